@@ -1,0 +1,55 @@
+"""Set up a private environment in .venv, then run the demo, the tests or the linters.
+
+python3 dev.py demo | test | lint [arguments for circiso demo or pytest]
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(BIN / "python")
+
+
+def install(extras: str) -> None:
+    """Once for each state of pyproject.toml, so that later runs need no network."""
+    stamp = VENV / "circiso-installed"
+    state = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    if stamp.is_file() and stamp.read_text() in (state + extras, state + "[dev]"):
+        return
+    print(f"Installing circiso into {VENV} (the first time takes a few minutes)", flush=True)
+    if not (VENV / "pyvenv.cfg").is_file() or not list(BIN.glob("pip*")):
+        venv.create(VENV, with_pip=True)
+    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    if subprocess.call([*pip, "--editable", f".{extras}"], cwd=ROOT):
+        sys.exit("The installation failed. For a computer with no network see docs/install.md.")
+    stamp.write_text(state + extras)
+
+
+def main() -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("circiso needs Python 3.11 or newer.")
+    job, arguments = " ".join(sys.argv[1:2]), sys.argv[2:]
+    if job not in ("demo", "test", "lint"):
+        sys.exit(__doc__)
+    install("" if job == "demo" else "[dev]")
+    if job == "demo":
+        return subprocess.call([PYTHON, "-m", "circiso", "demo", *arguments])
+    commands = [
+        [PYTHON, "-m", "ruff", "check", "."],
+        [PYTHON, "-m", "ruff", "format", "--check", "."],
+        [PYTHON, "-m", "mypy", "--strict", "src"],
+        [str(BIN / "lint-imports")],
+    ]
+    if job == "test":
+        commands = [[PYTHON, "-m", "pytest", "-q", "-n", "auto", "--maxprocesses=4", *arguments]]
+    return max(abs(subprocess.call(command, cwd=ROOT)) for command in commands)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
