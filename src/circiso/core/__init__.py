@@ -1,0 +1,1 @@
+"""The standard as arithmetic: arrays in, arrays out, no I/O."""

@@ -1,0 +1,71 @@
+"""Everything besides the raw traces that a result depends on."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from circiso.core.arrays import Mask, Real, to_vswr
+from circiso.core.budget import ErrorSources, annex_a
+from circiso.core.standard import Method
+
+Search = Literal["fit", "step"]
+Decision = Literal["simple", "guarded"]
+
+# Analysers and files round frequencies; a point this close to an edge is on it.
+FREQUENCY_TOLERANCE = 1e-8
+
+
+def within(frequency_hz: Real | float, start_hz: float, stop_hz: float) -> Mask:
+    low, high = start_hz * (1.0 - FREQUENCY_TOLERANCE), stop_hz * (1.0 + FREQUENCY_TOLERANCE)
+    return np.asarray((frequency_hz >= low) & (frequency_hz <= high))
+
+
+@dataclass(frozen=True)
+class Limit:
+    start_hz: float
+    stop_hz: float
+    isolation_db: float
+
+
+@dataclass(frozen=True)
+class Conditions:
+    method: Method
+    # The whole reflection for method 1, the rotating part for method 2.
+    load_gamma: float
+    # Method 2: the part that does not rotate.
+    residual_gamma: float = 0.0
+    search: Search = "fit"
+    # Of the sliding short's line: 0 for coaxial, None if unknown.
+    cutoff_hz: float | None = None
+    band_hz: tuple[float, float] | None = None
+    limits: tuple[Limit, ...] = ()
+    decision: Decision = "simple"
+    sources: ErrorSources = field(default_factory=ErrorSources)
+    # Forward loss beyond this is taken for a bad connection.
+    insertion_loss_db: float = 1.0
+    # What the product spec sets where the standard leaves it to (4.2.9, 4.4.2, 4.4.4).
+    product_load_vswr: float | None = None
+    product_error_db: tuple[float, float] | None = None
+    # A device with fewer pairs measured than this has no verdict but `error`.
+    pair_count: int = 1
+
+    @property
+    def load_vswr(self) -> float:
+        return to_vswr(self.load_gamma)
+
+    def limit_db(self, frequency_hz: Real) -> Real:
+        """The strictest limit at each frequency; NaN where there is none."""
+        strictest_db = np.full(frequency_hz.shape, np.nan)
+        for limit in self.limits:
+            inside = within(frequency_hz, limit.start_hz, limit.stop_hz)
+            strictest_db[inside] = np.fmax(strictest_db[inside], limit.isolation_db)
+        return strictest_db
+
+    def error_db(self, isolation_db: Real) -> tuple[Real, Real]:
+        """(minus, plus) by Annex A, or the product's own where that is larger."""
+        budget = annex_a(self.method, isolation_db, self.load_gamma, self.sources)
+        if self.product_error_db is None:
+            return budget.minus_db, budget.plus_db
+        minus_db, plus_db = self.product_error_db
+        return np.maximum(budget.minus_db, minus_db), np.maximum(budget.plus_db, plus_db)

@@ -1,0 +1,76 @@
+"""Raw data of one port pair, as instruments and files deliver it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from circiso.core.arrays import Complex, Real, Wave
+from circiso.core.text import Text, msg, verbatim
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Power goes in at `source` and is read at `target`; `state` is a controlled device's."""
+
+    source: int
+    target: int
+    state: str | None = None
+
+    @property
+    def load(self) -> int | None:
+        """The free port; None for a trace of something that is not a three-port."""
+        ports = {self.source, self.target}
+        return 6 - self.source - self.target if len(ports & {1, 2, 3}) == 2 else None
+
+    @property
+    def label(self) -> str:
+        arrow = f"{self.source}→{self.target}"
+        return arrow if self.state is None else f"{arrow} ({self.state})"
+
+    def about(self, text: Text) -> Text:
+        return msg("Pair {pair}: {text}", pair=verbatim(self.label), text=text)
+
+
+def isolated_pairs(circulation: tuple[int, ...], state: str | None = None) -> tuple[Pair, ...]:
+    """The pairs against the circulation: 2→1, 3→2 and 1→3 for 1→2→3→1."""
+    a, b, c = circulation
+    return Pair(b, a, state), Pair(c, b, state), Pair(a, c, state)
+
+
+@dataclass(frozen=True, eq=False)
+class PairTraces:
+    """Linear waves, complex or magnitudes. The last axis is frequency, which ascends.
+
+    `transmission` has one row for method 1 and one per position for method 2, or the two rows
+    α_min and α_max when `extremes` is set. `forward` holds sweeps from `target` to `source`.
+    `through` and `floor` are a scalar bench's readings of a through and of no signal, in the
+    unit of `transmission`. `reflection` has the rows S11 and S22 of the two-port measurement.
+    """
+
+    pair: Pair
+    frequency_hz: Real
+    transmission: Wave
+    position_mm: Real | None = None
+    forward: Wave | None = None
+    reflection: Complex | None = None
+    through: Real | None = None
+    floor: Real | None = None
+    extremes: bool = False
+
+    @property
+    def is_complex(self) -> bool:
+        return bool(np.iscomplexobj(self.transmission))
+
+    def at_device(self, points: slice, adapter_loss_db: float) -> "PairTraces":
+        """These points, relative to the through and with formula (1) applied."""
+        gain = 10.0 ** (adapter_loss_db / 20.0)
+        scale = gain if self.through is None else gain / self.through[points]
+        return replace(
+            self,
+            frequency_hz=self.frequency_hz[points],
+            transmission=self.transmission[:, points] * scale,
+            forward=None if self.forward is None else self.forward[:, points] * scale,
+            reflection=None if self.reflection is None else self.reflection[:, points],
+            floor=None if self.floor is None else self.floor[points] * scale,
+            through=None,
+        )

@@ -1,0 +1,58 @@
+"""Russian and English. The catalogues are the .po files in `locale`, compiled on first use."""
+
+import gettext
+import io
+import locale
+import os
+import string
+from functools import cache
+from importlib import resources
+from typing import Any, Literal
+
+from circiso.core.text import Text
+
+Language = Literal["en", "ru"]
+
+
+def system_language() -> Language:
+    names = (os.environ.get(name) for name in ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))
+    # Windows sets none of these, and calls its locale "Russian_Russia".
+    name = next(filter(None, names), None) or locale.getlocale()[0] or ""
+    return "ru" if name.lower().startswith("ru") else "en"
+
+
+def render(text: Text, language: Language) -> str:
+    if language == "en":
+        return str(text)
+    values = {k: render(v, language) if isinstance(v, Text) else v for k, v in text.values.items()}
+    template = _russian().gettext(text.template) if text.template else ""
+    return _DecimalComma().format(template, **values)
+
+
+def number(value: float, spec: str, language: Language) -> str:
+    """A number with the language's decimal mark."""
+    shown = format(value, spec)
+    return shown.replace(".", ",") if language == "ru" else shown
+
+
+class _DecimalComma(string.Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, float):
+            return number(value, format_spec, "ru")
+        return format(value, format_spec)
+
+
+@cache
+def _russian() -> gettext.GNUTranslations:
+    from babel.messages import Catalog, mofile, pofile
+
+    merged = Catalog(locale="ru", charset="utf-8", fuzzy=False)
+    for path in (resources.files("circiso") / "locale" / "ru").iterdir():
+        if path.name.endswith(".po"):
+            for message in pofile.read_po(io.StringIO(path.read_text(encoding="utf-8"))):
+                if message.id:
+                    merged.add(message.id, message.string)
+    compiled = io.BytesIO()
+    mofile.write_mo(compiled, merged)
+    compiled.seek(0)
+    return gettext.GNUTranslations(compiled)
