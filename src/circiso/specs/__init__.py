@@ -1,0 +1,1 @@
+"""The files that describe a bench, a product, a procedure and an instrument family."""

@@ -1,0 +1,39 @@
+"""The bench file's `analyser` section."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from circiso.core.text import msg
+from circiso.specs.base import Label, Spec
+from circiso.specs.equipment import Remote
+from circiso.specs.units import Decibels, Gamma, InvalidValueError, Number, Seconds
+
+Port = Annotated[int, Field(ge=1, le=9)]
+
+
+class AnalyserError(Spec):
+    """Δ = offset + slope·reading (5.4.2)."""
+
+    offset_db: Decibels = Field(default=0.5, alias="offset")
+    slope: Number = Field(default=0.05, ge=0.0, le=1.0)
+
+
+class Analyser(Remote):
+    error: AnalyserError = AnalyserError()
+    coupler_gamma: Gamma = 0.13
+    detector_gamma: Gamma = 0.07
+    # Vector: the port that feeds the device and the one that reads it.
+    ports: tuple[Port, Port] = (1, 2)
+    recall: Label | None = None
+    # Scalar: the sweeper or generator, and how long a through calibration may be reused.
+    source: Remote | None = None
+    calibration_life_s: Seconds = Field(default=4 * 3600.0, alias="calibration_life")
+    # Manual: the end of the meter's scale.
+    range_db: Decibels | None = Field(default=None, alias="range")
+
+    @model_validator(mode="after")
+    def _two_ports(self) -> Self:
+        if self.ports[0] == self.ports[1]:
+            raise InvalidValueError(msg("ports must be two different ports"))
+        return self

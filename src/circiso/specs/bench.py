@@ -1,0 +1,59 @@
+"""The bench file: the instruments and loads of one station."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from circiso.core.text import msg
+from circiso.specs.analyser import Analyser
+from circiso.specs.base import Label, Spec
+from circiso.specs.control import Bias, Matrix
+from circiso.specs.equipment import MANUAL, SIMULATED, Remote, Role
+from circiso.specs.loads import Adapters, FixedLoad, SlidingLoad
+from circiso.specs.simulation import Simulation
+from circiso.specs.units import InvalidValueError
+
+
+class Bench(Spec):
+    name: Label = "bench"
+    # "@py" is pyvisa-py; "@ivi" or the path of a library selects a vendor's VISA.
+    visa: Label = "@py"
+    analyser: Analyser
+    fixed_load: FixedLoad | None = None
+    sliding_load: SlidingLoad | None = None
+    adapters: Adapters = Adapters()
+    bias: Bias | None = None
+    matrix: Matrix | None = None
+    simulation: Simulation = Simulation()
+
+    @property
+    def remotes(self) -> dict[Role, Remote]:
+        every: dict[Role, Remote | None] = {
+            "analyser": self.analyser,
+            "source": self.analyser.source,
+            "sliding_load": self.sliding_load,
+            "bias": self.bias,
+            "matrix": self.matrix,
+        }
+        return {role: remote for role, remote in every.items() if remote is not None}
+
+    @property
+    def paths(self) -> tuple[Adapters | Matrix, ...]:
+        """What stands between the analyser and the device."""
+        return (self.adapters,) if self.matrix is None else (self.adapters, self.matrix)
+
+    @property
+    def simulated(self) -> bool:
+        return any(remote.address == SIMULATED for remote in self.remotes.values())
+
+    @model_validator(mode="after")
+    def _addresses(self) -> Self:
+        for role, remote in self.remotes.items():
+            by_hand = remote.driver == MANUAL
+            companion = role == "source" and self.simulated
+            if remote.address is None and not by_hand and not companion:
+                raise InvalidValueError(msg("{role}: address is required", role=role))
+            if self.simulated and remote.address not in (None, SIMULATED):
+                text = msg("{role}: a bench is either all simulated or all real", role=role)
+                raise InvalidValueError(text)
+        return self

@@ -1,0 +1,46 @@
+"""The bench file's bias supply and switch matrix."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from circiso.core.traces import Pair
+from circiso.specs.base import Spec
+from circiso.specs.equipment import Remote
+from circiso.specs.product import Ports
+from circiso.specs.units import Amperes, Decibels, Volts, Vswr
+
+LoadKind = Literal["fixed", "sliding"]
+
+
+class Bias(Remote):
+    channel: int = Field(default=1, ge=1, le=9)
+    # The supply's limit on the quantity that the state does not set.
+    max_voltage_v: Volts = Field(alias="max_voltage", gt=0.0)
+    max_current_a: Amperes = Field(alias="max_current", gt=0.0)
+
+
+class Route(Spec):
+    """The channels that connect one pair. Without `load` it serves both methods."""
+
+    pair: Ports
+    load: LoadKind | None = None
+    close: tuple[int, ...] = Field(min_length=1)
+
+
+class Matrix(Remote):
+    routes: tuple[Route, ...] = Field(min_length=1)
+    # The channels that join the analyser to itself, for a scalar bench's calibration.
+    through: tuple[int, ...] = ()
+    # The paths are adapters (4.2.8, 4.3.4).
+    vswr: Vswr
+    loss_db: Decibels = Field(default=0.0, alias="loss")
+    loss_error_db: Decibels | None = Field(default=None, alias="loss_error")
+    # The path from the free port to the load, one way.
+    load_path_vswr: Vswr
+    load_path_loss_db: Decibels = Field(default=0.0, alias="load_path_loss")
+
+    def channels(self, pair: Pair, load: LoadKind) -> tuple[int, ...] | None:
+        ports = (pair.source, pair.target)
+        matching = (r.close for r in self.routes if r.pair == ports and r.load in (None, load))
+        return next(matching, None)

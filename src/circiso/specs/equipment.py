@@ -1,0 +1,27 @@
+"""What every piece of a bench has in common."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from circiso.specs.base import Label, Spec
+from circiso.specs.units import Date, Seconds
+
+Role = Literal["analyser", "source", "sliding_load", "bias", "matrix"]
+SIMULATED = "sim"
+MANUAL = "manual"
+
+
+class Equipment(Spec):
+    name: Label | None = None
+    serial: Label | None = None
+    verified_until: Date | None = None
+
+
+class Remote(Equipment):
+    """An instrument with a driver. One that is worked by hand has no address."""
+
+    driver: Label
+    address: Label | None = None
+    timeout_s: Seconds = Field(default=3.0, alias="timeout", gt=0.0)
+    baud: int | None = Field(default=None, gt=0)

@@ -1,0 +1,58 @@
+"""Finding and reading spec files, by path or by bundled name."""
+
+import os
+from pathlib import Path
+
+from circiso.core.text import msg
+from circiso.errors import InputError
+from circiso.specs import yaml_document
+from circiso.specs.base import SpecT, keys_of, validate
+from circiso.specs.bench import Bench
+from circiso.specs.decoding import read_text
+from circiso.specs.procedure import Procedure
+from circiso.specs.product import Product
+from circiso.specs.profile import Profile
+from circiso.specs.yaml_document import Document
+
+Reference = str | os.PathLike[str]
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries the data folders inside the package; a checkout has them at its top.
+DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parents[1]
+_FOLDERS: dict[type, str] = {
+    Procedure: "procedures",
+    Bench: "config/benches",
+    Product: "config/products",
+    Profile: "drivers",
+}
+
+
+def bundled(model: type) -> dict[str, Path]:
+    return {path.stem: path for path in sorted((DATA / _FOLDERS[model]).glob("*.yaml"))}
+
+
+def locate(model: type, reference: Reference) -> Path:
+    if os.path.isfile(reference):
+        return Path(reference)
+    names = bundled(model)
+    if str(reference) not in names:
+        text = msg(
+            "{name}: there is no such file, and it is not a bundled name ({names}).",
+            name=reference,
+            names=", ".join(names),
+        )
+        raise InputError(text)
+    return names[str(reference)]
+
+
+def read(model: type[SpecT], path: Path) -> tuple[SpecT, Document]:
+    text = read_text(path, yaml_document.MAX_BYTES)
+    document = yaml_document.parse(text, str(path), keys_of(model))
+    spec = validate(model, document.data, document)
+    if isinstance(spec, Profile):
+        spec._document = document
+    return spec, document
+
+
+def load(model: type[SpecT], reference: Reference) -> SpecT:
+    return read(model, locate(model, reference))[0]

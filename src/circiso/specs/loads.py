@@ -1,0 +1,46 @@
+"""The bench file's loads and adapters."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from circiso.core.positions import cutoff_frequency_hz
+from circiso.specs.base import Spec
+from circiso.specs.equipment import Equipment, Remote
+from circiso.specs.units import Decibels, Millimetres, Span, Speed, Vswr
+from circiso.specs.waveguides import broad_wall_mm
+
+
+def _known_waveguide(name: str) -> str:
+    broad_wall_mm(name)
+    return name
+
+
+class FixedLoad(Equipment):
+    vswr: Vswr
+
+
+class SlidingLoad(Remote):
+    vswr: Vswr = Field(gt=1.0)
+    residual_vswr: Vswr = 1.0
+    waveguide: Annotated[str, AfterValidator(_known_waveguide)] | None = None
+    travel_mm: Span[Millimetres] = Field(default=(0.0, 50.0), alias="travel")
+    # Backlash is taken up over this distance, before the first position.
+    approach_mm: Millimetres = Field(default=0.5, alias="approach", ge=0.0)
+    tolerance_mm: Millimetres = Field(default=0.02, alias="tolerance", gt=0.0)
+    speed_mm_s: Speed = Field(default=5.0, alias="speed")
+
+    @property
+    def cutoff_hz(self) -> float:
+        return cutoff_frequency_hz(broad_wall_mm(self.waveguide)) if self.waveguide else 0.0
+
+
+class Adapters(Spec):
+    """Adapters between the analyser and the device; `loss` is that of both together."""
+
+    vswr: Vswr | None = None
+    # The loss left outside the calibration, which formula (1) subtracts.
+    loss_db: Decibels = Field(default=0.0, alias="loss")
+    loss_error_db: Decibels | None = Field(default=None, alias="loss_error")
+    # Of an adapter between the free port and the load.
+    load_side_vswr: Vswr = 1.0

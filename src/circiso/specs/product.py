@@ -1,0 +1,146 @@
+"""The product file: what the product spec (ТУ) says."""
+
+import re
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from circiso.core.conditions import Decision, Limit
+from circiso.core.standard import MAX_CIRCULATOR_VSWR, Line
+from circiso.core.text import band_text, msg
+from circiso.core.traces import Pair, isolated_pairs
+from circiso.specs.base import Label, Spec
+from circiso.specs.units import (
+    Amperes,
+    Celsius,
+    Decibels,
+    Frequency,
+    InvalidValueError,
+    Kilopascals,
+    Percent,
+    Seconds,
+    Span,
+    Volts,
+    Vswr,
+)
+
+
+def _circulation(ports: tuple[int, ...]) -> tuple[int, ...]:
+    if sorted(ports) != [1, 2, 3]:
+        raise InvalidValueError(msg("must name ports 1, 2 and 3 once each, as in [1, 2, 3]"))
+    return ports
+
+
+def parse_pair(value: Any) -> tuple[int, int]:
+    """`[2, 1]`, `2-1`, `2->1` and `2→1` all mean from port 2 to port 1."""
+    typed = "-".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    match = re.fullmatch(r"\s*([123])\s*(?:-|->|>|→)\s*([123])\s*", typed)
+    if match is None or match[1] == match[2]:
+        raise InvalidValueError(msg("“{value}” is not a port pair like 2-1", value=typed))
+    return int(match[1]), int(match[2])
+
+
+Circulation = Annotated[tuple[int, ...], AfterValidator(_circulation)]
+Ports = Annotated[tuple[int, int], BeforeValidator(parse_pair)]
+Isolation = Annotated[Decibels, Field(gt=0.0)]
+
+
+class SubBand(Spec):
+    band_hz: Span[Frequency] = Field(alias="band")
+    min_isolation_db: Isolation = Field(alias="min_isolation")
+
+
+class OwnClimate(Spec):
+    temperature_c: Span[Celsius] | None = Field(default=None, alias="temperature")
+    humidity_percent: Span[Percent] | None = Field(default=None, alias="humidity")
+    pressure_kpa: Span[Kilopascals] | None = Field(default=None, alias="pressure")
+
+
+class OwnError(Spec):
+    minus_db: Decibels = Field(alias="minus")
+    plus_db: Decibels = Field(alias="plus")
+
+
+class State(Spec):
+    """One steady state of a controlled circulator or a switch (4.1.3, 4.3.1)."""
+
+    name: Label
+    current_a: Amperes | None = Field(default=None, alias="current")
+    voltage_v: Volts | None = Field(default=None, alias="voltage")
+    tolerance_percent: Percent = Field(default=2.0, alias="tolerance")
+    soak_s: Seconds = Field(default=0.0, alias="soak")
+    circulation: Circulation | None = None
+    pairs: tuple[Ports, ...] = ()
+
+    @model_validator(mode="after")
+    def _one_quantity(self) -> Self:
+        if (self.current_a is None) == (self.voltage_v is None):
+            raise InvalidValueError(msg("a state needs either a current or a voltage"))
+        return self
+
+
+class Product(Spec):
+    name: Label
+    line: Line = "waveguide"
+    band_hz: Span[Frequency] = Field(alias="band")
+    circulation: Circulation = (1, 2, 3)
+    min_isolation_db: Isolation | None = Field(default=None, alias="min_isolation")
+    sub_bands: tuple[SubBand, ...] = ()
+    max_vswr: Vswr = MAX_CIRCULATOR_VSWR
+    insertion_loss_db: Decibels = Field(default=1.0, alias="insertion_loss")
+    decision: Decision = "simple"
+    pairs: tuple[Ports, ...] = ()
+    states: tuple[State, ...] = ()
+    climate: OwnClimate = OwnClimate()
+    analysers: tuple[Label, ...] = ()
+    max_load_vswr: Vswr | None = None
+    error: OwnError | None = None
+
+    @property
+    def limits(self) -> tuple[Limit, ...]:
+        whole = [Limit(*self.band_hz, self.min_isolation_db)] if self.min_isolation_db else []
+        return (*whole, *(Limit(*sub.band_hz, sub.min_isolation_db) for sub in self.sub_bands))
+
+    def pairs_to_measure(self) -> tuple[Pair, ...]:
+        """In the order of 4.3.6, state by state."""
+        if not self.states:
+            return _chosen(self.circulation, self.pairs, None)
+        return tuple(
+            pair
+            for state in self.states
+            for pair in _chosen(
+                state.circulation or self.circulation, state.pairs or self.pairs, state.name
+            )
+        )
+
+    def state(self, name: str | None) -> State | None:
+        return next((state for state in self.states if state.name == name), None)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if not self.limits:
+            raise InvalidValueError(msg("min_isolation or sub_bands is required"))
+        for sub in self.sub_bands:
+            if sub.band_hz[0] < self.band_hz[0] or sub.band_hz[1] > self.band_hz[1]:
+                text = msg("sub_bands: {band} lies outside the band", band=band_text(*sub.band_hz))
+                raise InvalidValueError(text)
+        pairs = self.pairs_to_measure()
+        if len(set(pairs)) < len(pairs) or len({s.name for s in self.states}) < len(self.states):
+            raise InvalidValueError(msg("a pair or a state is listed twice"))
+        return self
+
+
+def _chosen(
+    circulation: tuple[int, ...], listed: tuple[tuple[int, int], ...], state: str | None
+) -> tuple[Pair, ...]:
+    isolated = isolated_pairs(circulation, state)
+    chosen = tuple(Pair(source, target, state) for source, target in listed)
+    for pair in chosen:
+        if pair not in isolated:
+            text = msg(
+                "pairs: {pair} conducts with this circulation; the isolated pairs are {isolated}",
+                pair=pair.label,
+                isolated=", ".join(each.label for each in isolated),
+            )
+            raise InvalidValueError(text)
+    return chosen or isolated

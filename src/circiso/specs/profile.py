@@ -1,0 +1,56 @@
+"""A driver profile: one instrument family's identity, link, commands and evidence."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, PrivateAttr
+
+from circiso.core.text import msg
+from circiso.specs.base import Label, Spec, SpecT, validate
+from circiso.specs.equipment import Role
+from circiso.specs.units import InvalidValueError
+from circiso.specs.yaml_document import Document
+
+
+def _pattern(pattern: str) -> str:
+    try:
+        re.compile(pattern)
+    except re.error as error:
+        raise InvalidValueError(msg("not a regular expression: {cause}", cause=error)) from None
+    return pattern
+
+
+Pattern = Annotated[str, AfterValidator(_pattern)]
+ModuleName = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")]
+
+
+class LinkSettings(Spec):
+    write_termination: Literal["LF", "CRLF"] = "LF"
+    baud: int = 9600
+    stop_bits: int = Field(default=1, ge=1, le=2)
+    xon_xoff: bool = False
+
+
+class Evidence(Spec):
+    tested_against: str = ""
+    unconfirmed: tuple[str, ...] = ()
+
+
+class Profile(Spec):
+    role: Role
+    title: Label
+    # The modules of circiso.instruments.drivers and circiso.sim.instruments that serve it.
+    protocol: ModuleName
+    simulator: ModuleName | None = None
+    # An analyser's default sweeper or generator.
+    source: Label | None = None
+    identity: Pattern = ""
+    link: LinkSettings = LinkSettings()
+    commands: dict[str, Any] = Field(default_factory=dict)
+    evidence: Evidence = Evidence()
+
+    _document: Document | None = PrivateAttr(None)
+
+    def commands_as(self, model: type[SpecT]) -> SpecT:
+        """The commands, checked against the model of the protocol that will send them."""
+        return validate(model, self.commands, self._document or Document(self.title), ("commands",))

@@ -1,0 +1,114 @@
+"""A procedure, a bench and a product, with the profiles that the bench names."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from circiso.core.text import msg
+from circiso.errors import InputError
+from circiso.specs import loading
+from circiso.specs.base import validate
+from circiso.specs.bench import Bench
+from circiso.specs.decoding import read_text
+from circiso.specs.equipment import MANUAL, SIMULATED, Remote, Role
+from circiso.specs.loading import Reference
+from circiso.specs.procedure import Procedure
+from circiso.specs.product import Product
+from circiso.specs.profile import Profile
+from circiso.specs.yaml_document import MAX_BYTES, Document, Place
+
+
+@dataclass(frozen=True)
+class Setup:
+    procedure: Procedure
+    bench: Bench
+    product: Product
+    # An analyser that is read by eye has none.
+    profiles: Mapping[Role, Profile]
+
+    def snapshot(self) -> dict[str, Any]:
+        return {
+            "procedure": self.procedure.snapshot(),
+            "bench": self.bench.snapshot(),
+            "product": self.product.snapshot(),
+            "profiles": {role: profile.snapshot() for role, profile in self.profiles.items()},
+        }
+
+    @classmethod
+    def from_snapshot(cls, snapshot: Mapping[str, Any], name: str) -> "Setup":
+        document = Document(name)
+        profiles = snapshot.get("profiles", {})
+        return cls(
+            validate(Procedure, snapshot.get("procedure"), document, ("procedure",)),
+            validate(Bench, snapshot.get("bench"), document, ("bench",)),
+            validate(Product, snapshot.get("product"), document, ("product",)),
+            {role: validate(Profile, data, document) for role, data in profiles.items()},
+        )
+
+
+def load_setup(procedure: Reference, bench: Reference, product: Reference) -> Setup:
+    loaded_bench, profiles = load_bench(bench)
+    return Setup(
+        loading.load(Procedure, procedure), loaded_bench, loading.load(Product, product), profiles
+    )
+
+
+def load_bench(reference: Reference) -> tuple[Bench, dict[Role, Profile]]:
+    path = loading.locate(Bench, reference)
+    bench, document = loading.read(Bench, path)
+    profiles: dict[Role, Profile] = {}
+    if bench.analyser.driver != MANUAL:
+        profiles["analyser"] = _profile("analyser", bench.analyser, path.parent, document)
+        bench = _with_source(bench, profiles["analyser"], document)
+    for role, remote in bench.remotes.items():
+        if role != "analyser":
+            profiles[role] = _profile(role, remote, path.parent, document)
+    return bench, profiles
+
+
+def _with_source(bench: Bench, profile: Profile, document: Document) -> Bench:
+    """A simulated scalar analyser brings its default sweeper or generator with it."""
+    source = bench.analyser.source
+    if profile.source is None:
+        if source is None:
+            return bench
+        raise InputError(document.at(("analyser", "source"), msg("this analyser has its own.")))
+    if not bench.simulated:
+        if source is not None:
+            return bench
+        problem = msg(
+            "this analyser needs a source with an address, such as driver: {driver}.",
+            driver=profile.source,
+        )
+        raise InputError(document.at(("analyser",), problem))
+    default = {"driver": profile.source, "timeout": f"{bench.analyser.timeout_s} s"}
+    source = (source or Remote.model_validate(default)).model_copy(update={"address": SIMULATED})
+    return bench.model_copy(
+        update={"analyser": bench.analyser.model_copy(update={"source": source})}
+    )
+
+
+def _profile(role: Role, remote: Remote, folder: Path, document: Document) -> Profile:
+    """A profile beside the bench file comes before a bundled one of the same name."""
+    place: Place = ("analyser", "source", "driver") if role == "source" else (role, "driver")
+    name, shipped = remote.driver, loading.bundled(Profile)
+    own = [folder / name, folder / f"{name}.yaml", folder / "drivers" / f"{name}.yaml"]
+    bench_file = Path(document.name)
+    for path in filter(None, [*own, shipped.get(name)]):
+        # A bench or product file may well be named after the instrument.
+        if path.is_file() and path != bench_file and (name not in shipped or _is_profile(path)):
+            profile = loading.read(Profile, path)[0]
+            if profile.role == role:
+                return profile
+    names = [key for key, path in shipped.items() if loading.read(Profile, path)[0].role == role]
+    problem = msg(
+        "“{name}” is neither a profile beside this file nor one of: {names}.",
+        name=name,
+        names=", ".join([*names, MANUAL] if role == "analyser" else names),
+    )
+    raise InputError(document.at(place, problem))
+
+
+def _is_profile(path: Path) -> bool:
+    return "\nprotocol:" in "\n" + read_text(path, MAX_BYTES)

@@ -1,0 +1,52 @@
+"""The bench file's `simulation` section."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from circiso.specs.base import Spec
+from circiso.specs.units import Decibels, Millimetres, Seconds
+
+FaultKind = Literal[
+    "late_reply",
+    "dropped_link",
+    "cut_block",
+    "garbled_block",
+    "invalid_data",
+    "clamped_setting",
+    "correction_off",
+    "power_reset",
+    "limit_switch",
+    "stalled_motor",
+    "uncoupled_short",
+    "bias_unregulated",
+    "open_path",
+    "loose_cable",
+    "reversed_device",
+]
+
+
+class Fault(Spec):
+    """`at` counts the messages that the instruments have received; `serial` picks one device."""
+
+    kind: FaultKind
+    at: int | None = Field(default=None, ge=0)
+    serial: str | None = None
+
+
+def _named(value: Any) -> Any:
+    return {"kind": value} if isinstance(value, str) else value
+
+
+class Simulation(Spec):
+    seed: int = Field(default=1, ge=0)
+    noise_db: Decibels = Field(default=0.02, alias="noise")
+    floor_db: Decibels | None = Field(default=None, alias="floor")
+    backlash_mm: Millimetres = Field(default=0.05, alias="backlash", ge=0.0)
+    realtime: bool = False
+    sweep_time_s: Seconds = Field(default=0.1, alias="sweep_time")
+    reconnect_time_s: Seconds = Field(default=0.0, alias="reconnect_time")
+    # Of the built-in device at the band's edges; by default 6 dB above the product's limit.
+    isolation_db: Decibels | None = Field(default=None, alias="isolation")
+    spread_db: Decibels = Field(default=1.0, alias="spread")
+    faults: tuple[Annotated[Fault, BeforeValidator(_named)], ...] = ()
