@@ -1,0 +1,105 @@
+"""The JSON that scripts rely on. Keys are only ever added."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from datetime import date
+from typing import Any
+
+from circiso.core.arrays import Real
+from circiso.core.findings import Finding
+from circiso.core.result import PairResult, Point, flag_names
+from circiso.i18n import Language, render
+from circiso.record.run import InstrumentRecord, Measurement, PairSummary, Run, RunSummary
+
+Document = dict[str, Any]
+
+
+def nullable(values: Real) -> list[float | None]:
+    return [None if value != value else value for value in values.tolist()]
+
+
+def findings_document(findings: Iterable[Finding], language: Language) -> list[Document]:
+    return [
+        {
+            "code": finding.code,
+            "clause": finding.clause,
+            "severity": finding.severity.value,
+            "message": render(finding.text, language),
+        }
+        for finding in findings
+    ]
+
+
+def instruments_document(instruments: Iterable[InstrumentRecord]) -> list[Document]:
+    return [{**asdict(each), "verified_until": _iso(each.verified_until)} for each in instruments]
+
+
+def summary_document(summary: RunSummary) -> Document:
+    return {
+        "run": summary.id,
+        "serial": summary.serial,
+        "lot": summary.lot,
+        "product": summary.product,
+        "bench": summary.bench,
+        "operator": summary.operator,
+        "method": summary.method,
+        "origin": summary.origin,
+        "parent": summary.parent,
+        "reference": summary.is_reference,
+        "simulated": summary.simulated,
+        "started_at": _iso(summary.started_at),
+        "finished_at": _iso(summary.finished_at),
+        "verdict": summary.verdict and summary.verdict.value,
+        "pairs": [_pair_head(pair) for pair in summary.pairs],
+    }
+
+
+def run_document(run: Run, language: Language = "en") -> Document:
+    document = summary_document(run.summary())
+    for head, pair, measured in zip(document["pairs"], run.pairs, run.measurements, strict=False):
+        head |= _pair_body(pair, measured)
+    return document | {
+        "software_version": run.software_version,
+        "decision": run.conditions.decision,
+        "climate": asdict(run.climate),
+        "instruments": instruments_document(run.instruments),
+        "sources": [render(source, language) for source in run.sources],
+        "findings": findings_document(run.findings, language),
+    }
+
+
+def _iso(moment: date | None) -> str | None:
+    return None if moment is None else moment.isoformat()
+
+
+def _point(point: Point) -> Document:
+    return {**asdict(point), "margin_db": point.margin_db, "flags": flag_names(point.flags)}
+
+
+def _pair_head(summary: PairSummary) -> Document:
+    return {
+        "from": summary.pair.source,
+        "to": summary.pair.target,
+        "load": summary.pair.load,
+        "state": summary.pair.state,
+        "verdict": summary.verdict and summary.verdict.value,
+        "marginal": summary.marginal,
+        "worst": _point(summary.worst),
+    }
+
+
+def _pair_body(pair: PairResult, measured: Measurement) -> Document:
+    position_mm = measured.traces.position_mm
+    names = {flags: flag_names(flags) for flags in set(pair.flags.tolist())}
+    return {
+        "sweeps": pair.sweeps,
+        "position_mm": None if position_mm is None else position_mm.tolist(),
+        "bias": measured.bias and asdict(measured.bias),
+        "calibrated_at": _iso(measured.calibrated_at),
+        "frequency_hz": pair.frequency_hz.tolist(),
+        "isolation_db": pair.isolation_db.tolist(),
+        "error_minus_db": nullable(pair.error_minus_db),
+        "error_plus_db": nullable(pair.error_plus_db),
+        "limit_db": nullable(pair.limit_db),
+        "flags": [list(names[flags]) for flags in pair.flags.tolist()],
+    }

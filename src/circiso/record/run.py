@@ -1,0 +1,185 @@
+"""The record of one device's measurement.
+
+These classes and those they hold are the stored format: a field may be added with a default,
+and never renamed or removed without a migration.
+"""
+
+import secrets
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime
+from typing import Any, Literal
+
+from circiso.core.conditions import Conditions
+from circiso.core.conformity import Climate
+from circiso.core.findings import Finding
+from circiso.core.result import PairResult, Point, Result, Verdict
+from circiso.core.text import Text
+from circiso.core.traces import Pair, PairTraces
+from circiso.version import __version__
+
+Origin = Literal["measured", "files", "recomputed"]
+
+_EXIT_STATUS = {None: 0, Verdict.PASS: 0, Verdict.FAIL: 1, Verdict.INDETERMINATE: 3}
+
+
+def exit_status(verdict: Verdict | None) -> int:
+    return _EXIT_STATUS.get(verdict, 4)
+
+
+def now() -> datetime:
+    """Local time with its offset: what the person who signs sees on the wall."""
+    return datetime.now(UTC).astimezone()
+
+
+def new_run_id() -> str:
+    return f"{now():%Y%m%d-%H%M%S}-{secrets.token_hex(4)}"
+
+
+@dataclass(frozen=True)
+class InstrumentRecord:
+    """`role` is a Role or "fixed_load"; `identity` is what the instrument said of itself."""
+
+    role: str
+    name: str
+    driver: str | None = None
+    serial: str | None = None
+    verified_until: date | None = None
+    identity: str | None = None
+    address: str | None = None
+
+
+@dataclass(frozen=True)
+class BiasRecord:
+    current_a: float
+    voltage_v: float
+    soak_s: float
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """One pair as it was measured. `calibrated_at` dates a scalar bench's through."""
+
+    traces: PairTraces
+    bias: BiasRecord | None = None
+    calibrated_at: datetime | None = None
+    findings: tuple[Finding, ...] = ()
+
+
+@dataclass(frozen=True)
+class PairSummary:
+    pair: Pair
+    verdict: Verdict | None
+    marginal: bool
+    worst: Point
+    corrected: Point | None = None
+    corrected_decides: bool = False
+
+    @classmethod
+    def of(cls, result: PairResult) -> "PairSummary":
+        summary = cls(result.pair, result.verdict, result.marginal, result.worst)
+        if result.corrected is None:
+            return summary
+        worst, decides = result.corrected.worst, result.corrected.decides
+        return replace(summary, corrected=worst, corrected_decides=decides)
+
+    @property
+    def deciding(self) -> Point:
+        """The point that the verdict rests on."""
+        return self.corrected if self.corrected and self.corrected_decides else self.worst
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    """A run without its arrays. One that was interrupted has no `finished_at`."""
+
+    id: str
+    serial: str | None
+    lot: str | None
+    product: str | None
+    bench: str | None
+    station: str
+    operator: str | None
+    method: int
+    origin: Origin
+    parent: str | None
+    is_reference: bool
+    simulated: bool
+    started_at: datetime
+    finished_at: datetime | None
+    verdict: Verdict | None
+    pairs: tuple[PairSummary, ...]
+
+    @property
+    def counts(self) -> bool:
+        """Whether it is a device's own test that reached a verdict."""
+        judged = self.verdict not in (None, Verdict.ERROR)
+        return judged and not self.is_reference and self.origin != "recomputed"
+
+    @property
+    def worst(self) -> PairSummary | None:
+        """The pair with the least margin to its limit."""
+        limited = [pair for pair in self.pairs if pair.deciding.margin_db is not None]
+        return min(limited, key=lambda pair: pair.deciding.margin_db or 0.0, default=None)
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    conditions: Conditions
+    id: str = field(default_factory=new_run_id)
+    serial: str | None = None
+    lot: str | None = None
+    product: str | None = None
+    bench: str | None = None
+    station: str = ""
+    operator: str | None = None
+    origin: Origin = "measured"
+    # The run whose raw traces a recomputed one uses.
+    parent: str | None = None
+    is_reference: bool = False
+    simulated: bool = False
+    software_version: str = __version__
+    started_at: datetime = field(default_factory=now)
+    climate: Climate = field(default_factory=Climate)
+    # Snapshots under the keys procedure, bench, product and profiles, where they apply.
+    specs: dict[str, Any] = field(default_factory=dict)
+    instruments: tuple[InstrumentRecord, ...] = ()
+    # How each source file was understood.
+    sources: tuple[Text, ...] = ()
+    setup_findings: tuple[Finding, ...] = ()
+    measurements: tuple[Measurement, ...] = ()
+    # What ended the measuring, or went wrong after it.
+    closing_findings: tuple[Finding, ...] = ()
+    result: Result | None = None
+    finished_at: datetime | None = None
+
+    @property
+    def verdict(self) -> Verdict | None:
+        return None if self.result is None else self.result.verdict
+
+    @property
+    def pairs(self) -> tuple[PairResult, ...]:
+        return () if self.result is None else self.result.pairs
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return self.setup_findings if self.result is None else self.result.findings
+
+    def summary(self) -> RunSummary:
+        return RunSummary(
+            id=self.id,
+            serial=self.serial,
+            lot=self.lot,
+            product=self.product,
+            bench=self.bench,
+            station=self.station,
+            operator=self.operator,
+            method=self.conditions.method,
+            origin=self.origin,
+            parent=self.parent,
+            is_reference=self.is_reference,
+            simulated=self.simulated,
+            started_at=self.started_at,
+            finished_at=self.finished_at,
+            verdict=self.verdict,
+            pairs=tuple(map(PairSummary.of, self.pairs)),
+        )

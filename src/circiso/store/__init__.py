@@ -1,0 +1,1 @@
+"""Runs, raw traces and transcripts in SQLite or PostgreSQL."""

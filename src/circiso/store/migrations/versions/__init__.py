@@ -1,0 +1,1 @@
+"""One module per format version, each also listed in `schema.REVISIONS`."""
