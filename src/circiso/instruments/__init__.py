@@ -1,0 +1,1 @@
+"""The VISA link, the roles that instruments play, and their drivers."""

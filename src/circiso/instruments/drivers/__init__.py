@@ -1,0 +1,1 @@
+"""One module per protocol, named by a profile. Each has `build(context)`."""

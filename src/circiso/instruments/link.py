@@ -1,0 +1,194 @@
+"""A conversation with one instrument: recorded, with deadlines, and never out of step."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+
+from circiso.core.text import Text, msg
+from circiso.errors import CircisoError, LinkError
+from circiso.instruments.tape import Tape
+from circiso.instruments.visa_port import VisaPort
+from circiso.specs.equipment import Role
+
+
+def role_text(role: str) -> Text:
+    return {
+        "analyser": msg("analyser"),
+        "source": msg("signal source"),
+        "fixed_load": msg("fixed load"),
+        "sliding_load": msg("sliding load"),
+        "bias": msg("bias supply"),
+        "matrix": msg("switch matrix"),
+    }[role]
+
+
+class Link:
+    """Any failure closes the port, so that a late reply cannot answer the next query.
+
+    `port` is not called in a replay.
+    """
+
+    def __init__(
+        self,
+        role: Role,
+        port: Callable[[], VisaPort],
+        tape: Tape,
+        timeout_s: float,
+        termination: bytes = b"\n",
+    ) -> None:
+        self.role = role
+        self.name = role_text(role)
+        self.timeout_s = timeout_s
+        self._port = port
+        self._tape = tape
+        self._termination = termination
+
+    def open(self) -> bool:
+        """True if the port was closed until now. Every other call opens it as needed."""
+        return bool(self._do("open", b"", lambda port, _: b"1" * port.open(), opens=False))
+
+    def write(self, command: str) -> None:
+        self.write_bytes(self._line(command))
+
+    def write_bytes(self, data: bytes) -> None:
+        self._do("write", data, _silent(lambda port: port.write(data)))
+
+    def query(self, command: str, timeout_s: float | None = None) -> str:
+        return _text(self._ask("query", command, VisaPort.read_line, timeout_s))
+
+    def query_block(self, command: str, timeout_s: float | None = None) -> bytes:
+        return self._ask("query block", command, VisaPort.read_block, timeout_s)
+
+    def query_number(self, command: str, timeout_s: float | None = None) -> float:
+        reply = self.query(command, timeout_s)
+        try:
+            number = float(reply)
+        except ValueError:
+            number = math.nan
+        if not math.isfinite(number):
+            raise self.garbled(command, reply)
+        return number
+
+    def read_line(self, timeout_s: float | None = None) -> str:
+        tick = self._tape.check_stop
+        return _text(self._do("read", b"", lambda port, by: port.read_line(by, tick), timeout_s))
+
+    def read_bytes(self, count: int, timeout_s: float | None = None) -> bytes:
+        tick = self._tape.check_stop
+        action = f"read {count}"
+        return self._do(action, b"", lambda port, by: port.read_exactly(count, by, tick), timeout_s)
+
+    def unread(self) -> bytes:
+        """Whatever came unasked, without waiting."""
+        return self._do("unread", b"", lambda port, _: port.unread())
+
+    def garbled(self, command: str, reply: object) -> LinkError:
+        """The error to raise for a reply that makes no sense. Closes the port."""
+        self._do("close", b"", _silent(VisaPort.close), opens=False)
+        text = msg(
+            "Unreadable reply ({name}) to {command}: {reply}. Check the cable and the driver.",
+            name=self.name,
+            command=command,
+            reply=repr(reply)[:80],
+        )
+        return LinkError("garbled_reply", text)
+
+    def sleep(self, seconds: float) -> None:
+        self._tape.sleep(seconds)
+
+    def poll(self, timeout_s: float, interval_s: float = 0.005) -> Iterator[None]:
+        """Yield at once and then at intervals; end when the time is up."""
+        deadline = time.monotonic() + timeout_s
+
+        def expired() -> bytes:
+            return b"1" * (time.monotonic() > deadline)
+
+        yield
+        while not self._tape.exchange(self.role, "time is up?", b"", expired):
+            self._tape.sleep(interval_s)
+            yield
+
+    def _line(self, command: str) -> bytes:
+        if not command.isprintable():
+            raise ValueError(f"a command is one line of text: {command!r}")
+        return command.encode() + self._termination
+
+    def _ask(
+        self,
+        action: str,
+        command: str,
+        read: Callable[[VisaPort, float, Callable[[], None]], bytes],
+        timeout_s: float | None,
+    ) -> bytes:
+        data = self._line(command)
+
+        def ask(port: VisaPort, deadline: float) -> bytes:
+            if stray := port.unread().strip():
+                raise ValueError(f"a reply that nobody asked for: {stray[:40]!r}")
+            port.write(data)
+            return read(port, deadline, self._tape.check_stop)
+
+        return self._do(action, data, ask, timeout_s)
+
+    def _do(
+        self,
+        action: str,
+        sent: bytes,
+        act: Callable[[VisaPort, float], bytes],
+        timeout_s: float | None = None,
+        *,
+        opens: bool = True,
+    ) -> bytes:
+        wait_s = self.timeout_s if timeout_s is None else timeout_s
+
+        def guarded() -> bytes:
+            port = self._port()
+            try:
+                if opens:
+                    port.open()
+                return act(port, time.monotonic() + wait_s)
+            except BaseException as error:
+                port.close()
+                # Backends raise anything from OSError to a bare Exception.
+                if isinstance(error, Exception) and not isinstance(error, CircisoError):
+                    raise self._worded(error, port.address, sent, wait_s) from error
+                raise
+
+        return self._tape.exchange(self.role, action, sent, guarded)
+
+    def _worded(self, error: Exception, address: str, sent: bytes, wait_s: float) -> LinkError:
+        if isinstance(error, TimeoutError):
+            text = msg(
+                "No reply ({name}, {address}) within {seconds:.3g} s {command}. Check that the "
+                "instrument is on and not busy, or raise its timeout.",
+                name=self.name,
+                address=address,
+                seconds=wait_s,
+                command=f"[{_text(sent)[:60]}]" if sent else "[…]",
+            )
+            return LinkError("no_reply", text)
+        text = msg(
+            "The link failed ({name}, {address}): {cause}. Check the cable, the address and "
+            "that remote control is switched on.",
+            name=self.name,
+            address=address,
+            cause=" ".join(str(error).split()).rstrip(".") or type(error).__name__,
+        )
+        return LinkError("link_failed", text)
+
+
+def _silent(act: Callable[[VisaPort], None]) -> Callable[[VisaPort, float], bytes]:
+    def without_reply(port: VisaPort, _: float) -> bytes:
+        act(port)
+        return b""
+
+    return without_reply
+
+
+def _text(data: bytes) -> str:
+    """Russian firmware answers in UTF-8 or cp1251."""
+    try:
+        text = data.decode()
+    except UnicodeDecodeError:
+        text = data.decode("cp1251", errors="replace")
+    return text.strip().replace("\0", "\ufffd")

@@ -1,0 +1,39 @@
+"""The person at the bench, as the engine and the hand-worked instruments see them."""
+
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from circiso.core.text import Text
+from circiso.core.traces import Pair
+from circiso.specs.control import LoadKind
+
+PromptKind = Literal["device", "connect", "through", "reflect", "position", "reading", "confirm"]
+Reading = Literal["attenuation", "min", "max"]
+
+
+@dataclass(frozen=True)
+class Prompt:
+    """`text` says it all; the other fields are for drawings and for the simulated operator.
+
+    `reading` wants a typed value, and `confirm` an empty line or a correction. The rest want
+    an action, and their answer is ignored. `device`: put the device into the matrix's fixture.
+    `reflect`: put the load itself on the analyser's first port.
+    """
+
+    kind: PromptKind
+    text: Text
+    serial: str | None = None
+    pair: Pair | None = None
+    load: LoadKind | None = None
+    position_mm: float | None = None
+    frequency_hz: float | None = None
+    reading: Reading | None = None
+
+    @property
+    def wants_text(self) -> bool:
+        return self.kind in ("reading", "confirm")
+
+
+class Operator(Protocol):
+    def ask(self, prompt: Prompt) -> str:
+        """Return once it is done. Raise KeyboardInterrupt to stop the run."""

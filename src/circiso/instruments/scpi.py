@@ -1,0 +1,141 @@
+"""What all SCPI instruments share: identity, the error queue, settings that are read back."""
+
+import math
+import re
+import string
+from typing import Annotated
+
+import numpy as np
+from pydantic import AfterValidator
+
+from circiso.core.arrays import Real, real
+from circiso.core.text import msg
+from circiso.errors import BenchError, InputError
+from circiso.instruments.link import Link
+from circiso.instruments.roles import Context, Identity
+from circiso.specs.equipment import Role
+from circiso.specs.units import InvalidValueError
+
+_ERROR_QUEUE_LENGTH = 101
+_SWITCH = {"ON": "1", "OFF": "0"}
+_PRESETS = re.compile(r"\*RST|SYST(EM)?:F?PR", re.IGNORECASE)
+
+
+def _command(template: str) -> str:
+    try:
+        fields = [part for part in string.Formatter().parse(template) if part[1] is not None]
+    except ValueError:
+        fields = [("", "", "", "")]
+    plain = all(str(name).isidentifier() and not spec for _, name, spec, _ in fields)
+    if not plain or not template.isprintable():
+        raise InvalidValueError(msg("a command is one line, with plain names in braces"))
+    if _PRESETS.search(template):
+        raise InvalidValueError(msg("a reset would drop the calibration, so it is not allowed"))
+    return template
+
+
+# A command of a profile, with {names} to fill in.
+Command = Annotated[str, AfterValidator(_command)]
+
+
+def fill(template: str, **values: object) -> str:
+    try:
+        return template.format(**values)
+    except KeyError as error:
+        text = msg(
+            "The profile's command “{command}” uses {name}; it may use only: {names}.",
+            command=template,
+            name=error.args[0],
+            names=", ".join(values) or "—",
+        )
+        raise InputError(text) from None
+
+
+def quotable(name: str, key: str) -> str:
+    """A user's file name, which must not be able to end the SCPI string that holds it."""
+    if re.search("[\"';]", name):
+        raise InputError(msg("{key}: a name must hold no quotes or semicolons.", key=key))
+    return name
+
+
+def number(value: float) -> str:
+    return f"{value:.12g}"
+
+
+class Scpi:
+    def __init__(self, context: Context, role: Role, error_query: str = "SYST:ERR?") -> None:
+        self.link: Link = context.link(role)
+        self._context = context
+        self._error_query = error_query
+
+    def identify(self) -> Identity:
+        reply = self.link.query("*IDN?")
+        fields = [field.strip() for field in reply.split(",")]
+        if len(fields) < 3:
+            raise self.link.garbled("*IDN?", reply)
+        self._context.require_identity(self.link.role, ",".join(fields))
+        return Identity(self.link.role, reply, " ".join(fields[:2]), fields[2])
+
+    def drain_errors(self) -> list[str]:
+        errors = []
+        for _ in range(_ERROR_QUEUE_LENGTH):
+            reply = self.link.query(self._error_query)
+            code = reply.partition(",")[0].strip()
+            if not re.fullmatch(r"[+-]?[0-9]{1,6}", code):
+                raise self.link.garbled(self._error_query, reply)
+            if int(code) == 0:
+                break
+            errors.append(reply)
+        return errors
+
+    def check_errors(self) -> None:
+        if errors := self.drain_errors():
+            text = msg(
+                "The instrument ({name}) reports: {errors}. Look at its screen, and check the "
+                "procedure's settings.",
+                name=self.link.name,
+                errors="; ".join(errors[:3]),
+            )
+            raise BenchError("instrument_error", text)
+
+    def wait_until_done(self, timeout_s: float | None = None) -> None:
+        if (reply := self.link.query_number("*OPC?", timeout_s)) != 1:
+            raise self.link.garbled("*OPC?", reply)
+
+    def set(self, header: str, value: str | float) -> None:
+        self.link.write(f"{header} {value if isinstance(value, str) else number(value)}")
+
+    def expect(self, header: str, value: str | float, tolerance: float = 0.0) -> None:
+        """Read a setting back. Instruments clamp and ignore in silence."""
+        wanted = _SWITCH.get(value.upper(), value) if isinstance(value, str) else number(value)
+        reply = self.link.query(f"{header}?")
+        found = _SWITCH.get(reply.upper(), reply.strip("\"'"))
+        try:
+            same = math.isclose(float(found), float(wanted), rel_tol=1e-9, abs_tol=tolerance)
+        except ValueError:
+            # An instrument may answer with the long form of a mnemonic.
+            same = found.upper().startswith(wanted.upper())
+        if not same:
+            raise setting_refused(self.link, header, wanted, reply)
+
+    def query_numbers(self, command: str, count: int, timeout_s: float | None = None) -> Real:
+        reply = self.link.query(command, timeout_s)
+        try:
+            values = real(np.array(reply.split(","), dtype=np.float64))
+        except ValueError:
+            raise self.link.garbled(command, reply) from None
+        if values.size != count:
+            raise self.link.garbled(command, f"{values.size} values, not {count}")
+        return values
+
+
+def setting_refused(link: Link, setting: str, wanted: object, found: object) -> BenchError:
+    text = msg(
+        "The instrument ({name}) has {setting} at {found}, not {wanted}. Choose a value within "
+        "its limits, and keep hands off its panel during a run.",
+        name=link.name,
+        setting=setting,
+        found=str(found)[:40],
+        wanted=wanted,
+    )
+    return BenchError("setting_refused", text)

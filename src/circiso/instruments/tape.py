@@ -1,0 +1,134 @@
+"""Record and replay. Whatever a run learns from outside passes through `Tape.exchange`."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Protocol
+
+from circiso.core.text import msg
+from circiso.errors import BenchError, CircisoError, LinkError
+from circiso.record.transcript import Chunk, Exchange
+
+
+class Stopped(KeyboardInterrupt):
+    """The operator stopped the run by other means than Ctrl-C."""
+
+
+class TapeEnded(BaseException):
+    """The recorded run went no further. Not an Exception, so that no driver handles it."""
+
+
+class ReplayError(CircisoError):
+    exit_status = 4
+    code = "replay_differs"
+
+
+class Tape(Protocol):
+    def exchange(self, channel: str, action: str, sent: bytes, act: Callable[[], bytes]) -> bytes:
+        """Do `act` and record its outcome, or give back the recorded outcome."""
+
+    def sleep(self, seconds: float) -> None: ...
+
+    def check_stop(self) -> None:
+        """Raise Stopped if the operator asked for it."""
+
+    def unstoppable(self) -> AbstractContextManager[None]:
+        """For making the bench safe, which must go on after a stop."""
+
+    def take(self) -> Chunk:
+        """What was recorded since the last call."""
+
+
+class Recorder:
+    def __init__(self, stop: threading.Event | None = None) -> None:
+        self._stop = stop or threading.Event()
+        self._unstoppable = False
+        self._opens = True
+        self._exchanges: list[Exchange] = []
+
+    def exchange(self, channel: str, action: str, sent: bytes, act: Callable[[], bytes]) -> bytes:
+        self.check_stop()
+        try:
+            received = act()
+        except BenchError as error:
+            fault, retry = (error.code, error.text), isinstance(error, LinkError)
+            self._exchanges.append(Exchange(channel, action, sent, b"", fault, retry))
+            raise
+        self._exchanges.append(Exchange(channel, action, sent, received))
+        return received
+
+    def sleep(self, seconds: float) -> None:
+        deadline = time.monotonic() + seconds
+        while (left_s := deadline - time.monotonic()) > 0.0:
+            self.check_stop()
+            time.sleep(min(left_s, 0.1))
+
+    def check_stop(self) -> None:
+        if self._stop.is_set() and not self._unstoppable:
+            raise Stopped
+
+    @contextmanager
+    def unstoppable(self) -> Iterator[None]:
+        self._unstoppable = True
+        try:
+            yield
+        finally:
+            self._unstoppable = False
+
+    def take(self) -> Chunk:
+        chunk = Chunk(self._opens, tuple(self._exchanges))
+        self._opens, self._exchanges = False, []
+        return chunk
+
+
+class Player:
+    def __init__(self, exchanges: Sequence[Exchange], first_number: int = 1) -> None:
+        self._exchanges = exchanges
+        self._first_number = first_number
+        self._next = 0
+        self._difference: ReplayError | None = None
+
+    def exchange(self, channel: str, action: str, sent: bytes, act: Callable[[], bytes]) -> bytes:
+        if self._difference is not None:
+            raise self._difference
+        if self._next == len(self._exchanges):
+            raise TapeEnded
+        recorded = self._exchanges[self._next]
+        if (recorded.channel, recorded.action, recorded.sent) != (channel, action, sent):
+            self._difference = self._differs(_shown(Exchange(channel, action, sent)))
+            raise self._difference
+        self._next += 1
+        if recorded.error is not None:
+            raise (LinkError if recorded.link_error else BenchError)(*recorded.error)
+        return recorded.received
+
+    def sleep(self, seconds: float) -> None:
+        """A replay does not wait."""
+
+    def check_stop(self) -> None:
+        """A replay is stopped by its tape alone."""
+
+    def unstoppable(self) -> AbstractContextManager[None]:
+        return nullcontext()
+
+    def take(self) -> Chunk:
+        return Chunk(False, ())
+
+    def require_played_out(self) -> None:
+        if self._next < len(self._exchanges):
+            raise self._differs("—")
+
+    def _differs(self, replayed: str) -> ReplayError:
+        text = msg(
+            "The replay differs from the record at exchange {number}: recorded {recorded}, "
+            "replayed {replayed}.",
+            number=self._first_number + self._next,
+            recorded=_shown(self._exchanges[self._next]),
+            replayed=replayed,
+        )
+        return ReplayError(text)
+
+
+def _shown(exchange: Exchange) -> str:
+    return f"{exchange.channel} {exchange.action} {exchange.sent[:120]!r}"
