@@ -1,0 +1,76 @@
+"""Three-ports as functions of frequency, and what a two-port analyser sees of them."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from circiso.core.arrays import Complex, Real
+
+# Frequencies to an array of 3×3 S-matrices.
+Device = Callable[[Real], Complex]
+
+_TURN = np.exp(2j * np.pi / 3.0)
+# The junction's in-phase and two rotating excitations.
+_MODES = np.array([[1, 1, 1], [1, _TURN, _TURN**2], [1, _TURN**2, _TURN]]) / np.sqrt(3.0)
+_PASS = 10.0 ** (-0.25 / 20.0)
+
+
+def tabulated(known_hz: Real, s: Complex) -> Device:
+    """Linear between the points, and constant beyond them."""
+
+    def at(frequency_hz: Real) -> Complex:
+        columns = s.reshape(len(known_hz), 9).T
+        rows = [np.interp(frequency_hz, known_hz, column) for column in columns]
+        return np.stack(rows, axis=-1).reshape(-1, 3, 3)
+
+    return at
+
+
+def y_junction(
+    band_hz: tuple[float, float], isolation_db: float, chance: np.random.Generator
+) -> Device:
+    """A passive junction that circulates 1→2→3→1, with this isolation at the band's edges.
+
+    Its three modes reflect 120° apart at mid-band and drift from that towards the edges.
+    """
+    leakage = min(10.0 ** (-isolation_db / 20.0), 0.5)
+    centre_hz, half_hz = (band_hz[0] + band_hz[1]) / 2.0, (band_hz[1] - band_hz[0]) / 2.0
+    tuning, bend = chance.normal(0.0, 0.04), chance.normal(0.0, 0.1)
+    delay_s = chance.uniform(0.03e-9, 0.2e-9, 3)
+    # A small lossless coupling makes the three arms unlike.
+    coupling = chance.normal(0.0, 0.02 * leakage, (3, 3, 2)) @ np.array([1.0, 1j])
+    angles, vectors = np.linalg.eigh(coupling + coupling.conj().T)
+    asymmetry = vectors * np.exp(1j * angles) @ vectors.conj().T
+
+    def at(frequency_hz: Real) -> Complex:
+        detuning = (frequency_hz - centre_hz) / half_hz - tuning
+        drift = 3.0 * leakage * np.stack([detuning, bend * detuning**2, 0.0 * detuning], axis=-1)
+        reflections = np.array([1.0, _TURN**2, _TURN]) * np.exp(1j * drift)
+        junction = (_MODES * reflections[:, None, :]) @ _MODES.conj().T @ asymmetry
+        arms = np.exp(-2j * np.pi * frequency_hz[:, None] * delay_s)
+        return np.asarray(_PASS * junction * arms[:, :, None] * arms[:, None, :])
+
+    return at
+
+
+def reversed_device(device: Device) -> Device:
+    """With its magnet turned over."""
+    return lambda frequency_hz: device(frequency_hz).transpose(0, 2, 1)
+
+
+def demagnetised(device: Device) -> Device:
+    """Reciprocal: it splits the power and isolates nothing."""
+
+    def at(frequency_hz: Real) -> Complex:
+        s = device(frequency_hz)
+        return (s + s.transpose(0, 2, 1)) / 2.0
+
+    return at
+
+
+def terminated(s: Complex, source: int, target: int, gamma: Complex) -> Complex:
+    """The 2×2 matrices of ports `source` and `target` with Γ on the third: exact."""
+    ends, free = [source - 1, target - 1], 5 - source - target
+    loop = gamma / (1.0 - s[:, free, free] * gamma)
+    around = s[:, ends, free][:, :, None] * s[:, free, ends][:, None, :]
+    return np.asarray(s[:, ends][:, :, ends] + around * loop[:, None, None])

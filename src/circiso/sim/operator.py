@@ -1,0 +1,52 @@
+"""The hands and eyes of a simulated bench."""
+
+import time
+
+import numpy as np
+
+from circiso.core.arrays import real
+from circiso.instruments.operator import Operator, Prompt
+from circiso.sim.world import Wiring, World
+
+_METER_FLOOR_DB = 60.0
+
+
+class SimulatedOperator:
+    """Does what each prompt says. A `person`, if given, is asked first and types the readings."""
+
+    def __init__(self, world: World, person: Operator | None = None) -> None:
+        self._world, self._person = world, person
+
+    def ask(self, prompt: Prompt) -> str:
+        answer = None if self._person is None else self._person.ask(prompt)
+        world = self._world
+        if prompt.kind in ("connect", "device") and world.simulation.realtime:
+            time.sleep(world.simulation.reconnect_time_s)
+        with world.lock:
+            done = self._do(prompt)
+        return answer or done
+
+    def _do(self, prompt: Prompt) -> str:
+        world, load = self._world, prompt.load or "fixed"
+        if prompt.serial is not None:
+            world.mount(prompt.serial)
+        if prompt.kind == "connect" and prompt.pair is not None:
+            world.rewire(Wiring("device", prompt.pair.source, prompt.pair.target, load))
+        elif prompt.kind in ("through", "reflect"):
+            world.rewire(Wiring(prompt.kind, load=load))
+        elif prompt.position_mm is not None:
+            world.stage.place(prompt.position_mm)
+        elif prompt.frequency_hz is not None:
+            return self._read_meter(prompt.frequency_hz, prompt.reading == "max")
+        return ""
+
+    def _read_meter(self, frequency_hz: float, most: bool) -> str:
+        world = self._world
+        short = world.bench.sliding_load
+        short_mm = real(np.linspace(*(short.travel_mm if short else (0.0, 0.0)), 4000))
+        if world.faults.holds("uncoupled_short") or world.faults.holds("stalled_motor"):
+            short_mm[:] = short_mm[0]
+        waves = np.abs(world.two_port(np.full(len(short_mm), frequency_hz), short_mm)[:, 1, 0])
+        floor_db = world.simulation.floor_db or world.bench.analyser.range_db or _METER_FLOOR_DB
+        wave = max(waves.min() if most else waves.max(), 10.0 ** (-floor_db / 20.0))
+        return f"{-20.0 * np.log10(wave):.2f}".replace(".", ",")

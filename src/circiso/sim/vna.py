@@ -1,0 +1,145 @@
+"""What all simulated vector analysers share: settings, sweeps, averaging and correction."""
+
+import re
+import time
+
+import numpy as np
+
+from circiso.core.arrays import Complex, Real, real
+from circiso.sim.scpi import ScpiError, ScpiInstrument, parse_number, parse_switch
+from circiso.sim.world import World
+
+_FLOOR_DB = 100.0
+_IF_STEPS_HZ = [step * 10.0**power for power in range(6) for step in (1, 1.5, 2, 3, 5, 7)]
+
+
+class Vna(ScpiInstrument):
+    """Starts as the last user left it: calibrated, but with RF on and the wrong sweep."""
+
+    port_count = 4
+    max_points = 200_001
+    range_hz = (1e5, 110e9)
+
+    def __init__(self, world: World) -> None:
+        super().__init__(world)
+        self.calibrated = True
+        self.averaging, self.average_count = True, 10
+        self.on("OUTPut#[:STATe]", self._switch_rf)
+        self.on("OUTPut#[:STATe]?", lambda *_: self.show(world.rf_on))
+        self.setting("SENSe#:FREQuency:STARt", "start_hz", self._frequency_hz)
+        self.setting("SENSe#:FREQuency:STOP", "stop_hz", self._frequency_hz)
+        self.setting("SENSe#:SWEep:POINts", "points", self._point_count)
+        self.setting("SOURce#:POWer[:LEVel]", "power_dbm", self._power_dbm)
+        self.setting("SENSe#:AVERage[:STATe]", "averaging", parse_switch)
+        self.setting("SENSe#:AVERage:COUNt", "average_count", self._average_count)
+        self.on("SENSe#:AVERage:CLEar", lambda *_: self.restart_average())
+        self.on("SENSe#:CORRection:STATe?", lambda *_: self.show(self.is_corrected()))
+
+    def power_on(self) -> None:
+        self.errors[:] = [(-113, "Undefined header")]
+        self.world.rf_on = True
+        self.calibrated = False
+        self.start_hz, self.stop_hz, self.points = 1e6, 3e9, 101
+        self.power_dbm, self.if_bandwidth_hz, self.sweep_type = -10.0, 1e4, "LOG"
+        self.averaging, self.average_count = False, 1
+        self._held: Complex | None = None
+        self._averaged = 0
+        self._sweeping: tuple[float, int] | None = None
+
+    def changed(self, name: str) -> None:
+        """Any change aborts the sweep. The old trace stays."""
+        self._sweeping = None
+        if name == "start_hz":
+            self.stop_hz = max(self.stop_hz, self.start_hz)
+        if name == "stop_hz":
+            self.start_hz = min(self.stop_hz, self.start_hz)
+
+    def is_corrected(self) -> bool:
+        return self.calibrated and not self.world.faults.holds("correction_off")
+
+    def restart_average(self) -> None:
+        self._averaged = 0
+
+    @property
+    def is_sweeping(self) -> bool:
+        self._finish_if_due()
+        return self._sweeping is not None
+
+    def start_sweeps(self, count: int) -> None:
+        self._sweeping = time.monotonic(), count
+
+    def complete(self) -> str:
+        """Without `realtime`, sweeps end only when they are waited for."""
+        if self._sweeping is not None:
+            started, count = self._sweeping
+            self.busy_until = started + self.world.sweep_time_s(count)
+            self._finish()
+        return self.done
+
+    def axis_hz(self) -> Real:
+        spaced = np.geomspace if self.sweep_type == "LOG" else np.linspace
+        return real(spaced(self.start_hz, self.stop_hz, self.points))
+
+    def parse_parameter(self, argument: str) -> str:
+        parameter = argument.strip("'\"").upper()
+        if not re.fullmatch(f"S[1-{self.port_count}]{{2}}", parameter):
+            raise ScpiError(-224, "Illegal parameter value")
+        return parameter
+
+    def parse_if_bandwidth(self, argument: str) -> float:
+        wanted_hz = parse_number(argument)
+        return min(_IF_STEPS_HZ, key=lambda step_hz: abs(step_hz - wanted_hz))
+
+    def trace(self, parameter: str) -> Real:
+        """Real and imaginary parts in turn, of the last sweep that finished."""
+        self._finish_if_due()
+        ports = self.world.bench.analyser.ports
+        receiver, source = int(parameter[1]), int(parameter[2])
+        wave = np.full(self.points, 1e-5 + 0j)
+        held = self._held
+        if held is not None and len(held) == self.points and {receiver, source} <= set(ports):
+            wave = held[:, ports.index(receiver), ports.index(source)]
+        values = np.array(wave).view(np.float64)
+        if self.world.faults.strikes("invalid_data"):
+            values[len(values) // 2 :] = 9.91e37
+        return values
+
+    def ascii(self, values: Real) -> str:
+        return ",".join(["%+.11E"] * len(values)) % tuple(values.tolist())
+
+    def _finish_if_due(self) -> None:
+        if self._sweeping is not None and self.world.simulation.realtime:
+            started, count = self._sweeping
+            if time.monotonic() >= started + self.world.sweep_time_s(count):
+                self._finish()
+
+    def _finish(self) -> None:
+        if self._sweeping is None:
+            return
+        (started, count), self._sweeping = self._sweeping, None
+        depth = self.average_count if self.averaging else 1
+        fresh = min(count, depth)
+        s = self.world.sweep(self.axis_hz(), _FLOOR_DB, started, fresh)
+        if not self.is_corrected():
+            s = 0.6 * s + 0.03 * np.eye(2)  # the cables' loss and the bridge's leakage
+        kept = min(self._averaged, depth - fresh)
+        if kept and self._held is not None and self._held.shape == s.shape:
+            s = (kept * self._held + fresh * s) / (kept + fresh)
+        self._held, self._averaged = s, kept + fresh
+
+    def _switch_rf(self, argument: str, *_: int) -> None:
+        self.world.rf_on = parse_switch(argument)
+
+    def _frequency_hz(self, argument: str) -> float:
+        return float(np.clip(parse_number(argument), *self.range_hz))
+
+    def _point_count(self, argument: str) -> int:
+        wanted = int(parse_number(argument))
+        most = wanted // 2 if self.world.faults.holds("clamped_setting") else self.max_points
+        return max(2, min(wanted, most))
+
+    def _power_dbm(self, argument: str) -> float:
+        return float(np.clip(parse_number(argument), -60.0, 10.0))
+
+    def _average_count(self, argument: str) -> int:
+        return int(np.clip(parse_number(argument), 1, 999))

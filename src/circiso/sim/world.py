@@ -1,0 +1,164 @@
+"""The physical bench that all simulated instruments share."""
+
+import re
+import threading
+import time
+import zlib
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from circiso.core.arrays import Complex, Real, real
+from circiso.sim import device as devices
+from circiso.sim.device import Device
+from circiso.sim.faults import Faults
+from circiso.sim.loads import Loads
+from circiso.sim.stage import Stage
+from circiso.specs.bench import Bench
+from circiso.specs.control import LoadKind
+from circiso.specs.product import Product, State
+
+_LOOSE_CABLE_DB = 8.0
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """What is between the analyser's ports. `reflect` is the load alone, on the first."""
+
+    kind: Literal["open", "through", "device", "reflect"]
+    source: int = 2
+    target: int = 1
+    load: LoadKind = "fixed"
+
+    def retyped(self, line: str) -> "Wiring":
+        """As changed by a line like `2-1`, `3-2 fixed` or `through`."""
+        wiring = self
+        if pair := re.search(r"([123])\W+(?!\1)([123])", line):
+            wiring = Wiring("device", int(pair[1]), int(pair[2]), self.load)
+        for word in line.split():
+            if word in ("open", "through", "reflect", "fixed", "sliding"):
+                change: Any = {"load" if word in ("fixed", "sliding") else "kind": word}
+                wiring = replace(wiring, **change)
+        return wiring
+
+
+class World:
+    """Hold `lock` to touch it. `hazards` lists what was done that the standard forbids."""
+
+    def __init__(self, bench: Bench, product: Product, device: Device | None = None) -> None:
+        self.bench, self.product, self.simulation = bench, product, bench.simulation
+        self.lock = threading.RLock()
+        self.faults = Faults(self.simulation.faults)
+        self.chance = np.random.default_rng([self.simulation.seed, 0])
+        self.loads = Loads(bench, np.random.default_rng([self.simulation.seed, 1]))
+        low_mm, high_mm = bench.sliding_load.travel_mm if bench.sliding_load else (0.0, 0.0)
+        self.stage = Stage(self.simulation, self.faults, low_mm + 0.1 * (high_mm - low_mm))
+        self.wiring = Wiring("open")
+        self.rf_on = False
+        # What the supply drives through the device's coil.
+        self.bias_a = self.bias_v = 0.0
+        self.hazards: list[str] = []
+        self._given_device = device
+        self._device = self._make_device("")
+        self._cached: tuple[object, Complex] | None = None
+
+    def mount(self, serial: str) -> None:
+        if serial != self.faults.serial:
+            self._require_off("a device was changed")
+            self.faults.serial = serial
+            self._device, self._cached = self._make_device(serial), None
+
+    def rewire(self, wiring: Wiring) -> None:
+        if wiring != self.wiring:
+            self._require_off("a connection was changed")
+            self.wiring = wiring
+
+    def true_s(self, frequency_hz: Real) -> Complex:
+        """The mounted device as it now is, bias included."""
+        state = self._state()
+        reverse = self.faults.holds("reversed_device")
+        if state is not None:
+            reverse ^= _sense(state.circulation or self.product.circulation) != self._built_sense()
+        key = (frequency_hz.tobytes(), state, reverse)
+        if self._cached is None or self._cached[0] != key:
+            device = devices.reversed_device(self._device) if reverse else self._device
+            if self.product.states and state is None:
+                device = devices.demagnetised(device)
+            self._cached = key, device(frequency_hz)
+        return self._cached[1]
+
+    def two_port(self, frequency_hz: Real, short_mm: Real) -> Complex:
+        """The 2×2 matrices between the analyser's ports, free of the analyser's own errors."""
+        wiring = self.wiring
+        s = np.zeros((len(frequency_hz), 2, 2), dtype=complex)
+        if wiring.kind == "through":
+            s[:, 0, 1] = s[:, 1, 0] = 1.0
+            return s
+        gamma = self.loads.gamma(wiring.load, frequency_hz, short_mm)
+        if wiring.kind == "reflect":
+            s[:, 0, 0], s[:, 1, 1] = gamma, 0.9
+        elif wiring.kind == "open" or self.faults.holds("open_path"):
+            s[:, 0, 0] = s[:, 1, 1] = 0.9
+        else:
+            s = devices.terminated(self.true_s(frequency_hz), wiring.source, wiring.target, gamma)
+            matrix = self.bench.matrix
+            loss_db = self.bench.adapters.loss_db + (matrix.loss_db if matrix else 0.0)
+            loss_db += _LOOSE_CABLE_DB * self.faults.holds("loose_cable")
+            s = s * 10.0 ** (-loss_db / 20.0)
+        return s
+
+    def sweep(
+        self,
+        frequency_hz: Real,
+        floor_db: float,
+        started: float | None = None,
+        averages: int = 1,
+    ) -> Complex:
+        """What a calibrated analyser reads in a sweep from `started` until now.
+
+        `floor_db` is the instrument's own, used unless the bench file gives one.
+        """
+        now = time.monotonic()
+        times = real(np.linspace(now if started is None else started, now, len(frequency_hz)))
+        s = self.two_port(frequency_hz, self.stage.short_mm(times)) * self.rf_on
+        self.faults.sweeps += 1
+        floor = 10.0 ** (-(self.simulation.floor_db or floor_db) / 20.0) / np.sqrt(2.0)
+        trace, receiver = self.chance.standard_normal((2, *s.shape, 2)).view(complex)[..., 0]
+        trace = trace * (self.simulation.noise_db * np.log(10.0) / 20.0)
+        return np.asarray(s + (s * trace + floor * receiver) / np.sqrt(averages))
+
+    def sweep_time_s(self, averages: int = 1) -> float:
+        return self.simulation.sweep_time_s * averages * self.simulation.realtime
+
+    def _require_off(self, what: str) -> None:
+        if self.rf_on or self.bias_a:
+            self.hazards.append(f"{what} with RF or bias on")
+
+    def _built_sense(self) -> int:
+        """The circulation of the device as it is built: that of its first state."""
+        first = self.product.states[0].circulation if self.product.states else None
+        return _sense(first or self.product.circulation)
+
+    def _make_device(self, serial: str) -> Device:
+        if self._given_device is not None:
+            return self._given_device
+        chance = np.random.default_rng([self.simulation.seed, 2, zlib.crc32(serial.encode())])
+        limit_db = max(limit.isolation_db for limit in self.product.limits)
+        typical_db = self.simulation.isolation_db or limit_db + 6.0
+        isolation_db = chance.normal(typical_db, self.simulation.spread_db)
+        device = devices.y_junction(self.product.band_hz, isolation_db, chance)
+        return device if self._built_sense() == 1 else devices.reversed_device(device)
+
+    def _state(self) -> State | None:
+        for state in self.product.states:
+            wanted = state.voltage_v if state.current_a is None else state.current_a
+            applied = self.bias_v if state.current_a is None else self.bias_a
+            if abs(applied - (wanted or 0.0)) <= 0.05 * abs(wanted or 0.0):
+                return state
+        return None
+
+
+def _sense(circulation: tuple[int, ...]) -> int:
+    """1 for 1→2→3→1 and 2 for the other way round."""
+    return (circulation[1] - circulation[0]) % 3
