@@ -1,0 +1,68 @@
+"""From the specs to the numbers that the core needs."""
+
+from dataclasses import replace
+
+from circiso.core.arrays import to_amplitude, to_gamma
+from circiso.core.budget import ErrorSources
+from circiso.core.conditions import Conditions
+from circiso.core.text import msg
+from circiso.errors import InputError
+from circiso.specs.bench import Bench
+from circiso.specs.procedure import Procedure
+from circiso.specs.product import Product
+
+
+def with_product(conditions: Conditions, product: Product) -> Conditions:
+    error = product.error
+    return replace(
+        conditions,
+        band_hz=product.band_hz,
+        limits=product.limits,
+        decision=product.decision,
+        sources=replace(conditions.sources, circulator_gamma=to_gamma(product.max_vswr)),
+        insertion_loss_db=product.insertion_loss_db,
+        product_load_vswr=product.max_load_vswr,
+        product_error_db=None if error is None else (error.minus_db, error.plus_db),
+        pair_count=len(product.pairs_to_measure()),
+    )
+
+
+def bench_conditions(procedure: Procedure, bench: Bench) -> Conditions:
+    """The load is the one that the device sees, through any adapter and switch."""
+    load = bench.fixed_load if procedure.method == 1 else bench.sliding_load
+    if load is None:
+        text = msg(
+            "Method {method} needs a {key} in the bench file.",
+            method=procedure.method,
+            key="fixed_load" if procedure.method == 1 else "sliding_load",
+        )
+        raise InputError(text)
+    path_gamma, round_trip = load_path(bench)
+    load_gamma, sources = round_trip * to_gamma(load.vswr), error_sources(bench)
+    if procedure.method == 1 or bench.sliding_load is None:
+        return Conditions(1, load_gamma + path_gamma, sources=sources)
+    residual_gamma = round_trip * to_gamma(bench.sliding_load.residual_vswr) + path_gamma
+    cutoff_hz = bench.sliding_load.cutoff_hz
+    return Conditions(2, load_gamma, residual_gamma, procedure.search, cutoff_hz, sources=sources)
+
+
+def load_path(bench: Bench) -> tuple[float, float]:
+    """The reflection of what stands before the load, and what a wave keeps there and back."""
+    gamma = to_gamma(bench.adapters.load_side_vswr)
+    if bench.matrix is None:
+        return gamma, 1.0
+    round_trip = float(to_amplitude(2.0 * bench.matrix.load_path_loss_db))
+    return gamma + to_gamma(bench.matrix.load_path_vswr), round_trip
+
+
+def error_sources(bench: Bench) -> ErrorSources:
+    analyser, paths = bench.analyser, bench.paths
+    gammas = [to_gamma(path.vswr) for path in paths if path.vswr is not None]
+    return ErrorSources(
+        analyser_offset_db=analyser.error.offset_db,
+        analyser_slope=analyser.error.slope,
+        coupler_gamma=analyser.coupler_gamma,
+        adapter_gamma=sum(gammas) if gammas else ErrorSources.adapter_gamma,
+        detector_gamma=analyser.detector_gamma,
+        adapter_loss_db=sum(path.loss_db for path in paths),
+    )

@@ -1,0 +1,182 @@
+"""What will be measured, where the short will stand, and whether the standard allows it."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from circiso.core import conformity, positions
+from circiso.core.arrays import Real, real
+from circiso.core.conditions import Conditions, within
+from circiso.core.conformity import Climate
+from circiso.core.findings import Finding
+from circiso.core.text import band_text, msg
+from circiso.core.traces import Pair
+from circiso.engine.conditions import bench_conditions, with_product
+from circiso.errors import InputError
+from circiso.instruments.link import role_text
+from circiso.instruments.roles import Sweep
+from circiso.specs.control import LoadKind
+from circiso.specs.equipment import MANUAL, Equipment, Remote, Role
+from circiso.specs.loads import SlidingLoad
+from circiso.specs.setup import Setup
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    setup: Setup
+    conditions: Conditions
+    pairs: tuple[Pair, ...]
+    sweep: Sweep
+    frequency_hz: Real
+    # Empty for method 1, and where the operator looks for the extremes by hand.
+    position_mm: tuple[float, ...]
+    findings: tuple[Finding, ...]
+
+    @property
+    def load(self) -> LoadKind:
+        return "fixed" if self.conditions.method == 1 else "sliding"
+
+    @property
+    def read_by_eye(self) -> bool:
+        return self.setup.bench.analyser.driver == MANUAL
+
+    @property
+    def sweeps_per_pair(self) -> int:
+        return max(len(self.position_mm), 1)
+
+    @property
+    def remotes(self) -> dict[Role, Remote]:
+        """The instruments that this plan uses. A supply is switched off even if it is unused."""
+        remotes = self.setup.bench.remotes
+        if self.load == "fixed":
+            remotes.pop("sliding_load", None)
+        return remotes
+
+    @property
+    def equipment(self) -> dict[str, Equipment]:
+        fixed_load = self.setup.bench.fixed_load
+        used: dict[str, Equipment] = {str(role): each for role, each in self.remotes.items()}
+        return used | ({"fixed_load": fixed_load} if fixed_load and self.load == "fixed" else {})
+
+    @property
+    def needs_hands(self) -> bool:
+        """Whether a person has more to do than to put a device in its fixture."""
+        bench = self.setup.bench
+        if bench.matrix is None or any(r.driver == MANUAL for r in self.remotes.values()):
+            return True
+        return bench.analyser.source is not None and not bench.matrix.through
+
+    def check(self, climate: Climate, today: date) -> list[Finding]:
+        """All that can be said before an instrument is touched."""
+        own = self.setup.product.climate
+        findings = [
+            *self.findings,
+            *conformity.check_climate(
+                climate, own.temperature_c, own.humidity_percent, own.pressure_kpa
+            ),
+        ]
+        for role, each in self.equipment.items():
+            if each.verified_until is not None or not self.setup.bench.simulated:
+                name = role_text(role)
+                findings += conformity.check_verification(name, each.verified_until, today)
+        return findings
+
+
+def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
+    """A replay passes the `conditions` of its record."""
+    procedure, bench, product = setup.procedure, setup.bench, setup.product
+    conditions = conditions or with_product(bench_conditions(procedure, bench), product)
+    pairs = product.pairs_to_measure()
+    _require_equipment(setup, pairs)
+    frequency_hz = _frequencies_hz(setup)
+    findings = [
+        *conformity.check_range(product.line, product.band_hz, conditions),
+        *conformity.check_load(conditions),
+    ]
+    for path in bench.paths:
+        findings += conformity.check_adapters(path.vswr or 1.0, path.loss_db, path.loss_error_db)
+    findings += conformity.check_adapters(bench.adapters.load_side_vswr, 0.0, None)
+    position_mm: tuple[float, ...] = ()
+    if procedure.method == 2 and bench.sliding_load is not None:
+        short = bench.sliding_load
+        travel_mm = short.travel_mm[1] - short.travel_mm[0]
+        too_short = conformity.check_travel(product.band_hz[0], short.cutoff_hz, travel_mm)
+        findings += too_short
+        if not too_short and bench.analyser.driver != MANUAL:
+            count = procedure.position_count
+            position_mm = plan_positions_mm(short, frequency_hz, count, procedure.search == "fit")
+            findings += conformity.check_positions(real(position_mm), frequency_hz, conditions)
+    sweep = Sweep(
+        *product.band_hz,
+        procedure.points,
+        procedure.power_dbm,
+        procedure.if_bandwidth_hz,
+        procedure.averages,
+    )
+    return Plan(setup, conditions, pairs, sweep, frequency_hz, position_mm, tuple(findings))
+
+
+def plan_positions_mm(
+    short: SlidingLoad, frequency_hz: Real, count: int, fitted: bool
+) -> tuple[float, ...]:
+    """Ascending, with room before the first to take up the backlash."""
+    low_mm, high_mm = short.travel_mm
+    steps_mm = positions.stepped_offsets_mm(count, float(frequency_hz[0]), short.cutoff_hz)
+    first_mm = low_mm + min(short.approach_mm, high_mm - low_mm - float(steps_mm[-1]))
+    offsets_mm = tuple(steps_mm.tolist())
+    if fitted:
+        points_hz = tuple(frequency_hz.tolist())
+        offsets_mm = positions.fitted_offsets_mm(
+            count, points_hz, short.cutoff_hz, high_mm - first_mm
+        )
+    return tuple(min(round(first_mm + offset_mm, 4), high_mm) for offset_mm in offsets_mm)
+
+
+def _frequencies_hz(setup: Setup) -> Real:
+    procedure, product = setup.procedure, setup.product
+    start_hz, stop_hz = product.band_hz
+    if setup.bench.analyser.driver != MANUAL:
+        frequency_hz = real(np.linspace(start_hz, stop_hz, procedure.points))
+    elif procedure.frequencies_hz:
+        frequency_hz = real(np.unique(procedure.frequencies_hz))
+        if (frequency_hz[0], frequency_hz[-1]) != product.band_hz:
+            text = msg(
+                "The procedure's frequencies must start and end with the product's band, {band}.",
+                band=band_text(start_hz, stop_hz),
+            )
+            raise InputError(text)
+    else:
+        edges_hz = [edge_hz for sub in product.sub_bands for edge_hz in sub.band_hz]
+        frequency_hz = real(np.unique([start_hz, (start_hz + stop_hz) / 2.0, stop_hz, *edges_hz]))
+    for sub in product.sub_bands:
+        if not within(frequency_hz, *sub.band_hz).any():
+            text = msg(
+                "No point falls in the sub-band {band}. Raise points in the procedure.",
+                band=band_text(*sub.band_hz),
+            )
+            raise InputError(text)
+    return frequency_hz
+
+
+def _require_equipment(setup: Setup, pairs: tuple[Pair, ...]) -> None:
+    bench, method = setup.bench, setup.procedure.method
+    short = bench.sliding_load
+    if bench.analyser.driver == MANUAL and method == 2 and short and short.driver != MANUAL:
+        text = msg("A manual analyser needs a manual sliding load: one hand finds the extremes.")
+        raise InputError(text)
+    if bench.analyser.driver == MANUAL and bench.matrix is not None:
+        raise InputError(msg("A switch matrix must switch with RF off: it needs remote control."))
+    for state in setup.product.states:
+        if bench.bias is None:
+            raise InputError(msg("The product has states, so the bench file needs a bias supply."))
+        current_a, voltage_v = state.current_a or 0.0, state.voltage_v or 0.0
+        if abs(current_a) > bench.bias.max_current_a or abs(voltage_v) > bench.bias.max_voltage_v:
+            text = msg(
+                "State {state} asks for more than the bias supply's max_current or max_voltage.",
+                state=state.name,
+            )
+            raise InputError(text)
+    for pair in pairs:
+        if bench.matrix and not bench.matrix.channels(pair, "fixed" if method == 1 else "sliding"):
+            raise InputError(msg("matrix.routes has no route for pair {pair}.", pair=pair.label))

@@ -1,0 +1,36 @@
+"""What the operator is told to connect."""
+
+from circiso.core.text import Text, joined, msg
+from circiso.core.traces import Pair
+from circiso.engine.plan import Plan
+from circiso.instruments.operator import Prompt
+
+
+def _safety(plan: Plan) -> Text:
+    if plan.read_by_eye:
+        return msg("Switch RF off first, and on again when all is tight.")
+    return msg("RF and bias are off.") if plan.setup.bench.bias else msg("RF is off.")
+
+
+def connect(plan: Plan, serial: str | None, pair: Pair) -> Prompt:
+    text = msg(
+        "Device {serial}, pair {pair}: connect the analyser's output to port {source}, its input "
+        "to port {target}, and {load} to port {free}.",
+        serial=serial or "",
+        pair=pair.label,
+        source=pair.source,
+        target=pair.target,
+        load=msg("the fixed load") if plan.load == "fixed" else msg("the sliding load"),
+        free=pair.load or 0,
+    )
+    return Prompt("connect", joined([_safety(plan), text], " "), serial, pair, plan.load)
+
+
+def device(plan: Plan, serial: str | None) -> Prompt:
+    text = msg("Put device {serial} into the fixture.", serial=serial or "")
+    return Prompt("device", joined([_safety(plan), text], " "), serial)
+
+
+def through(plan: Plan) -> Prompt:
+    text = msg("Through calibration: join the analyser's output to its input, with no device.")
+    return Prompt("through", joined([_safety(plan), text], " "))

@@ -1,0 +1,109 @@
+"""A stored run again: the real engine and drivers, fed from its transcript."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from circiso.core.findings import Finding, Severity
+from circiso.core.text import msg
+from circiso.engine.calibration import Shelf
+from circiso.engine.events import Observer, ignore
+from circiso.engine.plan import make_plan
+from circiso.engine.rig import Rig
+from circiso.engine.run import DeviceRun
+from circiso.errors import InputError
+from circiso.instruments.operator import Prompt
+from circiso.instruments.ports import Ports
+from circiso.instruments.tape import Player, ReplayError, TapeEnded
+from circiso.record.run import Run
+from circiso.record.transcript import Chunk, Exchange
+from circiso.specs.setup import Setup
+
+# Another processor may round the last digits differently.
+_SAME_DB = 1e-9
+
+
+class _Absent:
+    """The operator and the journal of a replay, which asks nobody and stores nothing."""
+
+    def ask(self, prompt: Prompt) -> str:
+        raise AssertionError("the tape answers for the operator")
+
+    def begin(self, run: Run) -> None:
+        """The record exists."""
+
+    def add_measurement(self, run: Run, chunk: Chunk) -> None:
+        """The record exists."""
+
+    def finish(self, run: Run, chunk: Chunk) -> None:
+        """The record exists."""
+
+
+def replay(recorded: Run, transcript: Sequence[Chunk], observe: Observer = ignore) -> Run:
+    """Raises ReplayError at the first exchange that differs, or if the numbers do."""
+    if recorded.result is None or not transcript:
+        text = msg(
+            "Run {run} cannot be replayed: it was not measured to its end with instruments.",
+            run=recorded.id,
+        )
+        raise InputError(text)
+    plan = make_plan(Setup.from_snapshot(recorded.specs, recorded.id), recorded.conditions)
+    # The replayed run finds this for itself.
+    findings = tuple(f for f in recorded.setup_findings if f.code != "serial_differs")
+    run = replace(recorded, measurements=(), result=None, setup_findings=findings)
+    absent, shelf = _Absent(), Shelf(lambda: None, lambda _: None)
+    sittings = _sittings(transcript)
+    played = 0
+    for number, exchanges in enumerate(sittings, start=1):
+        player = Player(exchanges, played + 1)
+        rig = Rig(plan, Ports("@py"), player, absent, observe)
+        # A run that was stopped before its first pair left a header and no transcript.
+        resumed = number > 1 or _resumed_at_once(recorded)
+        device_run = DeviceRun(rig, run, absent, shelf, resumed)
+        try:
+            device_run.execute()
+        except TapeEnded:
+            if number == len(sittings):
+                text = msg(
+                    "The replay goes on after the record's last exchange, number {number}.",
+                    number=played + len(exchanges),
+                )
+                raise ReplayError(text) from None
+        player.require_played_out()
+        run, played = device_run.run, played + len(exchanges)
+    _require_same_numbers(run, recorded)
+    return replace(run, finished_at=recorded.finished_at)
+
+
+def _resumed_at_once(recorded: Run) -> bool:
+    measured = recorded.measurements
+    first: Sequence[Finding] = measured[0].findings if measured else recorded.closing_findings
+    return any(f.code == "resumed" and f.severity is Severity.NOTE for f in first)
+
+
+def _sittings(transcript: Sequence[Chunk]) -> list[list[Exchange]]:
+    sittings: list[list[Exchange]] = []
+    for chunk in transcript:
+        if chunk.opens or not sittings:
+            sittings.append([])
+        sittings[-1] += chunk.exchanges
+    return sittings
+
+
+def _require_same_numbers(replayed: Run, recorded: Run) -> None:
+    for again, before in zip(replayed.pairs, recorded.pairs, strict=False):
+        alike = again.isolation_db.shape == before.isolation_db.shape
+        if not alike or not np.allclose(again.isolation_db, before.isolation_db, 0.0, _SAME_DB):
+            text = msg(
+                "The replay's numbers differ from the record's for pair {pair}.",
+                pair=before.pair.label,
+            )
+            raise ReplayError(text)
+    if (replayed.verdict, len(replayed.pairs)) != (recorded.verdict, len(recorded.pairs)):
+        text = msg(
+            "The replay ends in {replayed}, the record in {recorded}.",
+            replayed=replayed.verdict,
+            recorded=recorded.verdict,
+        )
+        raise ReplayError(text)

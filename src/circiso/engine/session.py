@@ -1,0 +1,150 @@
+"""A bench that stays open and calibrated from one device to the next."""
+
+import socket
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Self
+
+from circiso.core.conformity import Climate
+from circiso.core.findings import Finding, Severity, having
+from circiso.core.text import msg
+from circiso.engine.calibration import Calibration, Shelf
+from circiso.engine.events import Observer, ignore
+from circiso.engine.plan import Plan
+from circiso.engine.rig import Rig
+from circiso.engine.run import DeviceRun
+from circiso.errors import BenchError, InputError, SetupError, refuse_if_forbidden
+from circiso.instruments.operator import Operator
+from circiso.instruments.ports import Ports
+from circiso.instruments.tape import Recorder
+from circiso.record.run import InstrumentRecord, Run, now
+from circiso.specs.base import checked_label
+from circiso.specs.equipment import Role
+from circiso.specs.units import InvalidValueError
+from circiso.store.store import Store
+
+
+def label(value: str, what: str) -> str:
+    """A serial, lot or name as the user typed it, if it is fit to store."""
+    try:
+        return checked_label(value)
+    except InvalidValueError as error:
+        text = msg("{what} {value}: {cause}.", what=what, value=repr(value[:40]), cause=error.text)
+        raise InputError(text) from None
+
+
+@dataclass(frozen=True)
+class Shift:
+    """Who is measuring, in what air, and for which lot."""
+
+    operator: str | None = None
+    climate: Climate = field(default_factory=Climate)
+    lot: str | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("operator", "lot"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, label(value, name))
+
+
+@dataclass(frozen=True)
+class Check:
+    findings: tuple[Finding, ...]
+    instruments: tuple[InstrumentRecord, ...]
+
+    @property
+    def exit_status(self) -> int:
+        if having(Severity.REFUSAL, self.findings):
+            return 2
+        return 4 if having(Severity.FAULT, self.findings) else 0
+
+
+class Session:
+    """Setting `stop` from any thread ends the run with KeyboardInterrupt and a safe bench."""
+
+    def __init__(
+        self,
+        plan: Plan,
+        operator: Operator,
+        observe: Observer = ignore,
+        addresses: Mapping[Role, str] | None = None,
+        stop: threading.Event | None = None,
+    ) -> None:
+        self.plan, self.operator, self.observe = plan, operator, observe
+        self.stop = stop or threading.Event()
+        self.station = f"{plan.setup.bench.name}@{socket.gethostname()}"
+        self._ports = Ports(plan.setup.bench.visa, addresses)
+        self._specs = plan.setup.snapshot()
+        self._calibration: Calibration | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._ports.close()
+
+    def rig(self) -> Rig:
+        return Rig(self.plan, self._ports, Recorder(self.stop), self.operator, self.observe)
+
+    def check(self, climate: Climate) -> Check:
+        """Reach the instruments and set the sweep; nothing moves and RF stays off."""
+        findings = self.plan.check(climate, now().date())
+        rig = self.rig()
+        try:
+            rig.attempt(lambda: rig.connect(move=False), reconnect=False)
+        except (BenchError, SetupError) as error:
+            findings += error.findings
+        finally:
+            findings += rig.make_safe()
+        return Check((*findings, *rig.identity_findings(), *rig.notes), rig.instruments())
+
+    def measure(
+        self,
+        serial: str,
+        store: Store,
+        shift: Shift,
+        *,
+        is_reference: bool = False,
+        resume: Run | None = None,
+    ) -> Run:
+        """Raises SetupError, before anything is touched, if the standard forbids the set-up."""
+        findings = self.plan.check(shift.climate, now().date())
+        refuse_if_forbidden(findings)
+        setup = self.plan.setup
+        run = resume or Run(
+            self.plan.conditions,
+            serial=label(serial, "serial"),
+            lot=shift.lot,
+            product=setup.product.name,
+            bench=setup.bench.name,
+            station=self.station,
+            operator=shift.operator,
+            is_reference=is_reference,
+            simulated=setup.bench.simulated,
+            climate=shift.climate,
+            specs=self._specs,
+            setup_findings=tuple(findings),
+        )
+        shelf = self._shelf(store, shift.lot)
+        return DeviceRun(self.rig(), run, store, shelf, resume is not None).execute()
+
+    def forget_calibration(self, store: Store, lot: str | None) -> None:
+        """Have the next device start with a new through calibration."""
+        self._calibration = None
+        if lot is not None:
+            store.set_fact(lot, f"calibration {self.station}", None)
+
+    def _shelf(self, store: Store, lot: str | None) -> Shelf:
+        """A lot's calibration is stored, and so outlives the program."""
+        name = f"calibration {self.station}"
+
+        def get() -> Calibration | None:
+            return self._calibration if lot is None else store.fact(lot, name, Calibration)
+
+        def put(calibration: Calibration) -> None:
+            self._calibration = calibration
+            if lot is not None:
+                store.set_fact(lot, name, calibration)
+
+        return Shelf(get, put)
