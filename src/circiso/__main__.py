@@ -1,0 +1,3 @@
+from circiso.cli.main import main
+
+main()

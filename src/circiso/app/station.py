@@ -1,0 +1,126 @@
+"""A bench made ready: its simulator if it has one, its operator, and the engine's session."""
+
+import os
+import re
+import threading
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from circiso.core.conditions import within
+from circiso.core.text import band_text, msg
+from circiso.engine.events import Observer, ignore
+from circiso.engine.plan import Plan, make_plan
+from circiso.engine.session import Session
+from circiso.errors import InputError
+from circiso.instruments.operator import Operator, Prompt
+from circiso.sim.bench import SimulatedBench
+from circiso.sim.device import Device, tabulated
+from circiso.sim.operator import SimulatedOperator
+from circiso.sim.world import Wiring, World
+from circiso.specs.control import LoadKind
+from circiso.specs.equipment import MANUAL, Role
+from circiso.specs.setup import Setup, load_setup
+
+FilePath = str | os.PathLike[str]
+
+_LOOPBACK = r"TCPIP\d*::(?:127\.0\.0\.1|localhost)::(\d{1,5})::SOCKET"
+
+
+@dataclass(frozen=True)
+class Station:
+    session: Session
+    simulator: SimulatedBench | None
+
+
+class Nobody:
+    """The operator of an unattended bench: the device is in its fixture already."""
+
+    def ask(self, prompt: Prompt) -> str:
+        if prompt.kind != "device":
+            raise _needs_a_person()
+        return ""
+
+
+def require_unattended(plan: Plan) -> None:
+    if plan.needs_hands and not plan.setup.bench.simulated:
+        raise _needs_a_person()
+
+
+def _needs_a_person() -> InputError:
+    text = msg(
+        "On this bench a person has to move cables or loads, so its prompts cannot be confirmed "
+        "in advance. Leave out --yes, or add a switch matrix."
+    )
+    return InputError(text)
+
+
+@contextmanager
+def open_station(
+    setup: Setup,
+    person: Operator | None,
+    observe: Observer = ignore,
+    dut: FilePath | None = None,
+    stop: threading.Event | None = None,
+    terminals: Collection[Role] = (),
+) -> Iterator[Station]:
+    """On a simulated bench a simulated operator does what `person`, if any, has confirmed."""
+    plan = make_plan(setup)
+    with ExitStack() as stack:
+        operator, simulator = person or Nobody(), None
+        if setup.bench.simulated:
+            device = None if dut is None else _device(Path(dut), setup.product.band_hz)
+            simulator = stack.enter_context(simulate(setup, device, terminals=terminals))
+            operator = SimulatedOperator(simulator.world, person)
+        elif dut is not None:
+            raise InputError(msg("--dut names a simulated device, but this bench is real."))
+        addresses = simulator.addresses if simulator else None
+        session = stack.enter_context(Session(plan, operator, observe, addresses, stop))
+        yield Station(session, simulator)
+
+
+def simulate(
+    setup: Setup,
+    device: Device | None,
+    ports: Mapping[Role, int] | None = None,
+    terminals: Collection[Role] = (),
+) -> SimulatedBench:
+    families: dict[Role, str] = {}
+    for role, profile in setup.profiles.items():
+        if profile.simulator is not None:
+            families[role] = profile.simulator
+        elif setup.bench.remotes[role].driver != MANUAL:
+            raise InputError(msg("The profile “{title}” names no simulator.", title=profile.title))
+    return SimulatedBench(World(setup.bench, setup.product, device), families, ports, terminals)
+
+
+def serve_simulator(bench: FilePath, product: FilePath, dut: FilePath | None) -> SimulatedBench:
+    """For other programs. An address in the bench file that is a loopback socket keeps its port."""
+    setup = load_setup("method1", bench, product)
+    ports: dict[Role, int] = {}
+    for role, remote in setup.bench.remotes.items():
+        if own := re.fullmatch(_LOOPBACK, remote.address or "", re.IGNORECASE):
+            ports[role] = int(own[1])
+    simulator = simulate(setup, None if dut is None else _device(Path(dut), ()), ports)
+    load: LoadKind = "sliding" if setup.bench.sliding_load else "fixed"
+    simulator.world.wiring = Wiring("device", 2, 1, load)
+    return simulator
+
+
+def _device(path: Path, band_hz: tuple[float, ...]) -> Device:
+    from circiso.files.touchstone import read_touchstone
+
+    network = read_touchstone(path)
+    known_hz = network.frequency_hz
+    if network.s.shape[1] != 3:
+        raise InputError(msg("{file}: a simulated device needs three ports.", file=path))
+    if not all(within(edge_hz, known_hz[0], known_hz[-1]) for edge_hz in band_hz):
+        text = msg(
+            "{file} covers {covered}, not the product's band, {band}.",
+            file=path,
+            covered=band_text(known_hz[0], known_hz[-1]),
+            band=band_text(*band_hz),
+        )
+        raise InputError(text)
+    return tabulated(known_hz, network.s)

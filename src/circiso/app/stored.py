@@ -1,0 +1,71 @@
+"""Listing, exporting, replaying and recomputing stored runs."""
+
+import os
+from pathlib import Path
+
+from circiso.app import values
+from circiso.app.station import FilePath
+from circiso.app.values import Value
+from circiso.core.text import msg
+from circiso.engine import recompute as recomputing
+from circiso.engine import replay as replaying
+from circiso.engine.events import Observer, ignore
+from circiso.errors import InputError
+from circiso.record.document import Document, run_document, summary_document
+from circiso.record.run import Run, RunSummary
+from circiso.specs.loading import load
+from circiso.specs.product import Product
+from circiso.store.bundle import SUFFIX, Bundle, read_bundle
+from circiso.store.store import DEFAULT_LOCATION, Location, Store
+
+
+def find_run(run: FilePath, store: Location) -> Bundle:
+    """By its id in the store, or from an exported file."""
+    name = os.fspath(run)
+    if name.lower().endswith(SUFFIX) or os.path.isfile(name):
+        return read_bundle(Path(name))
+    with Store(store, create=False) as opened:
+        return Bundle(opened.load(name), opened.transcript(name))
+
+
+def find_summaries(store: Location, lot: str | None, serial: str | None) -> list[RunSummary]:
+    """A store that nothing was written to yet has no runs, and is not created by a look."""
+    if "://" not in os.fspath(store) and not os.path.exists(store):
+        return []
+    with Store(store, create=False) as opened:
+        return opened.summaries(lot, serial)
+
+
+def results_document(summaries: list[RunSummary]) -> Document:
+    return {
+        "runs": [summary_document(run) for run in summaries if run.finished_at],
+        "interrupted": [summary_document(run) for run in summaries if not run.finished_at],
+    }
+
+
+def replay_run(run: FilePath, store: Location, observe: Observer = ignore) -> Run:
+    bundle = find_run(run, store)
+    return replaying.replay(bundle.run, bundle.transcript, observe)
+
+
+def recompute_run(run: str, product: FilePath | None, limit: Value | None, store: Location) -> Run:
+    if product is None and limit is None:
+        raise InputError(msg("Give the new limits with --product or --limit."))
+    spec = None if product is None else load(Product, product)
+    limit_db = None if limit is None else values.decibels("--limit", limit)
+    with Store(store, create=False) as opened:
+        fresh = recomputing.recompute(opened.load(run), spec, limit_db)
+        opened.add(fresh)
+    return fresh
+
+
+def replay(run: FilePath, *, store: Location = DEFAULT_LOCATION) -> Document:
+    """Drive the engine from a run's record and return what `circiso replay --json` prints."""
+    return run_document(replay_run(run, store))
+
+
+def results(
+    *, store: Location = DEFAULT_LOCATION, lot: str | None = None, serial: str | None = None
+) -> Document:
+    """What `circiso results --json` prints: finished runs, and apart from them the others."""
+    return results_document(find_summaries(store, lot, serial))

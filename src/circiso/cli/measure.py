@@ -1,0 +1,172 @@
+"""`check`, `run` and `lot`."""
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from circiso.cli import options as o
+from circiso.cli.terminal import Terminal, command
+from circiso.core.text import msg
+from circiso.errors import InputError
+
+
+def check(
+    procedure: o.Procedure,
+    bench: o.Bench,
+    product: o.Product,
+    temperature: o.Temperature = None,
+    humidity: o.Humidity = None,
+    pressure: o.Pressure = None,
+    as_json: o.Json = False,
+    lang: o.Lang = None,
+) -> None:
+    """Reach the instruments and hold the set-up against the standard; measure nothing."""
+    with command(lang, as_json) as terminal:
+        from circiso.app import measure, values
+        from circiso.cli.tables import show_table
+        from circiso.engine.session import Shift
+        from circiso.instruments.link import role_text
+        from circiso.specs.setup import load_setup
+
+        shift = Shift(climate=values.climate(temperature, humidity, pressure))
+        checked = measure.check_bench(load_setup(procedure, bench, product), shift)
+        show_table(
+            terminal,
+            [msg("Role"), msg("Instrument"), msg("Serial"), msg("Verified until")],
+            [
+                [role_text(i.role), i.name or "—", i.serial or "—", str(i.verified_until or "—")]
+                for i in checked.instruments
+            ],
+        )
+        terminal.findings(checked.findings)
+        terminal.status = checked.exit_status
+        terminal.say(msg("Not ready.") if terminal.status else msg("Ready to measure."), "bold")
+        terminal.document(measure.check_document(checked, terminal.language))
+
+
+def run(
+    procedure: o.Procedure,
+    bench: o.Bench,
+    product: o.Product,
+    serial: Annotated[str, Option("--serial", help="The device's serial number.")],
+    lot: o.MaybeLot = None,
+    store: o.Store = o.DEFAULT_STORE,
+    operator: o.Operator = None,
+    temperature: o.Temperature = None,
+    humidity: o.Humidity = None,
+    pressure: o.Pressure = None,
+    dut: o.Dut = None,
+    plot: o.Plot = None,
+    yes: o.Yes = False,
+    as_json: o.Json = False,
+    lang: o.Lang = None,
+) -> None:
+    """Measure one device."""
+    with command(lang, as_json) as terminal:
+        from circiso.app import measure, values
+        from circiso.cli import tables
+        from circiso.cli.progress import Display
+        from circiso.engine.session import Shift
+        from circiso.specs.setup import load_setup
+
+        tables.require_plot_format(plot)
+        setup = load_setup(procedure, bench, product)
+        shift = Shift(operator, values.climate(temperature, humidity, pressure), lot)
+        with Display(terminal) as display:
+            person = None if yes or setup.bench.simulated else display
+            done = measure.measure_device(setup, serial, shift, store, person, display.observe, dut)
+        tables.finish_with_run(terminal, done, plot)
+
+
+def lot(
+    procedure: o.Procedure,
+    bench: o.Bench,
+    product: o.Product,
+    lot: Annotated[str, Option("--lot", help="The lot's name.")],
+    serials: Annotated[
+        str,
+        Option("--serials", help="A text, CSV or xlsx list; A001..A100; or - for a scanner."),
+    ],
+    retest: Annotated[bool, Option("--retest", help="Measure finished serials again.")] = False,
+    recalibrate: Annotated[
+        bool, Option("--recalibrate", help="Start with a new through calibration.")
+    ] = False,
+    handler: Annotated[
+        str | None, Option("--handler", help="A command that puts each device in place.")
+    ] = None,
+    reference: Annotated[
+        str | None, Option("--reference", help="The serial of a device that shows drift.")
+    ] = None,
+    reference_every: Annotated[
+        int, Option("--reference-every", min=1, help="Devices between two references.")
+    ] = 20,
+    max_drift: Annotated[str, Option("--max-drift", help="Of the reference, dB.")] = "0.5",
+    store: o.Store = o.DEFAULT_STORE,
+    operator: o.Operator = None,
+    temperature: o.Temperature = None,
+    humidity: o.Humidity = None,
+    pressure: o.Pressure = None,
+    dut: o.Dut = None,
+    yes: o.Yes = False,
+    as_json: o.Json = False,
+    lang: o.Lang = None,
+) -> None:
+    """Measure a lot. The same command again resumes it."""
+    with command(lang, as_json) as terminal:
+        from circiso.app import measure, values
+        from circiso.app.handler import command_handler
+        from circiso.cli import tables
+        from circiso.cli.progress import Display
+        from circiso.engine.lot import Reference
+        from circiso.engine.session import Shift
+        from circiso.specs.setup import load_setup
+
+        setup = load_setup(procedure, bench, product)
+        shift = Shift(operator, values.climate(temperature, humidity, pressure), lot)
+        drift_db = values.decibels("--max-drift", max_drift)
+        order = measure.LotOrder(
+            _serials(serials, terminal),
+            retest,
+            recalibrate,
+            None if reference is None else Reference(reference, reference_every, drift_db),
+            None if handler is None else command_handler(handler),
+        )
+        with Display(terminal, each_run=True) as display:
+            person = None if yes or setup.bench.simulated else display
+            record, stopped = measure.measure_lot(
+                setup, order, shift, store, person, display.observe, dut
+            )
+        tables.show_lot(terminal, record)
+        if stopped is not None:
+            terminal.findings(f for f in stopped.findings if f not in record.findings)
+        terminal.document(measure.lot_document(record, stopped, terminal.language))
+        terminal.status = record.exit_status if stopped is None else stopped.exit_status
+
+
+def _serials(source: str, terminal: Terminal) -> Iterable[str]:
+    from circiso.app.measure import serial_range
+    from circiso.files.serials import read_serials
+
+    if source == "-":
+        return _scanned(terminal)
+    ranged = None if os.path.exists(source) else serial_range(source)
+    serials = ranged or read_serials(Path(source))
+    if not serials:
+        raise InputError(msg("{file}: there is no serial number in it.", file=source))
+    return serials
+
+
+def _scanned(terminal: Terminal) -> Iterator[str]:
+    from circiso.engine.session import label
+
+    prompt = msg("Scan a serial number (Ctrl-D, or Ctrl-Z on Windows, ends the lot):")
+    while (line := terminal.read_line(prompt)) is not None:
+        try:
+            if line:
+                yield label(line, "serial")
+        except InputError as error:
+            # A misread barcode is no reason to end the shift.
+            terminal.findings(error.findings, terminal.err)

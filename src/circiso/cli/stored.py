@@ -1,0 +1,67 @@
+"""`results`, `replay` and `recompute`."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+from circiso.cli import options as o
+from circiso.cli.terminal import command
+from circiso.core.text import msg
+
+
+def results(
+    lot: o.MaybeLot = None,
+    serial: Annotated[str | None, Option("--serial", help="One device's runs.")] = None,
+    store: o.Store = o.DEFAULT_STORE,
+    as_json: o.Json = False,
+    lang: o.Lang = None,
+) -> None:
+    """List stored runs."""
+    with command(lang, as_json) as terminal:
+        from circiso.app.stored import find_summaries, results_document
+        from circiso.cli.tables import show_summaries
+
+        summaries = find_summaries(store, lot, serial)
+        if not summaries:
+            terminal.say(
+                msg(
+                    "No runs were found in {store}.",
+                    store="PostgreSQL" if "://" in store else store,
+                )
+            )
+        elif not as_json:
+            show_summaries(terminal, summaries)
+        terminal.document(results_document(summaries))
+
+
+def replay(
+    run: Annotated[str, Argument(help="A run's id, or a file made by `export`.")],
+    store: o.Store = o.DEFAULT_STORE,
+    plot: o.Plot = None,
+    as_json: o.Json = False,
+    lang: o.Lang = None,
+) -> None:
+    """Run the drivers and the engine again from a run's recorded traffic."""
+    with command(lang, as_json) as terminal:
+        from circiso.app.stored import replay_run
+        from circiso.cli import tables
+
+        tables.require_plot_format(plot)
+        tables.finish_with_run(terminal, replay_run(run, store), plot)
+        terminal.say(msg("The replay matches the record."))
+
+
+def recompute(
+    run: o.RunId,
+    product: o.MaybeProduct = None,
+    limit: o.Limit = None,
+    store: o.Store = o.DEFAULT_STORE,
+    as_json: o.Json = False,
+    lang: o.Lang = None,
+) -> None:
+    """Judge a run's raw traces by other limits, as a new run linked to it."""
+    with command(lang, as_json) as terminal:
+        from circiso.app.stored import recompute_run
+        from circiso.cli.tables import finish_with_run
+
+        finish_with_run(terminal, recompute_run(run, product, limit, store))

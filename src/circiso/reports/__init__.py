@@ -1,0 +1,1 @@
+"""Plots, PDF reports and spreadsheets, made from stored records."""
