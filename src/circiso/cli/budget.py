@@ -22,7 +22,7 @@ def budget(
         from circiso.app.budget import budget as compute
         from circiso.cli.tables import show_table
         from circiso.i18n import number
-        from circiso.record.words import term_text
+        from circiso.record.terms import term_text
 
         document = compute(
             method=method,

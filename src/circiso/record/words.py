@@ -51,22 +51,3 @@ def rounded(point: Point, language: Language) -> tuple[str, str]:
     if minus == plus:
         return value, minus if errors_db[0] is None else f"±{minus}"
     return value, f"−{minus} / {plus if errors_db[1] is None else '+' + plus}"
-
-
-def term_text(name: str) -> Text:
-    """A term of `core.budget`, with its formula."""
-    return {
-        "load_ratio": msg("Load's wave over the leakage, Γ/q"),
-        "sigma_analyser_db": msg("Analyser, σ1 (A.3), dB"),
-        "sigma_load_minus_db": msg("Load, minus side, σa (A.2), dB"),
-        "sigma_load_plus_db": msg("Load, plus side, σa (A.2), dB"),
-        "coverage_factor_minus": msg("Coverage factor γ, minus side (table A.1)"),
-        "coverage_factor_plus": msg("Coverage factor γ, plus side (table A.1)"),
-        "sigma_mismatch_db": msg("Mismatch, σ2 (A.10), dB"),
-        "attenuation_max_db": msg("α_max (A.7), dB"),
-        "attenuation_min_db": msg("α_min (A.8), dB"),
-        "weight_max": msg("Weight of α_max (A.5)"),
-        "weight_min": msg("Weight of α_min (A.6)"),
-        "sigma_analyser_max_db": msg("Analyser at α_max, σ1 (A.3), dB"),
-        "sigma_analyser_min_db": msg("Analyser at α_min, σ1 (A.3), dB"),
-    }[name]
