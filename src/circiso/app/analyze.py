@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from circiso.app import values
+from circiso.app.analyze_options import AnalyzeOptions
 from circiso.app.station import FilePath
 from circiso.app.values import Value
 from circiso.core.arrays import to_gamma
@@ -17,7 +18,15 @@ from circiso.record.document import Document, run_document
 from circiso.record.run import Measurement, Run
 
 
-def analyze_files(files: Sequence[FilePath], load_vswr: Value, limit: Value | None) -> Run:
+__all__ = ["AnalyzeOptions", "analyze", "analyze_files"]
+
+
+def analyze_files(files: Sequence[FilePath], options: AnalyzeOptions) -> list[Run]:
+    """One finished run for each device in the files and folders. The caller stores them."""
+    return [_device(files, options.load_vswr or "", options.limit)]
+
+
+def _device(files: Sequence[FilePath], load_vswr: Value, limit: Value | None) -> Run:
     """Method 1, with the file's ports taken for those of a device that circulates 1→2→3→1."""
     measurements = []
     for file in files:
@@ -41,4 +50,4 @@ def analyze_files(files: Sequence[FilePath], load_vswr: Value, limit: Value | No
 
 def analyze(*files: FilePath, load_vswr: Value, limit_db: Value | None = None) -> Document:
     """What `circiso analyze --json` prints."""
-    return run_document(analyze_files(files, load_vswr, limit_db))
+    return run_document(analyze_files(files, AnalyzeOptions(load_vswr, limit=limit_db))[0])

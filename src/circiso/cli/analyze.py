@@ -19,8 +19,9 @@ def analyze(
 ) -> None:
     """Compute results from saved files."""
     with command(lang, as_json) as terminal:
-        from circiso.app.analyze import analyze_files
+        from circiso.app.analyze import AnalyzeOptions, analyze_files
         from circiso.cli import tables
 
         tables.require_plot_format(plot)
-        tables.finish_with_run(terminal, analyze_files(files, load_vswr, limit), plot)
+        runs = analyze_files(files, AnalyzeOptions(load_vswr, limit=limit))
+        tables.finish_with_run(terminal, runs[0], plot)
