@@ -5,7 +5,7 @@ simulator: planar
 identity: "^(Planar|CMT|Copper Mountain[^,]*),"
 commands:
   port_count: "SERV:PORT:COUN?"
-  recall: ['MMEM:LOAD "{file}"']
+  recall: [{send: 'MMEM:LOAD "{file}"'}]
   # Binary transfer does not work on the socket, and one server never answers FORM:DATA?.
   setup: ["FORM:DATA ASC", "CALC1:PAR:COUN {count}"]
   fixed:

@@ -1,6 +1,7 @@
 """A conversation with one instrument: recorded, with deadlines, and never out of step."""
 
 import math
+import re
 import time
 from collections.abc import Callable, Iterator
 
@@ -77,6 +78,22 @@ class Link:
         tick = self._tape.check_stop
         action = f"read {count}"
         return self._do(action, b"", lambda port, by: port.read_exactly(count, by, tick), timeout_s)
+
+    def read_until(self, pattern: re.Pattern[bytes], timeout_s: float | None = None) -> bytes:
+        """Everything up to the end of the pattern's first match."""
+        tick = self._tape.check_stop
+        return self._do("read", b"", lambda port, by: port.read_until(pattern, by, tick), timeout_s)
+
+    def listen(self, pattern: re.Pattern[bytes], timeout_s: float) -> bytes:
+        """As `read_until`, where silence is no fault: it gives nothing, and the port stays open."""
+
+        def listen(port: VisaPort, deadline: float) -> bytes:
+            try:
+                return port.read_until(pattern, deadline, self._tape.check_stop)
+            except TimeoutError:
+                return b""
+
+        return self._do("listen", b"", listen, timeout_s)
 
     def unread(self) -> bytes:
         """Whatever came unasked, without waiting."""

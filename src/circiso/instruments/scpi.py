@@ -18,7 +18,7 @@ from circiso.specs.units import InvalidValueError
 
 _ERROR_QUEUE_LENGTH = 101
 _SWITCH = {"ON": "1", "OFF": "0"}
-_PRESETS = re.compile(r"\*RST|SYST(EM)?:F?PR", re.IGNORECASE)
+_PRESETS = re.compile(r"\*RST|SYST(EM)?:[FU]?PR", re.IGNORECASE)
 
 
 def _command(template: str) -> str:
@@ -71,7 +71,8 @@ class Scpi:
     def identify(self) -> Identity:
         reply = self.link.query("*IDN?")
         fields = [field.strip() for field in reply.split(",")]
-        if len(fields) < 3:
+        # A serial line has no connection to close, so a late trace can still arrive here.
+        if len(fields) < 3 or _as_number(fields[0]) is not None:
             raise self.link.garbled("*IDN?", reply)
         self._context.require_identity(self.link.role, ",".join(fields))
         return Identity(self.link.role, reply, " ".join(fields[:2]), fields[2])
@@ -110,11 +111,15 @@ class Scpi:
         wanted = _SWITCH.get(value.upper(), value) if isinstance(value, str) else number(value)
         reply = self.link.query(f"{header}?")
         found = _SWITCH.get(reply.upper(), reply.strip("\"'"))
-        try:
-            same = math.isclose(float(found), float(wanted), rel_tol=1e-9, abs_tol=tolerance)
-        except ValueError:
-            # An instrument may answer with the long form of a mnemonic.
-            same = found.upper().startswith(wanted.upper())
+        wanted_number, found_number = _as_number(wanted), _as_number(found)
+        if wanted_number is None:
+            # An instrument may answer with the long form of a mnemonic, or with the short one.
+            short, long = sorted((found.upper(), wanted.upper()), key=len)
+            same = long.startswith(short) and len(short) >= min(3, len(wanted))
+        elif found_number is None:
+            raise self.link.garbled(f"{header}?", reply)
+        else:
+            same = math.isclose(found_number, wanted_number, rel_tol=1e-9, abs_tol=tolerance)
         if not same:
             raise setting_refused(self.link, header, wanted, reply)
 
@@ -127,6 +132,26 @@ class Scpi:
         if values.size != count:
             raise self.link.garbled(command, f"{values.size} values, not {count}")
         return values
+
+    def query_binary(
+        self, command: str, dtype: str, count: int, timeout_s: float | None = None
+    ) -> Real:
+        block = self.link.query_block(command, timeout_s)
+        size = count * np.dtype(dtype).itemsize
+        if len(block) != size:
+            raise self.link.garbled(command, f"{len(block)} bytes, not {size}")
+        values = np.frombuffer(block, dtype)
+        # Instruments mark missing data with 9.91E37; a true NaN was made on the way.
+        if np.isnan(values).any():
+            raise self.link.garbled(command, "NaN")
+        return values.astype(np.float64)
+
+
+def _as_number(text: str) -> float | None:
+    try:
+        return float(text)
+    except ValueError:
+        return None
 
 
 def setting_refused(link: Link, setting: str, wanted: object, found: object) -> BenchError:

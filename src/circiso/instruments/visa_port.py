@@ -1,11 +1,13 @@
 """One PyVISA resource as a buffered byte stream whose time-outs are deadlines."""
 
+import re
 import select
 import socket
+import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, redirect_stdout, suppress
 from typing import Any
 
 from circiso.specs.profile import LinkSettings
@@ -26,6 +28,8 @@ class VisaPort:
         self._resource: Any = None
         self._socket: socket.socket | None = None
         self._serial = False
+        # HiSLIP, VXI-11, GPIB and USB mark the end of each reply; sockets and serial lines do not.
+        self._whole_messages = False
         self._buffer = bytearray()
         self._trailer_may_follow = False
 
@@ -39,10 +43,14 @@ class VisaPort:
         # The manager is shared: closing it would close every other instrument.
         manager = pyvisa.ResourceManager(self._visa)
         timeout_ms = _milliseconds(self._timeout_s)
-        resource: Any = manager.open_resource(self.address, open_timeout=timeout_ms)
+        # pyvisa-py's HiSLIP prints as it connects, which would spoil a JSON document.
+        with redirect_stdout(sys.stderr) if "hislip" in self.address.lower() else nullcontext():
+            resource: Any = manager.open_resource(self.address, open_timeout=timeout_ms)
         self._resource = resource
         resource.timeout = timeout_ms
         self._serial = resource.interface_type == constants.InterfaceType.asrl
+        is_socket = resource.resource_class == "SOCKET"
+        self._whole_messages = not self._serial and not is_socket
         if self._serial:
             resource.baud_rate = self._settings.baud
             if self._settings.stop_bits == 2:
@@ -50,7 +58,7 @@ class VisaPort:
             if self._settings.xon_xoff:
                 resource.flow_control = constants.ControlFlow.xon_xoff
             resource.end_input = constants.SerialTermination.none
-        elif self.address.upper().endswith("SOCKET"):
+        elif is_socket:
             self._tune_socket(resource)
         return True
 
@@ -87,12 +95,21 @@ class VisaPort:
         searched = 0
         while (end := self._buffer.find(b"\n", searched)) < 0:
             searched = len(self._buffer)
+            if searched and self._whole_messages:
+                return self._take(searched)
             self._receive(deadline, tick)
         return self._take(end + 1).rstrip(b"\r\n")
 
+    def read_until(
+        self, pattern: re.Pattern[bytes], deadline: float, tick: Callable[[], None]
+    ) -> bytes:
+        while (match := pattern.search(bytes(self._buffer))) is None:
+            self._receive(deadline, tick, 1)
+        return self._take(match.end())
+
     def read_exactly(self, count: int, deadline: float, tick: Callable[[], None]) -> bytes:
         while len(self._buffer) < count:
-            self._receive(deadline, tick)
+            self._receive(deadline, tick, count - len(self._buffer))
         return self._take(count)
 
     def read_block(self, deadline: float, tick: Callable[[], None]) -> bytes:
@@ -121,7 +138,8 @@ class VisaPort:
         del self._buffer[:count]
         return taken
 
-    def _receive(self, deadline: float, tick: Callable[[], None]) -> None:
+    def _receive(self, deadline: float, tick: Callable[[], None], count: int = 0) -> None:
+        """`count` says how many bytes are due, where the reply need not end with a line."""
         tick()
         left_s = deadline - time.monotonic()
         if left_s <= 0.0:
@@ -131,9 +149,13 @@ class VisaPort:
         if self._socket is not None or self._serial:
             self._receive_waiting(min(left_s, _SLICE_S))
             return
-        # HiSLIP, VXI-11, GPIB and USB deliver whole messages.
         with self._waiting_up_to(left_s):
-            self._buffer += self._resource.read_raw()
+            by_count = count and not self._whole_messages
+            data = self._resource.read_bytes(count) if by_count else self._resource.read_raw()
+        if not data:
+            # After the end of a message, pyvisa-py's HiSLIP returns nothing, at once and for ever.
+            raise ValueError("the reply ended early")
+        self._buffer += data
 
     def _receive_waiting(self, wait_s: float) -> bool:
         """Read just the bytes that are there, so that PyVISA never blocks or spins."""
@@ -166,7 +188,8 @@ class VisaPort:
             if error.error_code == constants.StatusCode.error_timeout:
                 raise TimeoutError from None
             raise
-        self._resource.timeout = _milliseconds(self._timeout_s)
+        finally:
+            self._resource.timeout = _milliseconds(self._timeout_s)
 
 
 def _milliseconds(seconds: float) -> int:

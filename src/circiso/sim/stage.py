@@ -1,5 +1,6 @@
 """A motor and the short that it drags, with backlash between them."""
 
+import math
 import time
 from typing import Literal
 
@@ -17,28 +18,38 @@ class Stage:
 
     def __init__(self, simulation: Simulation, faults: Faults, start_mm: float) -> None:
         self.speed_mm_s = 5.0
+        # Where the limit switches are.
+        self.limits_mm = (-math.inf, math.inf)
         self.mishap: Mishap | None = None
+        # How the move that is under way will end.
+        self.ends_in: Mishap | None = None
         self._realtime, self._play_mm = simulation.realtime, simulation.backlash_mm / 2.0
         self._faults = faults
         self._from_mm = self._to_mm = self._short_mm = start_mm
         self._started = 0.0
         self._moving = False
-        self._ends_in: Mishap | None = None
 
     def move_to(self, target_mm: float) -> None:
         self.stop()
-        self.mishap = self._ends_in = None
+        self.mishap = self.ends_in = None
         if self._faults.holds("stalled_motor"):
-            self._ends_in, target_mm = "stalled", self._from_mm
+            self.ends_in, target_mm = "stalled", self._from_mm
         elif self._faults.holds("limit_switch"):
-            self._ends_in, target_mm = "limit", (self._from_mm + target_mm) / 2.0
+            self.ends_in, target_mm = "limit", (self._from_mm + target_mm) / 2.0
+        elif not self.limits_mm[0] <= target_mm <= self.limits_mm[1]:
+            self.ends_in, target_mm = "limit", float(np.clip(target_mm, *self.limits_mm))
         self._to_mm, self._started, self._moving = target_mm, time.monotonic(), True
+
+    def ends_at(self) -> float:
+        """A moment of the monotonic clock by which the move is over."""
+        duration_s = abs(self._to_mm - self._from_mm) / self.speed_mm_s + 1e-6
+        return self._started + duration_s * self._realtime
 
     def is_moving(self) -> bool:
         """What a status query sees. Check `mishap` once it is false."""
         if self._moving and (not self._realtime or self.motor_mm() == self._to_mm):
             self._halt_at(self._to_mm)
-            self.mishap = self._ends_in
+            self.mishap = self.ends_in
         return self._moving
 
     def place(self, position_mm: float) -> None:

@@ -6,11 +6,19 @@ import time
 import numpy as np
 
 from circiso.core.arrays import Complex, Real, real
-from circiso.sim.scpi import ScpiError, ScpiInstrument, parse_number, parse_switch
+from circiso.sim.scpi import ScpiError, ScpiInstrument, parse_choice, parse_number, parse_switch
 from circiso.sim.world import World
 
 _FLOOR_DB = 100.0
+_BYTE_ORDERS = ("NORMal", "SWAPped")
 _IF_STEPS_HZ = [step * 10.0**power for power in range(6) for step in (1, 1.5, 2, 3, 5, 7)]
+
+
+def unquoted(argument: str) -> str:
+    match = re.fullmatch(r"'([^']*)'|\"([^\"]*)\"", argument.strip())
+    if match is None:
+        raise ScpiError(-151, "Invalid string data")
+    return match[1] or match[2] or ""
 
 
 class Vna(ScpiInstrument):
@@ -18,17 +26,25 @@ class Vna(ScpiInstrument):
 
     port_count = 4
     max_points = 200_001
+    max_averages = 999
     range_hz = (1e5, 110e9)
+    sweep_types: tuple[str, ...] = ("LINear", "LOGarithmic", "SEGMent")
+    # The least number of digits in a block's length.
+    block_digits = 1
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
-        self.calibrated = True
+        self.calibrated, self.calibrated_hz = True, self.range_hz
         self.averaging, self.average_count = True, 10
         self.on("OUTPut#[:STATe]", self._switch_rf)
         self.on("OUTPut#[:STATe]?", lambda *_: self.show(world.rf_on))
         self.setting("SENSe#:FREQuency:STARt", "start_hz", self._frequency_hz)
         self.setting("SENSe#:FREQuency:STOP", "stop_hz", self._frequency_hz)
         self.setting("SENSe#:SWEep:POINts", "points", self._point_count)
+        self.setting("SENSe#:SWEep:TYPE", "sweep_type", lambda a: parse_choice(a, self.sweep_types))
+        self.setting("SENSe#:BANDwidth", "if_bandwidth_hz", self._if_bandwidth_hz)
+        self.setting("SENSe#:BWIDth", "if_bandwidth_hz", self._if_bandwidth_hz)
+        self.setting("FORMat:BORDer", "byte_order", lambda a: parse_choice(a, _BYTE_ORDERS))
         self.setting("SOURce#:POWer[:LEVel]", "power_dbm", self._power_dbm)
         self.setting("SENSe#:AVERage[:STATe]", "averaging", parse_switch)
         self.setting("SENSe#:AVERage:COUNt", "average_count", self._average_count)
@@ -42,6 +58,8 @@ class Vna(ScpiInstrument):
         self.start_hz, self.stop_hz, self.points = 1e6, 3e9, 101
         self.power_dbm, self.if_bandwidth_hz, self.sweep_type = -10.0, 1e4, "LOG"
         self.averaging, self.average_count = False, 1
+        # No bits means ASCII.
+        self.bits, self.byte_order = 0, "NORM"
         self._held: Complex | None = None
         self._averaged = 0
         self._sweeping: tuple[float, int] | None = None
@@ -54,8 +72,25 @@ class Vna(ScpiInstrument):
         if name == "stop_hz":
             self.start_hz = min(self.stop_hz, self.start_hz)
 
-    def is_corrected(self) -> bool:
-        return self.calibrated and not self.world.faults.holds("correction_off")
+    def is_corrected(self, parameter: str = "") -> bool:
+        """Only the bench's two ports were calibrated."""
+        covered = {int(port) for port in parameter[1:]} <= set(self.world.bench.analyser.ports)
+        return self.calibrated and covered and not self.world.faults.holds("correction_off")
+
+    def within_calibration(self) -> bool:
+        return self.calibrated_hz[0] <= self.start_hz and self.stop_hz <= self.calibrated_hz[1]
+
+    def recall(self, argument: str, *endings: str) -> None:
+        """Any name with one of these endings exists, unless it says `missing`."""
+        name = unquoted(argument).lower()
+        if not name.endswith(endings) or "missing" in name:
+            raise ScpiError(-256, "File name not found")
+        self.calibrated, self.calibrated_hz = True, self.range_hz
+        self.start_hz, self.stop_hz = self.range_hz
+        self.world.rf_on = True  # as it was when the state was saved
+
+    def sweep_time(self, *_: object) -> str:
+        return self.show(max(self.world.sweep_time_s(), 1e-3))
 
     def restart_average(self) -> None:
         self._averaged = 0
@@ -86,10 +121,6 @@ class Vna(ScpiInstrument):
             raise ScpiError(-224, "Illegal parameter value")
         return parameter
 
-    def parse_if_bandwidth(self, argument: str) -> float:
-        wanted_hz = parse_number(argument)
-        return min(_IF_STEPS_HZ, key=lambda step_hz: abs(step_hz - wanted_hz))
-
     def trace(self, parameter: str) -> Real:
         """Real and imaginary parts in turn, of the last sweep that finished."""
         self._finish_if_due()
@@ -104,8 +135,14 @@ class Vna(ScpiInstrument):
             values[len(values) // 2 :] = 9.91e37
         return values
 
-    def ascii(self, values: Real) -> str:
-        return ",".join(["%+.11E"] * len(values)) % tuple(values.tolist())
+    def array(self, values: Real) -> str | bytes:
+        """In the transfer format that is set."""
+        if not self.bits:
+            return ",".join(["%+.11E"] * len(values)) % tuple(values.tolist())
+        order = ">" if self.byte_order == "NORM" else "<"
+        data = values.astype(f"{order}f{self.bits // 8}").tobytes()
+        length = str(len(data)).zfill(self.block_digits)
+        return f"#{len(length)}{length}".encode() + data
 
     def _finish_if_due(self) -> None:
         if self._sweeping is not None and self.world.simulation.realtime:
@@ -138,8 +175,12 @@ class Vna(ScpiInstrument):
         most = wanted // 2 if self.world.faults.holds("clamped_setting") else self.max_points
         return max(2, min(wanted, most))
 
+    def _if_bandwidth_hz(self, argument: str) -> float:
+        wanted_hz = parse_number(argument)
+        return min(_IF_STEPS_HZ, key=lambda step_hz: abs(step_hz - wanted_hz))
+
     def _power_dbm(self, argument: str) -> float:
         return float(np.clip(parse_number(argument), -60.0, 10.0))
 
     def _average_count(self, argument: str) -> int:
-        return int(np.clip(parse_number(argument), 1, 999))
+        return int(np.clip(parse_number(argument), 1, self.max_averages))

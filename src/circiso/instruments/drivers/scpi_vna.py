@@ -1,8 +1,10 @@
 """Any SCPI vector analyser whose commands a profile lists. It is never reset."""
 
 import re
+from typing import Literal
 
 import numpy as np
+from pydantic import Field
 
 from circiso.core.arrays import Complex, Real
 from circiso.core.text import msg
@@ -14,7 +16,13 @@ from circiso.specs.profile import Pattern
 
 # No passive device comes near it; 9.91E37, the mark of missing data, is far beyond.
 _LARGEST_WAVE = 10.0
+# Far under any receiver's noise: a point that was never measured, not a perfect isolation.
+_SMALLEST_WAVE = 1e-14
 _SLOWEST_TRANSFER_VALUES_S = 2000.0
+_RECALL_S = 30.0
+# The sweep time that an analyser reports is that of one source port, and it may drive four.
+_SWEEP_TIME_MARGIN = 6.0
+_DTYPES = {"float64-le": "<f8", "float64-be": ">f8"}
 
 
 class Answer(Spec):
@@ -22,14 +30,22 @@ class Answer(Spec):
     accept: Pattern
 
 
+class Recall(Spec):
+    """`names` picks the values of `analyser.recall` that this command loads."""
+
+    send: Command
+    names: Pattern = ""
+
+
 class Commands(Spec):
     """Keys that name a setting hold its header: `HEADER value` sets it, `HEADER?` reads it."""
 
     errors: Command = "SYST:ERR?"
     port_count: Command | None = None
-    recall: tuple[Command, ...] = ()
+    recall: tuple[Recall, ...] = ()
     setup: tuple[Command, ...] = ()
-    fixed: dict[Command, str] = {}  # noqa: RUF012
+    transfer: Literal["ascii", "float64-le", "float64-be"] = "ascii"
+    fixed: dict[Command, Command] = {}  # noqa: RUF012
     define: tuple[Command, ...]
     defined: Answer | None = None
     start: Command
@@ -40,11 +56,13 @@ class Commands(Spec):
     averaging: Command
     average_count: Command
     rf: Command
-    trigger: tuple[Command, ...]
-    select: tuple[Command, ...]
+    sweep_time: Command | None = None
+    trigger: tuple[Command, ...] = Field(min_length=1)
+    finished: Answer | None = None
+    select: tuple[Command, ...] = ()
     data: Command
     axis: Command
-    correction: tuple[Answer, ...]
+    correction: tuple[Answer, ...] = Field(min_length=1)
 
 
 class ScpiVna:
@@ -57,6 +75,7 @@ class ScpiVna:
         self._link = self._scpi.link
         self._rf = "0"
         self._sweep: Sweep
+        self._sweep_timeout_s: float
 
     def identify(self) -> list[Identity]:
         return [self._scpi.identify()]
@@ -74,21 +93,27 @@ class ScpiVna:
         self._recall()
         self._send(commands.setup, count=len(sweep.parameters))
         for parameter in sweep.parameters:
-            self._send(commands.define, **self._names(parameter))
+            self._define(self._names(parameter))
         for header, value, _ in self._settings():
             self._scpi.set(header, value)
         self._scpi.check_errors()
+        self._sweep_timeout_s = self._link.timeout_s + sweep.averages * self._longest_sweep_s()
         return self._verified_axis_hz()
 
     def verify(self) -> None:
         self._verified_axis_hz()
 
     def trigger(self) -> None:
-        sweep = self._sweep
-        self._send(self._commands.trigger, averages=sweep.averages)
-        # Both directions, with a wide allowance for the time between points.
-        sweep_s = 2 * sweep.points * (1.5 / sweep.if_bandwidth_hz + 0.0005) * sweep.averages
-        self._scpi.wait_until_done(self._link.timeout_s + 2.0 * sweep_s)
+        self._send(self._commands.trigger, averages=self._sweep.averages)
+        self._scpi.wait_until_done(self._sweep_timeout_s)
+        if (finished := self._commands.finished) and (found := self._objection(finished)):
+            text = msg(
+                "The analyser had not finished its sweep ({query} gives {reply}). Keep hands off "
+                "its panel during a run.",
+                query=found[0],
+                reply=found[1],
+            )
+            raise BenchError("sweep_unfinished", text)
         # A trigger that was ignored shows only here, and would leave the old trace.
         self._scpi.check_errors()
 
@@ -97,7 +122,8 @@ class ScpiVna:
         self._send(self._commands.select, **names)
         values = self._values(fill(self._commands.data, **names), 2 * self._sweep.points)
         self._scpi.check_errors()
-        if not (np.abs(values) < _LARGEST_WAVE).all():
+        sizes = np.abs(values).reshape(-1, 2).max(axis=1)
+        if not ((sizes > _SMALLEST_WAVE) & (sizes < _LARGEST_WAVE)).all():
             text = msg(
                 "The analyser sent values that are not measurements for {parameter}. Check its "
                 "calibration and that nothing is overloaded.",
@@ -117,7 +143,29 @@ class ScpiVna:
 
     def _values(self, query: str, count: int) -> Real:
         timeout_s = self._link.timeout_s + count / _SLOWEST_TRANSFER_VALUES_S
+        if dtype := _DTYPES.get(self._commands.transfer):
+            return self._scpi.query_binary(query, dtype, count, timeout_s)
         return self._scpi.query_numbers(query, count, timeout_s)
+
+    def _objection(self, answer: Answer, **names: object) -> tuple[str, str] | None:
+        """The query and its reply, unless the reply is acceptable."""
+        query, accept = fill(answer.query, **names), answer.accept
+        for name, value in names.items():
+            accept = accept.replace(f"{{{name}}}", str(value))  # other braces are the pattern's
+        reply = self._link.query(query)
+        return None if re.search(accept, reply, re.IGNORECASE) else (query, reply[:40])
+
+    def _define(self, names: dict[str, object]) -> None:
+        # An analyser that names its traces refuses a name that it has already.
+        defined = self._commands.defined
+        if defined is None or self._objection(defined, **names):
+            self._send(self._commands.define, **names)
+
+    def _longest_sweep_s(self) -> float:
+        if self._commands.sweep_time is not None:
+            return _SWEEP_TIME_MARGIN * max(self._link.query_number(self._commands.sweep_time), 0.0)
+        # Four source ports, with a wide allowance for the time between points.
+        return 4 * self._sweep.points * (1.5 / self._sweep.if_bandwidth_hz + 0.0005)
 
     def _set_rf(self, state: str) -> None:
         self._rf = state
@@ -131,19 +179,29 @@ class ScpiVna:
             raise InputError(text)
 
     def _recall(self) -> None:
-        if self._spec.recall is None:
+        name = self._spec.recall
+        if name is None:
             return
-        if not self._commands.recall:
-            raise InputError(msg("analyser.recall: this driver cannot recall a calibration."))
-        self._send(self._commands.recall, file=quotable(self._spec.recall, "analyser.recall"))
-        self._scpi.wait_until_done(self._link.timeout_s + 30.0)
+        fitting = [way for way in self._commands.recall if re.search(way.names, name, re.I)]
+        if not fitting:
+            raise InputError(msg("analyser.recall: this driver cannot recall “{name}”.", name=name))
+        self._link.write(fill(fitting[0].send, file=quotable(name, "analyser.recall")))
+        self._scpi.wait_until_done(self._link.timeout_s + _RECALL_S)
         self._set_rf("0")  # the saved state may have had it on
+        if errors := self._scpi.drain_errors():
+            text = msg(
+                "The analyser could not recall “{name}”: {errors}. Check analyser.recall: it "
+                "names a file or a calibration on the analyser itself.",
+                name=name,
+                errors="; ".join(errors[:3]),
+            )
+            raise BenchError("recall_failed", text, "4.3.4")
 
     def _settings(self) -> list[tuple[str, str | float, float]]:
         """Header, value and the tolerance of its read-back, in the order of setting."""
         commands, sweep = self._commands, self._sweep
         return [
-            *((header, value, 0.0) for header, value in commands.fixed.items()),
+            *((key, fill(to, averages=sweep.averages), 0.0) for key, to in commands.fixed.items()),
             (commands.start, sweep.start_hz, 1.0),
             (commands.stop, sweep.stop_hz, 1.0),
             (commands.points, sweep.points, 0.0),
@@ -158,35 +216,33 @@ class ScpiVna:
         for header, value, tolerance in self._settings():
             self._scpi.expect(header, value, tolerance)
         self._scpi.expect(commands.rf, self._rf)
+        # After the sweep is set: a new span can switch the correction off.
+        for parameter in sweep.parameters:
+            self._check_trace(self._names(parameter))
+        # It comes as the traces do, so it also proves their format and byte order.
         axis_hz = self._values(commands.axis, sweep.points)
         planned_hz = np.linspace(sweep.start_hz, sweep.stop_hz, sweep.points)
         astray = ~np.isclose(axis_hz, planned_hz, rtol=1e-8, atol=1.0)
         if astray.any():
             first = astray.argmax()
             raise setting_refused(self._link, commands.axis, planned_hz[first], axis_hz[first])
-        # After the sweep is set: a new span can switch the correction off.
-        for parameter in sweep.parameters:
-            self._check_trace(self._names(parameter))
         self._scpi.check_errors()
         return axis_hz
 
     def _check_trace(self, names: dict[str, object]) -> None:
-        defined = self._commands.defined
-        if defined is not None:
-            query = fill(defined.query, **names)
-            reply = self._link.query(query)
-            if not re.search(fill(defined.accept, **names), reply, re.IGNORECASE):
-                raise setting_refused(self._link, query, names["parameter"], reply)
-        for answer in self._commands.correction:
-            query = fill(answer.query, **names)
-            reply = self._link.query(query)
-            if not re.search(answer.accept, reply, re.IGNORECASE):
+        commands = self._commands
+        if commands.defined and (found := self._objection(commands.defined, **names)):
+            raise setting_refused(self._link, found[0], names["parameter"], found[1])
+        self._send(commands.select, **names)
+        for answer in commands.correction:
+            if found := self._objection(answer, **names):
                 text = msg(
-                    "Error correction is off for {parameter} ({query} gives {reply}). Calibrate "
-                    "the analyser over the product's band, or recall a calibration.",
+                    "Error correction is off or in doubt for {parameter} ({query} gives {reply}). "
+                    "Calibrate the analyser over the product's band, with the procedure's IF "
+                    "bandwidth, or recall a calibration.",
                     parameter=names["parameter"],
-                    query=query,
-                    reply=reply[:40],
+                    query=found[0],
+                    reply=found[1],
                 )
                 raise BenchError("correction_off", text, "4.3.4")
 

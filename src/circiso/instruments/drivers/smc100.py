@@ -7,6 +7,10 @@ from circiso.instruments.motion import (
     HOMING_TIMEOUT_S,
     motor_fault,
     move_timeout_s,
+    never_ended,
+    not_ready,
+    refused,
+    require_travel_within,
     sliding_load_spec,
 )
 from circiso.instruments.roles import Context, Identity
@@ -56,16 +60,15 @@ class Smc100:
             self._command("OR")
         self._require_ready(self._settle(HOMING_TIMEOUT_S))
         low_mm, high_mm = (float(self._ask(f"{end}?", _NUMBER)) for end in ("SL", "SR"))
-        if self._spec.travel_mm[0] < low_mm or self._spec.travel_mm[1] > high_mm:
-            cause = msg("its limits are {low:g} to {high:g} mm", low=low_mm, high=high_mm)
-            raise motor_fault(cause, "travel_beyond_limits")
+        require_travel_within(self._spec, low_mm, high_mm)
         self._command(f"VA{self._spec.speed_mm_s:g}")
 
     def start_move(self, position_mm: float) -> None:
         self._command(f"PA{position_mm:.4f}")
 
     def wait(self) -> float:
-        self._require_ready(self._settle(move_timeout_s(self._spec, self._link)))
+        timeout_s = move_timeout_s(self._spec, self._link, self._spec.speed_mm_s)
+        self._require_ready(self._settle(timeout_s))
         return float(self._ask("TP", _NUMBER))
 
     def _ask(self, command: str, pattern: str) -> str:
@@ -80,8 +83,7 @@ class Smc100:
         """A refused command shows nowhere but in TE."""
         self._link.write(f"1{command}")
         if (letter := self._ask("TE", "[@A-Z]")) != "@":
-            cause = msg("it refused {command} with error {code}", command=command, code=letter)
-            raise motor_fault(cause)
+            raise refused(command, letter)
 
     def _status(self) -> tuple[int, int]:
         digits = self._ask("TS", "[0-9A-Fa-f]{6}")
@@ -95,11 +97,11 @@ class Smc100:
                 raise motor_fault(_causes(error_bits), code)
             if state not in _IN_MOTION:
                 return state
-        raise motor_fault(msg("the move did not end in time"))
+        raise never_ended()
 
     def _require_ready(self, state: int) -> None:
         if state not in _READY:
-            raise motor_fault(msg("it is in state {state}, not ready", state=f"{state:02X}"))
+            raise not_ready(f"{state:02X}")
 
 
 def build(context: Context) -> Smc100:

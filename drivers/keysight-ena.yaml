@@ -1,0 +1,42 @@
+role: analyser
+title: Keysight ENA (E5071C, E5061B)
+protocol: scpi_vna
+simulator: keysight_ena
+# The E5080 speaks the PNA's language.
+identity: "^(Agilent|Keysight)[^,]*,E50[67]"
+commands:
+  recall: [{send: 'MMEM:LOAD:STAT "{file}"'}]
+  # Format and byte order survive a preset, so they are whatever the last program left.
+  setup: ["FORM:DATA REAL", "FORM:BORD SWAP", "CALC1:PAR:COUN {count}"]
+  transfer: float64-le
+  fixed:
+    "SENS1:SWE:TYPE": LIN
+    "TRIG:SOUR": BUS
+    "INIT1:CONT": "ON"
+    # One trigger then runs all the sweeps of an average.
+    "TRIG:AVER": "ON"
+  define: ["CALC1:PAR{trace}:DEF {parameter}"]
+  defined: {query: "CALC1:PAR{trace}:DEF?", accept: "{parameter}"}
+  start: "SENS1:FREQ:STAR"
+  stop: "SENS1:FREQ:STOP"
+  points: "SENS1:SWE:POIN"
+  power: "SOUR1:POW"
+  if_bandwidth: "SENS1:BAND"
+  averaging: "SENS1:AVER"
+  average_count: "SENS1:AVER:COUN"
+  rf: "OUTP"
+  sweep_time: "SENS1:SWE:TIME?"
+  # *OPC? waits for TRIG:SING, and not for TRIG or *TRG.
+  trigger: ["SENS1:AVER:CLE", "TRIG:SING"]
+  select: ["CALC1:PAR{trace}:SEL"]
+  data: "CALC1:SEL:DATA:SDAT?"
+  axis: "SENS1:FREQ:DATA?"
+  correction:
+    - {query: "SENS1:CORR:STAT?", accept: '^(\+?1|ON)$'}
+    - {query: "SENS1:CORR:TYPE{trace}?", accept: '^(?!\W*NONE).'}
+evidence:
+  tested_against: circiso's simulator only
+  unconfirmed:
+    - The correction type query and recall were seen only in public code.
+    - The E5061B is taken to speak as the E5062A and the E5071C do.
+    - No query tells an interpolated or extrapolated calibration from an exact one.

@@ -1,0 +1,11 @@
+role: sliding_load
+title: Standa 8SMC5
+protocol: standa
+simulator: standa
+identity: "^XIMC"
+link: {baud: 115200, stop_bits: 2}
+evidence:
+  tested_against: circiso's simulator only
+  unconfirmed:
+    - Which status flags a real stall and a real limit switch set.
+    - Stages with encoder feedback or a DC motor, whose positions are not steps.

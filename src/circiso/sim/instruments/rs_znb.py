@@ -1,0 +1,59 @@
+"""A Rohde & Schwarz ZNB, left sweeping on an external trigger, in another maker's byte order."""
+
+from circiso.sim.instrument import Instrument
+from circiso.sim.scpi import ScpiError, parse_choice, parse_number, parse_switch
+from circiso.sim.vna_traces import NamedVna
+from circiso.sim.world import World
+from circiso.specs.equipment import Role
+
+
+class Znb(NamedVna):
+    identity = "Rohde-Schwarz,ZNB20-4Port,SIMULATED,2.70"
+    no_error = '0,"No error"'
+    done = "1"
+    first_trace = ("Trc1", "S21")
+    max_points, max_averages = 100_001, 1000
+    sweep_types = ("LINear", "LOGarithmic", "SEGMent", "POINt", "CW")
+
+    def __init__(self, world: World) -> None:
+        super().__init__(world)
+        self.source, self.byte_order = "EXT", "NORM"
+        sources = ("IMMediate", "EXTernal", "MANual")
+        self.setting("TRIGger#[:SEQuence]:SOURce", "source", lambda a: parse_choice(a, sources))
+        self.setting("INITiate#:CONTinuous", "continuous", parse_switch)
+        self.setting("SENSe#:SWEep:COUNt", "sweep_count", lambda a: max(int(parse_number(a)), 1))
+        self.on("INITiate#[:IMMediate]", self._initiate)
+        self.on("CALCulate#:PARameter:SDEFine", self._define)
+        self.on("CALCulate#:PARameter:CATalog?", lambda *_: f"'{self.catalogue()}'")
+        self.on("CALCulate#:DATA:STIMulus?", self.stimulus)
+        self.on("SENSe#:CORRection:SSTate?", self._label)
+        self.on("MMEMory:LOAD:CORRection", lambda a: self.recall(a.partition(",")[2], ".cal"))
+        self.on("MMEMory:LOAD:STATe", lambda a: self.recall(a.partition(",")[2], ".znx", ".zvx"))
+        self.on("INSTrument:PORT:COUNt?", lambda _: str(self.port_count))
+
+    def power_on(self) -> None:
+        super().power_on()
+        self.source, self.continuous, self.sweep_count, self.byte_order = "IMM", True, 1, "SWAP"
+        self.selected = self.first_trace[0]
+
+    def show(self, value: object) -> str:
+        return f"{value:.12g}" if isinstance(value, float) else super().show(value)
+
+    def _initiate(self, *_: object) -> None:
+        if self.continuous:
+            raise ScpiError(-213, "Init ignored")
+        if self.source == "IMM":
+            self.start_sweeps(self.sweep_count)
+
+    def _define(self, argument: str, _: int) -> None:
+        name, parameter = self.parse_definition(argument)
+        self.traces[name], self.selected = parameter, name
+
+    def _label(self, *_: object) -> str:
+        """Outside the calibrated span the state stays on, and only the label tells."""
+        valid = self.is_corrected(self.selected_parameter()) and self.within_calibration()
+        return "'CAI'" if valid else "'CAL OFF'" if self.calibrated else "''"
+
+
+def build(world: World) -> dict[Role, Instrument]:
+    return {"analyser": Znb(world)}
