@@ -11,6 +11,7 @@ import pytest
 import yaml
 from typer.testing import CliRunner
 
+from circiso.app.characterize import characterize
 from circiso.app.station import open_station
 from circiso.cli.main import app
 from circiso.engine.session import Shift
@@ -88,6 +89,18 @@ def write_specs(folder, procedure=None, bench=None, product=None):
     for path, content in files.items():
         path.write_text(yaml.safe_dump(content, allow_unicode=True), encoding="utf-8")
     return Specs(*files, folder / "circiso.db")
+
+
+GOOD_ANALYSER = {"error": {"offset": "0.1 dB", "slope": 0}, "directivity": 0.003}
+
+
+def characterized_specs(folder, procedure=None, bench=None, product=None):
+    """As `write_specs`, with a good analyser and the loads characterised into loads.json."""
+    bench = merged({"analyser": GOOD_ANALYSER, "characterization": "loads.json"}, bench)
+    specs = write_specs(folder, procedure, bench, product)
+    out = folder / "loads.json"
+    characterize(bench=specs.bench, product=specs.product, procedure=specs.procedure, out=out)
+    return specs
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from circiso.version import __version__
 if TYPE_CHECKING:
     from circiso.app.analyze import analyze
     from circiso.app.budget import budget
+    from circiso.app.characterize import characterize
     from circiso.app.measure import check, lot, run
     from circiso.app.stored import replay, results
     from circiso.errors import CircisoError
@@ -20,6 +21,7 @@ __all__ = [
     "__version__",
     "analyze",
     "budget",
+    "characterize",
     "check",
     "lot",
     "replay",
@@ -32,6 +34,7 @@ _HOMES = {
     "CircisoError": "errors",
     "analyze": "app.analyze",
     "budget": "app.budget",
+    "characterize": "app.characterize",
     "check": "app.measure",
     "lot": "app.measure",
     "replay": "app.stored",

@@ -3,10 +3,23 @@
 import os
 import secrets
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from circiso.core.text import msg
 from circiso.errors import InputError
+
+
+def require_writable(path: Path) -> None:
+    """Fail now, and not after the work, if a file cannot be made in this folder."""
+    probe = path.parent / f".circiso-{secrets.token_hex(4)}.probe"
+    try:
+        write_file(probe, b"")
+    except InputError as error:
+        raise InputError(
+            replace(error.text, values=error.text.values | {"file": str(path)})
+        ) from None
+    probe.unlink()
 
 
 def write_file(path: Path, content: bytes) -> None:

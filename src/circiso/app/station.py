@@ -3,7 +3,7 @@
 import os
 import re
 import threading
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -43,6 +43,16 @@ class Nobody:
         return ""
 
 
+class Asked:
+    """A script's `ask` function as the operator."""
+
+    def __init__(self, ask: Callable[[str], str | None]) -> None:
+        self._ask = ask
+
+    def ask(self, prompt: Prompt) -> str:
+        return self._ask(str(prompt.text)) or ""
+
+
 def require_unattended(plan: Plan) -> None:
     if plan.needs_hands and not plan.setup.bench.simulated:
         raise _needs_a_person()
@@ -64,9 +74,10 @@ def open_station(
     dut: FilePath | None = None,
     stop: threading.Event | None = None,
     terminals: Collection[Role] = (),
+    plan: Plan | None = None,
 ) -> Iterator[Station]:
     """On a simulated bench a simulated operator does what `person`, if any, has confirmed."""
-    plan = make_plan(setup)
+    plan = plan or make_plan(setup)
     with ExitStack() as stack:
         operator, simulator = person or Nobody(), None
         if setup.bench.simulated:
@@ -97,7 +108,7 @@ def simulate(
 
 def serve_simulator(bench: FilePath, product: FilePath, dut: FilePath | None) -> SimulatedBench:
     """For other programs. An address in the bench file that is a loopback socket keeps its port."""
-    setup = load_setup("method1", bench, product)
+    setup = load_setup("method1", bench, product, characterized=False)
     ports: dict[Role, int] = {}
     for role, remote in setup.bench.remotes.items():
         if own := re.fullmatch(_LOOPBACK, remote.address or "", re.IGNORECASE):

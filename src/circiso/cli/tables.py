@@ -9,7 +9,7 @@ from rich.text import Text as Styled
 
 from circiso.cli.terminal import Terminal
 from circiso.core.findings import Severity
-from circiso.core.result import Verdict
+from circiso.core.result import Point, Verdict
 from circiso.core.text import Text, frequency_text, msg
 from circiso.errors import InputError
 from circiso.i18n import number
@@ -73,18 +73,12 @@ def show_run(terminal: Terminal, run: Run) -> None:
     terminal.say(title, "bold")
     if run.simulated:
         terminal.say(msg("SIMULATED: not a measurement of a real device."), "yellow")
-    rows: list[list[Cell]] = []
+    rows = []
     for pair in run.pairs:
-        limit_db = pair.worst.limit_db
-        rows.append(
-            [
-                pair.pair.label,
-                frequency_text(pair.worst.frequency_hz),
-                *rounded(pair.worst, terminal.language),
-                "—" if limit_db is None else number(limit_db, "g", terminal.language),
-                _verdict(terminal, pair.verdict, pair.marginal),
-            ]
-        )
+        verdict = _verdict(terminal, pair.verdict, pair.marginal)
+        if pair.corrected is not None and pair.corrected.decides:
+            verdict = Styled(terminal.words(verdict_text(pair.corrected.standard_verdict)), "dim")
+        rows.append([pair.pair.label, *_point_cells(terminal, pair.worst), verdict])
     headers = [
         msg("Pair"),
         msg("Worst at"),
@@ -95,9 +89,33 @@ def show_run(terminal: Terminal, run: Run) -> None:
     ]
     if rows:
         show_table(terminal, headers, rows)
+    _show_corrected(terminal, run, headers)
     terminal.findings(run.findings)
     verdict = _verdict(terminal, run.verdict)
     terminal.out.print(Styled.assemble(terminal.words(msg("Verdict")), ": ", verdict))
+
+
+def _point_cells(terminal: Terminal, point: Point) -> list[Cell]:
+    limit = "—" if point.limit_db is None else number(point.limit_db, "g", terminal.language)
+    return [frequency_text(point.frequency_hz), *rounded(point, terminal.language), limit]
+
+
+def _show_corrected(terminal: Terminal, run: Run, headers: list[Text]) -> None:
+    rule, rows = run.conditions.corrected, []
+    for pair in run.pairs:
+        if (corrected := pair.corrected) is not None:
+            verdict = _verdict(terminal, corrected.verdict, corrected.marginal)
+            others = (corrected.insertion_loss_db, corrected.vswr)
+            highest = [number(o.max(), ".2f", terminal.language) for o in others if o is not None]
+            cells = _point_cells(terminal, corrected.worst)
+            rows.append([pair.pair.label, *cells, verdict, *highest])
+    if rows:
+        role = msg("decides the verdict") if rule.decides else msg("for information")
+        text = msg(
+            "Load-corrected, P = {probability:g}: {role}", probability=rule.probability, role=role
+        )
+        terminal.say(text, "bold")
+        show_table(terminal, [*headers, msg("Loss, dB"), msg("VSWR")][: len(rows[0])], rows)
 
 
 def _worst(terminal: Terminal, run: RunSummary) -> str:
@@ -107,8 +125,8 @@ def _worst(terminal: Terminal, run: RunSummary) -> str:
     text = msg(
         "{pair}: {value} dB at {frequency}",
         pair=worst.pair.label,
-        value=rounded(worst.worst, terminal.language)[0],
-        frequency=frequency_text(worst.worst.frequency_hz),
+        value=rounded(worst.deciding, terminal.language)[0],
+        frequency=frequency_text(worst.deciding.frequency_hz),
     )
     return terminal.words(text)
 

@@ -24,6 +24,10 @@ class ErrorSources:
     detector_gamma: float = 0.07
     circulator_gamma: float = to_gamma(MAX_CIRCULATOR_VSWR)
     adapter_loss_db: float = 0.0
+    # For load-corrected results. The standard has no figure for either; a calibration leaves a
+    # directivity as large as its load's Γ, and the best load of 5.2.3 has a VSWR of 1.02.
+    directivity: float = to_gamma(1.02)
+    noise_db: float = 0.02
 
     def analyser_sigma_db(self, isolation_db: Real) -> Real:
         """(A.3), taken at the analyser's reading: before formula (1) removes the adapters."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from circiso.core.arrays import Mask, Real, to_vswr
 from circiso.core.budget import ErrorSources, annex_a
+from circiso.core.known_load import KnownLoad
 from circiso.core.standard import Method
 
 Search = Literal["fit", "step"]
@@ -26,6 +27,24 @@ class Limit:
     start_hz: float
     stop_hz: float
     isolation_db: float
+
+
+@dataclass(frozen=True)
+class CorrectedRule:
+    """What the product wants of the load-corrected result."""
+
+    decides: bool = False
+    probability: float = 0.95
+    max_insertion_loss_db: float | None = None
+    max_vswr: float | None = None
+
+    @property
+    def needs_three_port(self) -> bool:
+        return self.max_insertion_loss_db is not None or self.max_vswr is not None
+
+    @property
+    def required(self) -> bool:
+        return self.decides or self.needs_three_port
 
 
 @dataclass(frozen=True)
@@ -49,6 +68,9 @@ class Conditions:
     product_error_db: tuple[float, float] | None = None
     # A device with fewer pairs measured than this has no verdict but `error`.
     pair_count: int = 1
+    # Set only where the traces can be corrected with it.
+    known_load: KnownLoad | None = None
+    corrected: CorrectedRule = field(default_factory=CorrectedRule)
 
     @property
     def load_vswr(self) -> float:

@@ -9,7 +9,9 @@ from circiso.core import evidence, positions, standard
 from circiso.core.arrays import Real, real, to_amplitude, to_vswr
 from circiso.core.budget import annex_a
 from circiso.core.conditions import Conditions
+from circiso.core.correction import nominal
 from circiso.core.findings import Finding, Severity
+from circiso.core.propagation import propagate
 from circiso.core.text import Text, band_text, frequency_text, msg
 
 Range = tuple[float, float]
@@ -122,7 +124,36 @@ def check_load(conditions: Conditions) -> list[Finding]:
             allowed=allowed_vswr,
         )
         return [refusal("load_too_poor", clause, text)]
-    return _check_error(conditions, limit_db, q)
+    return _check_error(conditions, limit_db, q) + _check_correction(conditions, limit_db)
+
+
+def _check_correction(conditions: Conditions, limit_db: float) -> list[Finding]:
+    """Clause 1 admits another method only if its error is no larger than the standard's."""
+    rule, load, method = conditions.corrected, conditions.known_load, conditions.method
+    if rule.needs_three_port and method != 1:
+        text = msg("The product's limits on insertion loss and VSWR need method 1.")
+        return [refusal("not_corrected", "1", text)]
+    if rule.required and load is None:
+        text = msg(
+            "The product is judged by load-corrected results. They need a vector bench with a "
+            "characterization: see circiso characterize."
+        )
+        return [refusal("not_corrected", "1", text)]
+    stated_db = conditions.product_error_db or standard.stated_error_db(method, limit_db)
+    if not rule.decides or load is None or stated_db is None:
+        return []
+    estimate = nominal(method, limit_db, conditions.load_gamma, conditions.sources)
+    budget = propagate(estimate, load.directivity, real([load.sigma.max()]), 0.95)
+    if budget.minus_db[0] <= stated_db[0] and budget.plus_db[0] <= stated_db[1]:
+        return []
+    text = msg(
+        "On this bench the load-corrected error at the limit exceeds the stated −{minus:g}/"
+        "+{plus:g} dB, so it may not decide. Give the analyser's own error and directivity in "
+        "the bench file, and characterise the load again.",
+        minus=stated_db[0],
+        plus=stated_db[1],
+    )
+    return [refusal("corrected_error_too_large", "1", text)]
 
 
 def _check_error(conditions: Conditions, limit_db: float, q: float) -> list[Finding]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from circiso.core.arrays import to_amplitude, to_gamma
 from circiso.core.budget import ErrorSources
-from circiso.core.conditions import Conditions
+from circiso.core.conditions import Conditions, CorrectedRule
 from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.specs.bench import Bench
@@ -24,6 +24,7 @@ def with_product(conditions: Conditions, product: Product) -> Conditions:
         product_load_vswr=product.max_load_vswr,
         product_error_db=None if error is None else (error.minus_db, error.plus_db),
         pair_count=len(product.pairs_to_measure()),
+        corrected=CorrectedRule(**dict(product.corrected)),
     )
 
 
@@ -65,4 +66,6 @@ def error_sources(bench: Bench) -> ErrorSources:
         adapter_gamma=sum(gammas) if gammas else ErrorSources.adapter_gamma,
         detector_gamma=analyser.detector_gamma,
         adapter_loss_db=sum(path.loss_db for path in paths),
+        directivity=analyser.directivity,
+        noise_db=analyser.noise_db,
     )

@@ -1,6 +1,6 @@
 """What will be measured, where the short will stand, and whether the standard allows it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -13,6 +13,7 @@ from circiso.core.findings import Finding
 from circiso.core.text import band_text, msg
 from circiso.core.traces import Pair
 from circiso.engine.conditions import bench_conditions, with_product
+from circiso.engine.known_load import check_age, with_known_load
 from circiso.errors import InputError
 from circiso.instruments.link import role_text
 from circiso.instruments.roles import Sweep
@@ -72,6 +73,7 @@ class Plan:
         own = self.setup.product.climate
         findings = [
             *self.findings,
+            *check_age(self.setup, today),
             *conformity.check_climate(
                 climate, own.temperature_c, own.humidity_percent, own.pressure_kpa
             ),
@@ -86,11 +88,14 @@ class Plan:
 def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
     """A replay passes the `conditions` of its record."""
     procedure, bench, product = setup.procedure, setup.bench, setup.product
-    conditions = conditions or with_product(bench_conditions(procedure, bench), product)
     pairs = product.pairs_to_measure()
     _require_equipment(setup, pairs)
     frequency_hz = _frequencies_hz(setup)
-    findings = [
+    findings: list[Finding] = []
+    if conditions is None:
+        stated = with_product(bench_conditions(procedure, bench), product)
+        conditions, findings = with_known_load(stated, setup, frequency_hz)
+    findings += [
         *conformity.check_range(product.line, product.band_hz, conditions),
         *conformity.check_load(conditions),
     ]
@@ -114,6 +119,8 @@ def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
         procedure.if_bandwidth_hz,
         procedure.averages,
     )
+    if conditions.method == 1 and conditions.known_load is not None:
+        sweep = replace(sweep, parameters=("S21", "S12", "S11", "S22"))
     return Plan(setup, conditions, pairs, sweep, frequency_hz, position_mm, tuple(findings))
 
 

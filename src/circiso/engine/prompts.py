@@ -4,12 +4,17 @@ from circiso.core.text import Text, joined, msg
 from circiso.core.traces import Pair
 from circiso.engine.plan import Plan
 from circiso.instruments.operator import Prompt
+from circiso.specs.control import LoadKind
 
 
 def _safety(plan: Plan) -> Text:
     if plan.read_by_eye:
         return msg("Switch RF off first, and on again when all is tight.")
     return msg("RF and bias are off.") if plan.setup.bench.bias else msg("RF is off.")
+
+
+def _load(load: LoadKind) -> Text:
+    return msg("the fixed load") if load == "fixed" else msg("the sliding load")
 
 
 def connect(plan: Plan, serial: str | None, pair: Pair) -> Prompt:
@@ -20,7 +25,7 @@ def connect(plan: Plan, serial: str | None, pair: Pair) -> Prompt:
         pair=pair.label,
         source=pair.source,
         target=pair.target,
-        load=msg("the fixed load") if plan.load == "fixed" else msg("the sliding load"),
+        load=_load(plan.load),
         free=pair.load or 0,
     )
     return Prompt("connect", joined([_safety(plan), text], " "), serial, pair, plan.load)
@@ -34,3 +39,15 @@ def device(plan: Plan, serial: str | None) -> Prompt:
 def through(plan: Plan) -> Prompt:
     text = msg("Through calibration: join the analyser's output to its input, with no device.")
     return Prompt("through", joined([_safety(plan), text], " "))
+
+
+def reflect(plan: Plan, load: LoadKind, number: int, count: int) -> Prompt:
+    text = msg(
+        "Connection {number} of {count}: undo the joint, then put {load}, with any adapter that "
+        "stays on it, on the analyser's port {port}, where it was calibrated.",
+        number=number,
+        count=count,
+        load=_load(load),
+        port=plan.setup.bench.analyser.ports[0],
+    )
+    return Prompt("reflect", joined([_safety(plan), text], " "), load=load)

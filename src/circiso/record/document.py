@@ -7,7 +7,7 @@ from typing import Any
 
 from circiso.core.arrays import Real
 from circiso.core.findings import Finding
-from circiso.core.result import PairResult, Point, flag_names
+from circiso.core.result import Corrected, PairResult, Point, flag_names
 from circiso.i18n import Language, render
 from circiso.record.run import InstrumentRecord, Measurement, PairSummary, Run, RunSummary
 
@@ -58,9 +58,13 @@ def run_document(run: Run, language: Language = "en") -> Document:
     document = summary_document(run.summary())
     for head, pair, measured in zip(document["pairs"], run.pairs, run.measurements, strict=False):
         head |= _pair_body(pair, measured)
+        if pair.corrected is not None:
+            head["corrected"] |= _corrected_body(pair.corrected)
+    load = run.conditions.known_load
     return document | {
         "software_version": run.software_version,
         "decision": run.conditions.decision,
+        "characterized_at": None if load is None else _iso(load.measured_at),
         "climate": asdict(run.climate),
         "instruments": instruments_document(run.instruments),
         "sources": [render(source, language) for source in run.sources],
@@ -77,6 +81,10 @@ def _point(point: Point) -> Document:
 
 
 def _pair_head(summary: PairSummary) -> Document:
+    corrected = {
+        "decides": summary.corrected_decides,
+        "worst": summary.corrected and _point(summary.corrected),
+    }
     return {
         "from": summary.pair.source,
         "to": summary.pair.target,
@@ -85,6 +93,21 @@ def _pair_head(summary: PairSummary) -> Document:
         "verdict": summary.verdict and summary.verdict.value,
         "marginal": summary.marginal,
         "worst": _point(summary.worst),
+    } | ({"corrected": corrected} if summary.corrected else {})
+
+
+def _corrected_body(corrected: Corrected) -> Document:
+    loss_db, vswr = corrected.insertion_loss_db, corrected.vswr
+    return {
+        "probability": corrected.probability,
+        "verdict": corrected.verdict and corrected.verdict.value,
+        "standard_verdict": corrected.standard_verdict and corrected.standard_verdict.value,
+        "marginal": corrected.marginal,
+        "isolation_db": corrected.isolation_db.tolist(),
+        "error_minus_db": nullable(corrected.error_minus_db),
+        "error_plus_db": nullable(corrected.error_plus_db),
+        "insertion_loss_db": None if loss_db is None else loss_db.tolist(),
+        "vswr": None if vswr is None else vswr.tolist(),
     }
 
 

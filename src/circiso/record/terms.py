@@ -19,4 +19,20 @@ def term_text(name: str) -> Text:
         "weight_min": msg("Weight of α_min (A.6)"),
         "sigma_analyser_max_db": msg("Analyser at α_max, σ1 (A.3), dB"),
         "sigma_analyser_min_db": msg("Analyser at α_min, σ1 (A.3), dB"),
+        "sigma_transmission_db": msg("Analyser's transmission error, σ, dB"),
+        "sigma_directivity_db": msg("Residual directivity, σ, dB"),
+        "sigma_known_load_db": msg("Load's characterisation, σ, dB"),
+        "sigma_noise_db": msg("Trace noise, σ, dB"),
+        "coverage_factor": msg("Coverage factor k"),
+    }[name]
+
+
+def source_text(name: str) -> Text:
+    """A source of `core.advice.variance_shares`."""
+    return {
+        "analyser": msg("the analyser's error"),
+        "load": msg("the load's reflection"),
+        "mismatch": msg("the mismatch"),
+        "directivity": msg("the analyser's residual directivity"),
+        "noise": msg("the trace noise"),
     }[name]

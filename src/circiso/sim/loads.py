@@ -1,5 +1,7 @@
 """The reflection of the bench's loads, as they really are."""
 
+import zlib
+
 import numpy as np
 
 from circiso.core.arrays import Complex, Real
@@ -11,10 +13,16 @@ _LIGHT_SPEED_MM_S = 2.99792458e11
 
 
 class Loads:
-    """Each reflection has the size that the bench file gives, and a seeded phase and delay."""
+    """Each reflection has the size that the bench file gives, and a phase and delay of its own.
 
-    def __init__(self, bench: Bench, chance: np.random.Generator) -> None:
+    These follow from the loads' serial numbers and not from the seed, so that a load stays the
+    one that was characterised.
+    """
+
+    def __init__(self, bench: Bench) -> None:
         self._bench = bench
+        serials = [load.serial for load in (bench.fixed_load, bench.sliding_load) if load]
+        chance = np.random.default_rng(zlib.crc32("".join(filter(None, serials)).encode()))
         self._phase_rad = chance.uniform(0.0, 2.0 * np.pi, 5)
         self._delay_s = chance.uniform(0.2e-9, 0.8e-9, 5)
 

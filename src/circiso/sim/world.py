@@ -14,6 +14,7 @@ from circiso.sim import device as devices
 from circiso.sim.device import Device
 from circiso.sim.faults import Faults
 from circiso.sim.loads import Loads
+from circiso.sim.residuals import Residuals
 from circiso.sim.stage import Stage
 from circiso.specs.bench import Bench
 from circiso.specs.control import LoadKind
@@ -51,7 +52,8 @@ class World:
         self.lock = threading.RLock()
         self.faults = Faults(self.simulation.faults)
         self.chance = np.random.default_rng([self.simulation.seed, 0])
-        self.loads = Loads(bench, np.random.default_rng([self.simulation.seed, 1]))
+        self.loads = Loads(bench)
+        self._residuals = Residuals(self.simulation)
         low_mm, high_mm = bench.sliding_load.travel_mm if bench.sliding_load else (0.0, 0.0)
         self.stage = Stage(self.simulation, self.faults, low_mm + 0.1 * (high_mm - low_mm))
         self.wiring = Wiring("open")
@@ -121,7 +123,10 @@ class World:
         """
         now = time.monotonic()
         times = real(np.linspace(now if started is None else started, now, len(frequency_hz)))
-        s = self.two_port(frequency_hz, self.stage.short_mm(times)) * self.rf_on
+        s = self.two_port(frequency_hz, self.stage.short_mm(times))
+        if self.wiring.kind != "through":
+            s = self._residuals.applied(frequency_hz, s)
+        s = s * self.rf_on
         self.faults.sweeps += 1
         floor = 10.0 ** (-(self.simulation.floor_db or floor_db) / 20.0) / np.sqrt(2.0)
         trace, receiver = self.chance.standard_normal((2, *s.shape, 2)).view(complex)[..., 0]

@@ -2,14 +2,24 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
+from circiso.core.budget import ErrorSources
 from circiso.core.text import msg
 from circiso.specs.base import Label, Spec
 from circiso.specs.equipment import Remote
-from circiso.specs.units import Decibels, Gamma, InvalidValueError, Number, Seconds
+from circiso.specs.units import DECIBEL, Decibels, Gamma, InvalidValueError, Number, Seconds
 
 Port = Annotated[int, Field(ge=1, le=9)]
+
+
+def _as_ratio(value: object) -> object:
+    """Data sheets give a directivity in decibels, with either sign."""
+    in_db = str(value).strip().casefold().endswith(("db", "дб"))
+    return 10.0 ** (-abs(DECIBEL.parse(value)) / 20.0) if in_db else value
+
+
+Directivity = Annotated[Gamma, BeforeValidator(_as_ratio)]
 
 
 class AnalyserError(Spec):
@@ -21,6 +31,9 @@ class AnalyserError(Spec):
 
 class Analyser(Remote):
     error: AnalyserError = AnalyserError()
+    # Vector, for load-corrected results: what the calibration leaves, and the trace noise (rms).
+    directivity: Directivity = ErrorSources.directivity
+    noise_db: Decibels = Field(default=ErrorSources.noise_db, alias="noise")
     coupler_gamma: Gamma = 0.13
     detector_gamma: Gamma = 0.07
     # Vector: the port that feeds the device and the one that reads it.

@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from circiso.core.text import msg
 from circiso.specs.analyser import Analyser
@@ -11,7 +11,7 @@ from circiso.specs.control import Bias, Matrix
 from circiso.specs.equipment import MANUAL, SIMULATED, Remote, Role
 from circiso.specs.loads import Adapters, FixedLoad, SlidingLoad
 from circiso.specs.simulation import Simulation
-from circiso.specs.units import InvalidValueError
+from circiso.specs.units import InvalidValueError, Seconds
 
 
 class Bench(Spec):
@@ -24,6 +24,9 @@ class Bench(Spec):
     adapters: Adapters = Adapters()
     bias: Bias | None = None
     matrix: Matrix | None = None
+    # The output of `circiso characterize`, relative to the bench file.
+    characterization: str | None = None
+    characterization_life_s: Seconds = Field(default=30 * 86400.0, alias="characterization_life")
     simulation: Simulation = Simulation()
 
     @property

@@ -29,6 +29,8 @@ class SlidingLoad(Remote):
     approach_mm: Millimetres = Field(default=0.5, alias="approach", ge=0.0)
     tolerance_mm: Millimetres = Field(default=0.02, alias="tolerance", gt=0.0)
     speed_mm_s: Speed = Field(default=5.0, alias="speed")
+    # The travel of one full step, for a controller that counts in steps.
+    step_mm: Millimetres | None = Field(default=None, alias="step", gt=0.0)
 
     @property
     def cutoff_hz(self) -> float:

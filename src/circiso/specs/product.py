@@ -17,6 +17,7 @@ from circiso.specs.units import (
     Frequency,
     InvalidValueError,
     Kilopascals,
+    Number,
     Percent,
     Seconds,
     Span,
@@ -61,6 +62,13 @@ class OwnError(Spec):
     plus_db: Decibels = Field(alias="plus")
 
 
+class CorrectedSpec(Spec):
+    decides: bool = False
+    probability: Number = Field(default=0.95, ge=0.95, le=0.9999)
+    max_insertion_loss_db: Decibels | None = Field(default=None, alias="max_insertion_loss")
+    max_vswr: Vswr | None = None
+
+
 class State(Spec):
     """One steady state of a controlled circulator or a switch (4.1.3, 4.3.1)."""
 
@@ -95,6 +103,7 @@ class Product(Spec):
     analysers: tuple[Label, ...] = ()
     max_load_vswr: Vswr | None = None
     error: OwnError | None = None
+    corrected: CorrectedSpec = CorrectedSpec()
 
     @property
     def limits(self) -> tuple[Limit, ...]:

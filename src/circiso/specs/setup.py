@@ -10,6 +10,7 @@ from circiso.errors import InputError
 from circiso.specs import loading
 from circiso.specs.base import validate
 from circiso.specs.bench import Bench
+from circiso.specs.characterization import Characterization, read_characterization
 from circiso.specs.decoding import read_text
 from circiso.specs.equipment import MANUAL, SIMULATED, Remote, Role
 from circiso.specs.loading import Reference
@@ -26,6 +27,8 @@ class Setup:
     product: Product
     # An analyser that is read by eye has none.
     profiles: Mapping[Role, Profile]
+    # Not in the snapshot: a run keeps what it used of it in its conditions.
+    characterization: Characterization | None = None
 
     def snapshot(self) -> dict[str, Any]:
         return {
@@ -47,11 +50,16 @@ class Setup:
         )
 
 
-def load_setup(procedure: Reference, bench: Reference, product: Reference) -> Setup:
+def load_setup(
+    procedure: Reference, bench: Reference, product: Reference, *, characterized: bool = True
+) -> Setup:
+    """Without `characterized`, the file that the bench names need not exist yet."""
     loaded_bench, profiles = load_bench(bench)
-    return Setup(
-        loading.load(Procedure, procedure), loaded_bench, loading.load(Product, product), profiles
-    )
+    specs = loading.load(Procedure, procedure), loaded_bench, loading.load(Product, product)
+    if loaded_bench.characterization is None or not characterized:
+        return Setup(*specs, profiles)
+    path = loading.locate(Bench, bench).parent / loaded_bench.characterization
+    return Setup(*specs, profiles, read_characterization(path))
 
 
 def load_bench(reference: Reference) -> tuple[Bench, dict[Role, Profile]]:

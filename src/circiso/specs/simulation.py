@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from circiso.specs.analyser import AnalyserError, Directivity
 from circiso.specs.base import Spec
 from circiso.specs.units import Decibels, Millimetres, Seconds
 
@@ -49,4 +50,7 @@ class Simulation(Spec):
     # Of the built-in device at the band's edges; by default 6 dB above the product's limit.
     isolation_db: Decibels | None = Field(default=None, alias="isolation")
     spread_db: Decibels = Field(default=1.0, alias="spread")
+    # The analyser's systematic errors are drawn from within these bounds.
+    error: AnalyserError | None = None
+    directivity: Directivity = 0.0
     faults: tuple[Annotated[Fault, BeforeValidator(_named)], ...] = ()

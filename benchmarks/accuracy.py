@@ -1,0 +1,129 @@
+"""Do the stated errors hold the truth, and how close do the results come?
+
+python -m benchmarks.accuracy [DEVICES]
+"""
+
+import sys
+from collections import defaultdict
+
+import numpy as np
+
+from benchmarks.bare_bench import GOOD_ANALYSER, BareBench, class_of
+from circiso.core.evaluate import evaluate
+
+
+def devices(count):
+    """Seeds, each with an isolation at the band's edges."""
+    return enumerate(np.random.default_rng(0).uniform(15.0, 30.0, count).tolist())
+
+
+def holds(error_db, minus_db, plus_db):
+    """A side that has no bound holds."""
+    return ~(error_db < -minus_db) & ~(error_db > plus_db)
+
+
+def coverage(count, analyser, residual_vswr):
+    """The share of points of 15–30 dB whose interval holds the truth, by method and kind."""
+    held = defaultdict(list)
+    for seed, isolation_db in devices(count):
+        bench = BareBench(
+            seed, isolation_db, analyser=analyser, errors=True, residual_vswr=residual_vswr
+        ).characterize()
+        for method in (1, 2):
+            traces, conditions = bench.traces(method=method)
+            for pair in evaluate(traces, conditions).pairs:
+                true_db = bench.true_db(pair.pair)
+                counted = (true_db >= 15.0) & (true_db <= 30.0)
+                # Annex A speaks only for points within the load's class.
+                in_class = counted & (true_db <= class_of(isolation_db)[0])
+                error_db = pair.isolation_db - true_db
+                as_printed = holds(error_db, pair.error_minus_db, pair.error_plus_db)
+                at_truth = holds(error_db, *conditions.error_db(true_db))
+                held[method, "Annex A at the true value"] += at_truth[in_class].tolist()
+                held[method, "Annex A at the reading"] += as_printed[in_class].tolist()
+                at_top = in_class & (true_db > class_of(isolation_db)[0] - 0.3)
+                held[method, "Annex A at the top of the class"] += at_truth[at_top].tolist()
+                found = pair.corrected
+                if found is None:
+                    held[method, "corrected"] += [False] * int(counted.sum())
+                    continue
+                good = holds(
+                    found.isolation_db - true_db, found.error_minus_db, found.error_plus_db
+                )
+                held[method, "corrected"] += good[counted].tolist()
+                worst = found.isolation_db.argmin()
+                held[method, "corrected, worst point"].append(good[worst])
+    return {key: float(np.mean(values)) for key, values in sorted(held.items())}
+
+
+def noise_errors_db(count):
+    """The 95th percentile of the error up to 30 dB, with noise and the pad's residual alone."""
+    errors_db = defaultdict(list)
+    for seed, isolation_db in devices(count):
+        bench = BareBench(seed, isolation_db, residual_vswr=1.015).characterize()
+        for method in (1, 2):
+            for pair in bench.measure(method=method).pairs:
+                true_db = bench.true_db(pair.pair)
+                for kind, found in (("standard", pair), ("corrected", pair.corrected)):
+                    errors_db[method, kind] += (found.isolation_db - true_db)[
+                        true_db <= 30
+                    ].tolist()
+    return {key: percentile_95(values) for key, values in sorted(errors_db.items())}
+
+
+def stated_error_db(count):
+    """The largest side of any error that is stated for a point of 24.9–25 dB, by method."""
+    largest_db = {1: 0.0, 2: 0.0}
+    for seed in range(count):
+        bench = BareBench(
+            seed, 23.0, analyser=GOOD_ANALYSER, errors=True, residual_vswr=1.015, points=201
+        ).characterize()
+        for method in largest_db:
+            for found in (pair.corrected for pair in bench.measure(method=method).pairs):
+                near = (found.isolation_db >= 24.9) & (found.isolation_db <= 25.0)
+                sides_db = np.maximum(found.error_minus_db, found.error_plus_db)[near]
+                largest_db[method] = max(largest_db[method], float(sides_db.max(initial=0.0)))
+    return largest_db
+
+
+def search_errors_db(count):
+    """The 95th percentile of method 2's error within the load's class, by bench and search."""
+    errors_db = defaultdict(list)
+    for seed, isolation_db in devices(count):
+        bench = BareBench(seed, isolation_db)
+        for kind in ("vector", "scalar"):
+            for search, positions in (("fit", 8), ("step", 72), ("step", 8)):
+                how = {"search": search, "positions": positions, "magnitudes": kind == "scalar"}
+                for pair in bench.measure(**how).pairs:
+                    true_db = bench.true_db(pair.pair)
+                    in_class = true_db <= class_of(isolation_db)[0]
+                    error_db = (pair.isolation_db - true_db)[in_class]
+                    errors_db[kind, f"{positions} {search}"] += error_db.tolist()
+    return {key: percentile_95(values) for key, values in errors_db.items()}
+
+
+def percentile_95(errors_db):
+    return float(np.percentile(np.abs(errors_db), 95))
+
+
+def main(count=2000):
+    for name, analyser, residual_vswr in (
+        ("the standard's analyser", {}, 1.0),
+        ("a good analyser", GOOD_ANALYSER, 1.015),
+    ):
+        print(f"Coverage at P = 0.95, {count} devices, {name}, pad VSWR {residual_vswr}")
+        for (method, kind), share in coverage(count, analyser, residual_vswr).items():
+            print(f"  method {method}, {kind}: {100 * share:.1f} %")
+    print(f"95 % of errors up to 30 dB, noise 0.02 dB and pad VSWR 1.015, {count} devices")
+    for (method, kind), error_db in noise_errors_db(count).items():
+        print(f"  method {method}, {kind}: {error_db:.3f} dB")
+    print(f"Largest stated corrected error at 25 dB, a good analyser, {count // 10} devices")
+    for method, error_db in stated_error_db(count // 10).items():
+        print(f"  method {method}: {error_db:.3f} dB")
+    print(f"95 % of method 2's errors, noise 0.02 dB, {count // 4} devices")
+    for (kind, search), error_db in search_errors_db(count // 4).items():
+        print(f"  {kind}, {search}: {error_db:.3f} dB")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

@@ -1,0 +1,98 @@
+"""Characterising a bench's loads, and what the readings say of them."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from circiso.app.output import require_writable, write_file
+from circiso.app.station import Asked, FilePath, open_station
+from circiso.core.arrays import real, to_vswr
+from circiso.core.positions import load_phase_rad
+from circiso.core.standard import load_class_db
+from circiso.core.text import msg
+from circiso.engine import characterize as engine
+from circiso.engine.events import Observer, ignore
+from circiso.engine.known_load import model_of
+from circiso.engine.session import Shift
+from circiso.errors import InputError
+from circiso.instruments.operator import Operator
+from circiso.record.document import Document
+from circiso.specs.characterization import Characterization, LoadReadings, read_characterization
+from circiso.specs.setup import load_setup
+
+DEFAULT_PROCEDURE = "method2"
+
+
+def characterize_bench(
+    bench: FilePath,
+    product: FilePath,
+    procedure: FilePath,
+    out: Path,
+    operator: str | None,
+    person: Operator | None,
+    observe: Observer = ignore,
+) -> Document:
+    """A simulated bench asks nothing of `person`."""
+    setup = load_setup(procedure, bench, product, characterized=False)
+    plan, operator = engine.characterization_plan(setup), Shift(operator).operator
+    _require_replaceable(out)
+    person = None if setup.bench.simulated else person
+    with open_station(setup, person, observe, plan=plan) as station:
+        known = engine.characterize(station.session, operator)
+    write_file(out, known.to_bytes())
+    return {
+        "file": str(out),
+        "measured_at": known.measured_at.isoformat(),
+        "simulated": known.simulated,
+        "band_hz": [known.frequency_hz[0], known.frequency_hz[-1]],
+        "directivity": known.directivity,
+        "fixed_load": known.fixed_load and _summary(known, known.fixed_load),
+        "sliding_load": known.sliding_load and _summary(known, known.sliding_load),
+    }
+
+
+def _require_replaceable(out: Path) -> None:
+    """Before the operator has done the work."""
+    require_writable(out)
+    try:
+        if out.exists() and out.stat().st_size:
+            read_characterization(out)
+    except InputError:
+        text = msg("{file} exists and is not a characterization. Choose another name.", file=out)
+        raise InputError(text) from None
+
+
+def _summary(known: Characterization, readings: LoadReadings) -> Document:
+    load = model_of(known, readings)
+    sizes = np.abs(load.terms[:2]).max(axis=1).tolist()
+    # The class goes by the figure that is shown.
+    vswr = round(to_vswr(sizes[-1]), 3)
+    summary = {
+        "vswr": vswr,
+        "repeatability": readings.repeatability,
+        "uncertainty": float(np.hypot(load.sigma.max(), known.directivity / 2.0)),
+        "class_db": load_class_db(len(sizes), vswr),
+    }
+    if not readings.position_mm:
+        return summary
+    span_mm = np.ptp(real(readings.position_mm))
+    phase_deg = float(np.degrees(load_phase_rad(span_mm, load.frequency_hz[:1], load.cutoff_hz))[0])
+    return summary | {
+        "class_db": summary["class_db"] if phase_deg >= 360.0 else None,
+        "residual_vswr": round(to_vswr(sizes[0]), 3),
+        "phase_range_deg": phase_deg,
+    }
+
+
+def characterize(
+    *,
+    bench: FilePath,
+    product: FilePath,
+    out: FilePath,
+    procedure: FilePath = DEFAULT_PROCEDURE,
+    operator: str | None = None,
+    ask: Callable[[str], str | None] | None = None,
+) -> Document:
+    """Measure the loads, write `out` and return what `circiso characterize --json` prints."""
+    return characterize_bench(bench, product, procedure, Path(out), operator, ask and Asked(ask))

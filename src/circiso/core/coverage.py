@@ -1,0 +1,51 @@
+"""The coverage factor of a sum of uniform, disc and normal errors (GUM G.1.4).
+
+The normal law's factor would overstate an interval that one bounded error dominates.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from circiso.core.arrays import Real, real
+
+_NODES = 17
+_CELLS = 1024
+# In standard deviations: wide enough for a normal law at P = 0.9999.
+_HALF_SPAN = 5.5
+
+
+def coverage_factor(probability: float, uniform: Real, disc: Real, normal: Real) -> Real:
+    """The half-width of the sum's interval over its standard deviation, given those of its parts.
+
+    `disc` is the projection of an error that lies anywhere inside a circle.
+    """
+    bounded = np.hypot(uniform, disc)
+    row, column = (
+        np.nan_to_num(angle) * (_NODES - 1) / (np.pi / 2.0)
+        for angle in (np.arctan2(normal, bounded), np.arctan2(disc, uniform))
+    )
+    i, j = (np.minimum(place.astype(int), _NODES - 2) for place in (row, column))
+    table, down, across = _table(probability), row - i, column - j
+    upper = table[i, j] + across * (table[i, j + 1] - table[i, j])
+    lower = table[i + 1, j] + across * (table[i + 1, j + 1] - table[i + 1, j])
+    return real(upper + down * (lower - upper))
+
+
+@lru_cache(maxsize=8)
+def _table(probability: float) -> Real:
+    """By convolution, over the two angles that share a unit variance among the three parts."""
+    angle = np.linspace(0.0, np.pi / 2.0, _NODES)
+    normal, bounded = np.sin(angle)[:, None, None], np.cos(angle)[:, None, None]
+    step = 2.0 * _HALF_SPAN / _CELLS
+    omega = 2.0 * np.pi * np.fft.rfftfreq(_CELLS, step)
+    edges = (np.arange(_CELLS + 1) - _CELLS / 2.0 - 0.5) * step
+
+    x = np.clip(edges / (2.0 * bounded * np.sin(angle)[:, None] + 1e-12), -1.0, 1.0)
+    disc = np.fft.rfft(np.diff(x * np.sqrt(1.0 - x**2) + np.arcsin(x)) / np.pi)
+    uniform = np.sinc(omega * np.sqrt(3.0) * bounded * np.cos(angle)[:, None] / np.pi)
+    below = np.fft.irfft(disc * uniform * np.exp(-0.5 * (omega * normal) ** 2)).cumsum(axis=-1)
+    # The transform rings a little past a sharp edge.
+    below = np.maximum.accumulate(below, axis=-1).reshape(-1, _CELLS)
+    quantiles = [np.interp((1.0 + probability) / 2.0, each, edges[1:]) for each in below]
+    return real(quantiles).reshape(_NODES, _NODES)

@@ -1,0 +1,136 @@
+"""A bench's characterization: whether a run may use it, and what it says of the load."""
+
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from circiso.core.arrays import Real, real, to_vswr
+from circiso.core.conditions import Conditions, within
+from circiso.core.conformity import refusal
+from circiso.core.findings import Finding, Severity
+from circiso.core.known_load import KnownLoad
+from circiso.core.standard import LOAD_CLAUSE
+from circiso.core.text import Text, band_text, msg
+from circiso.specs.bench import Bench
+from circiso.specs.characterization import Characterization, LoadReadings
+from circiso.specs.equipment import MANUAL
+from circiso.specs.setup import Setup
+
+_SECONDS_A_DAY = 86400.0
+
+
+def model_of(known: Characterization, readings: LoadReadings) -> KnownLoad:
+    frequency_hz, gamma = real(known.frequency_hz), readings.gamma
+    sigma = np.full(len(frequency_hz), readings.uncertainty)
+    cutoff_hz = readings.cutoff_hz or 0.0
+    load = KnownLoad(known.measured_at, frequency_hz, gamma, sigma, known.directivity, cutoff_hz)
+    if not readings.position_mm:
+        return load
+    position_mm = real(readings.position_mm)
+    load = load.fitted(position_mm, gamma)
+    # What the model misses differs from one position to the next, so a run averages it; four is
+    # the fewest positions that a run may have.
+    missed = (np.abs(load.gamma(position_mm) - gamma) ** 2).mean(axis=0) / 2.0
+    return replace(load, sigma=np.sqrt(sigma**2 + missed / 4.0))
+
+
+def check_age(setup: Setup, today: date) -> list[Finding]:
+    if setup.characterization is None:
+        return []
+    measured = setup.characterization.measured_at.date()
+    life_days = setup.bench.characterization_life_s / _SECONDS_A_DAY
+    # A day's grace for a file from another time zone.
+    if -1 <= (today - measured).days <= life_days:
+        return []
+    text = msg(
+        "The characterization is dated {measured} and holds for {days:g} days. Run circiso "
+        "characterize again, or check the computer's clock.",
+        measured=measured,
+        days=life_days,
+    )
+    return [refusal("characterization_stale", "4.2.1", text)]
+
+
+def with_known_load(
+    conditions: Conditions, setup: Setup, frequency_hz: Real
+) -> tuple[Conditions, list[Finding]]:
+    known, bench = setup.characterization, setup.bench
+    if known is None:
+        return conditions, []
+    readings = known.fixed_load if conditions.method == 1 else known.sliding_load
+    if not all(
+        within(hz, known.frequency_hz[0], known.frequency_hz[-1]) for hz in frequency_hz[[0, -1]]
+    ):
+        text = msg(
+            "The characterization covers {covered}, not the product's band, {band}. Run circiso "
+            "characterize with this product.",
+            covered=band_text(known.frequency_hz[0], known.frequency_hz[-1]),
+            band=band_text(*setup.product.band_hz),
+        )
+        return conditions, [refusal("characterization_band", "1", text)]
+    if readings is None or known.simulated > bench.simulated or not _same_load(readings, bench):
+        text = msg(
+            "The characterization is not of this load: the serial number, waveguide or travel "
+            "differs, or it was simulated. Run circiso characterize again."
+        )
+        return conditions, [refusal("characterization_mismatch", "1", text)]
+    load = model_of(known, readings).on(frequency_hz)
+    conditions, findings = _as_measured(conditions, load)
+    obstacle = why_not_corrected(bench)
+    if obstacle is None and conditions.method == 1:
+        states = [pair.state for pair in setup.product.pairs_to_measure()]
+        if any(states.count(state) < 3 for state in states):
+            obstacle = msg("Method 1 can be corrected only if all three pairs are measured.")
+    if obstacle is None:
+        return replace(conditions, known_load=load), findings
+    text = msg("There is no load-corrected result. {cause}", cause=obstacle)
+    return conditions, [*findings, Finding("not_corrected", "1", Severity.NOTE, text)]
+
+
+def why_not_corrected(bench: Bench) -> Text | None:
+    if bench.analyser.source is not None or bench.analyser.driver == MANUAL:
+        return msg("A load is characterised and corrected for with a vector analyser.")
+    if bench.matrix is not None:
+        return msg("Through a switch matrix each port sees a different load.")
+    if bench.adapters.loss_db:
+        return msg("The adapters must be inside the calibration, so that their phase is known.")
+    return None
+
+
+def _same_load(readings: LoadReadings, bench: Bench) -> bool:
+    short, positions_mm = bench.sliding_load, readings.position_mm
+    if not positions_mm or short is None:
+        return bench.fixed_load is not None and readings.serial == bench.fixed_load.serial
+    low_mm, high_mm = short.travel_mm
+    slack_mm = short.tolerance_mm
+    covered = min(positions_mm) - slack_mm <= low_mm + short.approach_mm
+    covered &= max(positions_mm) + slack_mm >= high_mm
+    return covered and (readings.serial, readings.cutoff_hz) == (short.serial, short.cutoff_hz)
+
+
+def _as_measured(conditions: Conditions, load: KnownLoad) -> tuple[Conditions, list[Finding]]:
+    """A load that is provably worse than the bench file says counts with its measured value."""
+    sizes = np.abs(load.terms[:2]).max(axis=1).tolist()
+    names = ("load_gamma",) if conditions.method == 1 else ("residual_gamma", "load_gamma")
+    sources = conditions.sources
+    findings = []
+    for name, measured in zip(names, sizes, strict=True):
+        stated = getattr(conditions, name)
+        error_db = sources.analyser_offset_db - 20.0 * sources.analyser_slope * np.log10(
+            measured + 1e-9
+        )
+        least = measured * 10.0 ** (-error_db / 20.0) - 4.0 * load.sigma.max()
+        # The directivity does not turn with the short.
+        least -= load.directivity * (name == names[0])
+        if least > stated:
+            text = msg(
+                "The load was measured at VSWR {measured:.3f} where the bench file gives "
+                "{stated:.3f}; the measured value is used. Correct the file, or replace the load.",
+                measured=to_vswr(measured),
+                stated=to_vswr(stated),
+            )
+            clause = LOAD_CLAUSE[conditions.method]
+            findings.append(Finding("load_worse_than_stated", clause, Severity.WARNING, text))
+            conditions = replace(conditions, **{name: measured})
+    return conditions, findings

@@ -1,0 +1,89 @@
+"""The file that `circiso characterize` writes: the loads' readings, with date and uncertainty."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+import msgspec
+import numpy as np
+
+from circiso.core.arrays import Complex
+from circiso.core.text import msg
+from circiso.errors import InputError
+from circiso.specs.decoding import read_text
+
+FORMAT = "circiso characterization"
+VERSION = 1
+_MAX_BYTES = 500_000_000
+
+_Part = Annotated[float, msgspec.Meta(ge=-2.0, le=2.0)]
+_Size = Annotated[float, msgspec.Meta(ge=0.0, le=2.0)]
+
+
+class LoadReadings(msgspec.Struct, frozen=True, kw_only=True):
+    """Mean readings of Γ: one row for a fixed load, one for each position of a sliding one.
+
+    `repeatability` is the rms distance in Γ between connections, and `uncertainty` the standard
+    uncertainty that this leaves in either part of Γ when the load is next connected.
+    """
+
+    serial: str | None = None
+    cutoff_hz: float | None = None
+    repeatability: _Size
+    uncertainty: _Size
+    position_mm: list[float] = []
+    real: list[list[_Part]]
+    imag: list[list[_Part]]
+
+    @property
+    def gamma(self) -> Complex:
+        return np.asarray(np.array(self.real) + 1j * np.array(self.imag))
+
+
+class _Head(msgspec.Struct, frozen=True, kw_only=True):
+    format: str
+    version: int
+
+
+class Characterization(_Head, frozen=True, kw_only=True):
+    """`directivity` is that of the analyser which took the readings."""
+
+    measured_at: Annotated[datetime, msgspec.Meta(tz=True)]
+    bench: str
+    analyser: str
+    operator: str | None = None
+    simulated: bool
+    directivity: _Size
+    frequency_hz: Annotated[list[float], msgspec.Meta(min_length=3)]
+    fixed_load: LoadReadings | None = None
+    sliding_load: LoadReadings | None = None
+
+    def __post_init__(self) -> None:
+        points = len(self.frequency_hz)
+        if not (np.diff(self.frequency_hz) > 0.0).all():
+            raise ValueError("frequency_hz does not ascend")
+        for load in filter(None, (self.fixed_load, self.sliding_load)):
+            rows = 1 if load is self.fixed_load else max(len(load.position_mm), 8)
+            if any(
+                [len(row) for row in part] != [points] * rows for part in (load.real, load.imag)
+            ):
+                raise ValueError("the readings do not match the frequencies and positions")
+
+    def to_bytes(self) -> bytes:
+        return msgspec.json.encode(self) + b"\n"
+
+
+def read_characterization(path: Path) -> Characterization:
+    text = read_text(path, _MAX_BYTES)
+    try:
+        head = msgspec.json.decode(text, type=_Head)
+        if head.format == FORMAT and head.version > VERSION:
+            raise InputError(msg("{file}: written by a newer circiso. Update this one.", file=path))
+        return msgspec.json.decode(text, type=Characterization)
+    except (msgspec.DecodeError, RecursionError) as error:
+        problem = msg(
+            "{file}: not a characterization, or damaged ({cause}). Run circiso characterize again.",
+            file=path,
+            cause=error,
+        )
+        raise InputError(problem) from None
