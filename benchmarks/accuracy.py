@@ -8,7 +8,9 @@ from collections import defaultdict
 
 import numpy as np
 
-from benchmarks.bare_bench import GOOD_ANALYSER, BareBench, class_of
+from benchmarks.bare_bench import CLASSES, GOOD_ANALYSER, BareBench, class_of
+from circiso.core.arrays import to_amplitude, to_attenuation_db, to_gamma
+from circiso.core.budget import ErrorSources, annex_a
 from circiso.core.evaluate import evaluate
 
 
@@ -41,8 +43,6 @@ def coverage(count, analyser, residual_vswr):
                 at_truth = holds(error_db, *conditions.error_db(true_db))
                 held[method, "Annex A at the true value"] += at_truth[in_class].tolist()
                 held[method, "Annex A at the reading"] += as_printed[in_class].tolist()
-                at_top = in_class & (true_db > class_of(isolation_db)[0] - 0.3)
-                held[method, "Annex A at the top of the class"] += at_truth[at_top].tolist()
                 found = pair.corrected
                 if found is None:
                     held[method, "corrected"] += [False] * int(counted.sum())
@@ -54,6 +54,20 @@ def coverage(count, analyser, residual_vswr):
                 worst = found.isolation_db.argmin()
                 held[method, "corrected, worst point"].append(good[worst])
     return {key: float(np.mean(values)) for key, values in sorted(held.items())}
+
+
+def coverage_at_class_tops(trials=200_000):
+    """Annex A's own case for method 1: a lossless device of exactly 20, 25 or 30 dB."""
+    chance, shares = np.random.default_rng(0), {}
+    for isolation_db, vswr, _ in CLASSES:
+        load = to_gamma(vswr) * np.exp(2j * np.pi * chance.random(trials))
+        reading_db = to_attenuation_db(to_amplitude(isolation_db) + load)
+        reading_db += chance.uniform(-1.0, 1.0, trials) * (0.5 + 0.05 * isolation_db)
+        budget = annex_a(1, isolation_db, to_gamma(vswr), ErrorSources())
+        shares[isolation_db] = holds(
+            reading_db - isolation_db, budget.minus_db, budget.plus_db
+        ).mean()
+    return shares
 
 
 def noise_errors_db(count):
@@ -114,6 +128,9 @@ def main(count=2000):
         print(f"Coverage at P = 0.95, {count} devices, {name}, pad VSWR {residual_vswr}")
         for (method, kind), share in coverage(count, analyser, residual_vswr).items():
             print(f"  method {method}, {kind}: {100 * share:.1f} %")
+    print("Annex A's coverage for method 1, a lossless device at the top of each class")
+    for isolation_db, share in coverage_at_class_tops().items():
+        print(f"  {isolation_db:g} dB: {100 * share:.1f} %")
     print(f"95 % of errors up to 30 dB, noise 0.02 dB and pad VSWR 1.015, {count} devices")
     for (method, kind), error_db in noise_errors_db(count).items():
         print(f"  method {method}, {kind}: {error_db:.3f} dB")

@@ -1,0 +1,39 @@
+# The instruments and loads of one station. As it stands, all of them are simulated.
+# For a real bench replace every `sim` with a VISA address, then run `circiso check`:
+#   TCPIP0::127.0.0.1::5025::SOCKET   an analyser's program on this computer, socket server on
+#   ASRL3::INSTR                      COM3
+#   GPIB0::16::INSTR                  GPIB, with `visa: "@ivi"` for the vendor's VISA
+name: bench-1
+
+analyser:
+  # planar, keysight-ena, keysight-pna, rs-znb; scalar: hp8757, power-meter; read by eye: manual
+  driver: planar
+  address: sim
+  # serial: "00000000"
+  # verified_until: 2030-06-01       # the last day of its verification (4.2.1)
+  # ports: [1, 2]                    # the one that feeds the device, the one that reads it
+  # error: {offset: 0.1 dB, slope: 0}  # its own error; by default 0.5 dB + 0.05 of the reading
+  # directivity: 50 dB               # left after calibration; for load-corrected results
+
+# For method 1.
+fixed_load:
+  vswr: 1.04
+  # serial: "00000000"
+  # verified_until: 2030-06-01
+
+# For method 2: a sliding short behind a pad. Remove the section if there is none.
+sliding_load:
+  driver: smc100                     # smc100, grbl, standa; with a micrometer: manual
+  address: sim
+  vswr: 1.08                         # the rotating part
+  residual_vswr: 1.0                 # the pad's own reflection
+  waveguide: 23x10                   # or WR90; leave out for a coaxial air line
+  travel: [0 mm, 50 mm]
+  # serial: "00000000"
+  # verified_until: 2030-06-01
+
+# Adapters that are outside the calibration (4.3.4).
+# adapters: {vswr: 1.15, loss: 0.4 dB, loss_error: 0.1 dB}
+
+# The output of `circiso characterize`; it adds load-corrected results.
+# characterization: loads.json

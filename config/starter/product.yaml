@@ -1,0 +1,20 @@
+# What the product spec (ТУ) says of one type of device.
+name: X-band Y-circulator
+line: waveguide                      # waveguide, coaxial or microstrip
+band: [8.5 GHz, 11.5 GHz]
+circulation: [1, 2, 3]               # 1→2→3→1; the other way round is [1, 3, 2]
+min_isolation: 20 dB
+max_vswr: 1.25                       # of the device; it enters method 2's error
+insertion_loss: 1 dB                 # forward loss beyond this is taken for a bad joint
+# simple: the worst point against the limit.
+# guarded: a result closer to the limit than its error is indeterminate.
+decision: simple
+
+# A stricter limit over part of the band.
+# sub_bands: [{band: [9.5 GHz, 10.5 GHz], min_isolation: 23 dB}]
+
+# The pairs to measure and their order; by default all three.
+# pairs: [2-1, 3-2, 1-3]
+
+# Let the load-corrected result decide; the bench then needs a characterization.
+# corrected: {decides: true, probability: 0.95}
