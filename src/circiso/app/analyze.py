@@ -1,53 +1,158 @@
 """Results from saved files."""
 
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import TypeVar
 
-from circiso.app import values
-from circiso.app.analyze_options import AnalyzeOptions
+from circiso.app.analyze_options import AnalyzeOptions, Request
+from circiso.app.analyze_runs import judged, run_of_device, run_of_export
 from circiso.app.station import FilePath
 from circiso.app.values import Value
-from circiso.core.arrays import to_gamma
-from circiso.core.conditions import Conditions, Limit
-from circiso.core.conformity import check_load
-from circiso.core.traces import Pair, PairTraces, isolated_pairs
-from circiso.errors import refuse_if_forbidden
-from circiso.files.touchstone import read_touchstone
-from circiso.record.conclude import concluded
+from circiso.core.findings import Finding, Severity
+from circiso.core.text import Text, joined, msg
+from circiso.errors import InputError
+from circiso.files.devices import Sorting, sort_files
+from circiso.files.exported import exported_runs, mark_of
+from circiso.files.folders import Found, find_files
+from circiso.files.source import NoDataError, read_source
+from circiso.files.trace import Source
+from circiso.i18n import Language
 from circiso.record.document import Document, run_document
-from circiso.record.run import Measurement, Run
+from circiso.record.lot import LotRecord
+from circiso.record.run import Run
+from circiso.store.store import DEFAULT_LOCATION, Location, Store
 
+__all__ = ["AnalyzeOptions", "analysis_document", "analyze", "analyze_files", "store_runs"]
 
-__all__ = ["AnalyzeOptions", "analyze", "analyze_files"]
+T = TypeVar("T")
+U = TypeVar("U")
+_MAX_PROBLEMS = 10
 
 
 def analyze_files(files: Sequence[FilePath], options: AnalyzeOptions) -> list[Run]:
     """One finished run for each device in the files and folders. The caller stores them."""
-    return [_device(files, options.load_vswr or "", options.limit)]
+    request = Request(options)
+    root, found = find_files(files)
+    read, skipped = _read(found, request)
+    marks = [mark_of(source) for _, source in read]
+    marked = [(mark, source) for mark, (_, source) in zip(marks, read, strict=True) if mark]
+    others = [file for mark, file in zip(marks, read, strict=True) if mark is None]
+    exported = [run_of_export(each, request) for each in exported_runs(marked)]
+    saved = _saved_runs(root, others, request) if others else []
+    if request.serial is not None and len(exported + saved) > 1:
+        text = msg(
+            "--serial names one device, but the files hold {count}.", count=len(exported + saved)
+        )
+        raise InputError(text)
+    # A device that lacks a pair which the others of its lot have is incomplete.
+    most = max((len(run.measurements) for run in saved), default=1)
+
+    def finished(run: Run) -> Run:
+        noted = replace(run, setup_findings=(*run.setup_findings, *skipped))
+        planned = any(run is each for each in exported)
+        return judged(noted, request, planned=planned, least_pairs=1 if planned else most)
+
+    runs = _each(finished, exported + saved)
+    if len(runs) > 1 and request.shift.lot is None and any(file.in_folder for file in found):
+        return [replace(run, lot=root) for run in runs]
+    return runs
 
 
-def _device(files: Sequence[FilePath], load_vswr: Value, limit: Value | None) -> Run:
-    """Method 1, with the file's ports taken for those of a device that circulates 1→2→3→1."""
-    measurements = []
-    for file in files:
-        network = read_touchstone(Path(file))
-        s = network.s
-        for pair in isolated_pairs((1, 2, 3)) if s.shape[1] == 3 else (Pair(2, 1),):
-            a, b = pair.source - 1, pair.target - 1
-            traces = PairTraces(
-                pair, network.frequency_hz, s[None, :, b, a], None, s[None, :, a, b]
-            )
-            measurements.append(Measurement(traces))
-    limits = () if limit is None else (Limit(0.0, 1e13, values.decibels("--limit", limit)),)
-    conditions = Conditions(1, to_gamma(values.vswr("--load-vswr", load_vswr)), limits=limits)
-    findings = check_load(conditions)
-    refuse_if_forbidden(findings)
-    run = Run(
-        conditions, origin="files", setup_findings=tuple(findings), measurements=tuple(measurements)
+def _each(work: Callable[[T], U], items: Iterable[T]) -> list[U]:
+    """All or nothing, with the problems of several files told at once."""
+    done: list[U] = []
+    problems: dict[str, Text] = {}
+    for item in items:
+        try:
+            done.append(work(item))
+        except InputError as error:
+            problems[str(error.text)] = error.text
+            if len(problems) == _MAX_PROBLEMS:
+                break
+    if problems:
+        raise InputError(joined(list(problems.values())))
+    return done
+
+
+def _read(found: list[Found], request: Request) -> tuple[list[tuple[Found, Source]], list[Finding]]:
+    skipped: list[Text] = []
+
+    def read(file: Found) -> Source | None:
+        try:
+            return read_source(file.path, file.name, request.hints)
+        except NoDataError:
+            if not file.in_folder or len(skipped) + 1 == len(found):
+                raise
+            skipped.append(msg("{file} was left out: it holds no readings.", file=file.name))
+            return None
+
+    sources = zip(found, _each(read, found), strict=True)
+    findings = [Finding("file_skipped", "", Severity.WARNING, text) for text in skipped]
+    return [(file, source) for file, source in sources if source], findings
+
+
+def _saved_runs(root: str, files: list[tuple[Found, Source]], request: Request) -> list[Run]:
+    sorting = Sorting(
+        request.method,
+        request.ports,
+        [state.name for state in request.product.states] if request.product else [],
+        one_device=request.serial is not None,
+        is_lot=request.shift.lot is not None,
     )
-    return concluded(run)
+    method, devices = sort_files(root, files, sorting)
+    if method == 1 and request.position_mm is not None:
+        raise InputError(msg("--positions belongs to --method 2."))
+    return _each(lambda device: run_of_device(device, method, request), devices)
 
 
-def analyze(*files: FilePath, load_vswr: Value, limit_db: Value | None = None) -> Document:
-    """What `circiso analyze --json` prints."""
-    return run_document(analyze_files(files, AnalyzeOptions(load_vswr, limit=limit_db))[0])
+def store_runs(runs: Sequence[Run], store: Location) -> None:
+    with Store(store) as opened:
+        for run in runs:
+            opened.add(run)
+
+
+def lot_of(runs: Sequence[Run]) -> LotRecord:
+    return LotRecord(runs[0].lot or "—", [run.summary() for run in runs])
+
+
+def analysis_document(runs: Sequence[Run], language: Language = "en") -> Document:
+    """One device's document, or a lot's with each of its runs in full."""
+    documents = [run_document(run, language) for run in runs]
+    if len(runs) == 1:
+        return documents[0]
+    return lot_of(runs).document(language) | {"lot": runs[0].lot, "runs": documents}
+
+
+def analyze(
+    *files: FilePath,
+    load_vswr: Value | None = None,
+    method: int | None = None,
+    trace: str | None = None,
+    band: str | None = None,
+    limit_db: Value | None = None,
+    product: FilePath | None = None,
+    bench: FilePath | None = None,
+    unit: str | None = None,
+    sign: str | None = None,
+    ports: Sequence[str] | str = (),
+    circulation: str | None = None,
+    positions: str | None = None,
+    waveguide: str | None = None,
+    serial: str | None = None,
+    lot: str | None = None,
+    operator: str | None = None,
+    temperature: Value | None = None,
+    humidity: Value | None = None,
+    pressure: Value | None = None,
+    store: Location = DEFAULT_LOCATION,
+) -> Document:
+    """Compute and store results from saved files; return what `circiso analyze --json` prints."""
+    ports = [ports] if isinstance(ports, str) else ports
+    options = AnalyzeOptions(
+        *(load_vswr, method, trace, band, limit_db, product, bench, unit, sign, ports),
+        *(circulation, positions, waveguide, serial, lot, operator),
+        *(temperature, humidity, pressure),
+    )
+    runs = analyze_files(files, options)
+    store_runs(runs, store)
+    return analysis_document(runs)

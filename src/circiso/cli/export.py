@@ -9,16 +9,18 @@ from circiso.cli import options as o
 from circiso.cli.terminal import command
 from circiso.core.text import msg
 
+_OUT = "A folder for the raw traces as Touchstone; NAME.circiso to replay; NAME.s3p for the device."
+
 
 def export(
     run: o.RunId,
-    out: Annotated[Path, Option("--out", help="The file to write, such as A001.circiso.")],
+    out: Annotated[Path, Option("--out", help=_OUT)],
     store: o.Store = o.DEFAULT_STORE,
     lang: o.Lang = None,
 ) -> None:
-    """Write a run as one file that another installation can replay."""
+    """Write a run's raw traces as Touchstone, or as one file that can be replayed."""
     with command(lang) as terminal:
         from circiso.app.export import export_run
 
-        export_run(run, out, store)
-        terminal.say(msg("Wrote {file}", file=out))
+        for file in export_run(run, out, store):
+            terminal.say(msg("Wrote {file}", file=file))

@@ -18,10 +18,12 @@ _MARKS = (
 def read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         data = b""
-        too_large = path.stat().st_size > max_bytes
+        size = path.stat().st_size
+        too_large = size > max_bytes
         if not too_large:
             with path.open("rb") as file:
-                data = file.read(max_bytes + 1)
+                # A read reserves all that it may return. Only a pipe has no size to go by.
+                data = file.read() if size else file.read(max_bytes + 1)
     except FileNotFoundError:
         raise InputError(msg("{file}: there is no such file.", file=path)) from None
     except (OSError, ValueError) as error:

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import takewhile
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainSerializer
@@ -94,6 +95,18 @@ def parse_frequency_hz(value: object) -> float:
     except InvalidValueError:
         bare = 0.0
     return bare if bare >= 1e6 else HERTZ.parse(value)
+
+
+def parse_band_hz(value: object) -> tuple[float, float]:
+    """`2GHz:5GHz`, or with one unit for both ends, `8,5–11,5 ГГц`."""
+    ends = re.split(r":|;|\.\.+|…|[–—]|(?<![eEеЕ])-", str(value).strip("[] "))
+    if len(ends) != 2:
+        text = msg("“{value}” is not a value like {example}", value=value, example="2GHz:5GHz")
+        raise InvalidValueError(text)
+    unit = "".join(reversed(list(takewhile(str.isalpha, reversed(ends[1].strip())))))
+    start = ends[0].strip()
+    start += "" if start[-1:].isalpha() else unit
+    return _rising((parse_frequency_hz(start), parse_frequency_hz(ends[1])))
 
 
 def parse_date(value: object) -> date:

@@ -108,7 +108,7 @@ def _convert(node: yaml.Node, place: Place, document: Document, text: str) -> An
     if getattr(node, "flow_style", False) and node.value and all(map(_is_plain, node.value)):
         typed = text[node.value[0].start_mark.index : node.value[-1].end_mark.index]
         if "#" not in typed and "&" not in typed and "\n" not in typed:
-            items = _split_list(typed)
+            items = split_list(typed)
             document.lines |= {(*place, index): line for index in range(len(items))}
             return items
     return [_convert(item, (*place, i), document, text) for i, item in enumerate(node.value)]
@@ -118,7 +118,7 @@ def _is_plain(node: yaml.Node) -> bool:
     return isinstance(node, yaml.ScalarNode) and node.style is None
 
 
-def _split_list(typed: str) -> list[str]:
+def split_list(typed: str) -> list[str]:
     """Semicolons, or commas that are not decimal: `8,5 GHz` is one item and `1,2,3` is three."""
     if ";" in typed:
         return [item.strip() for item in typed.split(";")]

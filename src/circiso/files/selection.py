@@ -1,0 +1,237 @@
+"""Which of a device's traces are its isolation. A guess is always told, and never beats a word."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+
+import numpy as np
+
+from circiso.core.arrays import to_attenuation_db
+from circiso.core.conditions import within
+from circiso.core.findings import Finding, Severity
+from circiso.core.standard import Method
+from circiso.core.text import Text, msg
+from circiso.core.traces import Pair, isolated_pairs
+from circiso.errors import InputError
+from circiso.files.devices import Device
+from circiso.files.headers import Ports, pair_in, parameter_in
+from circiso.files.trace import Trace
+
+# The least difference between two directions that tells them apart.
+_CONTRAST_DB = 3.0
+_SENSES = {
+    "1→2→3→1": isolated_pairs((1, 2, 3)),
+    "1→3→2→1": (Pair(1, 2), Pair(2, 3), Pair(3, 1)),
+}
+
+
+@dataclass(frozen=True)
+class Wish:
+    """`pairs` are the isolated ones by the product or --circulation; empty if nobody said."""
+
+    method: Method
+    trace: str | None = None
+    pairs: tuple[Pair, ...] = ()
+    band_hz: tuple[float, float] | None = None
+    judged: bool = False
+
+
+@dataclass
+class Selection:
+    """The traces by pair, and the pairs among them that are isolation."""
+
+    traces: dict[Pair, list[Trace]]
+    pairs: list[Pair] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+
+    def measured(self, pair: Pair) -> list[Trace]:
+        return [t for t in self.traces.get(pair, []) if t.problem is None and t.is_measured]
+
+
+def opposite(pair: Pair) -> Pair:
+    return Pair(pair.target, pair.source, pair.state)
+
+
+def select(device: Device, wish: Wish) -> Selection:
+    traces = _for_method(device.traces, wish.method)
+    chosen = traces if wish.trace is None else _asked_for(traces, wish.trace)
+    default = _default_ports(wish)
+    # Of two traces for one pair, --trace keeps the one that it names.
+    taken = {trace.ports for trace in chosen}
+    others = [trace for trace in traces if trace.ports and trace.ports not in taken]
+    selection = Selection({})
+    for trace in [*chosen, *others]:
+        pair = Pair(*(trace.ports or default), trace.state)
+        selection.traces.setdefault(pair, []).append(trace)
+    held = list(dict.fromkeys(Pair(*(t.ports or default), t.state) for t in chosen))
+    transmissions = [pair for pair in held if pair.source != pair.target]
+    if not transmissions:
+        selection.pairs = held
+        selection.findings.append(_reflection(chosen[0], wish))
+    elif wish.pairs:
+        selection.pairs = [pair for pair in wish.pairs if pair in held]
+    elif wish.trace is not None:
+        selection.pairs = transmissions
+    else:
+        _recognise(selection, transmissions, wish)
+    if not selection.pairs:
+        text = msg(
+            "{serial}: the files give {held}, but with this circulation the isolated pairs are "
+            "{wanted}. Say with --ports which device ports the analyser's ports 1 and 2 were on.",
+            serial=device.serial,
+            held=labels(held),
+            wanted=labels(wish.pairs),
+        )
+        raise InputError(text)
+    for pair in selection.pairs:
+        for trace in selection.traces[pair]:
+            _require_usable(trace)
+    return selection
+
+
+def labels(pairs: Sequence[Pair]) -> str:
+    return ", ".join(pair.label for pair in pairs)
+
+
+def listing(traces: Sequence[Trace]) -> str:
+    """By file, with the numbers that --trace takes."""
+    files = [
+        f"{file}: " + ", ".join(f"{t.number} “{t.name}”" if t.number else t.name for t in group)
+        for file, group in groupby(traces[:16], key=lambda trace: trace.file)
+    ]
+    return "; ".join(files) + ("…" if len(traces) > 16 else "")
+
+
+def _for_method(traces: list[Trace], method: Method) -> list[Trace]:
+    """A table of extremes often has the isolation that someone computed beside them."""
+    if method == 2:
+        turned = {(trace.file, trace.ports) for trace in traces if trace.extreme}
+        return [t for t in traces if t.extreme or (t.file, t.ports) not in turned]
+    if all(trace.extreme for trace in traces):
+        text = msg("{file}: α_min and α_max belong to --method 2.", file=traces[0].file)
+        raise InputError(text)
+    return [trace for trace in traces if not trace.extreme]
+
+
+def _default_ports(wish: Wish) -> Ports:
+    """Of a trace that has no name."""
+    named = wish.trace and (parameter_in(wish.trace) or pair_in(wish.trace))
+    return named or ((wish.pairs[0].source, wish.pairs[0].target) if wish.pairs else (2, 1))
+
+
+def _asked_for(traces: list[Trace], asked: str) -> list[Trace]:
+    asked = " ".join(asked.split())
+    number = re.fullmatch(r"(?:trace ?)?([0-9]{1,6})", asked, re.IGNORECASE)
+    parameter = parameter_in(asked) if len(asked) <= 4 else None
+    pair = pair_in(asked) if len(asked) <= 6 else None
+    tests = (
+        lambda trace: trace.name.casefold() == asked.casefold(),
+        lambda trace: number and trace.number == int(number[1]) > 0,
+        lambda trace: parameter and trace.file_ports == parameter,
+        lambda trace: pair and trace.ports == pair,
+        lambda trace: (parameter or pair) and trace.ports is None,
+    )
+    for test in tests:
+        if found := list(filter(test, traces)):
+            return found
+    text = msg(
+        "There is no trace “{trace}”. The traces are {traces}.", trace=asked, traces=listing(traces)
+    )
+    raise InputError(text)
+
+
+def _reflection(trace: Trace, wish: Wish) -> Finding:
+    text = msg(
+        "{file}: {trace} is a reflection, so it is return loss and not isolation. Use a "
+        "transmission trace, such as S12.",
+        file=trace.file,
+        trace=trace.name,
+    )
+    if wish.judged or wish.method == 2:
+        raise InputError(text)
+    return Finding("not_isolation", "4.3.6", Severity.WARNING, text)
+
+
+def _require_usable(trace: Trace) -> None:
+    if trace.problem is not None:
+        raise InputError(trace.problem)
+    if not trace.is_measured:
+        text = msg(
+            "{file}: {trace} was not measured: the file holds only zeros for it, which are not "
+            "perfect isolation. Turn the device round and measure that direction.",
+            file=trace.file,
+            trace=trace.name,
+        )
+        raise InputError(text)
+
+
+def _level_db(selection: Selection, pair: Pair, wish: Wish) -> float | None:
+    levels_db = []
+    for trace in selection.measured(pair):
+        inside = within(trace.frequency_hz, *(wish.band_hz or (0.0, np.inf)))
+        levels_db.append(
+            to_attenuation_db(trace.wave[inside] if inside.any() else trace.wave).mean()
+        )
+    return float(np.mean(levels_db)) if levels_db else None
+
+
+def _recognise(selection: Selection, held: list[Pair], wish: Wish) -> None:
+    ports = sorted({port for pair in held for port in (pair.source, pair.target)})
+    if len(ports) > 2 and ports != [1, 2, 3]:
+        text = msg(
+            "{file} has ports {ports}. Choose a trace with --trace, or say with --ports which "
+            "are the device's, as in --ports 1,2,3,0.",
+            file=selection.traces[held[0]][0].file,
+            ports=", ".join(map(str, ports)),
+        )
+        raise InputError(text)
+    for trace in (trace for pair in held for trace in selection.traces[pair] if trace.problem):
+        _require_usable(trace)
+    low, high = ports[0], ports[-1]
+    two: dict[str, tuple[Pair, ...]] = {
+        f"{low}→{high}": (Pair(high, low),),
+        f"{high}→{low}": (Pair(low, high),),
+    }
+    senses = _SENSES if len(ports) == 3 else two
+    levels = {pair: db for pair in held if (db := _level_db(selection, pair, wish)) is not None}
+    (usual, pairs), (other, _) = senses.items()
+    contrasts = [levels[p] - levels[opposite(p)] for p in pairs if {p, opposite(p)} <= set(levels)]
+    if not contrasts:
+        # Traces that conduct, beside zeros: it is the zeros that stand for the isolation.
+        conducting = [opposite(pair) for pair, db in levels.items() if db < _CONTRAST_DB]
+        selection.pairs = [pair for pair in conducting if pair in held] or list(levels) or held
+        selection.findings += _one_way_findings(selection.pairs, senses)
+        return
+    clear = min(contrasts) >= _CONTRAST_DB or max(contrasts) <= -_CONTRAST_DB
+    sense = other if sum(contrasts) <= -_CONTRAST_DB * len(contrasts) else usual
+    selection.pairs = [pair for pair in senses[sense] if pair in held]
+    selection.findings.append(_direction(sense, clear, wish.judged))
+
+
+def _one_way_findings(pairs: list[Pair], senses: dict[str, tuple[Pair, ...]]) -> list[Finding]:
+    if any(set(pairs) <= set(isolated) for isolated in senses.values()):
+        return []
+    text = msg(
+        "No circulator isolates all of {pairs}. Name each pair from its input to its output, "
+        "or give --ports.",
+        pairs=labels(pairs),
+    )
+    return [Finding("pairs_inconsistent", "4.3.6", Severity.FAULT, text)]
+
+
+def _direction(sense: str, clear: bool, judged: bool) -> Finding:
+    text: Text = msg(
+        "The traces show no clear direction, so {sense} was assumed. Give --trace, --circulation "
+        "or --product to choose.",
+        sense=sense,
+    )
+    if not clear:
+        return Finding("direction_unclear", "4.3.6", Severity.WARNING, text)
+    text = msg(
+        "The traces show that the device circulates {sense}. Give --product or --circulation to "
+        "have that checked: a reversed device would otherwise go unnoticed.",
+        sense=sense,
+    )
+    note = Finding("circulation_recognised", "4.3.6", Severity.NOTE, text)
+    return replace(note, severity=Severity.WARNING) if judged else note
