@@ -169,6 +169,12 @@ def test_a_joint_that_opens_after_the_first_sweep_shows_in_the_last_forward_trac
     assert codes(evaluate([traces], conditions(2))) == ["path_dead"]
 
 
+def test_a_loss_that_cannot_explain_the_pass_is_still_named():
+    result = evaluate([fixed(24.9, loss_db=3.0)], conditions(1))
+    assert (result.verdict, codes(result)) == ("pass", ["loss_high"])
+    assert "2.0 dB" in result.findings[0].message
+
+
 def test_a_missing_pair_and_a_known_fault_are_errors():
     assert evaluate([fixed(26.0)], conditions(1, pair_count=3)).verdict == "error"
     fault = Finding("no_reply", "", Severity.FAULT, verbatim("silence"))

@@ -10,6 +10,8 @@ from circiso.core.fits import Rotation
 from circiso.core.text import frequency_text, msg
 from circiso.core.traces import PairTraces
 
+_NOTABLE_LOSS_DB = 0.3
+
 
 def doubts(
     traces: PairTraces, rotation: Rotation | None, isolation_db: Real, conditions: Conditions
@@ -42,3 +44,18 @@ def doubts(
             )
             return [Finding("not_rotating", "6.2.2", Severity.FAULT, text)]
     return []
+
+
+def overstated(
+    traces: PairTraces, rotation: Rotation | None, conditions: Conditions
+) -> list[Finding]:
+    """Loss that leaves the verdict standing may still have raised the figure that is printed."""
+    excess_db = float(evidence.unexplained_loss_db(traces, rotation, conditions).max())
+    if excess_db < _NOTABLE_LOSS_DB:
+        return []
+    text = msg(
+        "the path loses up to {excess_db:.1f} dB more than the product's insertion_loss. If that "
+        "is a bad joint, the isolation reads as much too high. Tighten the joints.",
+        excess_db=min(excess_db, evidence.DEAD_FORWARD_DB),
+    )
+    return [Finding("loss_high", "4.3", Severity.WARNING, text)]

@@ -8,7 +8,7 @@ import numpy as np
 from circiso.core import evidence
 from circiso.core.arrays import Mask, Real, finite_or_none, real, to_attenuation_db
 from circiso.core.conditions import Conditions
-from circiso.core.doubts import doubts
+from circiso.core.doubts import doubts, overstated
 from circiso.core.findings import Finding, Severity, having
 from circiso.core.fits import Rotation, resolve_rotation
 from circiso.core.result import Flag, PairResult, Point, Verdict
@@ -52,6 +52,8 @@ def assess(traces: PairTraces, in_band: Mask, conditions: Conditions) -> Evaluat
     if verdict_of(findings) is None:
         if judgement.verdict in (Verdict.PASS, Verdict.INDETERMINATE):
             findings += doubts(traces, rotation, isolation_db, conditions)
+        if verdict_of(findings) is None:
+            findings += overstated(traces, rotation, conditions)
         findings += _remarks(worst, judgement, conditions)
 
     overruled = verdict_of(findings) if conditions.limits else None
