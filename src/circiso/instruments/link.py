@@ -115,14 +115,15 @@ class Link:
 
     def poll(self, timeout_s: float, interval_s: float = 0.005) -> Iterator[None]:
         """Yield at once and then at intervals; end when the time is up."""
-        deadline = time.monotonic() + timeout_s
+        started = time.monotonic()
 
         def expired() -> bytes:
-            return b"1" * (time.monotonic() > deadline)
+            return b"1" * (time.monotonic() - started > timeout_s)
 
         yield
         while not self._tape.exchange(self.role, "time is up?", b"", expired):
-            self._tape.sleep(interval_s)
+            # Sooner at first, so that a short wait is not made much longer.
+            self._tape.sleep(min(0.001 + (time.monotonic() - started) / 20.0, interval_s))
             yield
 
     def _line(self, command: str) -> bytes:

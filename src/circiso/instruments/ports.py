@@ -15,6 +15,8 @@ from circiso.instruments.visa_port import VisaPort
 from circiso.specs.equipment import Remote, Role
 from circiso.specs.profile import Profile
 
+_MAIN_DEVICES = ("inst0", "hislip0", "hislip0,4880")
+
 
 class Ports:
     """`addresses` replace those of the bench file; a simulator's are known only once it runs."""
@@ -89,7 +91,7 @@ def _instrument_at(role: Role, address: str, visa: str) -> str:
         # Other ports of a host may be other instruments; its VXI-11, HiSLIP and 5025 are one.
         port = str(getattr(parsed, "port", "5025"))
         device = str(getattr(parsed, "lan_device_name", "inst0")).lower()
-        return f"{host}:{port}:{'' if device in ('inst0', 'hislip0') else device}"
+        return f"{host}:{port}:{'' if device in _MAIN_DEVICES else device}"
     board = str(getattr(parsed, "board", ""))
     if board.startswith("/"):
         return os.path.realpath(board)

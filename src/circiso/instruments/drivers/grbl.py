@@ -17,10 +17,12 @@ from circiso.instruments.motion import (
 )
 from circiso.instruments.roles import Context, Identity
 
-_BOOT_S = 2.5
+_BOOT_S = 3.0
 # A board that boots, homes or has hit a limit answers nothing; any other answers well within this.
 _SILENCE_S = 0.3
 _POLL_S = 0.02
+# Reports take the time of its small processor, so they are asked for seldom until the move's end.
+_REPORT_INTERVAL_S = 0.2
 _STATUS_QUERY, _FEED_HOLD, _RESET = b"?", b"!", b"\x18"
 _NUMBER = r"-?[0-9]+(?:\.[0-9]+)?"
 _UNASKED = rb"ALARM:[0-9]+|Grbl\S* [0-9][^\n]*"
@@ -66,9 +68,9 @@ class Grbl:
 
     def make_safe(self) -> None:
         """A hold brakes; only a reset then drops the rest of the move."""
-        link, heard = self._link, b""
+        link = self._link
         link.unread()
-        for _ in link.poll(_BOOT_S + link.timeout_s, _POLL_S):
+        for _ in link.poll(max(_BOOT_S, link.timeout_s), _POLL_S):
             link.write_bytes(_STATUS_QUERY)
             heard = link.listen(_ANY_STATUS, min(_SILENCE_S, link.timeout_s))
             state = _last_line(heard).rpartition("<")[2].partition("|")[0]
@@ -78,7 +80,11 @@ class Grbl:
                 link.write_bytes(_FEED_HOLD)
             elif state != "Hold:1":
                 link.write_bytes(_RESET)
-        raise link.garbled("?", heard or link.unread())
+        text = msg(
+            "The GRBL board does not report that it is at rest. Check the address, the baud rate, "
+            "the power and the safety door input."
+        )
+        raise LinkError("no_reply", text)
 
     def prepare(self) -> None:
         settings = self._settings()
@@ -102,15 +108,16 @@ class Grbl:
 
     def wait(self) -> float:
         was_idle = False
-        for _ in self._link.poll(move_timeout_s(self._spec, self._link, self._speed_mm_s), _POLL_S):
+        for _ in self._link.poll(move_timeout_s(self._spec, self._link, self._speed_mm_s)):
             state, position_mm = self._status()
             if state not in ("Idle", "Run"):
                 raise not_ready(state)
             # It may still say Idle for a moment after it has taken a move.
-            arrived = abs(position_mm - self._target_mm) <= self._spec.tolerance_mm
-            if state == "Idle" and (arrived or was_idle):
+            left_mm = abs(position_mm - self._target_mm)
+            if state == "Idle" and (left_mm <= self._spec.tolerance_mm or was_idle):
                 return position_mm
             was_idle = state == "Idle"
+            self._link.sleep(min(left_mm / self._speed_mm_s, _REPORT_INTERVAL_S))
         raise never_ended()
 
     def _home(self) -> None:

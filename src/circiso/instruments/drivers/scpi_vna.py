@@ -114,13 +114,12 @@ class ScpiVna:
                 reply=found[1],
             )
             raise BenchError("sweep_unfinished", text)
-        # A trigger that was ignored shows only here, and would leave the old trace.
-        self._scpi.check_errors()
 
     def fetch(self, parameter: Parameter) -> Complex:
         names = self._names(parameter)
         self._send(self._commands.select, **names)
         values = self._values(fill(self._commands.data, **names), 2 * self._sweep.points)
+        # A trigger that was ignored shows only here, and leaves the old trace.
         self._scpi.check_errors()
         sizes = np.abs(values).reshape(-1, 2).max(axis=1)
         if not ((sizes > _SMALLEST_WAVE) & (sizes < _LARGEST_WAVE)).all():
