@@ -3,7 +3,6 @@
 import math
 import re
 from array import array
-from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import pairwise, zip_longest
@@ -18,10 +17,12 @@ from circiso.files.lines import problem_at, quoted
 
 MAX_COLUMNS = 2_000
 MAX_BLOCKS = 10_000
-MAX_TEXT_ROWS = 100_000
-_KEPT_ROWS = 100
+# In a row, with no data among them.
+MAX_TEXT_ROWS = 1_000
 _LABELS = ("pair", "serial")
-_COMMENT = ("!", "#", "%", "//")
+# Not #N/A or #DIV/0!, which a spreadsheet leaves in place of a number.
+_COMMENT = re.compile(r"[!%]|//|#(?![\w/]+[!?]$|\w/\w$|#+$)")
+_FOOTER = re.compile(r"(?!(?:nan|inf|infinity|null|none)$)[^\W\d]{3}\D*", re.IGNORECASE)
 # Keysight FieldFox states its units in comments.
 _UNIT_HINT = re.compile(r"\W*(freq|data)\W+unit\b", re.IGNORECASE)
 
@@ -30,6 +31,7 @@ _UNIT_HINT = re.compile(r"\W*(freq|data)\W+unit\b", re.IGNORECASE)
 class Block:
     """`values` has a number for each cell, row by row, and NaN where the cell holds none."""
 
+    file: str
     columns: list[Column]
     headed: bool
     # The text before it, a row to a line.
@@ -80,11 +82,10 @@ class _Scanner:
         self.file = file
         self.blocks: list[Block] = []
         # The rows of text since the last row of data, and which of them is the header.
-        self.above: deque[Row] = deque(maxlen=_KEPT_ROWS)
+        self.above: list[Row] = []
         self.header: Row | None = None
         self.block: Block | None = None
         self.begun: int | None = None
-        self.text_rows = 0
 
     def fail(self, line: int, problem: Text) -> InputError:
         return problem_at(self.file, line, problem)
@@ -114,8 +115,7 @@ class _Scanner:
         if self.block is not None and self._is_data(self.block, cells):
             self._append(self.block, line, cells)
             return
-        self.text_rows += 1
-        if self.text_rows > MAX_TEXT_ROWS:
+        if len(self.above) >= MAX_TEXT_ROWS:
             problem = msg("more than {count} rows are not data.", count=MAX_TEXT_ROWS)
             raise self.fail(line, problem)
         word = re.match(r"(BEGIN|END)\b", cells[0])
@@ -138,28 +138,30 @@ class _Scanner:
         """A new block, if this row is the first of one."""
         if len(cells) > MAX_COLUMNS or not any(map(quantity, cells)):
             return None
-        above = list(self.above)
+        above = self.above
         if self.header is None:
             filled = [index for index, cell in enumerate(cells) if cell]
             if len(filled) < 2 or not all(quantity(cells[index]) for index in filled[:2]):
                 return None
             columns = [Column("", "value" if cell else "other") for cell in cells]
             columns[filled[0]] = Column("", "frequency")
-            between = [(n, row) for n, row in above[-1:] if re.match(r"[-+]?\d", "".join(row))]
+            between = above[-1:]
         else:
-            at = above.index(self.header) if self.header in above else 0
+            at = above.index(self.header)
             between = above[at + 1 :]
             titles = _titles(above[at - 1][1] if at else [], self.header[1], between, len(cells))
             columns = list(map(headers.column, titles))
             if not any(each.role == "frequency" for each in columns):
                 return None
-        block = Block(columns, self.header is not None, [" ".join(row) for _, row in above])
+        block = Block(
+            str(self.file), columns, self.header is not None, [" ".join(row) for _, row in above]
+        )
         if not self._is_data(block, cells):
             return None
         # Russian forms number their columns under the header.
         if block.headed and _is_numbering(cells):
             return None
-        self._require_no_data(block, between, followed=True)
+        self._require_no_data(block, between, followed=block.headed)
         return self._added(block, line)
 
     def _resumed(self, block: Block) -> Block:
@@ -167,7 +169,9 @@ class _Scanner:
         self._require_no_data(block, self.above, followed=True)
         above = [" ".join(row) for _, row in self.above]
         if any(map(headers.titled_pair, above)):
-            return self._added(Block(block.columns, block.headed, above), self.above[-1][0])
+            return self._added(
+                Block(block.file, block.columns, block.headed, above), self.above[-1][0]
+            )
         self.above.clear()
         return block
 
@@ -212,13 +216,13 @@ class _Scanner:
     def _require_no_data(self, block: Block, rows: Iterable[Row], *, followed: bool) -> None:
         """Among the data no row with numbers is text. Under them, one led by a word is a footer."""
         for line, cells in rows:
-            if cells[0].startswith(_COMMENT) or _is_numbering(cells):
+            if _COMMENT.match(cells[0]) or _is_numbering(cells):
                 continue
             named = list(zip(block.columns, cells, strict=False))
             valued = any(each.role == "value" and quantity(cell) for each, cell in named)
             frequency = cells[block.axis] if block.axis < len(cells) else ""
             lead = next((cell for each, cell in named if cell and each.role not in _LABELS), "")
-            footer = not followed and re.fullmatch(r"[^\W\d]{3}\D*", lead)
+            footer = not followed and _FOOTER.fullmatch(lead)
             garbled = re.match(r"[-+]?\d", frequency) and not headers.titled_pair(frequency)
             if (valued and not footer) or (garbled and len(cells) > 1) or (garbled and followed):
                 problem = msg("“{value}” is not a frequency.", value=quoted(frequency))
@@ -262,4 +266,5 @@ def _titles(upper: list[str], main: list[str], lower: list[Row], width: int) -> 
 
 
 def _is_remark(cells: list[str]) -> bool:
-    return cells[0].startswith((*_COMMENT, "BEGIN", "DATA", "FREQ", "--")) or _is_numbering(cells)
+    remark = _COMMENT.match(cells[0]) or cells[0].startswith(("BEGIN", "DATA", "FREQ", "--"))
+    return bool(remark or _is_numbering(cells))

@@ -21,7 +21,7 @@ _WORDY = re.compile(r"[^-+−.,\d\seE]")
 _SPACE_BEFORE_UNIT = re.compile(rf"(?<=\d) (?=(?:{_UNIT})\b)", re.IGNORECASE)
 # In order of preference: a decimal comma makes the later ones look right too. None is spaces.
 _SEPARATORS = (";", "\t", "|", None, ", ", ",")
-_SAMPLE_LINES = 500
+_SAMPLE_LINES = 1_100
 
 
 def quantity(cell: str) -> tuple[float, str] | None:

@@ -8,6 +8,7 @@ from circiso.core.standard import Method
 from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.files.folders import Found
+from circiso.files.headers import Ports
 from circiso.files.names import Name, take_ports
 from circiso.files.trace import Source, Trace
 
@@ -133,6 +134,12 @@ def _keys(
     raise InputError(text)
 
 
+def _own_ports(trace: Trace, name: Name) -> Ports | None:
+    """A file called S11 is a reflection, whatever pair its title speaks of."""
+    reflected = trace.on_device and name.parameter and len(set(name.parameter)) == 1
+    return name.parameter if reflected else trace.ports or name.parameter
+
+
 def _placed(source: Source, name: Name, mapping: Mapping | None, sorting: Sorting) -> list[Trace]:
     state = name.state or (sorting.states[0] if len(sorting.states) == 1 else None)
     if sorting.states and state is None:
@@ -147,7 +154,7 @@ def _placed(source: Source, name: Name, mapping: Mapping | None, sorting: Sortin
         replace(
             trace,
             file=source.name,
-            ports=trace.ports or name.parameter or ((1, 2) if mapping else None),
+            ports=_own_ports(trace, name) or ((1, 2) if mapping else None),
             state=state,
             extreme=trace.extreme or name.extreme,
             position_mm=name.position_mm if trace.position_mm is None else trace.position_mm,

@@ -136,7 +136,8 @@ def fitted(titles: list[str], width: int) -> list[str]:
     spare = len(titles) - width
     for title in titles:
         continues = _TAIL.fullmatch(title) or _PAIR.fullmatch(title.rstrip(","))
-        if spare > 0 and whole and continues:
+        unit = whole and unit_scale(title) and is_frequency(whole[-1])
+        if whole and continues and (spare > 0 or unit):
             whole[-1] += f" {title}"
             spare -= 1
         else:

@@ -66,6 +66,7 @@ def select(device: Device, wish: Wish) -> Selection:
         selection.traces.setdefault(pair, []).append(trace)
     held = list(dict.fromkeys(Pair(*(t.ports or default), t.state) for t in chosen))
     transmissions = [pair for pair in held if pair.source != pair.target]
+    _require_device_ports(transmissions, device.sources[0].name)
     if not transmissions:
         selection.pairs = held
         selection.findings.append(_reflection(chosen[0], wish))
@@ -176,16 +177,24 @@ def _level_db(selection: Selection, pair: Pair, wish: Wish) -> float | None:
     return float(np.mean(levels_db)) if levels_db else None
 
 
-def _recognise(selection: Selection, held: list[Pair], wish: Wish) -> None:
-    ports = sorted({port for pair in held for port in (pair.source, pair.target)})
+def _ports_of(pairs: list[Pair]) -> list[int]:
+    return sorted({port for pair in pairs for port in (pair.source, pair.target)})
+
+
+def _require_device_ports(held: list[Pair], file: str) -> None:
+    ports = _ports_of(held)
     if len(ports) > 2 and ports != [1, 2, 3]:
         text = msg(
             "{file} has ports {ports}. Choose a trace with --trace, or say with --ports which "
-            "are the device's, as in --ports 1,2,3,0.",
-            file=selection.traces[held[0]][0].file,
+            "are the device's, as in --ports 1-2-3-0.",
+            file=file,
             ports=", ".join(map(str, ports)),
         )
         raise InputError(text)
+
+
+def _recognise(selection: Selection, held: list[Pair], wish: Wish) -> None:
+    ports = _ports_of(held)
     for trace in (trace for pair in held for trace in selection.traces[pair] if trace.problem):
         _require_usable(trace)
     low, high = ports[0], ports[-1]

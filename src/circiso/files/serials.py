@@ -137,8 +137,8 @@ def _column(rows: list[Row], path: Path) -> list[tuple[int, str]]:
         title = rows[at][1][index]
         rows = rows[at + 1 :]
         # Russian forms number their columns under the header.
-        if rows and len(rows[0][1]) > 1 and _counts(rows[0][1]) and rows[1:2] != []:
-            rows = rows[1:] if rows[1][1][0] != "2" else rows
+        if len(rows) > 1 and len(rows[0][1]) > 1 and _counts(rows[0][1]) and rows[1][1][0] != "2":
+            rows = rows[1:]
         cells = [(line, cells[index]) for line, cells in rows if index < len(cells)]
         return [(line, cell) for line, cell in cells if cell and cell != title]
     rows = _without_titles(rows)
@@ -166,17 +166,16 @@ def _could_be_serials(cells: list[str]) -> bool:
 
 
 def _without_titles(rows: list[Row]) -> list[Row]:
-    """Words above serials that are not words, or a row of words above a table."""
-    texts = [" ".join(filter(None, cells)) for _, cells in rows]
-    for at, (_, cells) in enumerate(rows[:_HEADER_ROWS]):
-        lone = sum(map(bool, cells)) == 1
-        titled = _TITLE.fullmatch(texts[at][:300]) or texts[at].endswith(":")
-        if not (titled if lone else not re.search(r"\d", texts[at])):
-            # “Sample 1” above “Sample 2” is a serial.
-            same = re.sub(r"\d+", "", texts[at - 1]) == re.sub(r"\d+", "", texts[at])
-            return rows if at and same else rows[at:]
-        if at and re.sub(r"\d+", "", texts[at - 1]) == re.sub(r"\d+", "", texts[at]):
-            return rows[at - 1 :]
+    """A phrase above serials that are no phrases, or a row of words above a table."""
+    texts = [" ".join(filter(None, cells)) for _, cells in rows[:_HEADER_ROWS]]
+    shapes = [re.sub(r"\d+", "", text) for text in texts]
+    for at, text in enumerate(texts):
+        width, last_width = (sum(map(bool, rows[each][1])) for each in (at, -1))
+        phrase = (width == 1 or width < last_width) and _TITLE.fullmatch(text[:300])
+        titled = phrase or text.endswith(":") or (width > 1 and text == shapes[at])
+        # “Sample 1” above “Sample 2” is a serial.
+        if not titled or shapes[at] in shapes[at + 1 :]:
+            return rows[at:]
     return rows
 
 

@@ -69,7 +69,7 @@ def _table(blocks: list[Block], path: Path, name: str, encoding: str, hints: Hin
             file=path,
         )
         raise NoDataError(text)
-    layout, traces = table_traces(blocks, str(path), hints)
+    layout, traces = table_traces(blocks, hints)
     if not traces:
         titles = "; ".join(each.title for each in blocks[0].columns[:10])
         text = msg(

@@ -34,10 +34,11 @@ class Layout:
     scale: float | None = None
 
 
-def table_traces(blocks: list[Block], file: str, hints: Hints) -> tuple[Text, list[Trace]]:
+def table_traces(blocks: list[Block], hints: Hints) -> tuple[Text, list[Trace]]:
     """The name of the layout, and the traces in the file's order."""
     traces: list[Trace] = []
     for block in blocks:
+        file = block.file
         table = np.frombuffer(block.values).reshape(-1, len(block.columns))
         layout = _layout(block, table)
         axis, scale = _axis(block, table, layout, hints, file)

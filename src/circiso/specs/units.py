@@ -110,7 +110,7 @@ def parse_band_hz(value: object) -> tuple[float, float]:
 
 
 def parse_date(value: object) -> date:
-    for layout in ("%Y-%m-%d", "%d.%m.%Y"):
+    for layout in ("%Y-%m-%d", "%d.%m.%Y", "%Y/%m/%d"):
         try:
             return datetime.strptime(str(value).strip(), layout).date()
         except ValueError:

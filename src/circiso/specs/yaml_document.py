@@ -4,6 +4,7 @@ YAML 1.1 would read `0012` as octal and `no` as false, so no scalar is typed her
 a model parses its own text.
 """
 
+import difflib
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -17,6 +18,7 @@ from circiso.errors import InputError
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 20_000
+_TITLE_LINES = 10
 
 Place = tuple[str | int, ...]
 
@@ -26,6 +28,8 @@ class Document:
     name: str
     data: Any = None
     lines: dict[Place, int] = field(default_factory=dict)
+    # Of all values, each alias counted anew.
+    characters: int = 0
 
     def at(self, place: Place, problem: Text) -> Text:
         """The problem, led by the file, the line and the key."""
@@ -88,16 +92,26 @@ def parse(text: str, name: str, keys: Collection[str] = ()) -> Document:
 
 
 def _without_title(text: str, keys: Collection[str]) -> str:
-    title = re.match(r"\s*(\w[^:\n]*)\n(?=\s*[\w#])", text)
-    if title is None or title[1].split()[0].lower() in keys:
-        return text
-    return text[: title.start(1)] + text[title.end(1) :]
+    """Lines of words above the first key. One that starts like a key has lost its colon."""
+    lines = text.split("\n", _TITLE_LINES)
+    for index, line in enumerate(lines[:-1]):
+        if line.strip() and not line.lstrip().startswith("#"):
+            title = re.fullmatch(r"[\w№«][^:]*", line)
+            if not title or difflib.get_close_matches(line.split()[0][:50].lower(), keys, 1, 0.8):
+                break
+            lines[index] = ""
+    return "\n".join(lines)
 
 
 def _convert(node: yaml.Node, place: Place, document: Document, text: str) -> Any:
     line = node.start_mark.line + 1
     document.lines.setdefault(place, line)
-    if len(place) > MAX_DEPTH or len(document.lines) > MAX_VALUES:
+    document.characters += len(node.value)
+    if (
+        len(place) > MAX_DEPTH
+        or len(document.lines) > MAX_VALUES
+        or document.characters > MAX_BYTES
+    ):
         raise _TooLargeError(line)
     if node.tag.removeprefix("tag:yaml.org,2002:") not in ("str", "seq", "map"):
         raise InputError(document.at(place, msg("YAML tags are not allowed.")))
@@ -106,8 +120,10 @@ def _convert(node: yaml.Node, place: Place, document: Document, text: str) -> An
     if isinstance(node, yaml.MappingNode):
         return _mapping(node, place, document, text)
     if getattr(node, "flow_style", False) and node.value and all(map(_is_plain, node.value)):
-        typed = text[node.value[0].start_mark.index : node.value[-1].end_mark.index]
-        if "#" not in typed and "&" not in typed and "\n" not in typed:
+        typed = text[node.start_mark.index : node.end_mark.index].partition("[")[2][:-1]
+        document.characters += len(typed)
+        if not re.search(r"[#\n]|(?:^|,)\s*[&*!]", typed):
+            typed = typed.strip().removesuffix(",")
             items = split_list(typed)
             document.lines |= {(*place, index): line for index in range(len(items))}
             return items
