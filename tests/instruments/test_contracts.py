@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from circiso.engine.plan import make_plan
 from circiso.errors import BenchError
+from circiso.instruments.roles import Sweep
 from circiso.specs.equipment import MANUAL
 from circiso.specs.setup import load_setup
 from tests.instruments.rigs import ANALYSERS, MOTORS, POINTS, connected, served, setup_with
@@ -51,9 +51,10 @@ def instrument(role, name, folder):
 def analyser(request, tmp_path):
     """With a through between its ports."""
     for bench in instrument("analyser", request.param, tmp_path):
-        bench.sweep = make_plan(bench.setup).sweep
-        if request.param != "hardware":
-            bench.sweep = replace(bench.sweep, points=POINTS)
+        procedure = bench.setup.procedure
+        points = procedure.points if request.param == "hardware" else POINTS
+        settings = points, procedure.power_dbm, procedure.if_bandwidth_hz
+        bench.sweep = Sweep(*bench.setup.product.band_hz, *settings, averages=1)
         yield bench
 
 

@@ -152,6 +152,17 @@ def test_an_ignored_trigger_does_not_give_the_old_trace(name, continuous, tmp_pa
             bench.driver.fetch("S21")
 
 
+@every_vna
+def test_a_trigger_that_is_lost_without_an_error_does_not_give_the_old_trace(name, tmp_path):
+    with vna(tmp_path, name) as bench:
+        start(bench.driver)
+        bench.driver.fetch("S21")
+        bench.instrument.start_sweeps = lambda count: None
+        bench.driver.trigger()
+        with fault("stale_trace"):
+            bench.driver.fetch("S21")
+
+
 @pytest.mark.parametrize("name", ["keysight-pna", "rs-znb"])
 def test_the_users_traces_stay_and_ours_do_not_pile_up(name, tmp_path):
     with vna(tmp_path, name) as bench:

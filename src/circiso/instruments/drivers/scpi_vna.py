@@ -74,6 +74,9 @@ class ScpiVna:
         self._scpi = Scpi(context, "analyser", self._commands.errors)
         self._link = self._scpi.link
         self._rf = "0"
+        # Of each parameter: the last trace that was fetched, and after how many triggers.
+        self._fetched: dict[Parameter, tuple[int, Real]] = {}
+        self._triggers = 0
         self._sweep: Sweep
         self._sweep_timeout_s: float
 
@@ -104,6 +107,7 @@ class ScpiVna:
         self._verified_axis_hz()
 
     def trigger(self) -> None:
+        self._triggers += 1
         self._send(self._commands.trigger, averages=self._sweep.averages)
         self._scpi.wait_until_done(self._sweep_timeout_s)
         if (finished := self._commands.finished) and (found := self._objection(finished)):
@@ -129,7 +133,19 @@ class ScpiVna:
                 parameter=names["parameter"],
             )
             raise BenchError("invalid_data", text)
+        self._require_fresh(parameter, values)
         return values[0::2] + 1j * values[1::2]
+
+    def _require_fresh(self, parameter: Parameter, values: Real) -> None:
+        """Noise never repeats, so an earlier sweep's numbers mean that the trigger was lost."""
+        triggers, earlier = self._fetched.get(parameter, (self._triggers, values))
+        if triggers != self._triggers and np.array_equal(values, earlier):
+            text = msg(
+                "The analyser sent its previous trace again: it did not sweep. Check its trigger "
+                "settings and the driver."
+            )
+            raise BenchError("stale_trace", text)
+        self._fetched[parameter] = self._triggers, values
 
     def _names(self, parameter: Parameter) -> dict[str, object]:
         receiver, source = (self._spec.ports[int(digit) - 1] for digit in parameter[1:])
