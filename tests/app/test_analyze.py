@@ -48,6 +48,7 @@ def test_an_s3p_gives_three_pairs(tmp_path):
     [
         {"A1_12.s2p": (1, 2), "A1_13.s2p": (1, 3), "A1_23.s2p": (2, 3)},
         {"A1 2-1.s2p": (2, 1), "A1 3-2.s2p": (3, 2), "A1 1-3.s2p": (1, 3)},
+        {"A1_2_1.s2p": (2, 1), "A1_3_2.s2p": (3, 2), "A1_1_3.s2p": (1, 3)},
         {"A1/p12.S2P": (1, 2), "A1/p23.S2P": (2, 3), "A1/p31.S2P": (3, 1)},
     ],
 )
@@ -102,13 +103,33 @@ def test_missing_pairs_never_pass_a_product(tmp_path):
     assert "pairs_missing" not in codes(analyzed(files[0], product=isolator))
 
 
+def test_an_s2p_taken_the_other_way_round_fails_until_its_ports_are_given(tmp_path):
+    (path,) = write_pairs(tmp_path, {"A.s2p": (2, 1)})
+    isolator = write_specs(tmp_path, product={"pairs": ["2-1"]}).product
+    run = analyzed(path, product=isolator)
+    assert (run.verdict, "ports_assumed" in codes(run)) == ("fail", True)
+    assert analyzed(path, product=isolator, ports=["2-1"]).verdict == "pass"
+
+
 @pytest.mark.parametrize("options", [{}, {"trace": "S12"}, {"product": "x-band"}])
-@pytest.mark.parametrize("nothing", [0.0, 1e-10, 1.0])
+@pytest.mark.parametrize("nothing", [0.0, 1e-10])
 def test_an_unmeasured_trace_is_refused(tmp_path, options, nothing):
     s = two_port(GOOD, 1, 2).copy()
     s[:, 0, 1] = nothing
     with pytest.raises(InputError, match="S12 was not measured"):
         analyzed(write_network(tmp_path / "a.s2p", s), **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.s2p", "# GHz S DB\n9 -20 0 -0.3 5 0 0 0 0\n10 -20 0 -0.3 5 0 0 0 0\n"),
+        ("a.csv", "f, GHz;S21, dB;S12, dB\n9;-0.3;0\n10;-0.3;0\n"),
+    ],
+)
+def test_zeros_in_decibels_are_unmeasured_too(tmp_path, name, text):
+    with pytest.raises(InputError, match=r"S12.* was not measured"):
+        analyzed(write_text(tmp_path / name, text))
 
 
 def test_one_unmeasured_point_is_a_fault(tmp_path):
@@ -217,6 +238,28 @@ def test_a_folder_gives_a_stored_lot(tmp_path):
     assert done.err.count("readme.txt was left out") == 1
     listed = cli("results", "--lot", "Партия 7", "--json").json["runs"]
     assert [(run["serial"], run["verdict"]) for run in listed] == verdicts
+
+
+def test_a_device_that_turns_against_its_lot_never_passes(tmp_path):
+    write_network(tmp_path / "A.s3p", GOOD)
+    write_network(tmp_path / "B.s3p", REVERSED)
+    assert lot(tmp_path) == {"A": "error", "B": "error"}
+    write_network(tmp_path / "C.s3p", REVERSED)
+    assert lot(tmp_path) == {"A": "fail", "B": "pass", "C": "pass"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "f, GHz;S11, dB\n9;-25\n10;-25\n11;-25\n",
+        "f, GHz;α 2-1;α 3-2\n9;25;26\n10;25;26\n11;25;26\n",
+        "f, GHz;α\n9;25\n9.1;25\n9.2;25\n11;25\n",
+    ],
+)
+def test_what_could_not_pass_does_not_pass_when_a_limit_is_applied_later(tmp_path, text):
+    first = cli("analyze", write_text(tmp_path / "a.csv", text), "--load-vswr=1.04", "--json")
+    assert (first.status, first.json["verdict"]) == (0, None)
+    assert cli("recompute", first.json["run"], "--limit=20").status == 4
 
 
 def test_numbers_that_only_look_like_ports_are_serials(tmp_path):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from circiso.app.analyze_options import AnalyzeOptions, Request
-from circiso.app.analyze_runs import judged, run_of_device, run_of_export
+from circiso.app.analyze_runs import held_against_the_lot, judged, run_of_device, run_of_export
 from circiso.app.station import FilePath
 from circiso.app.values import Value
 from circiso.core.findings import Finding, Severity
@@ -47,9 +47,11 @@ def analyze_files(files: Sequence[FilePath], options: AnalyzeOptions) -> list[Ru
     # A device that lacks a pair which the others of its lot have is incomplete.
     most = max((len(run.measurements) for run in saved), default=1)
 
+    from_exports = set(exported)
+
     def finished(run: Run) -> Run:
         noted = replace(run, setup_findings=(*run.setup_findings, *skipped))
-        planned = any(run is each for each in exported)
+        planned = run in from_exports
         return judged(noted, request, planned=planned, least_pairs=1 if planned else most)
 
     runs = _each(finished, exported + saved)
@@ -102,7 +104,7 @@ def _saved_runs(root: str, files: list[tuple[Found, Source]], request: Request) 
     method, devices = sort_files(root, files, sorting)
     if method == 1 and request.position_mm is not None:
         raise InputError(msg("--positions belongs to --method 2."))
-    return _each(lambda device: run_of_device(device, method, request), devices)
+    return held_against_the_lot(_each(lambda each: run_of_device(each, method, request), devices))
 
 
 def store_runs(runs: Sequence[Run], store: Location) -> None:

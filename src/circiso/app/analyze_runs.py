@@ -1,5 +1,6 @@
 """One device's files, or its exported traces, as a finished run."""
 
+from collections import Counter
 from dataclasses import replace
 
 from circiso.app.analyze_options import Request
@@ -10,14 +11,15 @@ from circiso.core.conformity import Climate
 from circiso.core.findings import Finding, Severity
 from circiso.core.standard import Method
 from circiso.core.text import msg
-from circiso.core.traces import isolated_pairs
+from circiso.core.traces import Pair, isolated_pairs
 from circiso.engine.conditions import bench_conditions, with_product
+from circiso.engine.session import label
 from circiso.errors import InputError, refuse_if_forbidden
 from circiso.files import checks
 from circiso.files.assembly import pair_traces, understanding
 from circiso.files.devices import Device
 from circiso.files.exported import Exported
-from circiso.files.selection import Wish, labels, select
+from circiso.files.selection import Wish, labels, opposite, select
 from circiso.instruments.link import role_text
 from circiso.record.conclude import concluded
 from circiso.record.run import InstrumentRecord, Measurement, Run, new_run_id, now
@@ -59,17 +61,48 @@ def run_of_device(device: Device, method: Method, request: Request) -> Run:
         if request.position_mm is not None:
             raise InputError(text)
         findings.append(Finding("positions_unused", "6.2.2", Severity.NOTE, text))
+    own_ports = {port for t in device.traces if not t.on_device for port in t.ports or ()}
+    if wish.pairs and own_ports == {1, 2} and not device.mappings:
+        text = msg(
+            "The analyser's ports 1 and 2 were taken to be on the device's ports 1 and 2. If "
+            "they were not, give --ports."
+        )
+        findings.append(Finding("ports_assumed", "4.3.6", Severity.NOTE, text))
     # More than one pair shows a three-port, and all of its pairs count.
     count = 3 if len(pairs) > 1 else 1
     return replace(
         run,
         conditions=replace(run.conditions, cutoff_hz=cutoff_hz, pair_count=count),
-        serial=device.serial[-MAX_LABEL_LENGTH:],
+        serial=label(" ".join(device.serial.split())[-MAX_LABEL_LENGTH:], "serial"),
         simulated=run.simulated or any(source.simulated for source in device.sources),
         sources=tuple(understanding(device, selection, pairs)),
         setup_findings=(*run.setup_findings, *findings),
         measurements=tuple(map(Measurement, pairs)),
     )
+
+
+def held_against_the_lot(runs: list[Run]) -> list[Run]:
+    """A direction that was only recognised must be that of most of the lot's devices."""
+
+    def sense(run: Run) -> frozenset[Pair]:
+        guessed = any(finding.code == "circulation_recognised" for finding in run.setup_findings)
+        return frozenset(measured.traces.pair for measured in run.measurements if guessed)
+
+    counts = Counter(map(sense, runs))
+    held = []
+    for run in runs:
+        own = sense(run)
+        lead = counts[own] - counts[frozenset(map(opposite, own))]
+        if own and lead <= 0:
+            text = msg(
+                "This device circulates the other way than others of its lot, so it may be "
+                "reversed. Give --product or --circulation."
+            )
+            severity = Severity.FAILURE if lead else Severity.FAULT
+            finding = Finding("looks_reversed", "4.3.6", severity, text)
+            run = replace(run, setup_findings=(*run.setup_findings, finding))
+        held.append(run)
+    return held
 
 
 def _on_bench(bench: Bench, method: Method) -> Run:
@@ -207,7 +240,7 @@ def _conditions(run: Run, request: Request, least_pairs: int) -> Conditions:
         ends_hz = [float(f) for m in run.measurements for f in m.traces.frequency_hz[[0, -1]]]
         band_hz = conditions.band_hz or (min(ends_hz), max(ends_hz))
         return replace(conditions, band_hz=band_hz, limits=(Limit(*band_hz, request.limit_db),))
-    return conditions if conditions.limits else replace(conditions, pair_count=0)
+    return conditions
 
 
 def _scope_findings(run: Run, conditions: Conditions, request: Request) -> list[Finding]:

@@ -22,6 +22,7 @@ MAX_TEXT_ROWS = 1_000
 _LABELS = ("pair", "serial")
 # Not #N/A or #DIV/0!, which a spreadsheet leaves in place of a number.
 _COMMENT = re.compile(r"[!%]|//|#(?![\w/]+[!?]$|\w/\w$|#+$)")
+_DATE = re.compile(r"\d\d[./]\d\d[./]\d{4}|\d{4}-\d\d-\d\d")
 _FOOTER = re.compile(r"(?!(?:nan|inf|infinity|null|none)$)[^\W\d]{3}\D*", re.IGNORECASE)
 # Keysight FieldFox states its units in comments.
 _UNIT_HINT = re.compile(r"\W*(freq|data)\W+unit\b", re.IGNORECASE)
@@ -149,19 +150,20 @@ class _Scanner:
         else:
             at = above.index(self.header)
             between = above[at + 1 :]
-            titles = _titles(above[at - 1][1] if at else [], self.header[1], between, len(cells))
+            titles = _titles(
+                above[at - 1][1] if at else [], self.header[1], between[:6], len(cells)
+            )
             columns = list(map(headers.column, titles))
             if not any(each.role == "frequency" for each in columns):
                 return None
-        block = Block(
-            str(self.file), columns, self.header is not None, [" ".join(row) for _, row in above]
-        )
+        block = Block(str(self.file), columns, self.header is not None, [])
         if not self._is_data(block, cells):
             return None
         # Russian forms number their columns under the header.
         if block.headed and _is_numbering(cells):
             return None
         self._require_no_data(block, between, followed=block.headed)
+        block.above = [" ".join(row) for _, row in above]
         return self._added(block, line)
 
     def _resumed(self, block: Block) -> Block:
@@ -223,7 +225,8 @@ class _Scanner:
             frequency = cells[block.axis] if block.axis < len(cells) else ""
             lead = next((cell for each, cell in named if cell and each.role not in _LABELS), "")
             footer = not followed and _FOOTER.fullmatch(lead)
-            garbled = re.match(r"[-+]?\d", frequency) and not headers.titled_pair(frequency)
+            worded = headers.titled_pair(frequency) or _DATE.match(frequency)
+            garbled = re.match(r"[-+]?\d", frequency) and not worded
             if (valued and not footer) or (garbled and len(cells) > 1) or (garbled and followed):
                 problem = msg("“{value}” is not a frequency.", value=quoted(frequency))
                 raise self.fail(line, problem)

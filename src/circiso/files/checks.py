@@ -71,7 +71,7 @@ def spacing_findings(raw: PairTraces, conditions: Conditions, band_given: bool) 
         "there is no point within {gap}, where a dip would go unseen. Measure more points.",
         gap=band_text(float(points_hz[at]), float(points_hz[at + 1])),
     )
-    severity = Severity.FAULT if unfit and conditions.limits else Severity.WARNING
+    severity = Severity.FAULT if unfit else Severity.WARNING
     return [Finding("sparse_points", "4.3", severity, raw.pair.about(text))]
 
 
@@ -132,6 +132,6 @@ def _unseen_turn(traces: PairTraces, conditions: Conditions) -> list[Finding]:
         "files may not cover one. Add positions, or give --positions and --waveguide.",
         frequency=frequency_text(float(traces.frequency_hz[(hiding if fault else short).argmax()])),
     )
-    return [
-        Finding("turn_incomplete", "6.2.2", Severity.FAULT if fault else Severity.WARNING, text)
-    ]
+    # With no limit yet, any that is applied to the record later might be the one at stake.
+    severity = Severity.FAULT if fault or not conditions.limits else Severity.WARNING
+    return [Finding("turn_incomplete", "6.2.2", severity, text)]

@@ -25,7 +25,7 @@ SERIAL = re.compile(
     re.IGNORECASE,
 )
 MILLIMETRES = re.compile(r"(?<![\d.,])(\d{1,6}(?:[.,]\d{1,9})?)[ _]?(?:mm|мм)(?![^\W\d_])", re.I)
-_FREQUENCY = _words(r"freq|frequency|stimulus|частота|част|^\W*f")
+_FREQUENCY = _words(r"freq|frequency|stimulus|частота|част|^\W*(?:f|частоты)")
 _FREQUENCY_UNIT = _words(UNIT_PATTERN)
 _PARAMETER = re.compile(r"(?<![^\W\d_])s[_(\[]?([1-9])(?:, ?)?([1-9])(?!\d)", re.IGNORECASE)
 _PAIR = re.compile(r"(?<![\d.,])([123]) ?(?:->|[-–—−→>]|to) ?([123])(?![\d]|[.,]\d)", re.I)

@@ -11,7 +11,11 @@ _START, _END = r"(?<![^\W_])", r"(?![^\W_])"
 _POSITION = re.compile(rf"{_START}(?:pos|position|поз|позиция|положение)[ _.-]?\d*{_END}", re.I)
 _PARAMETER = re.compile(rf"{_START}s[1-9],?[1-9]{_END}", re.IGNORECASE)
 _EXTREME = re.compile(rf"{_START}(?:min|max|мин|макс)$", re.IGNORECASE)
-_NUMBER = re.compile(r"(?<!\d)([123](?:-|to|→)[123](?!\d)|\d+)")
+# 2_1 is tried last: in A_2_13 the underscore only separates.
+_NUMBERS = (
+    re.compile(r"(?<!\d)([123](?:-|to|→)[123](?!\d)|\d+)"),
+    re.compile(rf"({_START}[123]_[123](?!\d)|\d+)"),
+)
 _PORT_WORD = re.compile(rf"(?:{_START}(?:p|ports?|pair|пара|плечи)[ _-]?|{_START})$", re.I)
 _GAP = "\0"
 
@@ -67,9 +71,14 @@ def take_ports(names: Sequence[Name]) -> None:
 
     So A_12, A_23 and A_13 are one device, and A_11, A_12 and A_13 are three.
     """
+    for pattern in _NUMBERS:
+        _take_ports([name for name in names if name.ports is None], pattern)
+
+
+def _take_ports(names: Sequence[Name], pattern: re.Pattern[str]) -> None:
     families: dict[tuple[str, ...], list[tuple[Name, list[str]]]] = defaultdict(list)
     for name in names:
-        parts = _NUMBER.split(name.rest)
+        parts = pattern.split(name.rest)
         families[tuple(parts[::2])].append((name, parts))
     for words, family in families.items():
         for slot in reversed(range(1, 2 * len(words) - 1, 2)):

@@ -151,7 +151,7 @@ def _reflection(trace: Trace, wish: Wish) -> Finding:
     )
     if wish.judged or wish.method == 2:
         raise InputError(text)
-    return Finding("not_isolation", "4.3.6", Severity.WARNING, text)
+    return Finding("not_isolation", "4.3.6", Severity.FAULT, text)
 
 
 def _require_usable(trace: Trace) -> None:

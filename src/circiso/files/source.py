@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from circiso.core.arrays import Complex
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text, band_text, joined, msg, verbatim
 from circiso.errors import InputError
@@ -89,7 +90,7 @@ def _network(network: Network, path: Path, name: str, encoding: str) -> Source:
             str(path),
             f"S{target + 1}{comma}{source + 1}",
             network.frequency_hz,
-            s[:, target, source],
+            _without_zeros_in_db(s[:, target, source], header.form),
             (source + 1, target + 1),
         )
         for target in range(header.ports)
@@ -123,6 +124,11 @@ def _network(network: Network, path: Path, name: str, encoding: str) -> Source:
         findings.append(Finding("order_assumed", "", Severity.WARNING, text))
     summary, simulated = _summary(name, parts, traces), SIMULATED in header.comments
     return Source(name, summary, tuple(traces), tuple(findings), network, simulated)
+
+
+def _without_zeros_in_db(wave: Complex, form: str) -> Complex:
+    """0 dB at 0° throughout is a column of zeros, not a perfect through."""
+    return np.zeros_like(wave) if form == "DB" and (wave == 1.0).all() else wave
 
 
 def _order_in_doubt(network: Network) -> bool:

@@ -232,6 +232,8 @@ class _Sweep:
                 raise problem_at(trace.file, int(self.lines[0]), problem)
             return values + 1j * self._numbers(trace, second), msg("real and imaginary parts")
         linear = column.form == "linear" or (column.form == "magnitude" and not self.hints.sign)
+        if not values.any():
+            return values, msg("linear magnitude")  # zeros are no measurement, in any form
         if linear and values.min() >= 0.0 and np.median(values) < 1.5:
             size, form = values, msg("linear magnitude")
         elif self._sign(trace, column, values) == "gain":

@@ -51,9 +51,7 @@ class Trace:
 
     @property
     def is_measured(self) -> bool:
-        """Zeros are no measurement, in a linear form or as 0 dB at 0°."""
-        zeros_in_db = np.iscomplexobj(self.wave) and bool((self.wave == 1.0).all())
-        return not (zeros_in_db or (np.abs(self.wave) <= NOTHING).all())
+        return not (np.abs(self.wave) <= NOTHING).all()
 
 
 @dataclass(frozen=True, eq=False)
