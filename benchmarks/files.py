@@ -55,11 +55,12 @@ def analyze(path):
     return analyze_files([path], AnalyzeOptions(load_vswr=1.04, trace="S12"))
 
 
-def cost(path, points):
+def cost(path, points, repeats):
     """Seconds of this process's own time, and the most bytes held."""
     start = time.process_time()
-    (run,) = analyze(path)
-    seconds = time.process_time() - start
+    for _ in range(repeats):
+        (run,) = analyze(path)
+    seconds = (time.process_time() - start) / repeats
     assert len(run.pairs[0].frequency_hz) == points
     tracemalloc.start()
     analyze(path)
@@ -78,7 +79,8 @@ def growth(folder, sizes):
         analyze(path)  # imports are not the file's cost
         for points in sizes:
             write(path, points)
-            seconds, peak = cost(path, points)
+            # Equal work at each size, so that the machine's ups and downs weigh alike.
+            seconds, peak = cost(path, points, round(sizes[-1] / points))
             per_point.append(np.array([seconds, peak]) / points)
             size = f"{points:>9}{path.stat().st_size / 1e6:>10.1f}"
             print(f"{write.__name__:<14}{size}{seconds:>9.2f}{peak / 1e6:>12.0f}", flush=True)

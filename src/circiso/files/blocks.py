@@ -97,7 +97,7 @@ class _Scanner:
         block = self.block
         if block and not self.above and not block.labels and len(cells) == len(block.columns):
             try:
-                numbers = list(map(float, cells))
+                numbers = [float(cell.replace(",", ".")) for cell in cells]
             except ValueError:
                 pass
             else:

@@ -1,8 +1,7 @@
 """Touchstone 1 and 2.
 
-scikit-rf's parser is the oracle of the tests and is not used here: it names no line, takes all
-that follows a frequency out of order for noise data, and never returns from a file that ends
-inside [Reference].
+scikit-rf's parser is the oracle of the tests and is not used here: its errors name no line, and
+in a two-port it silently takes all that follows a frequency out of order for noise data.
 """
 
 import re
