@@ -57,8 +57,10 @@ def plain_script(vna, motor, reconnect):
 
     for command in ("SWE:TYPE LIN", "FREQ:STOP 11.5e9", "FREQ:STAR 8.5e9", "SWE:POIN 201"):
         vna.write(f"SENS1:{command}")
-    for command in ("SENS1:AVER OFF", "CALC1:PAR1:DEF S21", "TRIG:SOUR BUS", "INIT1:CONT ON"):
+    for command in ("SENS1:AVER OFF", "TRIG:SOUR BUS", "INIT1:CONT ON"):
         vna.write(command)
+    vna.write("CALC1:PAR1:DEF S21")
+    vna.write("CALC1:PAR1:SEL")
     lowest_db = []
     for source, target in ((2, 1), (3, 2), (1, 3)):
         vna.write("OUTP:STAT OFF")
