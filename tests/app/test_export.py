@@ -8,13 +8,15 @@ from skrf.io import Touchstone
 
 from circiso.app.export import export_run
 from circiso.core.conditions import Conditions, Limit
+from circiso.core.findings import Finding, Severity
+from circiso.core.text import verbatim
 from circiso.core.traces import Pair, PairTraces
 from circiso.errors import InputError
 from circiso.record.conclude import concluded
 from circiso.record.document import run_document
 from circiso.record.run import Measurement, Run
 from circiso.store.store import Store
-from tests.files.samples import GAMMA, GHZ, analyzed
+from tests.files.samples import GAMMA, GHZ, analyzed, circulator, loaded
 from tests.support import characterized_specs, cli, codes, write_specs
 
 
@@ -98,16 +100,12 @@ def test_damaged_comments_are_refused(live, tmp_path):
             "procedure": {"search": "step", "positions": 18, "points": 5},
             "product": {"pairs": ["3-2"]},
         },
-        {"bench": {"simulation": {"faults": ["stalled_motor"]}}},
+        {"product": {"min_isolation": "25 dB", "decision": "guarded"}},
     ],
 )
 def test_other_runs_give_the_same_result_again(tmp_path, changes):
     specs = write_specs(tmp_path, **changes)
     run, _ = specs.measure()
-    if not run.measurements:
-        with pytest.raises(InputError, match="no traces to export"):
-            exported(run, specs, tmp_path / "out")
-        return
     assert_same(analyzed(exported(run, specs, tmp_path / "out"), load_vswr=None), run)
 
 
@@ -131,6 +129,31 @@ def test_typed_extremes_and_states_that_differ_only_in_sign(tmp_path):
     again = analyzed(tmp_path / "out", load_vswr=None)
     assert run_document(again)["pairs"] == run_document(run)["pairs"]
     assert (again.verdict, again.simulated) == ("pass", False)
+
+
+def test_scalar_traces_are_written_relative_to_their_through(tmp_path):
+    position_mm, through = np.arange(8) * 3.4, np.linspace(0.5, 0.7, len(GHZ))
+    waves = abs(np.array([loaded(circulator(), 2, 1, mm)[:, 1, 0] for mm in position_mm]))
+    raw = PairTraces(
+        Pair(2, 1), GHZ * 1e9, waves * through, position_mm, through=through, floor=through / 1e4
+    )
+    run = stored(tmp_path, raw)
+    files = export_run(run.id, tmp_path / "out", tmp_path / "circiso.db")
+    assert Touchstone(files[3]).s[:, 1, 0] == pytest.approx(waves[3])
+    assert Touchstone(files[-1]).s[:, 1, 0] == pytest.approx(1e-4)
+    again = analyzed(tmp_path / "out", load_vswr=None)
+    assert run_document(again)["pairs"] == run_document(run)["pairs"]
+
+
+def test_a_fault_that_the_traces_do_not_show_travels_with_them(tmp_path):
+    traces = PairTraces(Pair(2, 1), GHZ * 1e9, circulator()[None, :, 0, 1])
+    fault = Finding("correction_off", "4.3", Severity.FAULT, verbatim("No calibration."))
+    run = stored(tmp_path, traces, method=1, closing_findings=(fault,))
+    export_run(run.id, tmp_path / "out", tmp_path / "circiso.db")
+    again = analyzed(tmp_path / "out", limit=20)
+    assert (again.verdict, "correction_off" in codes(again)) == ("error", True)
+    with pytest.raises(InputError, match="no traces to export"):
+        export_run(stored(tmp_path).id, tmp_path / "none", tmp_path / "circiso.db")
 
 
 def test_a_three_port_is_written_only_where_there_is_one(tmp_path):
