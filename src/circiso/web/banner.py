@@ -1,0 +1,121 @@
+"""The station's headline: what to do now, or the verdict."""
+
+from dataclasses import dataclass
+
+from circiso.core.findings import Severity, having
+from circiso.core.result import Verdict
+from circiso.core.text import Text, frequency_text, joined, msg, verbatim
+from circiso.instruments.operator import Prompt
+from circiso.record.run import Run
+from circiso.record.words import rounded, verdict_text
+from circiso.web.kit import Kit, box
+from circiso.web.state import Phase, Rf, View
+
+_NOTHING = verbatim("")
+_ICONS = {"pass": "check_circle", "fail": "cancel", "indeterminate": "help", "error": "build"}
+
+
+@dataclass(frozen=True)
+class Headline:
+    look: str
+    title: Text
+    detail: Text = _NOTHING
+
+
+def banner(kit: Kit, view: View, headline: Headline) -> None:
+    with box(f"banner is-{headline.look}").props("role=status"):
+        if headline.look in _ICONS:
+            kit.text(_ICONS[headline.look], "material-icons", "i").props("aria-hidden=true")
+        with box("words"):
+            kit.text(headline.title, "title")
+            kit.text(headline.detail, "detail")
+        if view.device.serial:
+            with box("device"):
+                kit.text(msg("Serial"), "caption")
+                kit.text(view.device.serial, "serial" + " long" * (len(view.device.serial) > 14))
+                if run := view.device.run:
+                    marks = [kit.moment(run.finished_at or run.started_at)]
+                    kit.text(" · ".join(marks + [kit(msg("simulated"))] * run.simulated), "caption")
+
+
+def headline(kit: Kit, view: View) -> Headline:
+    if view.prompt is not None:
+        return _question(view.prompt)
+    if view.device.run is not None:
+        return _verdict(kit, view.device.run)
+    if view.phase is Phase.WORKING:
+        return _progress(view)
+    if view.phase is Phase.REFUSED:
+        fault = having(Severity.FAULT, view.device.findings)
+        advice = msg("The device has no verdict. Mend what is listed below, then scan it again.")
+        return Headline("error" if fault else "notice", msg("Not measured"), advice)
+    if view.phase is Phase.STOPPED:
+        detail = msg("The device has no verdict. Scan it again to go on where it stopped.")
+        if view.rf is Rf.BY_HAND:
+            detail = joined([msg("Switch RF off by hand!"), detail], " ")
+        return Headline("error" if view.rf is Rf.UNSAFE else "notice", msg("Stopped"), detail)
+    return {
+        Phase.STOPPING: Headline("busy", msg("Stopping…")),
+        Phase.READY: Headline("ready", msg("Scan a device")),
+        Phase.REPEATED: Headline(
+            "notice",
+            msg("Already measured in this lot"),
+            msg("Press Enter to measure it again, or scan another device."),
+        ),
+    }.get(view.phase, Headline("busy", msg("Preparing the bench…")))
+
+
+def _question(prompt: Prompt) -> Headline:
+    pair = prompt.pair.label if prompt.pair else ""
+    if prompt.kind == "position":
+        return Headline("ask", prompt.text, msg("Leave the connections as they are."))
+    if prompt.kind == "confirm":
+        return Headline("ask", msg("Check the readings of pair {pair}", pair=pair))
+    name = {"min": verbatim("α_min"), "max": verbatim("α_max")}.get(prompt.reading or "")
+    titles = {
+        "connect": msg("Connect pair {pair}", pair=pair),
+        "device": msg("Put the device in"),
+        "through": msg("Through calibration"),
+        "reflect": msg("Connect the load"),
+        "reading": msg(
+            "{name} at {frequency}",
+            name=name or msg("Attenuation"),
+            frequency=frequency_text(prompt.frequency_hz or 0.0),
+        ),
+    }
+    return Headline("ask", titles.get(prompt.kind, _NOTHING), prompt.text)
+
+
+def _progress(view: View) -> Headline:
+    detail = _NOTHING
+    if view.device.sweeps and view.plan is not None:
+        last = view.device.sweeps[-1]
+        detail = msg(
+            "Pair {pair}, sweep {number} of {count}",
+            pair=last.pair.label,
+            number=last.number,
+            count=view.plan.sweeps_per_pair,
+        )
+    return Headline("busy", msg("Measuring…"), detail)
+
+
+def _verdict(kit: Kit, run: Run) -> Headline:
+    worst = run.summary().worst
+    detail = _NOTHING
+    if run.verdict is Verdict.ERROR:
+        detail = msg("The device has no verdict. Mend what is listed below, then scan it again.")
+    elif having(Severity.FAILURE, run.findings):
+        detail = msg("The reason is given below.")
+    elif worst is not None:
+        point = worst.deciding
+        detail = msg(
+            "Worst: {value} dB at {frequency}, pair {pair}; limit {limit:g} dB",
+            value=rounded(point, kit.language)[0],
+            frequency=frequency_text(point.frequency_hz),
+            pair=worst.pair.label,
+            limit=point.limit_db,
+        )
+        notes = [msg("load-corrected")] * worst.corrected_decides
+        notes += [msg("closer to the limit than the error")] * worst.marginal
+        detail = joined([detail, *notes], "; ")
+    return Headline(run.verdict or "notice", verdict_text(run.verdict), detail)

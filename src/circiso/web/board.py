@@ -1,0 +1,62 @@
+"""Where the engine's thread and the tabs meet: the current View, and the answer to its prompt."""
+
+import threading
+from dataclasses import replace
+from typing import Any
+
+from circiso.engine.events import Event
+from circiso.instruments.operator import Prompt
+from circiso.instruments.tape import Stopped
+from circiso.web.state import Phase, Rf, View
+
+# The engine asks these only after switching RF off (4.5.4).
+_ASKED_WITH_RF_OFF = ("device", "connect", "through", "reflect")
+
+
+class Board:
+    """The engine's operator and observer. Hold `lock` to act on what `view` says."""
+
+    def __init__(self, view: View) -> None:
+        self.view = view
+        self.lock = threading.Condition()
+        self.stop = threading.Event()
+        self._answer: str | None = None
+
+    def amend(self, **changes: Any) -> None:
+        """Change what is shown; the question stays the same."""
+        with self.lock:
+            view = replace(self.view, **changes)
+            if view.plan is not None and view.plan.read_by_eye and view.rf is not Rf.UNSAFE:
+                view = replace(view, rf=Rf.BY_HAND)
+            self.view = view
+
+    def advance(self, phase: Phase, **changes: Any) -> None:
+        with self.lock:
+            self.amend(**{"phase": phase, "step": self.view.step + 1, "prompt": None, **changes})
+
+    def observe(self, event: Event) -> None:
+        with self.lock:
+            self.amend(device=self.view.device.after(event))
+
+    def ask(self, prompt: Prompt) -> str:
+        with self.lock:
+            self._answer = None
+            if not self.stop.is_set():
+                rf = Rf.OFF if prompt.kind in _ASKED_WITH_RF_OFF else Rf.LIVE
+                self.advance(Phase.PROMPT, prompt=prompt, rf=rf)
+            self.lock.wait_for(lambda: self._answer is not None or self.stop.is_set())
+            if self._answer is None or self.stop.is_set():
+                raise Stopped
+            return self._answer
+
+    def answer(self, text: str) -> None:
+        with self.lock:
+            self._answer = text
+            self.advance(Phase.WORKING, rf=Rf.LIVE, hint=None)
+            self.lock.notify_all()
+
+    def interrupt(self) -> None:
+        with self.lock:
+            self.stop.set()
+            self.advance(Phase.STOPPING, hint=None)
+            self.lock.notify_all()

@@ -1,0 +1,207 @@
+"""ECharts options. Tooltips are drawn on the canvas, so a serial in one is never HTML."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from nicegui import ui
+
+from circiso.core.arrays import Real, real
+from circiso.core.conditions import Conditions
+from circiso.core.result import PairResult
+from circiso.core.text import msg
+from circiso.engine.events import SweepDone
+from circiso.web.kit import Kit, Words
+
+Options = dict[str, Any]
+
+# None is a verdict's green or red.
+PAIR_COLOURS = ("#1b5fb0", "#c26a00", "#00838f", "#7a4fb5", "#6d4c41", "#c2408a")
+LIMIT_COLOUR = "#c62828"
+GREY = "#7b8794"
+_LIVE_POINTS = 1_000
+_ZOOM_POINTS = 20_000
+# A null in mid-band would flatten what happens near the limit.
+_SHOWN_ABOVE_LIMIT_DB = 30.0
+
+
+def chart(options: Options, classes: str = "") -> ui.echart:
+    return ui.echart(options).classes(f"chart {classes}")
+
+
+def redraw(shown: ui.echart, options: Options) -> None:
+    shown.props["options"] = options
+
+
+def figure(kit: Kit, x: Options, y: Options, series: list[Options], **more: Any) -> Options:
+    digits = (
+        f"v => v == null ? '—' : v.toLocaleString('{kit.language}', {{maximumFractionDigits: 3}})"
+    )
+    return {
+        "animation": False,
+        "textStyle": {"fontFamily": "Roboto, sans-serif", "fontSize": 14},
+        "grid": {"left": 58, "right": 24, "top": 38, "bottom": 48},
+        "legend": {
+            "top": 2,
+            "type": "scroll",
+            "selectedMode": False,
+            "textStyle": {"fontSize": 14},
+            "data": list(dict.fromkeys(each["name"] for each in series if each.get("name"))),
+        },
+        "tooltip": {"trigger": "axis", "renderMode": "richText", ":valueFormatter": digits},
+        "xAxis": {"nameGap": 28, **x},
+        "yAxis": {"nameGap": 42, **y},
+        "series": series,
+        **more,
+    }
+
+
+def axis(kit: Kit, name: Words, **more: Any) -> Options:
+    shown = f"v => v.toLocaleString('{kit.language}', {{maximumFractionDigits: 4}})"
+    return {
+        "type": "value",
+        "scale": True,
+        "name": kit(name),
+        "nameLocation": "middle",
+        "nameTextStyle": {"fontSize": 14},
+        "axisLine": {"onZero": False},
+        "axisLabel": {"fontSize": 14, "hideOverlap": True, "margin": 11, ":formatter": shown},
+        **more,
+    }
+
+
+def points(x: Real, y: Real, most: int = _ZOOM_POINTS) -> list[list[float | None]]:
+    """Thinned to each stretch's extremes, so that no dip is lost."""
+    if len(x) > most:
+        stretches = np.array_split(np.arange(len(x)), most // 2)
+        known = np.nan_to_num(y)
+        extremes = [s[pick(known[s])] for s in stretches for pick in (np.argmin, np.argmax)]
+        kept = np.unique([0, *extremes, len(x) - 1])
+        x, y = x[kept], y[kept]
+    rows = zip(x.round(9).tolist(), y.round(5).tolist(), strict=True)
+    return [[a, b if math.isfinite(b) else None] for a, b in rows]
+
+
+def line(name: str, data: Sequence[object], colour: str, **style: Any) -> Options:
+    """Every key is always given, since ECharts merges new options into the old."""
+    return {
+        "type": "line",
+        "name": name,
+        "data": data,
+        "showSymbol": False,
+        "symbol": "circle",
+        "symbolSize": 9,
+        "itemStyle": {"color": colour},
+        "lineStyle": {"color": colour, "width": 2.5, "type": "solid", "opacity": 1, **style},
+        "emphasis": {"disabled": True},
+    }
+
+
+def backdrop(series: Options, opacity: float = 0.0) -> Options:
+    """A series that the pointer passes through, filled if it has an `opacity`."""
+    fill = {"areaStyle": {"opacity": opacity, "origin": "start"}} if opacity else {}
+    return series | fill | {"silent": True, "tooltip": {"show": False}, "z": 1}
+
+
+def live_chart(
+    kit: Kit, conditions: Conditions, pairs: Sequence[PairResult], sweeps: Sequence[SweepDone]
+) -> Options:
+    series, curves = [], []
+    for index, pair in enumerate(pairs):
+        corrected = pair.corrected if pair.corrected and pair.corrected.decides else None
+        curves.append((corrected or pair).isolation_db)
+        data = points(pair.frequency_hz / 1e9, curves[-1], _LIVE_POINTS)
+        drawn = line(pair.pair.label, data, pair_colour(index))
+        series.append(drawn | {"showSymbol": len(data) < 20})
+    for sweep in reversed(sweeps):
+        curves.append(sweep.attenuation_db)
+        data = points(sweep.frequency_hz / 1e9, sweep.attenuation_db, _LIVE_POINTS)
+        style = {"width": 2} if sweep is sweeps[-1] else {"width": 1, "opacity": 0.5}
+        name = kit(msg("{pair}, readings", pair=sweep.pair.label))
+        series.append(line(name, data, GREY, **style))
+    band_hz = conditions.band_hz or (0.0, 1.0)
+    options = _isolation(kit, conditions, band_hz, series, curves)
+    options["yAxis"]["interval"] = 5
+    if any(pair.corrected and pair.corrected.decides for pair in pairs):
+        options["yAxis"]["name"] += f", {kit(msg('load-corrected'))}"
+    return options | {"tooltip": {"show": False}}
+
+
+def trace_chart(
+    kit: Kit, conditions: Conditions, pair: PairResult, colour: str, chosen_hz: float
+) -> Options:
+    """One pair with its error band, the load-corrected result beside it, and zoom."""
+    frequency_ghz = pair.frequency_hz / 1e9
+    results: list[tuple[Words, Any, str]] = [(pair.pair.label, pair, colour)]
+    if pair.corrected is not None:
+        results.append((msg("load-corrected"), pair.corrected, "#263238"))
+    series, curves = [], []
+    for name, result, shade in results:
+        # Error is measured − true, so the truth lies from value − plus to value + minus.
+        low_db = result.isolation_db - result.error_plus_db
+        high_db = result.isolation_db + result.error_minus_db
+        band = _band(frequency_ghz, low_db, high_db)
+        data = points(frequency_ghz, result.isolation_db)
+        series.append(backdrop(line("", band, shade, width=0), 0.18))
+        series.append(line(kit(name), data, shade) | {"showSymbol": len(data) < 20})
+        curves += [result.isolation_db, low_db]
+    series[1]["id"] = "result"
+    series[1]["markLine"] = {
+        "silent": True,
+        "symbol": "none",
+        "precision": 9,
+        "label": {"show": False},
+        "lineStyle": {"color": "#263238", "type": "dashed"},
+        "data": [{"xAxis": chosen_hz / 1e9}],
+    }
+    span_hz = float(pair.frequency_hz[0]), float(pair.frequency_hz[-1])
+    options = _isolation(kit, conditions, span_hz, series, curves, capped=False)
+    slider = {"type": "slider", "filterMode": "none", "showDetail": False, "showDataShadow": False}
+    options["dataZoom"] = [
+        {"type": "inside", "xAxisIndex": 0, "filterMode": "none"},
+        slider | {"xAxisIndex": 0, "height": 14, "bottom": 8, "brushSelect": False},
+        slider | {"yAxisIndex": 0, "width": 14, "right": 4, "brushSelect": False},
+    ]
+    options["grid"] |= {"bottom": 72, "right": 34}
+    return options
+
+
+def pair_colour(index: int) -> str:
+    return PAIR_COLOURS[index % len(PAIR_COLOURS)]
+
+
+def _band(x: Real, low: Real, high: Real) -> list[object]:
+    """Out along the upper edge and back along the lower, with a gap where no error exists."""
+    known = np.flatnonzero(np.isfinite(low + high))
+    outline: list[object] = []
+    for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
+        outline += [*points(x[run], high[run]), *points(x[run], low[run])[::-1], None]
+    return outline
+
+
+def _isolation(
+    kit: Kit,
+    conditions: Conditions,
+    span_hz: tuple[float, float],
+    series: list[Options],
+    curves: Sequence[Real],
+    capped: bool = True,
+) -> Options:
+    inner_hz = (e for limit in conditions.limits for e in (limit.start_hz, limit.stop_hz))
+    edges_hz = sorted({*span_hz, *(e for e in inner_hz if span_hz[0] < e < span_hz[1])})
+    middles_hz = real([(a + b) / 2.0 for a, b in pairwise(edges_hz)])
+    levels_db = conditions.limit_db(middles_hz)
+    steps = points(np.repeat(edges_hz, 2)[1:-1] / 1e9, np.repeat(levels_db, 2))
+    levels_db = levels_db[np.isfinite(levels_db)]
+    if levels_db.size:
+        series = [backdrop(line(kit(msg("Limit")), steps, LIMIT_COLOUR, width=3), 0.08), *series]
+    shown_db = np.concatenate([levels_db - 3.0, levels_db + 15.0, *curves])
+    shown_db = shown_db[np.isfinite(shown_db)]
+    low_db, high_db = float(shown_db.min(initial=99.0)), float(shown_db.max(initial=1.0))
+    if capped and levels_db.size:
+        high_db = min(high_db, float(levels_db.max()) + _SHOWN_ABOVE_LIMIT_DB)
+    x = axis(kit, msg("Frequency, GHz"), min=span_hz[0] / 1e9, max=span_hz[1] / 1e9)
+    low, high = 5 * math.floor(low_db / 5.0), 5 * math.ceil(high_db / 5.0)
+    return figure(kit, x, axis(kit, msg("Isolation, dB"), min=low, max=high), series)

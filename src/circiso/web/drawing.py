@@ -1,0 +1,82 @@
+"""What goes on which port, as SVG elements."""
+
+import math
+
+from nicegui import ui
+
+from circiso.core.text import Text, msg
+from circiso.core.traces import Pair
+from circiso.instruments.operator import PromptKind
+from circiso.specs.control import LoadKind
+from circiso.web.kit import Kit, Words
+
+_CENTRE = (300.0, 205.0)
+# Ports 1, 2 and 3 go round clockwise. Each has its direction and the middle of its label.
+_PORTS = {1: (150.0, (112.0, 345.0)), 2: (270.0, (300.0, 36.0)), 3: (30.0, (488.0, 345.0))}
+
+
+def draw(
+    kit: Kit, kind: PromptKind, pair: Pair | None, load: LoadKind, circulation: tuple[int, ...]
+) -> None:
+    source, target = ("source", msg("Analyser output")), ("target", msg("Analyser input"))
+    free = ("load", msg("Sliding load") if load == "sliding" else msg("Fixed load"))
+    with _shape("svg", "drawing", viewBox="0 0 600 385"):
+        if kind in ("through", "reflect"):
+            _joint(kit, source, target if kind == "through" else free)
+        else:
+            ends = {pair.source: source, pair.target: target, pair.load or 0: free} if pair else {}
+            _circulator(kit, ends, clockwise=(circulation[1] - circulation[0]) % 3 == 1)
+
+
+def _circulator(kit: Kit, ends: dict[int, tuple[str, Text]], clockwise: bool) -> None:
+    for port, (angle_deg, (x, y)) in _PORTS.items():
+        role, name = ends.get(port, ("free", None))
+        with _shape("g", role, **{"data-port": port}):
+            flange = _at(angle_deg, 100.0)
+            if name is not None:
+                elbow = (x, flange[1] + abs(x - flange[0]) * math.tan(math.radians(30.0)) * 0.3)
+                _shape("path", "cable", d=_path(flange, elbow, (x, y)))
+                _plate(kit, name, x, y)
+            _shape("path", "arm", d=_path(_CENTRE, flange))
+            _shape("circle", "port", cx=flange[0], cy=flange[1], r=27)
+            _label(kit, str(port), "number", *flange)
+    _shape("circle", "body", cx=_CENTRE[0], cy=_CENTRE[1], r=58)
+    mirror = "" if clockwise else " scale(-1 1)"
+    with _shape("g", transform=f"translate({_CENTRE[0]} {_CENTRE[1]}){mirror}"):
+        _shape("path", "turn", d="M-22 22A31 31 0 1 1 27 15")
+        _shape("path", "tip", d="M15 34L39 21L16 6z")
+
+
+def _joint(kit: Kit, left: tuple[str, Text], right: tuple[str, Text]) -> None:
+    for (role, name), x, side in ((left, 130.0, -1.0), (right, 470.0, 1.0)):
+        with _shape("g", role):
+            _shape("path", "cable", d=_path((x, 110.0), (x, 240.0), (300.0 + 16.0 * side, 240.0)))
+            _shape("rect", "port", x=291.0 + 10.0 * side, y=205, width=18, height=70, rx=3)
+            _plate(kit, name, x, 110.0)
+    _label(kit, msg("no device"), "note", 300.0, 315.0)
+
+
+def _plate(kit: Kit, name: Text, x: float, y: float) -> None:
+    _shape("rect", "plate", x=x - 110.0, y=y - 34.0, width=220, height=68, rx=10)
+    first, _, second = kit(name).partition(" ")
+    _label(kit, first, "name", x, y - 14.0)
+    _label(kit, second, "name", x, y + 14.0)
+
+
+def _label(kit: Kit, words: Words, classes: str, x: float, y: float) -> None:
+    kit.text(words, classes, "text").props.update({"x": x, "y": y})
+
+
+def _shape(tag: str, classes: str = "", **attributes: object) -> ui.element:
+    shape = ui.element(tag).classes(classes)
+    shape.props.update(attributes)
+    return shape
+
+
+def _at(angle_deg: float, radius: float) -> tuple[float, float]:
+    angle = math.radians(angle_deg)
+    return _CENTRE[0] + radius * math.cos(angle), _CENTRE[1] + radius * math.sin(angle)
+
+
+def _path(*points: tuple[float, float]) -> str:
+    return "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in points)

@@ -1,0 +1,102 @@
+"""What every view has: the way to the others, the state of RF, Stop, and the lost-link cover."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+
+from nicegui import ui
+
+from circiso.core.text import Text, msg
+from circiso.i18n import Language
+from circiso.web.desk import Desk
+from circiso.web.kit import Kit, Region, box
+from circiso.web.state import Phase, Rf, View
+
+LANGUAGE_COOKIE = "circiso-language"
+_POLL_S = 0.1
+_STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+_SCRIPT = """<script>
+addEventListener("keydown", (event) => {
+  // In an open list Escape only closes the list.
+  if (event.key === "Escape" && !event.repeat && !document.querySelector(".q-menu"))
+    document.querySelector(".stop")?.click();
+}, true);
+addEventListener("load", () => window.socket?.io.reconnectionDelayMax(1000));
+</script>"""
+
+
+def frame(kit: Kit, desk: Desk, here: str) -> ui.element:
+    """Returns the element that the view goes into."""
+    ui.add_head_html(f"<style>{_STYLE}</style>{_SCRIPT}{_lost_link_style(kit)}")
+    ui.colors(primary="#1b5fb0")
+    views = {
+        "/": msg("Station"),
+        "/runs": msg("Runs"),
+        "/lots": msg("Lots"),
+        "/verification": msg("Verification"),
+        "/files": msg("Files"),
+    }
+    other: Language = "en" if kit.language == "ru" else "ru"
+    switch = f"() => {{ document.cookie = '{LANGUAGE_COOKIE}={other}; path=/'; location.reload() }}"
+    with box("top", "header"):
+        with box(tag="nav"):
+            for path, title in views.items():
+                kit.link(title, path, "here" if path == here else "")
+        status = Region("status")
+        kit.text(other.upper(), "language", "button").on("click", js_handler=switch)
+        with kit.button(msg("STOP"), desk.stop, "stop"):
+            kit.text("Esc", tag="kbd")
+
+    def show(view: View) -> None:
+        waits = here != "/" and view.phase is Phase.PROMPT
+
+        def build() -> None:
+            if waits:
+                kit.link(msg("The station is waiting"), "/", "badge waiting")
+            elif desk.bench.simulated:
+                kit.text(msg("SIMULATED BENCH"), "badge simulated")
+            kit.text(_rf_text(view.rf), f"badge rf is-{view.rf}")
+
+        status.show((view.rf, waits, desk.bench.simulated), build)
+
+    follow(desk, show)
+    return box("view", "main")
+
+
+def follow(desk: Desk, show: Callable[[View], None]) -> None:
+    """Show the station now, and again whenever it has changed."""
+    shown = None
+
+    def poll() -> None:
+        nonlocal shown
+        if (view := desk.view) is not shown:
+            show(view)
+            shown = view
+
+    poll()
+    ui.timer(_POLL_S, poll)
+
+
+def _rf_text(rf: Rf) -> Text:
+    return {
+        Rf.OFF: msg("RF is off"),
+        Rf.LIVE: msg("RF may be on"),
+        Rf.BY_HAND: msg("RF is switched by hand"),
+        Rf.UNKNOWN: msg("RF state unknown"),
+        Rf.UNSAFE: msg("Switch RF off by hand!"),
+    }[rf]
+
+
+def _lost_link_style(kit: Kit) -> str:
+    """Words for NiceGUI's own notice, which the style sheet spreads over the whole page."""
+    title, advice = (
+        json.dumps(kit(words), ensure_ascii=False)
+        for words in (
+            msg("No connection to the station"),
+            msg(
+                "RF may be on, and Stop does not work from here. Check that circiso serve is "
+                "running. This page comes back by itself."
+            ),
+        )
+    )
+    return f"<style>#popup::before {{content: {title}}} #popup::after {{content: {advice}}}</style>"

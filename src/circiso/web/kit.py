@@ -1,0 +1,133 @@
+"""The parts that every view is built of. All text enters the page as text nodes, never as HTML."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+from urllib.parse import urlencode
+
+from nicegui import ui
+from nicegui.elements.mixins.text_element import TextElement
+
+from circiso import i18n
+from circiso.core.findings import Finding, Severity
+from circiso.core.result import Verdict
+from circiso.core.text import Text, msg
+from circiso.i18n import Language
+from circiso.record.run import RunSummary
+from circiso.record.words import severity_text, verdict_text
+
+Words = Text | str
+# A cell is words, or a function that builds it.
+Cell = Words | Callable[[], object]
+
+
+def box(classes: str = "", tag: str = "div") -> ui.element:
+    return ui.element(tag).classes(classes)
+
+
+def address(path: str, **query: str) -> str:
+    return f"{path}?{urlencode(query)}"
+
+
+class Region:
+    """A part of the page that is built again only when its key changes."""
+
+    def __init__(self, classes: str = "") -> None:
+        self.element = box(classes)
+        self._key: object = self
+
+    def show(self, key: object, build: Callable[[], object]) -> None:
+        if key != self._key:
+            self._key = key
+            with self.element.clear():
+                build()
+
+
+@dataclass(frozen=True)
+class Kit:
+    """Builds elements in one tab's language."""
+
+    language: Language
+
+    def __call__(self, words: Words) -> str:
+        return words if isinstance(words, str) else i18n.render(words, self.language)
+
+    def number(self, value: float | None, spec: str = "g") -> str:
+        if value is None or not math.isfinite(value):
+            return "—"
+        return i18n.number(value, spec, self.language).replace("-", "−")
+
+    def percent(self, share: float | None) -> str:
+        return "—" if share is None else f"{self.number(100.0 * share, '.1f')} %"
+
+    def day(self, day: date) -> str:
+        return f"{day:%d.%m.%Y}" if self.language == "ru" else f"{day:%Y-%m-%d}"
+
+    def moment(self, moment: datetime) -> str:
+        return f"{self.day(moment)} {moment:%H:%M}"
+
+    def text(self, words: Words, classes: str = "", tag: str = "div") -> TextElement:
+        return TextElement(text=self(words), tag=tag).classes(classes)
+
+    def link(self, words: Words, target: str, classes: str = "") -> TextElement:
+        link = self.text(words, classes, "a")
+        link.props["href"] = target
+        return link
+
+    def button(self, words: Words, act: Callable[[], Any], classes: str = "") -> TextElement:
+        return self.text(words, f"key {classes}", "button").on("click", act, args=[])
+
+    def field(self, words: Words, value: str = "") -> ui.input:
+        return ui.input(self(words), value=value).props("outlined stack-label autocomplete=off")
+
+    def choice(self, words: Words, options: dict[Any, str], value: Any = None) -> ui.select:
+        chosen = value if value in options else None
+        return ui.select(options, label=self(words), value=chosen).props("outlined stack-label")
+
+    def card(self, title: Words, classes: str = "") -> ui.element:
+        with box(f"card {classes}", "section") as card:
+            self.text(title, tag="h2")
+        return card
+
+    def table(self, headers: Sequence[Words], rows: Iterable[Sequence[Cell]]) -> None:
+        with box("grid", "table"):
+            if headers:
+                with box(tag="thead"), box(tag="tr"):
+                    for header in headers:
+                        self.text(header, tag="th")
+            with box(tag="tbody"):
+                for row in rows:
+                    with box(tag="tr"):
+                        for cell in row:
+                            self._cell(cell)
+
+    def verdict(self, verdict: Verdict | None, marginal: bool = False) -> None:
+        words = verdict_text(verdict)
+        if marginal and verdict is not Verdict.INDETERMINATE:
+            words = msg("{verdict}, marginal", verdict=words)
+        self.text(words, f"tag is-{verdict or 'none'}", "span")
+
+    def outcome(self, run: RunSummary) -> None:
+        if run.finished_at is None:
+            self.text(msg("interrupted"), "tag is-none", "span")
+        else:
+            self.verdict(run.verdict, run.worst is not None and run.worst.marginal)
+
+    def findings(self, findings: Iterable[Finding]) -> None:
+        """The gravest first, each with its clause."""
+        order = list(Severity)
+        for finding in sorted(findings, key=lambda each: -order.index(each.severity)):
+            with box(f"finding is-{finding.severity}"):
+                self.text(severity_text(finding.severity), "severity", "span")
+                self.text(finding.text, tag="span")
+                if finding.clause:
+                    self.text(msg("clause {clause}", clause=finding.clause), "clause", "span")
+
+    def _cell(self, cell: Cell) -> None:
+        if isinstance(cell, Text | str):
+            self.text(cell, tag="td")
+        else:
+            with box(tag="td"):
+                cell()

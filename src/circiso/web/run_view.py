@@ -1,0 +1,189 @@
+"""One run for the engineer: traces, the fit, the error budget and the findings."""
+
+from functools import partial
+
+import numpy as np
+from nicegui import events, ui
+
+from circiso.core.arrays import finite_or_none
+from circiso.core.budget import annex_a
+from circiso.core.result import Corrected, Point, Verdict, flag_names
+from circiso.core.text import Text, frequency_text, joined, msg, verbatim
+from circiso.instruments.link import role_text
+from circiso.record.run import Run
+from circiso.record.terms import term_text
+from circiso.record.words import rounded
+from circiso.store.store import Store
+from circiso.web import charts
+from circiso.web.downloads import report_buttons
+from circiso.web.kit import Cell, Kit, Region, address, box
+from circiso.web.rotation import RotationChart
+from circiso.web.tables import marks, pairs_table
+
+_CLICKED_GHZ = """(event) => {
+  const chart = getElement(event.currentTarget).chart, pixel = [event.offsetX, event.offsetY];
+  if (chart.containPixel("grid", pixel)) emit(chart.convertFromPixel("grid", pixel)[0]);
+}"""
+
+
+def run_view(kit: Kit, store: Store, run: Run) -> None:
+    summary = run.summary()
+    with box("heading"):
+        kit.text(run.serial or run.id, tag="h1")
+        kit.outcome(summary)
+        for mark in marks(summary):
+            kit.text(mark, "badge simulated")
+        if run.lot:
+            kit.link(msg("Lot {lot}", lot=run.lot), address("/lots", lot=run.lot))
+        if run.finished_at is not None:
+            report_buttons(kit, store, run)
+    if run.pairs:
+        _Explorer(kit, run)
+    with box("columns"):
+        with box("stack"):
+            if run.pairs:
+                with kit.card(msg("Worst points")):
+                    pairs_table(kit, run.pairs)
+            with kit.card(msg("Findings")):
+                kit.findings(run.findings)
+                if not run.findings:
+                    kit.text(msg("There are none."), "caption")
+        with kit.card(msg("Record")):
+            kit.table([], _record(kit, run))
+            for source in run.sources:
+                kit.text(source, "caption")
+
+
+def _record(kit: Kit, run: Run) -> list[list[Cell]]:
+    air = run.climate
+    rows: list[list[Cell]] = [
+        [msg("Run"), run.id],
+        [msg("Time"), kit.moment(run.started_at)],
+        [msg("Product"), run.product or "—"],
+        [msg("Procedure"), msg("Method {method}", method=run.conditions.method)],
+        [msg("Operator"), run.operator or "—"],
+        [msg("Station"), run.station or "—"],
+        [msg("Air temperature, °C"), kit.number(air.temperature_c)],
+        [msg("Humidity, %"), kit.number(air.humidity_percent)],
+        [msg("Pressure, kPa"), kit.number(air.pressure_kpa)],
+    ]
+    for each in run.instruments:
+        rows.append(
+            [role_text(each.role), ", ".join(filter(None, [each.name, each.serial])) or "—"]
+        )
+    return rows
+
+
+class _Explorer:
+    """One pair at one frequency; at first the worst of each."""
+
+    def __init__(self, kit: Kit, run: Run) -> None:
+        self._kit, self._run = kit, run
+        self._whole = Region("explorer")
+        worst = run.summary().worst
+        self._choose_pair([pair.pair for pair in run.pairs].index(worst.pair) if worst else 0)
+
+    def _choose_pair(self, number: int) -> None:
+        self._whole.show(number, partial(self._build, number))
+
+    def _build(self, number: int) -> None:
+        kit, run, colour = self._kit, self._run, charts.pair_colour(number)
+        self._pair = pair = run.pairs[number]
+        start = int(np.abs(pair.frequency_hz - pair.worst.frequency_hz).argmin())
+        with box("card traces"):
+            with box("actions"):
+                for index, each in enumerate(run.pairs):
+                    choose = partial(self._choose_pair, index)
+                    kit.button(each.pair.label, choose, "small" + " go" * (index == number))
+            if pair.verdict is Verdict.ERROR:
+                kit.text(msg("The measurement of this pair is faulty. Do not quote it."), "hint")
+            chosen_hz = float(pair.frequency_hz[start])
+            self._trace = charts.chart(
+                charts.trace_chart(kit, run.conditions, pair, colour, chosen_hz)
+            )
+            slider = ui.slider(min=0, max=len(pair.frequency_hz) - 1, value=start)
+            slider.props["aria-label"] = kit(msg("Frequency, GHz"))
+            self._reading = Region("reading")
+            legend = msg(
+                "A click or the slider chooses a frequency; the wheel zooms. The error is shaded "
+                "where one exists."
+            )
+            kit.text(legend, "caption")
+        self._rotation = None
+        if run.conditions.method == 2:
+            raw = run.measurements[number].traces
+            self._rotation = RotationChart(kit, raw, run.conditions, colour)
+            with kit.card(msg("Readings and fit"), "rotation"):
+                self._fit = charts.chart(self._rotation.at(start))
+        with kit.card(msg("Error budget (Annex A)"), "budget"):
+            self._budget = Region()
+        self._show_numbers(start)
+        slider.on_value_change(lambda event: self._choose_point(int(event.value or 0)))
+
+        def clicked(event: events.GenericEventArguments) -> None:
+            slider.set_value(int(np.abs(pair.frequency_hz / 1e9 - float(event.args)).argmin()))
+
+        self._trace.on("click", clicked, js_handler=_CLICKED_GHZ)
+
+    def _choose_point(self, index: int) -> None:
+        marker = {"data": [{"xAxis": float(self._pair.frequency_hz[index]) / 1e9}]}
+        # Only the marker is sent, and the zoom stays as it is.
+        self._trace.run_chart_method(
+            "setOption", {"series": [{"id": "result", "markLine": marker}]}
+        )
+        if self._rotation is not None:
+            charts.redraw(self._fit, self._rotation.at(index))
+        self._show_numbers(index)
+
+    def _show_numbers(self, index: int) -> None:
+        self._reading.show(index, partial(self._values, index))
+        self._budget.show(index, partial(self._terms, index))
+
+    def _values(self, index: int) -> None:
+        kit, pair = self._kit, self._pair
+        frequency_hz, limit_db = (
+            float(pair.frequency_hz[index]),
+            finite_or_none(pair.limit_db[index]),
+        )
+        for result in (pair, pair.corrected):
+            if result is None:
+                continue
+            errors_db = (result.error_minus_db[index], result.error_plus_db[index])
+            point = Point(
+                frequency_hz,
+                float(result.isolation_db[index]),
+                finite_or_none(errors_db[0]),
+                finite_or_none(errors_db[1]),
+                limit_db,
+            )
+            value, error = rounded(point, kit.language)
+            name = frequency_text(frequency_hz) if result is pair else msg("load-corrected")
+            text = msg("{name}: {value} dB, error {error}", name=name, value=value, error=error)
+            if isinstance(result, Corrected):
+                text = joined([text, verbatim(f"P = {kit.number(result.probability)}")], ", ")
+            kit.text(text, "strong" * (result is pair))
+        if flags := flag_names(int(pair.flags[index])):
+            kit.text(joined([_flag_text(name) for name in flags], "; "), "caption")
+
+    def _terms(self, index: int) -> None:
+        kit, conditions = self._kit, self._run.conditions
+        isolation_db = self._pair.isolation_db[index]
+        budget = annex_a(conditions.method, isolation_db, conditions.load_gamma, conditions.sources)
+        rows: list[list[Cell]] = [
+            [term_text(name), kit.number(float(term), ".3f")] for name, term in budget.terms.items()
+        ]
+        kit.table([], rows)
+        minus, plus = (kit.number(float(side), ".2f") for side in (budget.minus_db, budget.plus_db))
+        kit.text(msg("Error at P = 0.95: −{minus} / +{plus} dB", minus=minus, plus=plus), "strong")
+        if conditions.product_error_db is not None:
+            kit.text(msg("The product's own error is quoted where it is larger."), "caption")
+
+
+def _flag_text(name: str) -> Text:
+    return {
+        "beyond_standard": msg("above 30 dB, beyond the standard"),
+        "beyond_load_class": msg("above the load's class"),
+        "lower_bound": msg("a lower bound"),
+        "near_floor": msg("near the floor"),
+        "poor_fit": msg("a poor fit"),
+    }.get(name) or Text(name)

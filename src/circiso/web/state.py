@@ -1,0 +1,101 @@
+"""The station as every tab shows it. A change makes a new View."""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from circiso.core.evaluate import evaluate_pair
+from circiso.core.findings import Finding
+from circiso.core.result import PairResult
+from circiso.core.text import Text
+from circiso.core.traces import Pair
+from circiso.engine import events
+from circiso.engine.plan import Plan
+from circiso.instruments.operator import Prompt
+from circiso.record.lot import LotRecord
+from circiso.record.run import Run
+from circiso.web.choices import Choices
+
+_SWEEPS_SHOWN = 12
+
+
+class Phase(StrEnum):
+    FORM = "form"
+    OPENING = "opening"
+    READY = "ready"
+    WORKING = "working"
+    PROMPT = "prompt"
+    STOPPING = "stopping"
+    DONE = "done"
+    STOPPED = "stopped"
+    REPEATED = "repeated"
+    # The scan led to no run; the findings say why.
+    REFUSED = "refused"
+
+    @property
+    def busy(self) -> bool:
+        return self in (Phase.OPENING, Phase.WORKING, Phase.PROMPT, Phase.STOPPING)
+
+    @property
+    def takes_scan(self) -> bool:
+        return not self.busy and self is not Phase.FORM
+
+
+class Rf(StrEnum):
+    """OFF only once the instruments have confirmed it."""
+
+    OFF = "off"
+    LIVE = "live"
+    BY_HAND = "by-hand"
+    UNKNOWN = "unknown"
+    UNSAFE = "unsafe"
+
+
+@dataclass(frozen=True, eq=False)
+class Device:
+    """All that is shown of the device last scanned, so that a scan replaces all of it."""
+
+    serial: str = ""
+    pairs: tuple[PairResult, ...] = ()
+    # Of the pair being measured.
+    sweeps: tuple[events.SweepDone, ...] = ()
+    run: Run | None = None
+    findings: tuple[Finding, ...] = ()
+
+    def after(self, event: events.Event) -> "Device":
+        if isinstance(event, events.RunStarted):
+            run = event.run
+            pairs = (evaluate_pair(each.traces, run.conditions)[0] for each in run.measurements)
+            return replace(self, pairs=tuple(pairs))
+        if isinstance(event, events.SweepDone):
+            earlier = self.sweeps[1 - _SWEEPS_SHOWN :] if event.number > 1 else ()
+            return replace(self, sweeps=(*earlier, event))
+        if isinstance(event, events.PairDone):
+            return replace(self, pairs=(*self.pairs, event.result), sweeps=())
+        if isinstance(event, events.Notice):
+            return replace(self, findings=(*self.findings, event.finding))
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """`step` names the question being asked. An answer to any other step does not count."""
+
+    choices: Choices
+    phase: Phase = Phase.FORM
+    step: int = 0
+    rf: Rf = Rf.UNKNOWN
+    plan: Plan | None = None
+    # What holds for the whole shift, or why it could not begin.
+    findings: tuple[Finding, ...] = ()
+    lot: LotRecord | None = None
+    device: Device = Device()
+    prompt: Prompt | None = None
+    # Why the last entry changed nothing.
+    hint: Text | None = None
+
+    @property
+    def pair(self) -> Pair | None:
+        """The pair being connected or measured."""
+        if self.plan is None or not self.phase.busy:
+            return None
+        return next(iter(self.plan.pairs[len(self.device.pairs) :]), None)

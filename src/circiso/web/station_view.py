@@ -1,0 +1,164 @@
+"""The operator's view: scan, connect, see the verdict."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+
+from circiso.core.findings import Finding, Severity
+from circiso.core.result import Verdict
+from circiso.core.text import msg
+from circiso.engine.plan import Plan
+from circiso.record.run import PairSummary, RunSummary
+from circiso.record.words import rounded, verdict_text
+from circiso.web import charts
+from circiso.web.banner import banner, headline
+from circiso.web.choices import procedure_text, product_text
+from circiso.web.desk import Desk
+from circiso.web.downloads import report_button
+from circiso.web.drawing import draw
+from circiso.web.entry import Entry
+from circiso.web.frame import follow
+from circiso.web.kit import Cell, Kit, Region, address, box
+from circiso.web.shift_form import shift_form
+from circiso.web.state import Phase, View
+from circiso.web.tables import brief_pairs_table
+from circiso.web.verification import coming_due
+
+_RECENT_RUNS = 5
+
+
+def station_view(kit: Kit, desk: Desk) -> None:
+    whole = Region("station")
+    panels: _Panels | None = None
+
+    def build(view: View) -> None:
+        nonlocal panels
+        panels = None
+        if view.phase is Phase.FORM:
+            shift_form(kit, desk, view)
+        else:
+            panels = _Panels(kit, desk)
+
+    def show(view: View) -> None:
+        whole.show(view.step if view.phase is Phase.FORM else None, partial(build, view))
+        if panels is not None:
+            panels.show(view)
+
+    follow(desk, show)
+
+
+class _Panels:
+    def __init__(self, kit: Kit, desk: Desk) -> None:
+        self._kit, self._desk = kit, desk
+        self._shift = Region("shift")
+        self._banner = Region()
+        with box("panels"):
+            self._side = Region("card side")
+            with box("card trace"):
+                self._pairs = Region("pairs")
+                self._chart = charts.chart({"series": []})
+        self._hint = Region()
+        self._entry = Entry(kit, desk.enter)
+        self._drawn: object = None
+
+    def show(self, view: View) -> None:
+        kit, plan, device = self._kit, view.plan, view.device
+        self._entry.show(view)
+        top = headline(kit, view)
+        self._banner.show((top, device.serial, device.run), lambda: banner(kit, view, top))
+        self._hint.show(view.hint, lambda: view.hint and kit.text(view.hint, "hint"))
+        if plan is None:
+            return
+        key = (plan, id(view.lot), view.phase.busy)
+        self._shift.show(key, lambda: self._shift_line(view, plan))
+        self._side.show(view.step, lambda: self._side_panel(view, plan))
+        self._pairs.show((device.pairs, view.pair), lambda: self._pair_line(view, plan))
+        if self._drawn != (drawn := (plan, device.pairs, device.sweeps)):
+            self._drawn = drawn
+            options = charts.live_chart(kit, plan.conditions, device.pairs, device.sweeps)
+            charts.redraw(self._chart, options)
+
+    def _shift_line(self, view: View, plan: Plan) -> None:
+        kit, setup = self._kit, plan.setup
+        with box("facts"):
+            kit.text(product_text(setup.product), "strong")
+            parts = [kit(procedure_text(setup.procedure)), view.choices.operator]
+            kit.text(" · ".join([kit(msg("Lot {lot}", lot=view.choices.lot)), *parts]))
+        finals = Counter(device.final.verdict for device in view.lot.devices) if view.lot else {}
+        for verdict in (Verdict.PASS, Verdict.FAIL, Verdict.INDETERMINATE):
+            if verdict in finals or verdict is not Verdict.INDETERMINATE:
+                with box(f"count of-{verdict}"):
+                    kit.text(str(finals.get(verdict, 0)), "strong")
+                    kit.text(verdict_text(verdict))
+        buttons = [kit.button(msg("End shift"), self._desk.end)]
+        if setup.bench.analyser.source is not None:
+            buttons.append(kit.button(msg("Calibrate again"), self._desk.recalibrate))
+        for button in buttons:
+            button.props["disabled"] = view.phase.busy
+
+    def _pair_line(self, view: View, plan: Plan) -> None:
+        """Values only: a pair's own verdict could be taken for the device's."""
+        kit = self._kit
+        done = {result.pair: result for result in view.device.pairs}
+        for index, pair in enumerate(plan.pairs):
+            with box("pair" + " now" * (pair == view.pair)) as chip:
+                chip.style(f"border-bottom-color: {charts.pair_colour(index)}")
+                kit.text(pair.label, tag="span")
+                if pair in done and done[pair].verdict is not Verdict.ERROR:
+                    value = rounded(PairSummary.of(done[pair]).deciding, kit.language)[0]
+                    kit.text(msg("{value} dB", value=value), "strong", "span")
+
+    def _side_panel(self, view: View, plan: Plan) -> None:
+        kit, prompt, device = self._kit, view.prompt, view.device
+        if prompt is not None and prompt.kind == "confirm":
+            kit.text(prompt.text, "review")
+        elif prompt is not None:
+            product = plan.setup.product
+            state = product.state(view.pair.state if view.pair else None)
+            pair = None if prompt.kind == "device" else prompt.pair or view.pair
+            circulation = (state and state.circulation) or product.circulation
+            draw(kit, prompt.kind, pair, prompt.load or plan.load, circulation)
+        elif view.phase.busy:
+            kit.text("pan_tool", "material-icons hands-off", "i").props("aria-hidden=true")
+            kit.text(msg("Do not touch the bench yet."), "hands-off-words")
+        elif view.phase is Phase.REPEATED:
+            runs = [run for run in _runs(view) if run.serial == device.serial]
+            self._run_list(runs)
+        elif device.run is not None or device.findings:
+            self._result(view)
+        else:
+            kit.findings([*_grave(view.findings), *coming_due(plan.setup.bench)])
+            self._run_list(_runs(view))
+
+    def _result(self, view: View) -> None:
+        kit, run, findings = self._kit, view.device.run, view.device.findings
+        if run is None or run.verdict is Verdict.ERROR:
+            kit.text(msg("What to check"), tag="h2")
+            kit.findings(_grave(findings))
+        else:
+            # The table says which pairs are marginal.
+            kit.findings(each for each in _grave(findings) if each.code != "marginal")
+            brief_pairs_table(kit, run.pairs)
+        if run is not None:
+            with box("actions"):
+                report_button(kit, self._desk.store, run, "pdf", msg("Report (PDF)"))
+                kit.link(msg("Details"), address("/run", id=run.id), "key")
+
+    def _run_list(self, runs: Sequence[RunSummary]) -> None:
+        kit = self._kit
+        kit.text(
+            msg("Earlier in this lot") if runs else msg("No devices in this lot yet"), tag="h2"
+        )
+        rows: list[list[Cell]] = [
+            [run.serial or "—", kit.moment(run.started_at), partial(kit.outcome, run)]
+            for run in runs[: -_RECENT_RUNS - 1 : -1]
+        ]
+        kit.table([], rows)
+
+
+def _runs(view: View) -> Sequence[RunSummary]:
+    return view.lot.runs if view.lot else ()
+
+
+def _grave(findings: Sequence[Finding]) -> list[Finding]:
+    return [finding for finding in findings if finding.severity is not Severity.NOTE]
