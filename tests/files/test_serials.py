@@ -46,6 +46,7 @@ def test_every_list_reads_the_same_however_it_was_saved(tmp_path, layout):
         ["'); DROP TABLE runs;--", "A1", "A2"],
         ["Sample 1", "Sample 2", "Sample 3"],
         ["ABC", "A1"],
+        ["Зав. № 1", "Зав. № 2"],
         ["1", "2", "3"],
         ["SN001", "SN002"],
         ["Образец 1"],
