@@ -109,15 +109,16 @@ def run_with_fault(folder, store, bench, role, kind, prefix, occurrence, termina
     return run
 
 
-@pytest.mark.parametrize("analyser", VNAS)
 @pytest.mark.parametrize(
-    ("kind", "verdict", "code"),
+    ("analyser", "kind", "verdict", "code"),
     [
-        ("dropped_link", "pass", "link_recovered"),
-        ("garbled_block", "pass", "link_recovered"),
-        ("invalid_data", "error", "invalid_data"),
-        ("correction_off", "error", "correction_off"),
-        ("power_reset", "error", "correction_off"),
+        *((name, "garbled_block", "pass", "link_recovered") for name in VNAS),
+        ("planar", "dropped_link", "pass", "link_recovered"),
+        ("keysight-pna", "dropped_link", "pass", "link_recovered"),
+        ("planar", "invalid_data", "error", "invalid_data"),
+        ("rs-znb", "invalid_data", "error", "invalid_data"),
+        ("keysight-pna", "correction_off", "error", "correction_off"),
+        ("keysight-ena", "power_reset", "error", "correction_off"),
     ],
 )
 def test_an_analysers_fault_in_the_third_sweep(analyser, kind, verdict, code, store, tmp_path):

@@ -58,13 +58,18 @@ class Stage:
             self._halt_at(position_mm)
 
     def stop(self) -> None:
-        self._halt_at(self.motor_mm())
+        if self._moving:
+            self._halt_at(self.motor_mm())
 
     def motor_mm(self) -> float:
+        if not self._moving or not self._realtime:
+            return self._from_mm
         return float(self._motor_at(real(time.monotonic())))
 
     def short_mm(self, times: Real) -> Real:
         """Where the short itself is at these moments of the monotonic clock."""
+        if not self._moving:
+            return np.full_like(times, self._short_mm)
         return self._dragged(self._motor_at(times))
 
     def _motor_at(self, times: Real) -> Real:
