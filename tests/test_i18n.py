@@ -4,7 +4,7 @@ from collections import Counter
 import pytest
 
 from circiso import i18n
-from circiso.core.text import frequency_text, msg
+from circiso.core.text import Text, frequency_text, msg
 from tests import catalogue
 from tests.support import cli
 
@@ -13,13 +13,23 @@ def fields(template):
     return {(name, spec) for _, name, spec, _ in string.Formatter().parse(template) if name}
 
 
+def names(template):
+    return {name for name, _ in fields(template)}
+
+
+def test_a_template_from_a_damaged_file_is_shown_as_it_is():
+    text = Text("{a.__class__} {a:999999999d} {b} { {a:.1f}", {"a": 1.25})
+    assert i18n.render(text, "ru") == "{a.__class__} {a:999999999d} {b} { 1,2"
+
+
 def test_every_message_is_a_literal_that_gets_the_values_it_names():
     for path, call in catalogue.message_calls():
         template = getattr(call.args[0], "value", None)
         assert isinstance(template, str), f"{path}:{call.lineno}"
         given = {keyword.arg for keyword in call.keywords}
+        assert "{" not in str(Text(template, dict.fromkeys(names(template), 1))), template
         if None not in given:
-            assert {name for name, _ in fields(template)} == given, f"{path}:{call.lineno}"
+            assert names(template) == given, f"{path}:{call.lineno}"
 
 
 def test_every_message_has_exactly_one_russian_translation():

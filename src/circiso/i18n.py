@@ -4,10 +4,9 @@ import gettext
 import io
 import locale
 import os
-import string
 from functools import cache
 from importlib import resources
-from typing import Any, Literal
+from typing import Literal
 
 from circiso.core.text import Text
 
@@ -24,22 +23,13 @@ def system_language() -> Language:
 def render(text: Text, language: Language) -> str:
     if language == "en":
         return str(text)
-    values = {k: render(v, language) if isinstance(v, Text) else v for k, v in text.values.items()}
-    template = _russian().gettext(text.template) if text.template else ""
-    return _DecimalComma().format(template, **values)
+    return text.filled(lambda template: template and _russian().gettext(template), ",")
 
 
 def number(value: float, spec: str, language: Language) -> str:
     """A number with the language's decimal mark."""
     shown = format(value, spec)
     return shown.replace(".", ",") if language == "ru" else shown
-
-
-class _DecimalComma(string.Formatter):
-    def format_field(self, value: Any, format_spec: str) -> str:
-        if isinstance(value, float):
-            return number(value, format_spec, "ru")
-        return format(value, format_spec)
 
 
 @cache

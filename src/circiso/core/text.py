@@ -2,19 +2,35 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
+
+_FIELD = re.compile(r"\{(\w+)(?::(\+?(?:\.\d\d?)?[efg]))?\}")
 
 
 @dataclass(frozen=True)
 class Text:
-    """An English `str.format` template with its values. Users' text goes in as a value."""
+    """An English template with fields like {name} or {name:.2f}. Users' text goes in as a value."""
 
     template: str
     values: dict[str, str | int | float | Text] = field(default_factory=dict)
 
     def __str__(self) -> str:
-        shown = {k: str(v) if isinstance(v, Text) else v for k, v in self.values.items()}
-        return self.template.format(**shown)
+        return self.filled(lambda template: template, ".")
+
+    def filled(self, translate: Callable[[str], str], decimal_mark: str) -> str:
+        """Templates also come from exported files, so a field is a plain name and never fails."""
+
+        def field_text(match: re.Match[str]) -> str:
+            value = self.values.get(match[1], match[0])
+            if isinstance(value, Text):
+                return value.filled(translate, decimal_mark)
+            if isinstance(value, str):
+                return value
+            return format(value, match[2] or "").replace(".", decimal_mark)
+
+        return _FIELD.sub(field_text, translate(self.template))
 
 
 def msg(template: str, /, **values: object) -> Text:
