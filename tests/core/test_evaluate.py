@@ -182,5 +182,6 @@ def test_a_missing_pair_and_a_known_fault_are_errors():
 
 
 def test_a_device_that_was_not_reconnected_is_noticed():
-    result = evaluate([fixed(26.0), fixed(26.0, pair=Pair(3, 2))], conditions(1))
-    assert "pairs_identical" in codes(result)
+    traces = [fixed(26.0), fixed(26.0, pair=Pair(3, 2))]
+    assert "pairs_identical" in codes(evaluate(traces, conditions(1)))
+    assert evaluate(traces, conditions(1, real_bench=True)).verdict == "error"

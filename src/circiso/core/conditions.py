@@ -68,6 +68,8 @@ class Conditions:
     product_error_db: tuple[float, float] | None = None
     # A device with fewer pairs measured than this has no verdict but `error`.
     pair_count: int = 1
+    # Measured live, with instruments that are not simulated.
+    real_bench: bool = False
     # Set only where the traces can be corrected with it.
     known_load: KnownLoad | None = None
     corrected: CorrectedRule = field(default_factory=CorrectedRule)

@@ -22,7 +22,11 @@ def evaluate(
     assessed = [assess(*in_band_traces(raw, conditions), conditions) for raw in traces]
     assessed, three_ports = with_corrections(assessed, conditions)
     pairs = [each.result for each in assessed]
-    findings = [*known, *(f for each in assessed for f in each.findings), *_identical_pairs(traces)]
+    findings = [
+        *known,
+        *(f for each in assessed for f in each.findings),
+        *_identical_pairs(traces, conditions),
+    ]
     if len(pairs) < conditions.pair_count and not having(Severity.FAULT, findings):
         text = msg(
             "Only {done} of {count} pairs were measured. Measure the device again.",
@@ -60,15 +64,19 @@ def evaluate_pair(raw: PairTraces, conditions: Conditions) -> tuple[PairResult, 
     return evaluated.result, evaluated.findings
 
 
-def _identical_pairs(traces: Sequence[PairTraces]) -> list[Finding]:
+def _identical_pairs(traces: Sequence[PairTraces], conditions: Conditions) -> list[Finding]:
     for one, other in combinations(traces, 2):
         a, b = one.transmission[0], other.transmission[0]
-        if a.shape == b.shape and a.size > 10 and np.abs(a - b).mean() < 0.01 * np.abs(a).mean():
+        comparable = one.pair.state == other.pair.state and a.shape == b.shape and a.size > 10
+        if comparable and np.abs(a - b).mean() < 0.01 * np.abs(a).mean():
             text = msg(
                 "Pairs {one} and {other} gave the same trace. Make sure that the device was "
                 "reconnected between them.",
                 one=one.pair.label,
                 other=other.pair.label,
             )
-            return [Finding("pairs_identical", "4.3.6", Severity.WARNING, text)]
+            # Only a model is symmetric enough to repeat both the size and the phase.
+            certain = conditions.real_bench and one.is_complex
+            severity = Severity.FAULT if certain else Severity.WARNING
+            return [Finding("pairs_identical", "4.3.6", severity, text)]
     return []

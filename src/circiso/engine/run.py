@@ -60,10 +60,12 @@ class DeviceRun:
         instruments = rig.instruments()
         if not self._begun:
             served = any("SIMULATED" in (each.identity or "") for each in instruments)
+            simulated = run.simulated or served
             self.run = replace(
                 run,
+                conditions=replace(run.conditions, real_bench=not simulated),
                 instruments=instruments,
-                simulated=run.simulated or served,
+                simulated=simulated,
                 setup_findings=(*run.setup_findings, *rig.identity_findings()),
             )
             self._journal.begin(self.run)
