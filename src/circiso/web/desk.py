@@ -11,7 +11,7 @@ from functools import partial
 from circiso.app.station import open_station
 from circiso.core.findings import Finding, Severity, having
 from circiso.core.result import Verdict
-from circiso.core.text import msg
+from circiso.core.text import Text, msg
 from circiso.engine.lot import Lot
 from circiso.engine.session import Session, label
 from circiso.errors import CircisoError, InputError
@@ -254,7 +254,10 @@ def _findings_of(error: BaseException) -> tuple[Finding, ...]:
         return error.findings
     # A defect of ours. The station must still come back, and say so.
     _log.error("Unexpected error at the station", exc_info=error)
-    text = msg(
+    return (Finding("internal_error", "", Severity.FAULT, defect_text(error)),)
+
+
+def defect_text(error: BaseException) -> Text:
+    return msg(
         "The program failed: {cause}. The server's window has the details.", cause=repr(error)
     )
-    return (Finding("internal_error", "", Severity.FAULT, text),)

@@ -1,7 +1,7 @@
 """Report downloads."""
 
 import asyncio
-import re
+import threading
 
 from nicegui import ui
 
@@ -13,6 +13,8 @@ from circiso.store.store import Store
 from circiso.web.kit import Kit, Words, box
 
 _FORMATS = {"pdf": "PDF", "xlsx": "Excel", "csv": "CSV", "json": "JSON"}
+# matplotlib is not made for threads.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 def report_buttons(kit: Kit, store: Store, subject: Run | LotRecord) -> None:
@@ -30,15 +32,11 @@ def report_button(
     async def download() -> None:
         button.props["disabled"] = True
         try:
-            content = await asyncio.to_thread(_report, kit, store, subject, extension)
+            content, name = await asyncio.to_thread(_report, kit, store, subject, extension)
         except CircisoError as error:
             with client:
                 ui.notify(kit(error.text), type="negative", multi_line=True)
         else:
-            parts = (
-                [subject.serial, subject.id] if isinstance(subject, Run) else ["lot", subject.id]
-            )
-            name = safe_name(f"{'-'.join(filter(None, parts))}.{extension}")
             client.download(content, name)
         finally:
             button.props["disabled"] = False
@@ -46,12 +44,14 @@ def report_button(
     button = kit.button(title, download)
 
 
-def safe_name(name: str) -> str:
-    """Users' text as the name of a file, on any system; the end, with the extension, is kept."""
-    plain = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name)[-100:].strip(". ")
-    reserved = re.match(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", plain, re.IGNORECASE)
-    return f"_{plain}" if reserved or not plain else plain
+def _report(kit: Kit, store: Store, subject: Run | LotRecord, extension: str) -> tuple[bytes, str]:
+    # A second of imports, which the station need not wait for.
+    from circiso.app.report import report_bytes, report_name
 
-
-def _report(kit: Kit, store: Store, subject: Run | LotRecord, extension: str) -> bytes:
-    raise NotImplementedError
+    if isinstance(subject, LotRecord):
+        # The station may have added to it since the view was opened.
+        subject = store.lot(subject.id)
+    with _ONE_AT_A_TIME:
+        return report_bytes(subject, extension, kit.language, store), report_name(
+            subject, extension
+        )

@@ -17,7 +17,6 @@ from circiso.record.run import Run
 from circiso.store.store import Store
 from circiso.web import choices
 from circiso.web.desk import Desk
-from circiso.web.downloads import safe_name
 from circiso.web.guard import MAX_UPLOAD_BYTES
 from circiso.web.kit import Kit, Region, box
 from circiso.web.run_view import run_view
@@ -123,7 +122,7 @@ def _particulars(kit: Kit) -> dict[str, ui.input]:
 def analyse_dropped(files: Sequence[Dropped], options: AnalyzeOptions, store: Store) -> list[Run]:
     if not files:
         raise InputError(msg("Drop the files in first."))
-    names = [_safe(name) for name, _ in files]
+    names = [plain_name(name) for name, _ in files]
     if twice := [
         name for name in names if [n.casefold() for n in names].count(name.casefold()) > 1
     ]:
@@ -146,8 +145,11 @@ def analyse_dropped(files: Sequence[Dropped], options: AnalyzeOptions, store: St
     return runs
 
 
-def _safe(name: str) -> str:
-    return safe_name(PureWindowsPath(name).name)
+def plain_name(name: str) -> str:
+    """As close to the browser's name as any system allows: serials are read from it."""
+    plain = re.sub(r'[<>:"|?*\x00-\x1f]', "_", PureWindowsPath(name).name)[-100:].strip(". ")
+    reserved = re.match(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", plain, re.IGNORECASE)
+    return f"_{plain}" if reserved or not plain else plain
 
 
 def _without(prefix: str, text: Text) -> Text:

@@ -8,7 +8,7 @@ from nicegui import ui
 
 from circiso.errors import CircisoError
 from circiso.i18n import Language
-from circiso.web.desk import Desk
+from circiso.web.desk import Desk, defect_text
 from circiso.web.files_view import files_view
 from circiso.web.frame import LANGUAGE_COOKIE, frame
 from circiso.web.kit import Kit
@@ -27,6 +27,7 @@ def add_pages(desk: Desk, language: Language) -> None:
         chosen = ui.context.client.request.cookies.get(LANGUAGE_COOKIE, language)
         kit = Kit("ru" if chosen == "ru" else "en")
         with frame(kit, desk, here):
+            ui.on_exception(lambda error: ui.notify(kit(defect_text(error)), type="negative"))
             try:
                 yield kit
             except CircisoError as error:
