@@ -7,23 +7,41 @@ from typer import Option
 
 from circiso.cli import options as o
 from circiso.cli.terminal import command
+from circiso.core.text import msg
+
+_FOLDER = Path("circiso-demo")
 
 
 def demo(
-    out: Annotated[Path, Option("--out", help="The folder for the results.")] = Path(
-        "circiso-demo"
-    ),
+    out: Annotated[Path, Option("--out", help="The folder for the results.")] = _FOLDER,
     as_json: o.Json = False,
     lang: o.Lang = None,
 ) -> None:
-    """Measure simulated devices by both methods."""
+    """Measure simulated devices by both methods, and a small lot; write their reports."""
     with command(lang, as_json) as terminal:
-        from circiso.app.measure import measure_device
+        from circiso.app.demo import run_demo
         from circiso.cli import tables
-        from circiso.engine.session import Shift
-        from circiso.specs.setup import load_setup
+        from circiso.record.document import run_document
+        from circiso.record.run import Run
 
-        for procedure in ("method1", "method2"):
-            setup = load_setup(procedure, "sim-vector", "x-band")
-            run = measure_device(setup, "DEMO-1", Shift(), out / "circiso.db", None)
-            tables.finish_with_run(terminal, run, out / f"{procedure}.png")
+        def show(run: Run) -> None:
+            tables.show_run(terminal, run)
+            terminal.out.print()
+            if run.conditions.method == 2:
+                terminal.say(msg("Measuring a small simulated lot and writing the reports…"))
+
+        done = run_demo(out.absolute(), terminal.language, show)
+        tables.show_summaries(terminal, done.lot.runs)
+        tables.show_lot(terminal, done.lot)
+        terminal.say(msg("The runs are stored in {store}", store=done.store))
+        terminal.say(msg("Open the reports:"), "bold")
+        for path in done.reports:
+            terminal.out.print(f"  {path}", soft_wrap=True)
+        terminal.document(
+            {
+                "runs": [run_document(run, terminal.language) for run in done.runs],
+                "lot": done.lot.document(terminal.language),
+                "store": str(done.store),
+                "reports": list(map(str, done.reports)),
+            }
+        )

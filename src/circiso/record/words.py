@@ -1,12 +1,11 @@
 """How every front words a verdict, a severity and a value with its error."""
 
-import math
-from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 
 from circiso.core.findings import Severity
 from circiso.core.result import Point, Verdict
 from circiso.core.text import Text, msg
-from circiso.i18n import Language, number
+from circiso.i18n import Language
 
 
 def verdict_text(verdict: Verdict | None) -> Text:
@@ -34,20 +33,48 @@ def rounded(point: Point, language: Language) -> tuple[str, str]:
 
     A value under its limit is never rounded up to it, so the figure agrees with the verdict.
     """
-    errors_db = (point.error_minus_db, point.error_plus_db)
-    least_db = min((error_db for error_db in errors_db if error_db), default=1.0)
-    places = min(max(1 - math.floor(math.log10(least_db)), 0), 3)
-    step = Decimal(1).scaleb(-places)
-
-    def shown(value: float, rounding: str | None = None) -> str:
-        exact = Decimal(f"{value:.9f}").quantize(step, rounding)
-        return number(float(exact), f".{places}f", language)
-
-    limit_db, value_db = point.limit_db, point.isolation_db
-    value = shown(value_db)
-    if limit_db is not None and (round(value_db, places) < limit_db) != (value_db < limit_db):
-        value = shown(value_db, ROUND_FLOOR if value_db < limit_db else ROUND_CEILING)
-    minus, plus = ("—" if e is None else shown(e, ROUND_CEILING) for e in errors_db)
+    step = _step(point)
+    value = _shown(_value(point), language)
+    minus, plus = (
+        "—" if error is None else _shown(error.quantize(step, ROUND_CEILING), language)
+        for error in _errors(point)
+    )
     if minus == plus:
-        return value, minus if errors_db[0] is None else f"±{minus}"
-    return value, f"−{minus} / {plus if errors_db[1] is None else '+' + plus}"
+        return value, minus if point.error_minus_db is None else f"±{minus}"
+    return value, " / ".join(e if e == "—" else s + e for s, e in (("−", minus), ("+", plus)))
+
+
+def rounded_margin(point: Point, language: Language) -> str:
+    """The rounded isolation less the limit: negative exactly when the true margin is."""
+    if point.limit_db is None:
+        return "—"
+    margin = _value(point) - _exact(point.limit_db).normalize()
+    return ("−" if margin < 0 else "+" * (margin > 0)) + _shown(abs(margin), language)
+
+
+def _exact(value: float) -> Decimal:
+    return Decimal(repr(float(value)))
+
+
+def _errors(point: Point) -> list[Decimal | None]:
+    # Nine places, so that the noise of binary arithmetic is not rounded up.
+    sides_db = (point.error_minus_db, point.error_plus_db)
+    return [None if side_db is None else Decimal(f"{side_db:.9f}") for side_db in sides_db]
+
+
+def _step(point: Point) -> Decimal:
+    least = Context(2, ROUND_CEILING).plus(min(filter(None, _errors(point)), default=Decimal(1)))
+    return Decimal(1).scaleb(-min(max(1 - least.adjusted(), 0), 3))
+
+
+def _value(point: Point) -> Decimal:
+    exact, step = _exact(point.isolation_db), _step(point)
+    value = exact.quantize(step, ROUND_HALF_UP)
+    if point.limit_db is None or (value < (limit := _exact(point.limit_db))) == (exact < limit):
+        return value
+    return exact.quantize(step, ROUND_FLOOR if exact < limit else ROUND_CEILING)
+
+
+def _shown(value: Decimal, language: Language) -> str:
+    digits = f"{value or abs(value):f}"
+    return digits.replace(".", ",") if language == "ru" else digits

@@ -1,0 +1,157 @@
+"""The report of a run or a lot, as bytes or as a file."""
+
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from circiso.app.output import write_file
+from circiso.app.station import FilePath
+from circiso.app.stored import find_run
+from circiso.core.findings import Severity
+from circiso.core.text import msg
+from circiso.errors import InputError
+from circiso.files.exported import safe_name
+from circiso.i18n import Language, system_language
+from circiso.record.document import Document, run_document
+from circiso.record.lot import LotRecord
+from circiso.record.run import Run
+from circiso.reports import sheets
+from circiso.reports.csv_file import csv_bytes
+from circiso.reports.device import History, device_report
+from circiso.reports.lot import LotDetails, lot_report
+from circiso.reports.pdf import pdf_bytes
+from circiso.reports.wording import Wording
+from circiso.reports.workbook import xlsx_bytes
+from circiso.store.bundle import SUFFIX
+from circiso.store.store import DEFAULT_LOCATION, Location, Store
+
+EXTENSIONS = ("pdf", "xlsx", "csv", "json")
+
+Subject = Run | LotRecord
+
+
+def report_name(subject: Subject, extension: str) -> str:
+    """A file name that is safe on any system, whatever the serial or the lot is called."""
+    if isinstance(subject, Run):
+        return f"{safe_name(subject.serial or '')}_{safe_name(subject.id)}.{extension}"
+    return f"lot_{safe_name(subject.id)}.{extension}"
+
+
+def report_bytes(
+    subject: Subject, extension: str, language: Language, store: Store | None = None
+) -> bytes:
+    """`store` adds a device's other runs, and a lot's instruments and conditions."""
+    say = Wording(language)
+    if isinstance(subject, Run):
+        return _of_run(subject, extension, say, store)
+    return _of_lot(subject, extension, say, store)
+
+
+def _of_run(run: Run, extension: str, say: Wording, store: Store | None) -> bytes:
+    if extension == "json":
+        return _json_bytes(run_document(run, say.language))
+    if extension == "csv":
+        return csv_bytes(sheets.trace_sheet(run, say), say.language)
+    made = device_report(run, _history(run, store), say)
+    if extension == "pdf":
+        return pdf_bytes(made)
+    return xlsx_bytes(made, say(msg("Report")), sheets.pair_sheets(run, say))
+
+
+def _of_lot(lot: LotRecord, extension: str, say: Wording, store: Store | None) -> bytes:
+    if extension == "json":
+        return _json_bytes(lot.document(say.language))
+    if extension == "csv":
+        return csv_bytes(sheets.devices_sheet(lot, say), say.language)
+    made = lot_report(lot, _details(lot, store), say, annex=extension == "pdf")
+    if extension == "pdf":
+        return pdf_bytes(made)
+    data = [sheets.devices_sheet(lot, say), sheets.runs_sheet(lot, say)]
+    return xlsx_bytes(made, say(msg("Report")), data)
+
+
+def _json_bytes(document: Document) -> bytes:
+    """ASCII, as on the command line, so that no code page can damage it."""
+    return json.dumps(document, allow_nan=False).encode() + b"\n"
+
+
+def _history(run: Run, store: Store | None) -> History:
+    if store is None:
+        return History()
+    if run.lot is None:
+        # Outside a lot, the same serial is the same device only within one product.
+        alike = (each for each in store.summaries(None, run.serial) if each.lot is None)
+        runs = [
+            each
+            for each in alike
+            if each.origin == "recomputed"
+            or each.id == run.parent
+            or (run.serial and (each.product, each.simulated) == (run.product, run.simulated))
+        ]
+        return History(runs)
+    lot = store.lot(run.lot)
+    naming = [
+        f for f in lot.findings if f", {run.serial}, " in f", {f.text.values.get('suspects')}, "
+    ]
+    return History([each for each in lot.runs if each.serial == run.serial], naming)
+
+
+def _details(lot: LotRecord, store: Store | None) -> LotDetails:
+    if store is None:
+        return LotDetails()
+    grave = (Severity.FAULT, Severity.REFUSAL)
+    causes = {
+        run.id: [finding for finding in store.load(run.id).findings if finding.severity in grave]
+        for run in lot.unjudged
+    }
+    return LotDetails(_setups(lot, store), causes)
+
+
+def _setups(lot: LotRecord, store: Store) -> Sequence[Run]:
+    return [replace(store.load(run.id), measurements=(), result=None) for run in lot.runs]
+
+
+def report(
+    run: FilePath | None = None,
+    *,
+    lot: str | None = None,
+    out: FilePath,
+    lang: Language | None = None,
+    store: Location = DEFAULT_LOCATION,
+) -> Path:
+    """Write the report of a run (its id, or a .circiso file) or of a lot, and return its path.
+
+    The format is that of the extension of `out`: .pdf, .xlsx, .csv or .json.
+    """
+    path, language = Path(out), lang or system_language()
+    extension = path.suffix[1:].lower()
+    if (run is None) == (lot is None):
+        raise InputError(msg("Give either a run or --lot. List both with: circiso results"))
+    if extension not in EXTENSIONS:
+        raise InputError(msg("{file}: a report is a .pdf, .xlsx, .csv or .json file.", file=path))
+    if language not in ("en", "ru"):
+        raise InputError(msg("The language is en or ru, not “{value}”.", value=language))
+    name = os.fspath(run or "")
+    if name.lower().endswith(SUFFIX) or os.path.isfile(name):
+        content = report_bytes(find_run(name, store).run, extension, language)
+    else:
+        with Store(store, create=False) as opened:
+            subject = opened.load(name) if lot is None else _find_lot(lot, opened)
+            content = report_bytes(subject, extension, language, opened)
+    write_file(path, content)
+    return path
+
+
+def _find_lot(name: str, store: Store) -> LotRecord:
+    record = store.lot(name.strip())
+    if not record.runs:
+        text = msg(
+            "{store} has no lot “{lot}”. Its newest lots: {lots}.",
+            store=store.name,
+            lot=name,
+            lots=", ".join(store.lots()[:10]) or "—",
+        )
+        raise InputError(text)
+    return record
