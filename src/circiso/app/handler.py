@@ -2,8 +2,10 @@
 
 import os
 import shlex
+import shutil
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable
 
 from circiso.core.text import msg
@@ -24,41 +26,59 @@ class Handled:
 
     def ask(self, prompt: Prompt) -> str:
         if prompt.serial is not None and (prompt.kind == "device" or prompt.serial != self._serial):
-            try:
-                self._handler(prompt.serial)
-            except Exception as error:
-                text = msg(
-                    "The handler could not place device {serial}: {cause}.",
-                    serial=prompt.serial,
-                    cause=str(error).rstrip(".") or type(error).__name__,
-                )
-                raise BenchError("handler_failed", text) from error
+            self._place(prompt.serial)
             self._serial = prompt.serial
         return "" if prompt.kind == "device" or not self._person else self._person.ask(prompt)
+
+    def _place(self, serial: str) -> None:
+        try:
+            cause = "False" if self._handler(serial) is False else None
+        except (Exception, SystemExit) as error:
+            cause = str(error).rstrip(".") or type(error).__name__
+        if cause is not None:
+            text = msg(
+                "The handler could not place device {serial}: {cause}.", serial=serial, cause=cause
+            )
+            raise BenchError("handler_failed", text)
 
 
 def command_handler(command: str) -> Handler:
     """No shell is involved: the serial is the last argument, and is in CIRCISO_SERIAL."""
-    try:
-        words = [word.strip('"') for word in shlex.split(command, posix=os.name != "nt")]
-    except ValueError:
-        words = []
-    if not words:
+    words = _words(command)
+    program = shutil.which(words[0]) if words else None
+    if program is None:
         raise InputError(msg("The handler “{command}” is not a command.", command=command))
     # Windows hands a batch file's arguments to its shell, whatever the caller does.
-    batch = words[0].lower().endswith((".bat", ".cmd"))
+    batch = program.lower().endswith((".bat", ".cmd"))
 
     def place(serial: str) -> None:
-        done = subprocess.run(
-            words if batch else [*words, serial],
-            env=os.environ | {"CIRCISO_SERIAL": serial},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            timeout=_TIMEOUT_S,
-            check=False,
-        )
-        # Standard output belongs to the JSON.
-        sys.stderr.write(done.stdout.decode(errors="replace"))
-        done.check_returncode()
+        # A file: a pipe would stay open in any server that the handler leaves running.
+        with tempfile.TemporaryFile() as output:
+            try:
+                status = subprocess.call(
+                    [program, *words[1:], *([] if batch else [serial])],
+                    env=os.environ | {"CIRCISO_SERIAL": serial},
+                    stdin=subprocess.DEVNULL,
+                    stdout=output,
+                    timeout=_TIMEOUT_S,
+                )
+            except subprocess.TimeoutExpired:
+                # Its own words quote the command line, which the record should not keep.
+                raise TimeoutError(f"timeout, {_TIMEOUT_S:g} s") from None
+            # Standard output belongs to the JSON.
+            output.seek(0)
+            sys.stderr.write(output.read().decode(errors="replace"))
+        if status:
+            raise ChildProcessError(f"exit status {status}")
 
     return place
+
+
+def _words(command: str) -> list[str]:
+    try:
+        if os.name == "nt":
+            # A backslash is part of a path there, and this mode leaves the quotes on.
+            return [word.strip('"') for word in shlex.split(command, posix=False)]
+        return shlex.split(command)
+    except ValueError:
+        return []

@@ -1,38 +1,24 @@
-"""Checking a bench, and measuring a device or a lot."""
+"""Checking a bench and measuring a device, and the Python functions that measure."""
 
-import re
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+import os
+from collections.abc import Callable, Iterable
 
 from circiso.app import values
-from circiso.app.handler import Handled, Handler, command_handler
-from circiso.app.station import FilePath, open_station, require_unattended
+from circiso.app.handler import Handler, command_handler
+from circiso.app.lot import LotOrder, lot_document, measure_lot
+from circiso.app.station import Asked, FilePath, open_station, require_unattended
 from circiso.app.values import Value
 from circiso.core.text import msg
 from circiso.engine.events import Observer, ignore
 from circiso.engine.lot import Lot, Reference
 from circiso.engine.session import Check, Shift, label
-from circiso.errors import BenchError, InputError, refuse_if_forbidden
+from circiso.errors import InputError, refuse_if_forbidden
 from circiso.i18n import Language
-from circiso.instruments.operator import Operator, Prompt
+from circiso.instruments.operator import Operator
 from circiso.record.document import Document, findings_document, instruments_document, run_document
-from circiso.record.lot import LotRecord
 from circiso.record.run import Run, now
 from circiso.specs.setup import Setup, load_setup
 from circiso.store.store import DEFAULT_LOCATION, Location, Store
-
-MAX_RANGE = 100_000
-
-
-@dataclass(frozen=True)
-class LotOrder:
-    """`serials` is a list, or an iterator that waits for a scanner."""
-
-    serials: Iterable[str]
-    retest: bool = False
-    recalibrate: bool = False
-    reference: Reference | None = None
-    handler: Handler | None = None
 
 
 def check_bench(setup: Setup, shift: Shift) -> Check:
@@ -65,80 +51,12 @@ def measure_device(
     return run
 
 
-def measure_lot(
-    setup: Setup,
-    order: LotOrder,
-    shift: Shift,
-    store: Location,
-    person: Operator | None,
-    observe: Observer = ignore,
-    dut: FilePath | None = None,
-) -> tuple[LotRecord, BenchError | None]:
-    """The lot as it now stands, and the fault that stopped it, if one did."""
-    listed = isinstance(order.serials, Sequence)
-    operator = person if order.handler is None else Handled(order.handler, person)
-    with open_station(setup, operator, observe, dut) as station, Store(store) as opened:
-        if person is None:
-            require_unattended(station.session.plan)
-            # A scan says that its device is in place; nothing says so of a list or a reference.
-            if (listed or order.reference) and not (order.handler or setup.bench.simulated):
-                text = msg("Nobody would change the devices. Give a --handler, or leave out --yes.")
-                raise InputError(text)
-        lot = Lot(station.session, opened, shift, order.reference)
-        if order.recalibrate:
-            station.session.forget_calibration(opened, lot.id)
-        try:
-            lot.run(order.serials, retest=order.retest, listed=listed)
-        except BenchError as error:
-            return opened.lot(lot.id), error
-        return opened.lot(lot.id), None
-
-
-def serial_range(text: str) -> list[str] | None:
-    """`A001..A100`, keeping the zeros and what stands around the number. None if it is no range."""
-    first, dots, last = (part.strip() for part in text.partition(".."))
-    parts = [re.split(r"([0-9]{1,18})", end) for end in (first, last)]
-    if not dots or len(parts[0]) != len(parts[1]) or len(parts[0]) < 3:
-        return None
-    differing = [i for i, (a, b) in enumerate(zip(*parts, strict=True)) if a != b]
-    if not differing:
-        return [first]
-    at = differing[0]
-    if len(differing) > 1 or at % 2 == 0:
-        return None
-    low, high = int(parts[0][at]), int(parts[1][at])
-    if not 0 < high - low < MAX_RANGE:
-        problem = msg(
-            "The range {text} must rise, by less than {count} serials.", text=text, count=MAX_RANGE
-        )
-        raise InputError(problem)
-    before, after = "".join(parts[0][:at]), "".join(parts[0][at + 1 :])
-    return [f"{before}{number:0{len(parts[0][at])}d}{after}" for number in range(low, high + 1)]
-
-
 def check_document(checked: Check, language: Language = "en") -> Document:
     return {
         "ok": checked.exit_status == 0,
         "instruments": instruments_document(checked.instruments),
         "findings": findings_document(checked.findings, language),
     }
-
-
-def lot_document(
-    record: LotRecord, stopped: BenchError | None, language: Language = "en"
-) -> Document:
-    document = record.document(language)
-    new = [f for f in (stopped.findings if stopped else ()) if f not in record.findings]
-    document["findings"] += findings_document(new, language)
-    return document | {"stopped": stopped is not None}
-
-
-class _Asked:
-    def __init__(self, ask: Callable[[str], str | None]) -> None:
-        self._ask = ask
-
-    def ask(self, prompt: Prompt) -> str:
-        return self._ask(str(prompt.text)) or ""
 
 
 def check(
@@ -175,7 +93,7 @@ def run(
     `ask` shows a prompt and returns once it is done; `input` will do.
     """
     shift = Shift(operator, values.climate(temperature, humidity, pressure), lot)
-    setup, person = load_setup(procedure, bench, product), ask and _Asked(ask)
+    setup, person = load_setup(procedure, bench, product), ask and Asked(ask)
     return run_document(measure_device(setup, serial, shift, store, person, dut=dut))
 
 
@@ -188,10 +106,11 @@ def lot(
     serials: Iterable[str],
     store: Location = DEFAULT_LOCATION,
     retest: bool = False,
+    recalibrate: bool = False,
     handler: Handler | str | None = None,
     reference: str | None = None,
     reference_every: int = Reference.every,
-    max_drift_db: float = Reference.max_drift_db,
+    max_drift_db: Value = Reference.max_drift_db,
     operator: str | None = None,
     temperature: Value | None = None,
     humidity: Value | None = None,
@@ -200,16 +119,17 @@ def lot(
     ask: Callable[[str], str | None] | None = None,
 ) -> Document:
     """Measure or resume a lot and return what `circiso lot --json` prints."""
-    if isinstance(serials, str):
-        raise InputError(msg("serials must be a list of serial numbers, not one string."))
+    listed = [] if isinstance(serials, str | os.PathLike) else list(serials)
+    if not listed or not all(isinstance(serial, str) for serial in listed):
+        raise InputError(msg("serials must be a list of strings, such as [“0012”, “0013”]."))
+    drift_db = values.decibels("max_drift_db", max_drift_db)
     order = LotOrder(
-        list(serials),
+        listed,
         retest,
-        reference=None
-        if reference is None
-        else Reference(reference, reference_every, max_drift_db),
-        handler=command_handler(handler) if isinstance(handler, str) else handler,
+        recalibrate,
+        None if reference is None else Reference(reference, reference_every, drift_db),
+        command_handler(handler) if isinstance(handler, str) else handler,
     )
     shift = Shift(operator, values.climate(temperature, humidity, pressure), lot)
-    setup, person = load_setup(procedure, bench, product), ask and _Asked(ask)
+    setup, person = load_setup(procedure, bench, product), ask and Asked(ask)
     return lot_document(*measure_lot(setup, order, shift, store, person, dut=dut))

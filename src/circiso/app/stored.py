@@ -1,6 +1,7 @@
 """Listing, exporting, replaying and recomputing stored runs."""
 
 import os
+from dataclasses import dataclass
 from pathlib import Path
 
 from circiso.app import values
@@ -10,12 +11,15 @@ from circiso.core.text import msg
 from circiso.engine import recompute as recomputing
 from circiso.engine import replay as replaying
 from circiso.engine.events import Observer, ignore
+from circiso.engine.session import label
 from circiso.errors import InputError
-from circiso.record.document import Document, run_document, summary_document
+from circiso.record.document import Document, run_document
+from circiso.record.lot import runs_document
 from circiso.record.run import Run, RunSummary
 from circiso.specs.loading import load
 from circiso.specs.product import Product
 from circiso.store.bundle import SUFFIX, Bundle, read_bundle
+from circiso.store.database import is_url
 from circiso.store.store import DEFAULT_LOCATION, Location, Store
 
 
@@ -28,19 +32,30 @@ def find_run(run: FilePath, store: Location) -> Bundle:
         return Bundle(opened.load(name), opened.transcript(name))
 
 
-def find_summaries(store: Location, lot: str | None, serial: str | None) -> list[RunSummary]:
+@dataclass(frozen=True)
+class Listing:
+    """`store` is a name that is safe to show."""
+
+    store: str
+    runs: list[RunSummary]
+    withdrawn: frozenset[str] = frozenset()
+
+    def document(self) -> Document:
+        finished = (run for run in self.runs if run.finished_at)
+        interrupted = (run for run in self.runs if not run.finished_at)
+        return {
+            "runs": runs_document(finished, self.withdrawn),
+            "interrupted": runs_document(interrupted, self.withdrawn),
+        }
+
+
+def find_runs(store: Location, lot: str | None, serial: str | None) -> Listing:
     """A store that nothing was written to yet has no runs, and is not created by a look."""
-    if "://" not in os.fspath(store) and not os.path.exists(store):
-        return []
+    if not is_url(os.fspath(store)) and not os.path.exists(store):
+        return Listing(os.fspath(store), [])
+    lot, serial = lot and label(lot, "lot"), serial and label(serial, "serial")
     with Store(store, create=False) as opened:
-        return opened.summaries(lot, serial)
-
-
-def results_document(summaries: list[RunSummary]) -> Document:
-    return {
-        "runs": [summary_document(run) for run in summaries if run.finished_at],
-        "interrupted": [summary_document(run) for run in summaries if not run.finished_at],
-    }
+        return Listing(opened.name, opened.summaries(lot, serial), opened.withdrawn(lot))
 
 
 def replay_run(run: FilePath, store: Location, observe: Observer = ignore) -> Run:
@@ -68,4 +83,4 @@ def results(
     *, store: Location = DEFAULT_LOCATION, lot: str | None = None, serial: str | None = None
 ) -> Document:
     """What `circiso results --json` prints: finished runs, and apart from them the others."""
-    return results_document(find_summaries(store, lot, serial))
+    return find_runs(store, lot, serial).document()

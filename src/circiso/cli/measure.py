@@ -1,13 +1,14 @@
 """`check`, `run` and `lot`."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
 from circiso.cli import options as o
+from circiso.cli.keyboard import at_keyboard, drop_typed_ahead
 from circiso.cli.terminal import Terminal, command
 from circiso.core.text import msg
 from circiso.errors import InputError
@@ -116,8 +117,9 @@ def lot(
 ) -> None:
     """Measure a lot. The same command again resumes it."""
     with command(lang, as_json) as terminal:
-        from circiso.app import measure, values
+        from circiso.app import values
         from circiso.app.handler import command_handler
+        from circiso.app.lot import LotOrder, lot_document, measure_lot
         from circiso.cli import tables
         from circiso.cli.progress import Display
         from circiso.engine.lot import Reference
@@ -127,31 +129,30 @@ def lot(
         setup = load_setup(procedure, bench, product)
         shift = Shift(operator, values.climate(temperature, humidity, pressure), lot)
         drift_db = values.decibels("--max-drift", max_drift)
-        order = measure.LotOrder(
-            _serials(serials, terminal),
+        # Where nothing but the scan says that the device is in place, an early one must not count.
+        scan_confirms = serials == "-" and yes and not handler and not setup.bench.simulated
+        order = LotOrder(
+            _scanned(terminal, scan_confirms) if serials == "-" else _listed(serials),
             retest,
             recalibrate,
             None if reference is None else Reference(reference, reference_every, drift_db),
             None if handler is None else command_handler(handler),
+            scan_confirms and at_keyboard(),
         )
         with Display(terminal, each_run=True) as display:
             person = None if yes or setup.bench.simulated else display
-            record, stopped = measure.measure_lot(
-                setup, order, shift, store, person, display.observe, dut
-            )
+            record, stopped = measure_lot(setup, order, shift, store, person, display.observe, dut)
         tables.show_lot(terminal, record)
         if stopped is not None:
             terminal.findings(f for f in stopped.findings if f not in record.findings)
-        terminal.document(measure.lot_document(record, stopped, terminal.language))
+        terminal.document(lot_document(record, stopped, terminal.language))
         terminal.status = record.exit_status if stopped is None else stopped.exit_status
 
 
-def _serials(source: str, terminal: Terminal) -> Iterable[str]:
-    from circiso.app.measure import serial_range
+def _listed(source: str) -> list[str]:
+    from circiso.app.lot import serial_range
     from circiso.files.serials import read_serials
 
-    if source == "-":
-        return _scanned(terminal)
     ranged = None if os.path.exists(source) else serial_range(source)
     serials = ranged or read_serials(Path(source))
     if not serials:
@@ -159,12 +160,17 @@ def _serials(source: str, terminal: Terminal) -> Iterable[str]:
     return serials
 
 
-def _scanned(terminal: Terminal) -> Iterator[str]:
+def _scanned(terminal: Terminal, fresh_only: bool) -> Iterator[str]:
     from circiso.engine.session import label
 
     prompt = msg("Scan a serial number (Ctrl-D, or Ctrl-Z on Windows, ends the lot):")
-    while (line := terminal.read_line(prompt)) is not None:
+    while True:
+        if fresh_only:
+            drop_typed_ahead(terminal)
         try:
+            line = terminal.read_line(prompt)
+            if line is None:
+                return
             if line:
                 yield label(line, "serial")
         except InputError as error:

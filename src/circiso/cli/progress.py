@@ -5,6 +5,7 @@ from typing import Self
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
 
 from circiso.cli import tables
+from circiso.cli.keyboard import drop_typed_ahead, say_ignored
 from circiso.cli.terminal import Terminal
 from circiso.core.text import joined, msg
 from circiso.engine import events
@@ -60,9 +61,12 @@ class Display:
             return self._terminal.answer(prompt.text)
         # A barcode scanned too early ends in Enter as well, and must confirm nothing.
         text = joined([prompt.text, msg("Then press Enter.")], " ")
-        while self._terminal.answer(text).lower() not in _AGREEMENT:
-            pass
-        return ""
+        while True:
+            drop_typed_ahead(self._terminal)
+            typed = self._terminal.answer(text)
+            if typed.lower() in _AGREEMENT:
+                return ""
+            say_ignored(self._terminal, typed)
 
     def _hide(self) -> None:
         if self._bar.live.is_started:

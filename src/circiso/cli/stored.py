@@ -18,20 +18,21 @@ def results(
 ) -> None:
     """List stored runs."""
     with command(lang, as_json) as terminal:
-        from circiso.app.stored import find_summaries, results_document
+        from circiso.app.stored import find_runs
         from circiso.cli.tables import show_summaries
 
-        summaries = find_summaries(store, lot, serial)
-        if not summaries:
-            terminal.say(
-                msg(
-                    "No runs were found in {store}.",
-                    store="PostgreSQL" if "://" in store else store,
-                )
-            )
+        found = find_runs(store, lot, serial)
+        if not found.runs:
+            terminal.say(msg("No runs were found in {store}.", store=found.store))
         elif not as_json:
-            show_summaries(terminal, summaries)
-        terminal.document(results_document(summaries))
+            show_summaries(terminal, found.runs)
+        if withdrawn := [run.id for run in found.runs if run.id in found.withdrawn]:
+            text = msg(
+                "Withdrawn because the bench drifted; do not use their verdicts: {runs}",
+                runs=", ".join(withdrawn),
+            )
+            terminal.say(text, "bold yellow")
+        terminal.document(found.document())
 
 
 def replay(
@@ -45,10 +46,13 @@ def replay(
     with command(lang, as_json) as terminal:
         from circiso.app.stored import replay_run
         from circiso.cli import tables
+        from circiso.engine.replay import FROM_TRACES
 
         tables.require_plot_format(plot)
-        tables.finish_with_run(terminal, replay_run(run, store), plot)
-        terminal.say(msg("The replay matches the record."))
+        again = replay_run(run, store)
+        tables.finish_with_run(terminal, again, plot)
+        if all(finding.code != FROM_TRACES for finding in again.findings):
+            terminal.say(msg("The replay matches the record."))
 
 
 def recompute(

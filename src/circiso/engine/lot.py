@@ -1,35 +1,28 @@
 """A production lot: each serial once, resumed after any stop, with a reference device."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
-from datetime import datetime
-from typing import Any
+import hashlib
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 
-import numpy as np
-
-from circiso.core.arrays import to_amplitude
 from circiso.core.findings import Finding, Severity
 from circiso.core.result import Verdict
 from circiso.core.text import Text, msg
 from circiso.engine.events import Notice
+from circiso.engine.lot_specs import differences, require_same_specs
+from circiso.engine.reference import Reference, Watch
 from circiso.engine.session import Session, Shift, label
 from circiso.errors import BenchError, InputError, refuse_if_forbidden
+from circiso.record.codec import pack
+from circiso.record.lot import LotRecord, withdrawal
 from circiso.record.run import Run, RunSummary, now
-from circiso.specs.base import Spec
 from circiso.store.store import Store
+from circiso.version import __version__
 
-
-@dataclass(frozen=True)
-class Reference:
-    """A device measured at the start, every `every` devices and at the end."""
-
-    serial: str
-    every: int = 20
-    max_drift_db: float = 0.5
+__all__ = ["Lot", "Reference"]
 
 
 class Lot:
-    """Opening one fixes its specs, or refuses if they differ from those it was started with."""
+    """Refuses specs that differ from those which the lot's first device was measured with."""
 
     def __init__(
         self, session: Session, store: Store, shift: Shift, reference: Reference | None = None
@@ -40,186 +33,152 @@ class Lot:
         refuse_if_forbidden(self._findings)
         self.id = shift.lot
         self._session, self._store, self._shift = session, store, shift
-        self._reference = reference and replace(reference, serial=label(reference.serial, "serial"))
-        self._reference_due = reference is not None
-        self._since_reference = 0
-        self._require_same_specs()
+        self._reference, self._watch = reference, Watch(session, store, shift, self.id)
+        self._until_reference = 0
+        self._specs_fixed = False
+        self._claimed_elsewhere: list[str] = []
+        require_same_specs(session.plan.setup, store, self.id, fix=False)
+        if reference is None:
+            self._watch.require_no_drift()
 
     def run(self, serials: Iterable[str], *, retest: bool = False, listed: bool = True) -> None:
         """Raises BenchError if the bench stops the lot. `listed` is false for a scanner."""
         for finding in self._findings:
             self._session.observe(Notice(finding))
-        since = None
-        name = f"retest {self._session.station}"
-        if retest and listed:
-            # Remembered, so that a retest that is cut short goes on where it was.
-            self._store.set_fact(self.id, name, now(), keep_first=True)
-            since = self._store.fact(self.id, name, datetime)
-        for serial in self._once_each(serials) if listed else serials:
-            run = self.measure(serial, retest=retest, since=since, quiet=listed)
-            if run is not None and run.verdict is Verdict.ERROR:
-                raise _stopped_by_fault(run)
-        if self._since_reference:
-            self.check_reference()
-        if since is not None:
-            self._store.set_fact(self.id, name, None)
+        if listed:
+            self._run_list(self._once_each(serials), retest)
+        else:
+            for serial in serials:
+                _stop_at_fault(self.measure(serial, retest=retest))
+            self._close()
 
-    def measure(
-        self,
-        serial: str,
-        *,
-        retest: bool = False,
-        since: datetime | None = None,
-        quiet: bool = False,
-    ) -> Run | None:
+    def measure(self, serial: str, *, retest: bool = False) -> Run | None:
         """None, with a Notice, if the serial is done or another station has it."""
         serial = label(serial, "serial")
-        with self._store.claim(self.id, serial) as mine:
-            if not mine:
-                text = msg("{serial} is being measured at another station.", serial=serial)
-                self._notice("serial_claimed", text)
-                return None
-            earlier = [
-                run for run in self._store.summaries(self.id, serial) if not run.is_reference
-            ]
-            done = [run for run in earlier if run.counts and (not since or run.started_at >= since)]
-            if done and (not retest or since):
-                if not quiet:
-                    text = msg(
-                        "{serial} was already measured in this lot. Ask for a retest to measure "
-                        "it again.",
-                        serial=serial,
-                    )
-                    self._notice("serial_repeated", text)
-                return None
-            if self._reference_due:
-                self.check_reference()
-            resume = self._resumable(earlier)
-            run = self._session.measure(serial, self._store, self._shift, resume=resume)
-        if self._reference is not None:
-            self._since_reference += 1
-            self._reference_due = self._since_reference >= self._reference.every
+        self._claimed_elsewhere = []
+        run = self._measure(serial, None if retest else ())
+        if self._claimed_elsewhere:
+            self._notice_claimed(serial)
+        elif run is None:
+            text = msg(
+                "{serial} was already measured in this lot. Ask for a retest to measure it again.",
+                serial=serial,
+            )
+            self._notice("serial_repeated", text)
         return run
 
-    def check_reference(self) -> None:
-        """Raises BenchError if the reference no longer reads as it first did on this station."""
-        if self._reference is None:
-            return
-        serial = self._reference.serial
-        earlier = [
-            run
-            for run in self._store.summaries(self.id, serial)
-            if run.is_reference
-            and run.station == self._session.station
-            and run.verdict not in (None, Verdict.ERROR)
-        ]
-        run = self._session.measure(serial, self._store, self._shift, is_reference=True)
-        if run.verdict is Verdict.ERROR:
-            raise _stopped_by_fault(run)
-        drift_db = _drift_db(run, self._store.load(earlier[0].id)) if earlier else 0.0
-        name = f"reference held {self._session.station}"
-        if drift_db > self._reference.max_drift_db:
-            self._session.forget_calibration(self._store, self.id)
-            raise self._drifted(
-                self._reference, drift_db, self._store.fact(self.id, name, datetime)
-            )
-        self._store.set_fact(self.id, name, now())
-        self._reference_due, self._since_reference = False, 0
+    def record(self) -> LotRecord:
+        """The lot as it stands, with other stations' current runs told from abandoned ones."""
+        record = self._store.lot(self.id)
+        cut = [run for run in record.unjudged if run.finished_at is None]
+        return replace(record, under_way=frozenset(r.id for r in cut if self._is_under_way(r)))
 
-    def _drifted(self, reference: Reference, drift_db: float, held: datetime | None) -> BenchError:
-        suspects = {
-            run.serial or "": None
-            for run in self._store.summaries(self.id)
-            if run.counts
-            and run.station == self._session.station
-            and (held is None or (run.finished_at or run.started_at) > held)
-        }
-        text = msg(
-            "The bench has drifted: reference {serial} reads {drift_db:.2f} dB away from its "
-            "first measurement (allowed {allowed_db:g} dB). Calibrate again, then retest the "
-            "devices measured since it last held: {suspects}.",
-            serial=reference.serial,
-            drift_db=drift_db,
-            allowed_db=reference.max_drift_db,
-            suspects=", ".join(suspects) or "—",
-        )
-        error = BenchError("bench_drifted", text)
-        self._store.add_lot_finding(self.id, error.findings[0])
-        return error
+    def _run_list(self, serials: list[str], retest: bool) -> None:
+        replaced: set[str] = set()
+        name = "retest " + hashlib.sha256("\n".join(sorted(serials)).encode()).hexdigest()
+        if retest:
+            # Remembered, so that a retest that is cut short goes on where it was.
+            listed = set(serials)
+            before = [
+                r.id for r in self._store.summaries(self.id) if r.counts and r.serial in listed
+            ]
+            self._store.set_fact(self.id, name, before, keep_first=True)
+            kept = self._store.fact(self.id, name, list[str])
+            replaced = set(before if kept is None else kept)
+        if self._reference is not None and self._awaits_reference():
+            # What a kill left unconfirmed may yet be withdrawn, and must not be skipped as done.
+            self._check_reference(self._reference)
+        # Twice: the station that had a serial may have stopped since.
+        for _ in range(2):
+            self._claimed_elsewhere = []
+            for serial in serials:
+                _stop_at_fault(self._measure(serial, replaced))
+            serials = self._claimed_elsewhere
+        for serial in serials:
+            self._notice_claimed(serial)
+        self._close()
+        if retest and not serials:
+            self._store.set_fact(self.id, name, None)
+
+    def _measure(self, serial: str, replaced: Collection[str] | None) -> Run | None:
+        """The runs with an id in `replaced` do not make the serial done; with None, none does."""
+        with self._store.claim(self.id, serial) as mine:
+            if not mine:
+                self._claimed_elsewhere.append(serial)
+                return None
+            earlier = [r for r in self._store.summaries(self.id, serial) if not r.is_reference]
+            if replaced is not None:
+                done = {run.id for run in earlier if run.counts and run.id not in replaced}
+                if done and done - self._store.withdrawn(self.id):
+                    return None
+            self._fix_specs()
+            if self._reference is not None and self._until_reference <= 0:
+                self._check_reference(self._reference)
+            resume = self._resumable(earlier)
+            run = self._session.measure(serial, self._store, self._shift, resume=resume)
+        self._until_reference -= 1
+        return run
+
+    def _fix_specs(self) -> None:
+        if not self._specs_fixed:
+            require_same_specs(self._session.plan.setup, self._store, self.id, fix=True)
+            self._specs_fixed = True
+
+    def _awaits_reference(self) -> bool:
+        return any(run.counts for run in self._watch.unconfirmed())
+
+    def _close(self) -> None:
+        if self._reference is not None and self._awaits_reference():
+            self._check_reference(self._reference)
+
+    def _check_reference(self, reference: Reference) -> None:
+        self._fix_specs()
+        _stop_at_fault(self._watch.check(reference))
+        self._until_reference = reference.every
 
     def _resumable(self, earlier: list[RunSummary]) -> Run | None:
+        """The interrupted run, if its header is as true of the pairs still to come."""
         last = next((run for run in reversed(earlier) if run.origin == "measured"), None)
         if last is None or last.finished_at is not None or last.station != self._session.station:
             return None
-        return self._store.load(last.id)
+        run, plan, shift = self._store.load(last.id), self._session.plan, self._shift
+        same = (
+            (run.operator, run.climate) == (shift.operator, shift.climate)
+            and run.software_version == __version__
+            and pack(run.conditions) == pack(plan.conditions)
+            and not any(differences(run.specs, plan.setup.snapshot(), ("address", "simulation")))
+        )
+        return run if same and not withdrawal(run) else None
 
-    def _once_each(self, serials: Iterable[str]) -> Iterator[str]:
+    def _is_under_way(self, run: RunSummary) -> bool:
+        with self._store.claim(self.id, run.serial or "") as mine:
+            return not mine or any(
+                r.counts for r in self._store.summaries(self.id, run.serial)[-1:]
+            )
+
+    def _once_each(self, serials: Iterable[str]) -> list[str]:
         # All are checked before the first is measured.
-        listed = [label(serial, "serial") for serial in serials]
-        seen: set[str] = set()
-        for serial in listed:
+        seen: dict[str, None] = {}
+        for serial in [label(serial, "serial") for serial in serials]:
             if serial in seen:
                 text = msg("{serial} is listed more than once; it is measured once.", serial=serial)
                 self._notice("serial_repeated", text)
-            else:
-                seen.add(serial)
-                yield serial
+            seen[serial] = None
+        return list(seen)
+
+    def _notice_claimed(self, serial: str) -> None:
+        text = msg("{serial} is being measured at another station.", serial=serial)
+        self._notice("serial_claimed", text)
 
     def _notice(self, code: str, text: Text) -> None:
         self._session.observe(Notice(Finding(code, "", Severity.WARNING, text)))
 
-    def _require_same_specs(self) -> None:
-        setup = self._session.plan.setup
-        # Each station has its own bench; product and procedure are the lot's.
-        specs: dict[str, Spec] = {
-            "product": setup.product,
-            "procedure": setup.procedure,
-            f"bench {setup.bench.name}": setup.bench,
-        }
-        for name, spec in specs.items():
-            current = spec.snapshot()
-            self._store.set_fact(self.id, name, current, keep_first=True)
-            # Validated again, so that defaults added by a later release are no change.
-            first = type(spec).model_validate(self._store.fact(self.id, name, dict)).snapshot()
-            changed = sorted(set(_differences(first, current)))
-            if changed:
-                text = msg(
-                    "Lot {lot} was started with other specs ({name}: {keys}). Restore the file, "
-                    "or start a new lot.",
-                    lot=self.id,
-                    name=name,
-                    keys=", ".join(changed),
-                )
-                raise InputError(text)
 
-
-# What can be mended in mid-lot without changing what is measured.
-_FREE_KEYS = ("address", "timeout", "baud", "visa", "verified_until", "simulation")
-
-
-def _differences(first: Any, current: Any, key: str = "") -> Iterator[str]:
-    if isinstance(first, dict) and isinstance(current, dict):
-        for name in first.keys() | current.keys():
-            values = first.get(name), current.get(name)
-            if name not in _FREE_KEYS or (name == "address" and "sim" in values):
-                yield from _differences(*values, f"{key}.{name}".lstrip("."))
-    elif first != current:
-        yield key
-
-
-def _stopped_by_fault(run: Run) -> BenchError:
-    text = msg(
-        "A bench fault at device {serial} stopped the lot. Mend it and run the same command again.",
-        serial=run.serial,
-    )
-    return BenchError("lot_stopped", text)
-
-
-def _drift_db(run: Run, first: Run) -> float:
-    """The largest change of leakage, relative to the worst: a null moves many dB for nothing."""
-    drifts_db = []
-    for again, before in zip(run.pairs, first.pairs, strict=True):
-        leakage = to_amplitude(before.isolation_db)
-        change = np.abs(to_amplitude(again.isolation_db) - leakage).max() / leakage.max()
-        drifts_db.append(float(20.0 * np.log10(1.0 + change)))
-    return max(drifts_db)
+def _stop_at_fault(run: Run | None) -> None:
+    if run is not None and run.verdict is Verdict.ERROR:
+        text = msg(
+            "A bench fault at device {serial} stopped the lot. Mend it and run the same command "
+            "again. If the device itself is the cause, set it aside and take it off the list.",
+            serial=run.serial,
+        )
+        raise BenchError("lot_stopped", text)

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 from circiso.core import conformity
 from circiso.core.conditions import Limit, within
+from circiso.core.findings import Finding
 from circiso.core.text import band_text, msg
 from circiso.engine.conditions import with_product
 from circiso.errors import InputError, refuse_if_forbidden
 from circiso.record.conclude import concluded
-from circiso.record.run import Run, new_run_id, now
+from circiso.record.lot import withdrawal
+from circiso.record.run import Run, new_run_id
 from circiso.specs.product import Product
 from circiso.version import __version__
 
@@ -17,25 +19,75 @@ def recompute(run: Run, product: Product | None, limit_db: float | None) -> Run:
     """`limit_db` replaces every limit of the product, new or old."""
     if run.result is None or not run.measurements:
         raise InputError(msg("Run {run} has no finished traces to recompute.", run=run.id))
-    conditions, measurements, specs = run.conditions, run.measurements, run.specs
-    frequency_hz = measurements[0].traces.frequency_hz
-    outdated = {finding.code for finding in conformity.check_load(conditions)}
+    for finding in withdrawal(run):
+        raise InputError(finding.text)
+    outdated = {finding.code for finding in conformity.check_load(run.conditions)}
     findings = [finding for finding in run.setup_findings if finding.code not in outdated]
+    fresh = run
     if product is not None:
-        conditions, specs = (
-            with_product(conditions, product),
-            specs | {"product": product.snapshot()},
-        )
-        wanted = product.pairs_to_measure()
-        measurements = tuple(each for each in measurements if each.traces.pair in wanted)
-        findings += conformity.check_range(product.line, product.band_hz, conditions)
-        own = product.climate
-        ranges = (own.temperature_c, own.humidity_percent, own.pressure_kpa)
-        refuse_if_forbidden(conformity.check_climate(run.climate, *ranges))
-    band_hz = conditions.band_hz or (float(frequency_hz[0]), float(frequency_hz[-1]))
+        fresh = _as_product(run, product)
+        findings += _check_product(fresh, product)
+    frequency_hz = run.measurements[0].traces.frequency_hz
+    band_hz = fresh.conditions.band_hz or (float(frequency_hz[0]), float(frequency_hz[-1]))
     if limit_db is not None:
-        conditions = replace(conditions, limits=(Limit(*band_hz, limit_db),))
-    for each in measurements:
+        limits = (Limit(*band_hz, limit_db),)
+        fresh = replace(fresh, conditions=replace(fresh.conditions, limits=limits))
+    for each_hz in (band_hz, *((each.start_hz, each.stop_hz) for each in fresh.conditions.limits)):
+        _require_band(fresh, each_hz)
+    findings += conformity.check_load(fresh.conditions)
+    refuse_if_forbidden(findings)
+    # `started_at` stays: it dates the measurement, and the verifications are held against it.
+    fresh = replace(
+        fresh,
+        id=new_run_id(),
+        origin="recomputed",
+        parent=run.id,
+        software_version=__version__,
+        setup_findings=tuple({finding.message: finding for finding in findings}.values()),
+    )
+    return concluded(fresh)
+
+
+def _as_product(run: Run, product: Product) -> Run:
+    by_pair = {each.traces.pair: each for each in run.measurements}
+    wanted, snapshot = product.pairs_to_measure(), product.snapshot()
+    if missing := [pair.label for pair in wanted if pair not in by_pair]:
+        text = msg(
+            "Run {run} has no traces of the product's pairs {pairs}.",
+            run=run.id,
+            pairs=", ".join(missing),
+        )
+        raise InputError(text)
+    measured_as = run.specs.get("product", snapshot)
+    for key in ("states", "analysers"):
+        if snapshot[key] and snapshot[key] != measured_as.get(key):
+            text = msg(
+                "The product's {key} differ from those of run {run}. That takes a new measurement.",
+                key=key,
+                run=run.id,
+            )
+            raise InputError(text)
+    return replace(
+        run,
+        product=product.name,
+        conditions=with_product(run.conditions, product),
+        specs=run.specs | {"product": snapshot},
+        measurements=tuple(by_pair[pair] for pair in wanted),
+    )
+
+
+def _check_product(run: Run, product: Product) -> list[Finding]:
+    own = product.climate
+    ranges = (own.temperature_c, own.humidity_percent, own.pressure_kpa)
+    return [
+        *conformity.check_range(product.line, product.band_hz, run.conditions),
+        *conformity.check_climate(run.climate, *ranges),
+    ]
+
+
+def _require_band(run: Run, band_hz: tuple[float, float]) -> None:
+    """A limit with no point under it would hold for any device."""
+    for each in run.measurements:
         measured_hz = each.traces.frequency_hz
         covered = all(within(edge_hz, measured_hz[0], measured_hz[-1]) for edge_hz in band_hz)
         if not covered or not within(measured_hz, *band_hz).any():
@@ -43,19 +95,3 @@ def recompute(run: Run, product: Product | None, limit_db: float | None) -> Run:
                 "Run {run} does not cover the band {band}.", run=run.id, band=band_text(*band_hz)
             )
             raise InputError(text)
-    findings += conformity.check_load(conditions)
-    refuse_if_forbidden(findings)
-    fresh = replace(
-        run,
-        id=new_run_id(),
-        origin="recomputed",
-        parent=run.id,
-        product=product.name if product else run.product,
-        software_version=__version__,
-        started_at=now(),
-        conditions=conditions,
-        specs=specs,
-        setup_findings=tuple(findings),
-        measurements=measurements,
-    )
-    return concluded(fresh)

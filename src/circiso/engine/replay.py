@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from circiso.core.arrays import Real
 from circiso.core.findings import Finding, Severity
-from circiso.core.text import msg
+from circiso.core.result import PairResult
+from circiso.core.text import Text, msg
 from circiso.engine.calibration import Shelf
 from circiso.engine.events import Observer, ignore
 from circiso.engine.plan import make_plan
@@ -16,12 +18,16 @@ from circiso.errors import InputError
 from circiso.instruments.operator import Prompt
 from circiso.instruments.ports import Ports
 from circiso.instruments.tape import Player, ReplayError, TapeEnded
+from circiso.record.conclude import concluded
+from circiso.record.lot import run_with, withdrawal
 from circiso.record.run import Run
 from circiso.record.transcript import Chunk, Exchange
 from circiso.specs.setup import Setup
+from circiso.version import __version__
 
+FROM_TRACES = "replayed_from_traces"
 # Another processor may round the last digits differently.
-_SAME_DB = 1e-9
+_SAME_DB = 1e-6
 
 
 class _Absent:
@@ -48,6 +54,28 @@ def replay(recorded: Run, transcript: Sequence[Chunk], observe: Observer = ignor
             run=recorded.id,
         )
         raise InputError(text)
+    try:
+        run = _played(recorded, transcript, observe)
+    except (ReplayError, InputError) as error:
+        if recorded.software_version == __version__:
+            raise
+        run = _from_traces(recorded, error.text)
+    _require_same_numbers(run, recorded)
+    return run_with(withdrawal(recorded), replace(run, finished_at=recorded.finished_at))
+
+
+def _from_traces(recorded: Run, cause: Text) -> Run:
+    """Another release's drivers may say other things, but the raw traces keep their meaning."""
+    text = msg(
+        "The run was recorded by circiso {version}, whose exchanges this release does not repeat. "
+        "The result was worked out again from the stored raw traces. {cause}",
+        version=recorded.software_version,
+        cause=cause,
+    )
+    return run_with([Finding(FROM_TRACES, "", Severity.WARNING, text)], concluded(recorded))
+
+
+def _played(recorded: Run, transcript: Sequence[Chunk], observe: Observer) -> Run:
     plan = make_plan(Setup.from_snapshot(recorded.specs, recorded.id), recorded.conditions)
     # The replayed run finds this for itself.
     findings = tuple(f for f in recorded.setup_findings if f.code != "serial_differs")
@@ -72,8 +100,7 @@ def replay(recorded: Run, transcript: Sequence[Chunk], observe: Observer = ignor
                 raise ReplayError(text) from None
         player.require_played_out()
         run, played = device_run.run, played + len(exchanges)
-    _require_same_numbers(run, recorded)
-    return replace(run, finished_at=recorded.finished_at)
+    return run
 
 
 def _resumed_at_once(recorded: Run) -> bool:
@@ -91,10 +118,17 @@ def _sittings(transcript: Sequence[Chunk]) -> list[list[Exchange]]:
     return sittings
 
 
+def _numbers_db(pair: PairResult) -> Real:
+    parts = [pair] if pair.corrected is None else [pair, pair.corrected]
+    names = ("isolation_db", "error_minus_db", "error_plus_db")
+    return np.concatenate([getattr(part, name) for part in parts for name in names])
+
+
 def _require_same_numbers(replayed: Run, recorded: Run) -> None:
     for again, before in zip(replayed.pairs, recorded.pairs, strict=False):
-        alike = again.isolation_db.shape == before.isolation_db.shape
-        if not alike or not np.allclose(again.isolation_db, before.isolation_db, 0.0, _SAME_DB):
+        new_db, old_db = _numbers_db(again), _numbers_db(before)
+        alike = new_db.shape == old_db.shape and again.verdict == before.verdict
+        if not alike or not np.allclose(new_db, old_db, 0.0, _SAME_DB, equal_nan=True):
             text = msg(
                 "The replay's numbers differ from the record's for pair {pair}.",
                 pair=before.pair.label,

@@ -1,8 +1,8 @@
 """A lot's runs as devices, yields and statistics."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 
 from circiso.core.arrays import real
@@ -11,7 +11,9 @@ from circiso.core.result import Verdict
 from circiso.core.statistics import Capability, capability
 from circiso.i18n import Language
 from circiso.record.document import Document, findings_document, summary_document
-from circiso.record.run import PairSummary, RunSummary, exit_status
+from circiso.record.run import PairSummary, Run, RunSummary, exit_status
+
+WITHDRAWN = "run_withdrawn"
 
 
 @dataclass(frozen=True)
@@ -30,33 +32,62 @@ class Device:
         return self.runs[-1]
 
 
+def withdrawal(run: Run) -> list[Finding]:
+    """Why the run no longer counts; empty if it does."""
+    return [finding for finding in run.findings if finding.code == WITHDRAWN]
+
+
+def run_with(remarks: Sequence[Finding], run: Run) -> Run:
+    """The run with these findings before its own."""
+    if run.result is None:
+        return replace(run, setup_findings=(*remarks, *run.setup_findings))
+    return replace(run, result=replace(run.result, findings=(*remarks, *run.findings)))
+
+
+def runs_document(runs: Iterable[RunSummary], withdrawn: frozenset[str]) -> list[Document]:
+    return [summary_document(run) | {"withdrawn": run.id in withdrawn} for run in runs]
+
+
 def margin_db(run: RunSummary) -> float | None:
     return None if run.worst is None else run.worst.deciding.margin_db
 
 
 @dataclass(frozen=True)
 class LotRecord:
-    """`runs` are all of the lot's, oldest first. Bench faults and references make no yield."""
+    """`runs` are all of the lot's, oldest first.
+
+    Bench faults, references and the runs with an id in `withdrawn` make no yield. `under_way` has
+    the ids of the runs that other stations were still measuring.
+    """
 
     id: str
     runs: Sequence[RunSummary]
     findings: Sequence[Finding] = ()
+    withdrawn: frozenset[str] = frozenset()
+    under_way: frozenset[str] = frozenset()
 
     @cached_property
     def devices(self) -> tuple[Device, ...]:
         by_serial: dict[str, list[RunSummary]] = {}
         for run in self.runs:
-            if run.counts:
+            if run.counts and run.id not in self.withdrawn:
                 by_serial.setdefault(run.serial or run.id, []).append(run)
         return tuple(Device(serial, tuple(runs)) for serial, runs in by_serial.items())
 
     @cached_property
     def unjudged(self) -> tuple[RunSummary, ...]:
-        """The last run of each device that so far has met only faults or interruptions."""
+        """The last run of each device that so far has met only faults or interruptions.
+
+        A withdrawn run stands here as the bench fault that it turned out to be.
+        """
         judged = {device.serial for device in self.devices}
         own = (run for run in self.runs if not run.is_reference and run.origin != "recomputed")
         last = {run.serial or run.id: run for run in own}
-        return tuple(run for serial, run in last.items() if serial not in judged)
+        return tuple(
+            replace(run, verdict=Verdict.ERROR) if run.id in self.withdrawn else run
+            for serial, run in last.items()
+            if serial not in judged and run.id not in self.under_way
+        )
 
     @property
     def simulated(self) -> bool:
@@ -89,7 +120,9 @@ class LotRecord:
     @property
     def exit_status(self) -> int:
         finals = [*(device.final for device in self.devices), *self.unjudged]
-        return max((exit_status(run.verdict) for run in finals), default=0)
+        # A device that was left half measured has not passed.
+        verdicts = (run.verdict if run.finished_at else Verdict.ERROR for run in finals)
+        return max(map(exit_status, verdicts), default=0)
 
     def document(self, language: Language = "en") -> Document:
         finals = Counter(device.final.verdict for device in self.devices)
@@ -97,7 +130,7 @@ class LotRecord:
         return {
             "lot": self.id,
             "simulated": self.simulated,
-            "runs": [summary_document(run) for run in self.runs if run.finished_at is not None],
+            "runs": runs_document((run for run in self.runs if run.finished_at), self.withdrawn),
             "findings": findings_document(self.findings, language),
             "statistics": {
                 "devices": len(self.devices),

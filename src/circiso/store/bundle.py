@@ -27,7 +27,7 @@ class Bundle:
 
 def read_bundle(path: Path) -> Bundle:
     head, _, body = read_bytes(path, _MAX_BYTES).partition(b"\n")
-    if not head.startswith(_MAGIC):
+    if not head.startswith(_MAGIC) or not head.removeprefix(_MAGIC).isdigit():
         raise InputError(msg("{file}: not a run exported by circiso.", file=path))
     if head != _MAGIC + _VERSION:
         raise InputError(msg("{file}: exported by a newer circiso. Update this one.", file=path))

@@ -1,6 +1,8 @@
 """The connection to a store: opening, migrating, and database errors in plain words."""
 
 import os
+import re
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,13 +10,26 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from circiso.core.text import msg
+from circiso.core.text import Text, msg
 from circiso.errors import StoreError
 from circiso.record.codec import DamagedError
 from circiso.store import schema
 
 _MIGRATION_LOCK = 0x63697263
 _POSTGRESQL = ("postgresql", "postgres")
+# Alembic keeps its context in globals.
+_ALEMBIC = threading.Lock()
+# As a file's name, a mistyped URL would put its password on the disk and in messages.
+_MISTYPED_URL = re.compile(r"^\W*postgres(?:ql)?(?:\+\w+)?(?::|//)|password\s*=", re.IGNORECASE)
+_FULL = ("disk is full", "disk I/O", "No space", "not enough space")
+# A server that went away is noticed within a minute.
+_CONNECTION = {
+    "connect_timeout": 10,
+    "client_encoding": "utf8",
+    "keepalives_idle": 20,
+    "keepalives_interval": 10,
+    "tcp_user_timeout": 60_000,
+}
 
 
 class Database:
@@ -25,7 +40,8 @@ class Database:
         self.path = Path(url.database or "") if url.drivername == "sqlite" else None
         shown = sa.URL.create("postgresql", url.username, None, url.host, url.port, url.database)
         self.name = str(self.path or shown)
-        self._secrets = [str(each) for each in (url.password, url.query.get("password")) if each]
+        passwords = (url.password, url.query.get("password"), url.query.get("sslpassword"))
+        self._secrets = [str(each) for each in passwords if each]
         with self.worded_errors():
             self.engine = _postgresql(url) if self.path is None else _sqlite(self.path, create)
         try:
@@ -52,24 +68,47 @@ class Database:
     def worded_errors(self) -> Iterator[None]:
         try:
             yield
-        except (sa.exc.SQLAlchemyError, OSError, DamagedError) as error:
-            original = getattr(error, "orig", None) or error
-            cause = " ".join(str(original).split()).rstrip(".")
-            for secret in self._secrets:
-                cause = cause.replace(secret, "***")
-            full = getattr(original, "sqlstate", "") == "53100"
-            if full or any(sign in cause for sign in ("disk is full", "disk I/O", "No space")):
-                text = msg(
-                    "{store}: the disk is full or cannot be written ({cause}). Free some space "
-                    "and run the same command again; what was stored is intact.",
-                    store=self.name,
-                    cause=cause,
-                )
-            else:
-                text = msg(
-                    "{store}: the store cannot be used: {cause}.", store=self.name, cause=cause
-                )
-            raise StoreError(text) from None
+        except (sa.exc.SQLAlchemyError, OSError, UnicodeError, DamagedError) as error:
+            raise StoreError(self._worded(getattr(error, "orig", None) or error)) from None
+
+    def require_known_format(self, connection: sa.Connection) -> str:
+        """The store's revision. Another station may upgrade it while this one has it open."""
+        revision = str(connection.scalar(sa.text("SELECT version_num FROM alembic_version")))
+        if revision in schema.REVISIONS:
+            return revision
+        if not (re.fullmatch(r"\d{4}", revision) or sa.inspect(connection).has_table("lot_facts")):
+            raise self._foreign()
+        text = msg(
+            "{store}: format {revision} is from a newer circiso. Update this installation; "
+            "the store was not touched.",
+            store=self.name,
+            revision=revision,
+        )
+        raise StoreError(text)
+
+    def _foreign(self) -> StoreError:
+        return StoreError(msg("{store}: this is not a circiso store.", store=self.name))
+
+    def _worded(self, error: BaseException) -> Text:
+        cause = " ".join(str(error).split()).rstrip(".")
+        for secret in self._secrets:
+            cause = cause.replace(secret, "***")
+        if getattr(error, "sqlstate", "") == "53100" or any(sign in cause for sign in _FULL):
+            return msg(
+                "{store}: the disk is full or cannot be written ({cause}). Free some space "
+                "and run the same command again; what was stored is intact.",
+                store=self.name,
+                cause=cause,
+            )
+        if isinstance(error, DamagedError) or "malformed" in cause:
+            return msg(
+                "{store}: the store is damaged ({cause}). Keep a copy of it, and restore a backup.",
+                store=self.name,
+                cause=cause,
+            )
+        if "not a database" in cause:
+            return self._foreign().text
+        return msg("{store}: the store cannot be used: {cause}.", store=self.name, cause=cause)
 
     def _migrate(self) -> None:
         with self.reading() as connection:
@@ -77,7 +116,7 @@ class Database:
                 return
         from alembic import command, config
 
-        with self.writing() as connection:
+        with _ALEMBIC, self.writing() as connection:
             if self.path is None:
                 connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
             # Another station may have got there first.
@@ -89,30 +128,28 @@ class Database:
     def _is_current(self, connection: sa.Connection) -> bool:
         tables = sa.inspect(connection).get_table_names()
         if "alembic_version" not in tables:
-            if tables and self.path is not None:
-                raise StoreError(msg("{store}: this is not a circiso store.", store=self.name))
+            # A server's database may be shared with other programs; a file is not.
+            ours = schema.metadata.tables
+            if any(self.path is not None or table in ours for table in tables):
+                raise self._foreign()
             return False
-        revision = connection.scalar(sa.text("SELECT version_num FROM alembic_version"))
-        if revision not in schema.REVISIONS:
-            text = msg(
-                "{store}: format {revision} is from a newer circiso. Update this installation; "
-                "the store was not touched.",
-                store=self.name,
-                revision=revision,
-            )
-            raise StoreError(text)
-        return bool(revision == schema.REVISIONS[-1])
+        return self.require_known_format(connection) == schema.REVISIONS[-1]
+
+
+def is_url(location: str) -> bool:
+    return "://" in location or _MISTYPED_URL.search(location) is not None
 
 
 def _url(location: str) -> sa.URL:
-    if "://" not in location:
+    if not is_url(location):
         return sa.URL.create("sqlite", database=location)
     try:
         url = sa.make_url(location)
     except (sa.exc.ArgumentError, ValueError):
         url = sa.URL.create("")
-    # An unescaped @ in a password would leave its tail in the host's name.
-    if url.get_backend_name() in _POSTGRESQL and "@" not in (url.host or ""):
+    # An unescaped @ in a password would leave its tail in what messages show.
+    whole = location.count("@") <= 1 and "@" not in f"{url.host}{url.database}"
+    if url.get_backend_name() in _POSTGRESQL and whole:
         return url.set(drivername="postgresql+psycopg")
     if url.get_backend_name() == "sqlite" and url.database:
         return sa.URL.create("sqlite", database=url.database)
@@ -141,8 +178,9 @@ def _sqlite(path: Path, create: bool) -> sa.Engine:
 
 def _postgresql(url: sa.URL) -> sa.Engine:
     try:
+        defaults = {name: value for name, value in _CONNECTION.items() if name not in url.query}
         return sa.create_engine(
-            url, connect_args={"connect_timeout": 10}, pool_pre_ping=True, hide_parameters=True
+            url, connect_args=defaults, pool_pre_ping=True, hide_parameters=True
         )
     except ImportError:
         text = msg("PostgreSQL needs its driver: install circiso with the extra “postgresql”.")

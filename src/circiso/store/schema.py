@@ -1,6 +1,6 @@
 """The tables as the newest migration leaves them.
 
-A run is finished when it has a row in `results`. Triggers refuse any change to the first three.
+A run is finished when it has a row in `results`. Triggers refuse any change but to `lot_facts`.
 """
 
 import sqlalchemy as sa
@@ -41,7 +41,19 @@ results = sa.Table(
     sa.Column("transcript", sa.LargeBinary),
 )
 
-# Small facts by lot: its specs, findings, through calibrations and an open retest.
+# What was found out later: about a lot, or with `run`, why that run is withdrawn.
+remarks = sa.Table(
+    "remarks",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("lot", sa.Text, nullable=False),
+    sa.Column("run", sa.Text, sa.ForeignKey("runs.id")),
+    sa.Column("finding", sa.LargeBinary, nullable=False),
+    sa.Index("remarks_by_lot", "lot"),
+    sa.Index("remarks_by_run", "run"),
+)
+
+# Small facts by lot: its specs, through calibrations, the reference's state and open retests.
 lot_facts = sa.Table(
     "lot_facts",
     metadata,

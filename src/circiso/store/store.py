@@ -1,7 +1,7 @@
 """Writing and reading runs. Rows are only ever added."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -16,18 +16,17 @@ from circiso.core.result import Result
 from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.record.codec import DamagedError, pack, unpack
-from circiso.record.lot import LotRecord
-from circiso.record.run import Measurement, Run, RunSummary, new_run_id
+from circiso.record.lot import LotRecord, run_with
+from circiso.record.run import Measurement, Run, RunSummary
 from circiso.record.transcript import Chunk
 from circiso.store import claims
 from circiso.store.database import Database
-from circiso.store.schema import lot_facts, measurements, results, runs
+from circiso.store.schema import lot_facts, measurements, remarks, results, runs
 
 T = TypeVar("T")
 Location = str | os.PathLike[str]
 
 DEFAULT_LOCATION = "circiso.db"
-_FINDING = "finding "
 
 
 @dataclass(frozen=True)
@@ -55,6 +54,7 @@ class Store:
 
     def begin(self, run: Run) -> None:
         with self._database.writing() as connection:
+            self._admit(connection, run)
             _insert_header(connection, run)
 
     def add_measurement(self, run: Run, chunk: Chunk) -> None:
@@ -69,12 +69,14 @@ class Store:
     def add(self, run: Run) -> None:
         """A finished run that had no instruments, all at once."""
         with self._database.writing() as connection:
+            self._admit(connection, run)
             _insert_header(connection, run)
             for sequence in range(len(run.measurements)):
                 _insert_measurement(connection, run, sequence, None)
             _insert_result(connection, run, None)
 
     def load(self, run_id: str) -> Run:
+        """A withdrawn run keeps its verdict, and gains a first finding that says why."""
         with self._database.reading() as connection:
             # The ending first: a run that has one gains no more measurements.
             ending = connection.scalar(sa.select(results.c.result).where(results.c.run == run_id))
@@ -89,7 +91,9 @@ class Store:
             blobs = _of_measurements(connection, run_id, measurements.c.traces)
             measured = tuple(unpack(blob, Measurement) for blob in blobs)
             run = replace(unpack(header, Run), measurements=measured)
-            return run if ending is None else replace(run, **vars(unpack(ending, _Ending)))
+            if ending is not None:
+                run = replace(run, **vars(unpack(ending, _Ending)))
+            return run_with(_remarks(connection, remarks.c.run == run_id)[:1], run)
 
     def transcript(self, run_id: str) -> tuple[Chunk, ...]:
         with self._database.reading() as connection:
@@ -113,7 +117,7 @@ class Store:
         if serial is not None:
             query = query.where(runs.c.serial == serial)
         if serial_contains is not None:
-            query = query.where(runs.c.serial.contains(serial_contains, autoescape=True))
+            query = query.where(runs.c.serial.icontains(serial_contains, autoescape=True))
         with self._database.reading() as connection:
             return list(_summaries(connection.scalars(query.limit(last)).all()[::-1]))
 
@@ -124,15 +128,25 @@ class Store:
             return list(connection.scalars(query.order_by(sa.func.max(runs.c.number).desc())))
 
     def lot(self, lot: str) -> LotRecord:
-        is_finding = lot_facts.c.name.startswith(_FINDING)
-        query = sa.select(lot_facts.c.value).where(lot_facts.c.lot == lot, is_finding)
+        summaries = self.summaries(lot)
         with self._database.reading() as connection:
-            blobs = connection.scalars(query.order_by(lot_facts.c.name))
-            findings = [unpack(blob, Finding) for blob in blobs]
-        return LotRecord(lot, self.summaries(lot), findings)
+            findings = _remarks(connection, remarks.c.lot == lot, remarks.c.run.is_(None))
+        return LotRecord(lot, summaries, findings, self.withdrawn(lot))
 
-    def add_lot_finding(self, lot: str, finding: Finding) -> None:
-        self.set_fact(lot, _FINDING + new_run_id(), finding)
+    def withdrawn(self, lot: str | None = None) -> frozenset[str]:
+        """The ids of the runs that no longer count."""
+        query = sa.select(remarks.c.run).where(remarks.c.run.is_not(None))
+        with self._database.reading() as connection:
+            of_lot = query if lot is None else query.where(remarks.c.lot == lot)
+            return frozenset(connection.scalars(of_lot))
+
+    def withdraw(self, lot: str, finding: Finding, run_ids: Iterable[str], why: Finding) -> None:
+        """Note `finding` for the lot and `why` for each run, all or nothing."""
+        rows = [{"lot": lot, "run": run_id, "finding": pack(why)} for run_id in run_ids]
+        with self._database.writing() as connection:
+            connection.execute(
+                sa.insert(remarks), [{"lot": lot, "run": None, "finding": pack(finding)}, *rows]
+            )
 
     def fact(self, lot: str, name: str, kind: type[T]) -> T | None:
         with self._database.reading() as connection:
@@ -145,16 +159,40 @@ class Store:
             if not keep_first:
                 connection.execute(sa.delete(lot_facts).where(*_fact(lot, name)))
             if value is not None:
-                insert = postgresql.insert if self._database.path is None else sqlite.insert
-                row = {"lot": lot, "name": name, "value": pack(value)}
-                connection.execute(insert(lot_facts).on_conflict_do_nothing(), row)
+                self._keep_first(connection, lot, name, value)
 
     def claim(self, lot: str, serial: str) -> AbstractContextManager[bool]:
         return claims.claim(self._database, lot, serial)
 
+    def _keep_first(self, connection: sa.Connection, lot: str, name: str, value: object) -> None:
+        insert = postgresql.insert if self._database.path is None else sqlite.insert
+        row = {"lot": lot, "name": name, "value": pack(value)}
+        connection.execute(insert(lot_facts).on_conflict_do_nothing(), row)
+
+    def _admit(self, connection: sa.Connection, run: Run) -> None:
+        """Here, since a simulator at a real address is known only once it has answered."""
+        self._database.require_known_format(connection)
+        remote = [each for each in run.instruments if each.address]
+        unreached = remote and not run.simulated and not any(each.identity for each in remote)
+        if run.lot is None or unreached:
+            return
+        self._keep_first(connection, run.lot, "simulated", run.simulated)
+        first = sa.select(lot_facts.c.value).where(*_fact(run.lot, "simulated"))
+        if unpack(connection.execute(first).scalar_one(), bool) != run.simulated:
+            text = msg(
+                "Lot {lot} would hold both simulated and real runs. Use another lot name.",
+                lot=run.lot,
+            )
+            raise InputError(text)
+
 
 def _fact(lot: str, name: str) -> tuple[sa.ColumnElement[bool], ...]:
     return lot_facts.c.lot == lot, lot_facts.c.name == name
+
+
+def _remarks(connection: sa.Connection, *which: sa.ColumnElement[bool]) -> list[Finding]:
+    query = sa.select(remarks.c.finding).where(*which).order_by(remarks.c.number)
+    return [unpack(blob, Finding) for blob in connection.scalars(query)]
 
 
 def _summary(run: Run) -> str:
@@ -164,7 +202,7 @@ def _summary(run: Run) -> str:
 def _summaries(rows: Sequence[str]) -> Iterator[RunSummary]:
     try:
         yield from (msgspec.json.decode(row, type=RunSummary) for row in rows)
-    except msgspec.DecodeError as error:
+    except (msgspec.DecodeError, TypeError) as error:
         raise DamagedError(str(error)) from None
 
 

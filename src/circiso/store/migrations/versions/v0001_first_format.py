@@ -6,6 +6,10 @@ from alembic import op
 revision = "0001"
 down_revision = None
 
+_RECORDS = ("runs", "measurements", "results", "remarks")
+_REFUSAL = "'a record of measurement cannot be changed'"
+_FINISHED = "EXISTS (SELECT 1 FROM results WHERE run = NEW.run)"
+
 
 def upgrade() -> None:
     op.create_table(
@@ -40,22 +44,57 @@ def upgrade() -> None:
         sa.Column("name", sa.Text, primary_key=True),
         sa.Column("value", sa.LargeBinary, nullable=False),
     )
-    _forbid_changes("runs", "measurements", "results")
-
-
-def _forbid_changes(*tables: str) -> None:
-    refusal = "'a record of measurement cannot be changed'"
+    op.create_table(
+        "remarks",
+        sa.Column("number", sa.Integer, primary_key=True),
+        sa.Column("lot", sa.Text, nullable=False),
+        sa.Column("run", sa.Text, sa.ForeignKey("runs.id")),
+        sa.Column("finding", sa.LargeBinary, nullable=False),
+    )
+    op.create_index("remarks_by_lot", "remarks", ["lot"])
+    op.create_index("remarks_by_run", "remarks", ["run"])
     if op.get_bind().dialect.name == "sqlite":
-        action = f"BEGIN SELECT RAISE(ABORT, {refusal}); END"
+        _guard_sqlite()
     else:
-        op.execute(
-            "CREATE FUNCTION circiso_refuse() RETURNS trigger LANGUAGE plpgsql "
-            f"AS $$ BEGIN RAISE EXCEPTION {refusal}; END $$"
-        )
-        action = "EXECUTE FUNCTION circiso_refuse()"
-    for table in tables:
+        _guard_postgresql()
+
+
+def _guard_sqlite() -> None:
+    refuse = f"BEGIN SELECT RAISE(ABORT, {_REFUSAL}); END"
+    # INSERT OR REPLACE deletes a row without firing its delete trigger.
+    taken = {
+        "runs": "number = NEW.number OR id = NEW.id",
+        "measurements": "run = NEW.run AND sequence = NEW.sequence",
+        "results": "run = NEW.run",
+        "remarks": "number = NEW.number",
+    }
+    for table in _RECORDS:
         for change in ("update", "delete"):
-            op.execute(
-                f"CREATE TRIGGER {table}_no_{change} BEFORE {change} ON {table} "
-                f"FOR EACH ROW {action}"
-            )
+            op.execute(f"CREATE TRIGGER {table}_no_{change} BEFORE {change} ON {table} {refuse}")
+        op.execute(
+            f"CREATE TRIGGER {table}_no_replace BEFORE INSERT ON {table} "
+            f"WHEN EXISTS (SELECT 1 FROM {table} WHERE {taken[table]}) {refuse}"
+        )
+    op.execute(
+        "CREATE TRIGGER measurements_not_late BEFORE INSERT ON measurements "
+        f"WHEN {_FINISHED} {refuse}"
+    )
+
+
+def _guard_postgresql() -> None:
+    refuse = f"RAISE EXCEPTION {_REFUSAL};"
+    bodies = {"refuse": refuse, "refuse_late": f"IF {_FINISHED} THEN {refuse} END IF; RETURN NEW;"}
+    for name, body in bodies.items():
+        op.execute(
+            f"CREATE FUNCTION circiso_{name}() RETURNS trigger LANGUAGE plpgsql "
+            f"AS $$ BEGIN {body} END $$"
+        )
+    for table in _RECORDS:
+        op.execute(
+            f"CREATE TRIGGER {table}_no_change BEFORE UPDATE OR DELETE OR TRUNCATE ON {table} "
+            "FOR EACH STATEMENT EXECUTE FUNCTION circiso_refuse()"
+        )
+    op.execute(
+        "CREATE TRIGGER measurements_not_late BEFORE INSERT ON measurements "
+        "FOR EACH ROW EXECUTE FUNCTION circiso_refuse_late()"
+    )

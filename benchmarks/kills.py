@@ -1,0 +1,102 @@
+"""A lot killed at random moments must end with each serial measured exactly once.
+
+python -m benchmarks.kills [KILLS] [POSTGRESQL_URL]
+"""
+
+import os
+import random
+import secrets
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+from circiso.engine.replay import replay
+from circiso.record.codec import pack
+from circiso.store.store import Store
+from tests.support import start_cli, write_specs
+
+
+def started(specs, lot, serials):
+    """The program, once it has opened the lot and is about to measure."""
+    process = start_cli(
+        "lot", *specs.arguments, "--lot", lot, "--serials", f"{serials[0]}..{serials[-1]}",
+        stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8",
+        env=os.environ | {"PYTHONUTF8": "1"},
+    )  # fmt: skip
+    first = process.stdout.readline()
+    assert "climate_not_given" in first, first + process.communicate()[0]
+    return process
+
+
+def committed(store, lot, known):
+    """Every stored pair and verdict. Runs that `known` has as finished are not read again."""
+    found = dict(known)
+    for summary in store.summaries(lot):
+        if (summary.id, "verdict") not in known:
+            run = store.load(summary.id)
+            found |= {(run.id, at): pack(each) for at, each in enumerate(run.measurements)}
+            if run.result is not None:
+                found[run.id, "verdict"] = run.verdict
+    return found
+
+
+def campaign(specs, kills, seed=1):
+    """Raises AssertionError if anything is lost or doubled. Counts where the kills fell."""
+    chance, lot = random.Random(seed), f"kills {secrets.token_hex(4)}"
+    serials = [f"{number:04d}" for number in range(1, 2 * kills + 3)]
+    kept, announced, fell, device_s = {}, [], Counter(), None
+    for _ in range(kills):
+        with started(specs, lot, serials) as process:
+            said = ""
+            if device_s is None:
+                began = time.perf_counter()
+                said = process.stdout.readline()
+                device_s = time.perf_counter() - began
+            time.sleep(chance.uniform(0.0, 1.2 * device_s))
+            alive = process.poll() is None
+            process.kill()
+            said += process.stdout.read()
+        announced += [line.split()[0] for line in said.splitlines() if "(simulated)" in line]
+        with Store(specs.store) as store:
+            now = committed(store, lot, kept)
+            assert kept.items() <= now.items(), "a committed pair was changed"
+            kept, runs = now, store.summaries(lot)
+        assert set(announced) <= {run.serial for run in runs if run.counts}, "a verdict was lost"
+        if not alive:
+            fell["after the lot's end"] += 1
+        elif not runs or runs[-1].finished_at:
+            fell["between devices"] += 1
+        else:
+            fell[f"with {sum(run_id == runs[-1].id for run_id, _ in kept)} pairs stored"] += 1
+    with started(specs, lot, serials) as process:
+        said = process.stdout.read()
+    assert process.returncode == 0, said
+    announced += [line.split()[0] for line in said.splitlines() if "(simulated)" in line]
+    assert len(announced) == len(set(announced)), "a device was measured twice"
+    with Store(specs.store) as store:
+        assert kept.items() <= committed(store, lot, {}).items(), "a committed pair was lost"
+        runs = store.summaries(lot)
+        assert [run.serial for run in runs] == serials
+        for run in runs:
+            assert run.counts
+            assert [pair.pair.label for pair in run.pairs] == ["2→1", "3→2", "1→3"]
+            replay(store.load(run.id), store.transcript(run.id))
+    return len(serials), fell
+
+
+def main(kills="100", url=None):
+    with tempfile.TemporaryDirectory() as folder:
+        specs = write_specs(Path(folder), {"points": 201})
+        count, fell = campaign(replace(specs, store=url or specs.store), int(kills))
+    assert "after the lot's end" not in fell
+    print(f"{kills} kills: each of {count} serials has exactly one run, and every run replays")
+    for where, times in sorted(fell.items()):
+        print(f"  {where}: {times}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
