@@ -1,16 +1,19 @@
 """The bench file's bias supply and switch matrix."""
 
-from typing import Literal
+from itertools import combinations
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from circiso.core.text import msg
 from circiso.core.traces import Pair
 from circiso.specs.base import Spec
 from circiso.specs.equipment import Remote
 from circiso.specs.product import Ports
-from circiso.specs.units import Amperes, Decibels, Volts, Vswr
+from circiso.specs.units import Amperes, Decibels, InvalidValueError, Volts, Vswr
 
 LoadKind = Literal["fixed", "sliding"]
+Channel = Annotated[int, Field(ge=0, le=99_999)]
 
 
 class Bias(Remote):
@@ -25,13 +28,13 @@ class Route(Spec):
 
     pair: Ports
     load: LoadKind | None = None
-    close: tuple[int, ...] = Field(min_length=1)
+    close: tuple[Channel, ...] = Field(min_length=1)
 
 
 class Matrix(Remote):
     routes: tuple[Route, ...] = Field(min_length=1)
     # The channels that join the analyser to itself, for a scalar bench's calibration.
-    through: tuple[int, ...] = ()
+    through: tuple[Channel, ...] = ()
     # The paths are adapters (4.2.8, 4.3.4).
     vswr: Vswr
     loss_db: Decibels = Field(default=0.0, alias="loss")
@@ -44,3 +47,18 @@ class Matrix(Remote):
         ports = (pair.source, pair.target)
         matching = (r.close for r in self.routes if r.pair == ports and r.load in (None, load))
         return next(matching, None)
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        """A copied line would measure one pair twice, and pass another unseen."""
+        for one, other in combinations(self.routes, 2):
+            names = {"one": Pair(*one.pair).label, "other": Pair(*other.pair).label}
+            if one.pair == other.pair and {one.load, other.load} != {"fixed", "sliding"}:
+                text = msg("routes: pair {pair} has two routes", pair=names["one"])
+                raise InvalidValueError(text)
+            if set(one.close) == set(other.close):
+                text = msg("routes: those for {one} and {other} close the same channels", **names)
+                raise InvalidValueError(text)
+        if any(set(route.close) == set(self.through) for route in self.routes):
+            raise InvalidValueError(msg("through closes the same channels as a route"))
+        return self

@@ -1,0 +1,184 @@
+"""The HP 8757 and its sweeper, which is reached through it. Neither is ever preset."""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from circiso.core.arrays import Real, real
+from circiso.core.text import msg
+from circiso.errors import BenchError, InputError, LinkError
+from circiso.instruments.drivers.scalar import ScalarAnalyser, unlevelled
+from circiso.instruments.drivers.settling import settling_s
+from circiso.instruments.link import Link
+from circiso.instruments.roles import Context, Identity, Sweep
+from circiso.instruments.scpi import Command, setting_refused
+from circiso.specs.base import Spec
+from circiso.specs.units import Seconds
+
+_POINT_COUNTS = (101, 201, 401, 801, 1601)
+# Digits lost on the way would still make a number, so the form is checked too.
+_READING = re.compile(r" *[+-]? *\d{1,3}\.\d{3} *")
+# The detectors end at +20 dBm; traces are clipped near −70 dBm.
+_RANGE_DBM = (-100.0, 30.0)
+# Readings above this are signal, whose noise never repeats; a clipped floor can.
+_SIGNAL_DBM = -55.0
+_SLOWEST_TRANSFER_POINTS_S = 500.0
+_LONGEST_SWEEP_S = 200.0
+# The sweeper answers with six digits, and sets its frequency in steps of its own.
+_FREQUENCY_TOLERANCE = 1e-4
+_UNLEVELLED_OR_UNLOCKED = 0b0101_0000
+
+
+class Commands(Spec):
+    input: Literal["A", "B"] = "B"
+    detection: tuple[Command, ...] = ()
+    sweeper_address: int = Field(default=19, ge=0, le=30)
+    sweep: Literal["free", "hold"] = "free"
+    pause_s: Seconds = Field(default=0.1, alias="pause")
+
+
+class SweeperCommands(Spec):
+    setup: tuple[Command, ...] = ()
+    power_unit: Literal["DM", "DB"] = "DM"
+    status: bool = False
+
+
+class Hp8757(ScalarAnalyser):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self._commands = context.profiles["analyser"].commands_as(Commands)
+        self._sweeper_commands = context.profiles["source"].commands_as(SweeperCommands)
+        self._link = context.link("analyser")
+        self._pause_s = settling_s(context.bench, self._commands.pause_s)
+        self._previous = ""
+        self._sweep_time_s: float
+
+    def identify(self) -> list[Identity]:
+        analyser = self._identity(self._link)
+        with self._sweeper() as sweeper:
+            return [analyser, self._identity(sweeper)]
+
+    def configure(self, sweep: Sweep) -> Real:
+        """The analyser has a few counts of points, and takes the next one up."""
+        points = next((count for count in _POINT_COUNTS if count >= sweep.points), None)
+        if points is None:
+            text = msg(
+                "This analyser sweeps at most {count} points. Lower points in the procedure.",
+                count=_POINT_COUNTS[-1],
+            )
+            raise InputError(text)
+        self._sweep = sweep
+        self._frequency_hz = real(np.linspace(sweep.start_hz, sweep.stop_hz, points))
+        _send(self._link, "C1", "CW0", "SW1", *self._commands.detection, "SO0", f"SP{points}")
+        own = self._sweeper_commands
+        with self._sweeper() as sweeper:
+            start, stop = f"FA{sweep.start_hz / 1e6:.6f}MZ", f"FB{sweep.stop_hz / 1e6:.6f}MZ"
+            _send(sweeper, *own.setup, start, stop, f"PL{sweep.power_dbm:.2f}{own.power_unit}")
+            self._sweep_time_s = sweeper.query_number("OPST")
+            if not 0.0 < self._sweep_time_s <= _LONGEST_SWEEP_S:
+                raise sweeper.garbled("OPST", self._sweep_time_s)
+        self._verify_settings()
+        return self._frequency_hz
+
+    def _identity(self, link: Link) -> Identity:
+        reply = link.query("OI")
+        if _READING.match(reply):
+            raise link.garbled("OI", reply)  # a late trace: the bus has no connection to close
+        self._context.require_identity(link.role, reply)
+        return Identity(link.role, reply, f"HP {reply.split()[0].lstrip('0O')}" if reply else "")
+
+    @contextmanager
+    def _sweeper(self) -> Iterator[Link]:
+        """End with a query, so that the sweeper has had everything before passthrough ends."""
+        self._link.write(f"PT{self._commands.sweeper_address}")
+        self._link.sleep(self._pause_s)
+        try:
+            yield self._context.link("source")
+        except LinkError:
+            # The sweeper is silent too when it is the analyser's link that failed.
+            with suppress(LinkError):
+                self._link.query("OI")
+            raise
+        self._link.sleep(self._pause_s)
+        self._link.query("OI")
+
+    def _switch_rf(self, on: bool) -> None:
+        with self._sweeper() as sweeper:
+            sweeper.write(f"RF{on:d}")
+            # The switch has no query; a reply shows at least that the sweeper was listening.
+            sweeper.query_number("OPPL")
+            if on and self._sweeper_commands.status:
+                sweeper.write("CS")
+                sweeper.query_number("OPPL")
+
+    def _verify_settings(self) -> None:
+        sweep = self._sweep
+        _expect(self._link, "SP", len(self._frequency_hz))
+        _expect(self._link, "SO", 0.0)
+        with self._sweeper() as sweeper:
+            span_hz = sweep.stop_hz - sweep.start_hz
+            for code, wanted_hz in (("FA", sweep.start_hz), ("FB", sweep.stop_hz)):
+                tolerance_hz = min(_FREQUENCY_TOLERANCE * wanted_hz, span_hz / 100.0)
+                _expect(sweeper, code, wanted_hz, max(tolerance_hz, 5e-6 * wanted_hz))
+            _expect(sweeper, "PL", sweep.power_dbm, 0.051)
+            # A slower sweep than the one waited for leaves a part of the old trace.
+            _expect(sweeper, "ST", self._sweep_time_s)
+            if self._rf and self._sweeper_commands.status:
+                sweeper.write("OS")
+                if sweeper.read_bytes(2)[1] & _UNLEVELLED_OR_UNLOCKED:
+                    raise unlevelled(sweep.power_dbm)
+
+    def _read_mw(self, points: list[int]) -> Real:
+        """Averaged here, since the analyser's own averaging cannot be read back."""
+        traces_mw = [10.0 ** (self._trace_dbm() / 10.0) for _ in range(self._sweep.averages)]
+        return real(np.mean(traces_mw, axis=0)[points])
+
+    def _trace_dbm(self) -> Real:
+        link, count = self._link, len(self._frequency_hz)
+        # None of these can be read back, so they are set anew for each sweep.
+        _send(link, "C1", f"I{self._commands.input}", "ME", "DS0", "A0", "FD0")
+        sweeps_s = 2.0 * (self._sweep_time_s + self._pause_s)
+        timeout_s = link.timeout_s + count / _SLOWEST_TRANSFER_POINTS_S
+        if self._commands.sweep == "hold":
+            _send(link, "SW2", "TS1")
+            reply = link.query("OD", timeout_s + sweeps_s)
+            link.write("SW1")
+        else:
+            # The wait counts from a reply, when the analyser is known to have its settings.
+            _expect(link, "SP", count)
+            link.sleep(sweeps_s)
+            reply = link.query("OD", timeout_s)
+        fields = reply.rstrip(",").split(",")
+        if len(fields) != count or not all(map(_READING.fullmatch, fields)):
+            raise link.garbled("OD", reply)
+        trace_dbm = real([float(field.replace(" ", "")) for field in fields])
+        if reply == self._previous and trace_dbm.max() > _SIGNAL_DBM:
+            text = msg(
+                "The analyser's trace has not changed since the last reading: it is not sweeping. "
+                "Check the sweeper's trigger and the cables between the two."
+            )
+            raise BenchError("stale_trace", text)
+        self._previous = reply
+        inside = (trace_dbm >= _RANGE_DBM[0]) & (trace_dbm <= _RANGE_DBM[1])
+        return real(np.where(inside, trace_dbm, np.inf))
+
+
+def _send(link: Link, *codes: str) -> None:
+    link.write(";".join(codes))
+
+
+def _expect(link: Link, code: str, wanted: float, tolerance: float = 0.0) -> None:
+    """Both instruments skip what they do not understand, and clamp in silence."""
+    found = link.query_number(f"OP{code}")
+    if not math.isclose(found, wanted, abs_tol=tolerance):
+        raise setting_refused(link, code, f"{wanted:g}", f"{found:g}")
+
+
+def build(context: Context) -> Hp8757:
+    return Hp8757(context)

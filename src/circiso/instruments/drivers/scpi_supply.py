@@ -1,0 +1,149 @@
+"""A SCPI supply that holds a device's control current or voltage (4.1.3, 4.3.1)."""
+
+import re
+
+from circiso.core.text import msg
+from circiso.errors import BenchError, InputError
+from circiso.instruments.roles import BiasReading, Context, Identity
+from circiso.instruments.scpi import Command, Scpi
+from circiso.specs.base import Spec
+from circiso.specs.control import Bias
+from circiso.specs.product import State
+from circiso.specs.profile import Pattern, Profile
+
+# The share of max_current under which a coil's circuit may be broken.
+_DECAYED = 0.02
+_DECAY_S = 1.0
+_POLL_S = 0.05
+
+
+class Commands(Spec):
+    """Keys that name a setting hold its header: `HEADER value` sets it, `HEADER?` reads it."""
+
+    errors: Command = "SYST:ERR?"
+    bipolar: bool = False
+    current_mode: tuple[Command, ...] = ()
+    voltage_mode: tuple[Command, ...] = ()
+    voltage: Command
+    current: Command
+    output: Command
+    measure_voltage: Command
+    measure_current: Command
+    channel: Command | None = None
+    single_output: Pattern | None = None
+
+
+def require_polarity(profile: Profile, state: State) -> None:
+    if (state.current_a or state.voltage_v or 0.0) < 0.0 and not profile.commands.get("bipolar"):
+        text = msg(
+            "State {state} is negative, and this supply ({title}) has one polarity. Use a bipolar "
+            "supply, such as driver: kepco-bop.",
+            state=state.name,
+            title=profile.title,
+        )
+        raise InputError(text)
+
+
+class ScpiSupply:
+    def __init__(self, context: Context, spec: Bias) -> None:
+        self._spec, self._profile = spec, context.profiles["bias"]
+        self._commands = self._profile.commands_as(Commands)
+        self._scpi = Scpi(context, "bias", self._commands.errors)
+        self._link = self._scpi.link
+        self._channel = self._commands.channel
+
+    def identify(self) -> list[Identity]:
+        identity, single = self._scpi.identify(), self._commands.single_output
+        if single and re.search(single, identity.model, re.IGNORECASE):
+            self._channel = None
+        if self._channel is None and self._spec.channel != 1:
+            raise InputError(msg("bias.channel: this supply has only one output."))
+        return [identity]
+
+    def make_safe(self) -> None:
+        scpi, commands = self._scpi, self._commands
+        self._select()
+        if self._link.query(f"{commands.output}?").upper() in ("0", "+0", "OFF"):
+            return
+        # Breaking a coil's current makes a voltage spike, so it is brought down first.
+        scpi.set(commands.current, 0.0)
+        try:
+            for _ in self._link.poll(_DECAY_S, _POLL_S):
+                current_a = self._link.query_number(commands.measure_current)
+                if abs(current_a) <= _DECAYED * self._spec.max_current_a:
+                    break
+        finally:
+            scpi.set(commands.output, "OFF")
+        scpi.expect(commands.output, "OFF")
+
+    def apply(self, state: State) -> None:
+        """Returns once the output is at the state's value, so that the soak counts from then."""
+        require_polarity(self._profile, state)
+        scpi, commands, spec = self._scpi, self._commands, self._spec
+        scpi.drain_errors()
+        self._select()
+        for command in commands.voltage_mode if state.current_a is None else commands.current_mode:
+            self._link.write(command)
+        voltage_v = spec.max_voltage_v if state.voltage_v is None else state.voltage_v
+        current_a = spec.max_current_a if state.current_a is None else state.current_a
+        # Both are read back before the output is on: a refused value leaves the last user's.
+        for header, value in ((commands.voltage, voltage_v), (commands.current, current_a)):
+            scpi.set(header, value)
+            scpi.expect(header, value, max(0.005 * abs(value), 1e-3))
+        scpi.check_errors()
+        scpi.set(commands.output, "ON")
+        for _ in self._link.poll(self._link.timeout_s, _POLL_S):
+            if self._holds(state, reading := self._reading()):
+                return
+        raise _unregulated(state, reading)
+
+    def verify(self, state: State) -> BiasReading:
+        self._select()
+        reading = self._reading()
+        if not self._holds(state, reading):
+            raise _unregulated(state, reading)
+        self._scpi.expect(self._commands.output, "ON")
+        self._scpi.check_errors()
+        return reading
+
+    def _select(self) -> None:
+        """Each time, since the panel's keys change the selection too."""
+        if self._channel is not None:
+            self._scpi.set(self._channel, self._spec.channel)
+            self._scpi.expect(self._channel, self._spec.channel)
+
+    def _reading(self) -> BiasReading:
+        current_a = self._link.query_number(self._commands.measure_current)
+        voltage_v = self._link.query_number(self._commands.measure_voltage)
+        if max(abs(current_a), abs(voltage_v)) > 1e6:
+            text = msg("The bias supply sent a value that is not a measurement. Check its panel.")
+            raise BenchError("invalid_data", text)
+        return BiasReading(current_a, voltage_v)
+
+    def _holds(self, state: State, reading: BiasReading) -> bool:
+        if state.current_a is None:
+            wanted, found, most = state.voltage_v, reading.voltage_v, self._spec.max_voltage_v
+        else:
+            wanted, found, most = state.current_a, reading.current_a, self._spec.max_current_a
+        # A share of zero is nothing, so zero is held to a share of the bench's limit.
+        return abs(found - (wanted or 0.0)) <= abs(wanted or most) * state.tolerance_percent / 100.0
+
+
+def _unregulated(state: State, reading: BiasReading) -> BenchError:
+    wanted = msg("{value:g} A", value=state.current_a)
+    text = msg(
+        "State {state} needs {wanted} ± {tolerance:g} %, but the supply gives {current:.4g} A at "
+        "{voltage:.4g} V. Check the control leads, and max_voltage and max_current in the bench "
+        "file.",
+        state=state.name,
+        wanted=msg("{value:g} V", value=state.voltage_v) if state.current_a is None else wanted,
+        tolerance=state.tolerance_percent,
+        current=reading.current_a,
+        voltage=reading.voltage_v,
+    )
+    return BenchError("bias_unregulated", text, "4.1.3")
+
+
+def build(context: Context) -> ScpiSupply:
+    assert context.bench.bias is not None
+    return ScpiSupply(context, context.bench.bias)

@@ -1,0 +1,29 @@
+"""A Kepco BOP 36-12: the mode's own setting gives the sign, and the other is a limit."""
+
+from circiso.sim.instrument import Instrument
+from circiso.sim.scpi import parse_choice
+from circiso.sim.supply import Supply
+from circiso.sim.world import World
+from circiso.specs.equipment import Role
+
+
+class Bop(Supply):
+    identity = "KEPCO,BOP 36-12,SIMULATED,1.0"
+    voltage_range_v = (-36.0, 36.0)
+    current_range_a = (-12.0, 12.0)
+
+    def __init__(self, world: World) -> None:
+        super().__init__(world)
+        self.setting("FUNCtion:MODE", "mode", lambda a: parse_choice(a, ("VOLTage", "CURRent")))
+        self.on("FUNCtion:MODE?", lambda _: self.show(self.mode == "CURR"))
+
+    def power_on(self) -> None:
+        self.mode = "VOLT"
+        super().power_on()
+
+    def sign(self) -> float:
+        return self.current_a if self.mode == "CURR" else self.voltage_v
+
+
+def build(world: World) -> dict[Role, Instrument]:
+    return {"bias": Bop(world)}

@@ -1,0 +1,16 @@
+"""An Agilent E3633A in its 20 V range: one output, one polarity."""
+
+from circiso.sim.instrument import Instrument
+from circiso.sim.supply import Supply
+from circiso.sim.world import World
+from circiso.specs.equipment import Role
+
+
+class E3633a(Supply):
+    identity = "Agilent Technologies,E3633A,SIMULATED,2.1-6.1-2.1"
+    voltage_range_v = (0.0, 20.6)
+    current_range_a = (0.0, 10.3)
+
+
+def build(world: World) -> dict[Role, Instrument]:
+    return {"bias": E3633a(world)}
