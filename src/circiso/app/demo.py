@@ -23,7 +23,8 @@ from circiso.store.store import Store
 
 _SERIALS = [f"{number:04d}" for number in range(1, 17)]
 # Typical isolation and its spread, against a limit of 20 dB.
-_GOOD_DB, _AS_BUILT_DB, _RETUNED_DB = (23.8, 0.3), (22.0, 1.4), (23.5, 0.3)
+_SAMPLE_DB = {1: (25.4, 0.3), 2: (23.8, 0.3)}
+_AS_BUILT_DB, _RETUNED_DB = (22.0, 1.4), (23.5, 0.3)
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,8 @@ def run_demo(folder: Path, language: Language, show: Callable[[Run], None]) -> D
     location = folder / f"{stem}.db"
     shift = Shift(render(msg("Operator 1"), language), Climate(23.0, 55.0, 100.2))
     runs = []
-    for method in (1, 2):
-        runs.append(measure_device(_setup(method, _GOOD_DB), f"M{method}", shift, location, None))
+    for method, sample_db in _SAMPLE_DB.items():
+        runs.append(measure_device(_setup(method, sample_db), f"M{method}", shift, location, None))
         show(runs[-1])
     shift = replace(shift, lot="DEMO")
     lot, fault = measure_lot(_setup(2, _AS_BUILT_DB), LotOrder(_SERIALS), shift, location, None)

@@ -91,11 +91,7 @@ def _history(run: Run, store: Store | None) -> History:
             or (run.serial and (each.product, each.simulated) == (run.product, run.simulated))
         ]
         return History(runs)
-    lot = store.lot(run.lot)
-    naming = [
-        f for f in lot.findings if f", {run.serial}, " in f", {f.text.values.get('suspects')}, "
-    ]
-    return History([each for each in lot.runs if each.serial == run.serial], naming)
+    return History(store.summaries(run.lot, run.serial), store.withdrawn(run.lot))
 
 
 def _details(lot: LotRecord, store: Store | None) -> LotDetails:

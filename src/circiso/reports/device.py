@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from circiso.core.findings import Finding
 from circiso.core.result import PairResult, Point, Verdict
 from circiso.core.text import Text, frequency_text, msg
 from circiso.record.run import Run, RunSummary
@@ -31,10 +30,17 @@ _PAIRS_ON_A_PAGE = 3
 
 @dataclass(frozen=True)
 class History:
-    """What the store knows besides: the device's runs, oldest first, and its lot's doubts of it."""
+    """What the store knows besides: the device's runs, oldest first, and the withdrawn ids."""
 
     runs: Sequence[RunSummary] = ()
-    findings: Sequence[Finding] = ()
+    withdrawn: frozenset[str] = frozenset()
+
+    def source_of(self, run: Run) -> RunSummary:
+        """The run that took the traces, as far as it is known."""
+        known, source = {each.id: each for each in self.runs}, run.summary()
+        while source.parent in known:
+            source = known.pop(source.parent)
+        return source
 
 
 def device_report(run: Run, history: History, say: Wording) -> Report:
@@ -46,7 +52,7 @@ def device_report(run: Run, history: History, say: Wording) -> Report:
         *sections.instruments_section(say, [run]),
         *_results(run, say),
         *_corrected(run, say),
-        *sections.findings_section(say, [*history.findings, *run.findings, *unfinished]),
+        *sections.findings_section(say, [*run.findings, *unfinished]),
         Heading(say(msg("Conclusion"))),
         _conclusion(run, history, say),
         sections.signatures(say, [run.operator]),
@@ -71,11 +77,7 @@ def _identity(run: Run, history: History, say: Wording) -> list[Block]:
     rows.add(msg("Product"), say.given(run.product))
     rows.add(msg("Serial"), say.given(run.serial))
     rows.add(msg("Lot"), run.lot)
-    # Only a measured run's own date is that of the measurement.
-    known = {each.id: each for each in history.runs}
-    first = run.summary()
-    while first.parent in known:
-        first = known.pop(first.parent)
+    first = history.source_of(run)
     measured = say.moment(first.started_at) if first.origin == "measured" else None
     rows.add(msg("Date of measurement"), say.given(measured))
     if run.origin != "measured":
@@ -88,7 +90,8 @@ def _identity(run: Run, history: History, say: Wording) -> list[Block]:
         rows.add(msg("Calculated by"), f"circiso {run.software_version}")
     for other in history.runs:
         if other.counts and other.id != run.id:
-            words = f"{say.verdict(other).words}, {say.moment(other.started_at)}, {other.id}"
+            verdict = say.verdict(other, history.withdrawn).words
+            words = f"{verdict}, {say.moment(other.started_at)}, {other.id}"
             rows.add(msg("Other runs of this device"), words)
     return [Heading(say(msg("Device under test"))), rows.facts()]
 
@@ -123,7 +126,7 @@ def _results_table(say: Wording, rows: list[list[Words]], probability: float) ->
         msg("Margin, dB"),
         msg("Conformity"),
     )
-    return Table(headers, rows, [2.3, 2.6, 2.0, 3.1, 1.7, 1.6, 4.7], left=())
+    return Table(headers, rows, [2.1, 2.4, 1.9, 2.9, 1.5, 1.5, 5.7], left=())
 
 
 def _row(say: Wording, pair: PairResult, point: Point, conformity: Toned) -> list[Words]:
@@ -156,6 +159,8 @@ def _results(run: Run, say: Wording) -> list[Block]:
             "Annex A. Results are rounded to match their error; verdicts use unrounded values."
         )
     ]
+    if any(pair.marginal for pair in run.pairs) and not run.conditions.corrected.decides:
+        notes.append(msg("“Marginal” compares the margin with the error at the limit itself."))
     if run.conditions.product_error_db is not None:
         notes.append(msg("The product's own error is quoted where it is larger."))
     if any(None in (p.worst.error_minus_db, p.worst.error_plus_db) for p in run.pairs):
@@ -241,13 +246,13 @@ def _reservations(run: Run, history: History, say: Wording) -> list[Text]:
         )
     ids = [each.id for each in history.runs]
     after = history.runs[ids.index(run.id) + 1 :] if run.id in ids else ()
-    if later := [each for each in after if each.counts]:
+    if later := [each for each in after if each.counts and each.id not in history.withdrawn]:
         text = msg(
             "The device was measured again later, in run {run}: {verdict}.",
             run=later[-1].id,
             verdict=say.verdict(later[-1]).words,
         )
         found.append(text)
-    if history.findings:
-        found.append(msg("A finding of the lot names this device. Clear it up before acceptance."))
+    if run.parent and history.source_of(run).id in history.withdrawn:
+        found.append(msg("Its traces come from a withdrawn run and cannot be trusted."))
     return found

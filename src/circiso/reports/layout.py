@@ -47,6 +47,7 @@ class Table:
     rows: Sequence[Sequence[Words]]
     widths: Sequence[float]
     left: Sequence[int] = (0,)
+    small: bool = False
 
 
 @dataclass(frozen=True)

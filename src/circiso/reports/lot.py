@@ -189,7 +189,9 @@ def _unjudged(lot: LotRecord, details: LotDetails, say: Wording) -> list[Block]:
     rows: list[list[Words]] = []
     for run in lot.unjudged:
         cause = say(joined([finding.text for finding in details.causes.get(run.id, ())]))
-        rows.append([run.serial or ABSENT, run.id, say.verdict(run), cause or ABSENT])
+        rows.append(
+            [run.serial or ABSENT, run.id, say.verdict(run, lot.withdrawn), cause or ABSENT]
+        )
     headers = say.all(msg("Serial"), msg("Run"), msg("Outcome"), msg("Cause"))
     table = Table(headers, rows, [3.2, 4.6, 3.0, 7.2], left=(0, 3))
     return [Heading(say(msg("Devices without a verdict"))), table] if rows else []
@@ -222,12 +224,20 @@ def _conclusion(lot: LotRecord, say: Wording) -> Conclusion:
         lines.append(msg("Undecided: {serials}.", serials=_named(undecided)))
     if unjudged := [run.serial or run.id for run in lot.unjudged]:
         lines.append(msg("Without a verdict: {serials}.", serials=_named(unjudged)))
-    if lot.findings:
-        lines.append(msg("The lot has findings of its own. Clear them up before acceptance."))
+    if doubted := [each.serial for each in lot.devices if _fails_corrected(each.final)]:
+        text = msg("Under the limit once load-corrected: {serials}.", serials=_named(doubted))
+        lines.append(text)
+    if lot.withdrawn:
+        count = len(lot.withdrawn)
+        lines.append(
+            msg("Runs withdrawn (see the findings) and not counted: {count}.", count=count)
+        )
     lines.append(msg("Each device counts by its last verdict; unmeasured devices are not counted."))
-    whole = len(passed) == total > 0 and not lot.findings
+    whole = len(passed) == total > 0 and not doubted
     tone: Tone = "pass" if whole else "fail" if failed else "doubt"
     words = say(msg("Devices that conform: {passed} of {total}", passed=len(passed), total=total))
+    if not lot.devices:
+        words = say(msg("No device has a verdict"))
     words += f" ({say(msg('simulated'))})" * lot.simulated
     return Conclusion(Toned(words, tone), say.all(*lines))
 
@@ -241,9 +251,17 @@ def remarks(device: Device, say: Wording) -> str:
         found.append(msg("load-corrected"))
     if final.verdict is not Verdict.INDETERMINATE and final.worst and final.worst.marginal:
         found.append(msg("marginal"))
+    if _fails_corrected(final):
+        found.append(msg("under the limit once load-corrected"))
     if final.verdict is Verdict.FAIL and _meets_the_limit(final):
         found.append(msg("see its own report for the cause"))
     return "; ".join(say.all(*found))
+
+
+def _fails_corrected(run: RunSummary) -> bool:
+    """It passed by the standard, and the result that is only for information disagrees."""
+    margins_db = (each.corrected.margin_db or 0.0 for each in run.pairs if each.corrected)
+    return run.verdict is Verdict.PASS and min(margins_db, default=0.0) < 0.0
 
 
 def _meets_the_limit(run: RunSummary) -> bool:
@@ -253,21 +271,20 @@ def _meets_the_limit(run: RunSummary) -> bool:
 def _devices(lot: LotRecord, say: Wording) -> list[Block]:
     rows: list[list[Words]] = []
     for number, device in enumerate(lot.devices, 1):
-        run, figures = device.final, [ABSENT] * 4
+        run, figures = device.final, [ABSENT] * 3
         if (worst := run.worst) is not None:
             margins = (
                 f"{each.pair.label}:\u00a0{rounded_margin(each.deciding, say.language)}"
                 for each in run.pairs
             )
             at = f"{worst.pair.label}; {say(frequency_text(worst.deciding.frequency_hz))}"
-            figures = [at, *say.isolation(worst.deciding), "  ".join(margins)]
+            figures = [at, " ".join(say.isolation(worst.deciding)), "  ".join(margins)]
         rows.append([str(number), device.serial, *figures, say.verdict(run), remarks(device, say)])
     headers = say.all(
         msg("No."),
         msg("Serial"),
         msg("Worst point"),
-        msg("Isolation, dB"),
-        msg("Error, dB"),
+        msg("Isolation and its error, dB"),
         msg("Margin of each pair, dB"),
         msg("Verdict"),
         msg("Remarks"),
@@ -279,5 +296,5 @@ def _devices(lot: LotRecord, say: Wording) -> list[Block]:
     return [
         Heading(say(msg("Annex. Results of each device")), annex=True, new_page=True),
         Note(say(note)),
-        Table(headers, rows, [0.9, 2.3, 2.4, 1.6, 1.7, 4.7, 2.0, 2.4], left=(1, 7)),
+        Table(headers, rows, [0.9, 2.2, 2.4, 2.5, 4.7, 2.5, 2.8], left=(1, 6), small=True),
     ]

@@ -27,7 +27,7 @@ def _chart(lot: LotRecord, say: Wording, draw: Callable[[Axes], None], image_for
         figure.legend(loc="outside lower center", ncols=columns)
 
     title = list(filter(None, [say.banner(lot.simulated)]))
-    return canvas.drawn(with_legend, 2.35, title, image_format)
+    return canvas.drawn(with_legend, 2.3, title, image_format)
 
 
 def _margins_db(lot: LotRecord) -> Real:
@@ -36,6 +36,7 @@ def _margins_db(lot: LotRecord) -> Real:
 
 def histogram(lot: LotRecord, say: Wording, image_format: str) -> bytes:
     def draw(axes: Axes) -> None:
+        axes.set_title(say(msg("Histogram of the margins")))
         edges_db = histogram_edges_db(_margins_db(lot))
         counts = np.histogram(_margins_db(lot), edges_db)[0]
         colours = [RED if edge_db < 0.0 else BLUE for edge_db in edges_db[:-1]]
@@ -50,6 +51,7 @@ def histogram(lot: LotRecord, say: Wording, image_format: str) -> bytes:
 
 def control_chart(lot: LotRecord, say: Wording, image_format: str) -> bytes:
     def draw(axes: Axes) -> None:
+        axes.set_title(say(msg("Control chart of the margins")))
         margins_db = _margins_db(lot)
         order = np.arange(1, margins_db.size + 1)
         size = 3.5 if margins_db.size <= 100 else 1.5
@@ -72,6 +74,7 @@ def failure_chart(
     lot: LotRecord, band_hz: tuple[float, float], say: Wording, image_format: str
 ) -> bytes:
     def draw(axes: Axes) -> None:
+        axes.set_title(say(msg("Failures by the frequency of the worst point")))
         unit_hz, name = canvas.frequency_axis(band_hz[1])
         by_pair: dict[str, list[float]] = {}
         for each in lot.failures:

@@ -56,7 +56,7 @@
 )
 
 #let ruled(part) = block(breakable: part.rows.len() > 6, {
-  set text(size: if part.widths.len() > 7 { 8.5pt } else { 9.5pt })
+  set text(size: if part.small { 8.5pt } else { 9.5pt })
   table(
     columns: part.widths.map(width => width * 1fr),
     stroke: rule,

@@ -101,7 +101,7 @@ def devices_sheet(lot: LotRecord, say: Wording) -> Sheet:
         worst = run.worst if count else None
         return [
             run.serial,
-            say.verdict(run),
+            say.verdict(run, lot.withdrawn),
             worst.pair.label if worst else None,
             *_point(worst.deciding if worst else None),
             *map(judged.get, pairs),
@@ -139,7 +139,7 @@ def runs_sheet(lot: LotRecord, say: Wording) -> Sheet:
             run.id,
             run.started_at,
             _nature(say, run),
-            say.verdict(run),
+            say.verdict(run, lot.withdrawn),
         ]
         for each in run.pairs:
             beside = _point(each.corrected) if corrected else []

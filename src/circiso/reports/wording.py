@@ -1,6 +1,6 @@
 """Words, numbers and dates in a report's language."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 
@@ -8,6 +8,7 @@ from circiso.core.pair import verdict_of
 from circiso.core.result import Flag, Point, Verdict
 from circiso.core.text import Text, msg
 from circiso.i18n import Language, number, render
+from circiso.record.lot import withdrawal
 from circiso.record.run import Run, RunSummary
 from circiso.record.words import rounded, verdict_text
 from circiso.reports.layout import Tone, Toned
@@ -22,8 +23,8 @@ def tone_of(verdict: Verdict | None) -> Tone:
 
 
 def is_void(run: Run) -> bool:
-    """A run without limits has no verdict to show its fault in."""
-    return Verdict.ERROR in (run.verdict, verdict_of(run.findings))
+    """A withdrawn run keeps its old verdict, and one without limits has none to show a fault."""
+    return Verdict.ERROR in (run.verdict, verdict_of(run.findings)) or bool(withdrawal(run))
 
 
 def each_once(words: Iterable[str | None], separator: str = "; ") -> str:
@@ -57,7 +58,9 @@ class Wording:
         value, error = rounded(point, self.language)
         return f"≥ {value}" if point.flags & Flag.LOWER_BOUND else value, error
 
-    def verdict(self, run: Run | RunSummary) -> Toned:
+    def verdict(self, run: Run | RunSummary, withdrawn: Container[str] = ()) -> Toned:
+        if run.id in withdrawn or (isinstance(run, Run) and withdrawal(run)):
+            return Toned(self(msg("WITHDRAWN")), "doubt")
         if run.finished_at is None:
             return Toned(self(msg("INTERRUPTED")), "doubt")
         verdict = Verdict.ERROR if isinstance(run, Run) and is_void(run) else run.verdict
