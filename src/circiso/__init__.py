@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from circiso.app.budget import budget
     from circiso.app.characterize import characterize
     from circiso.app.measure import check, lot, run
+    from circiso.app.report import report
     from circiso.app.stored import replay, results
     from circiso.errors import CircisoError
 
@@ -25,6 +26,7 @@ __all__ = [
     "check",
     "lot",
     "replay",
+    "report",
     "results",
     "run",
 ]
@@ -38,6 +40,7 @@ _HOMES = {
     "check": "app.measure",
     "lot": "app.measure",
     "replay": "app.stored",
+    "report": "app.report",
     "results": "app.stored",
     "run": "app.measure",
 }

@@ -9,7 +9,19 @@ from typing import Annotated
 
 import typer
 
-from circiso.cli import analyze, budget, demo, export, init, measure, sim, stored
+from circiso.cli import (
+    analyze,
+    budget,
+    characterize,
+    demo,
+    export,
+    init,
+    measure,
+    report,
+    serve,
+    sim,
+    stored,
+)
 from circiso.version import __version__
 
 _COMMANDS = (
@@ -20,11 +32,14 @@ _COMMANDS = (
     measure.lot,
     analyze.analyze,
     budget.budget,
+    characterize.characterize,
     stored.results,
     stored.replay,
     export.export,
     stored.recompute,
+    report.report,
     sim.sim,
+    serve.serve,
 )
 # For a console or a file in cp866 or cp1251, which lack these signs.
 _PLAIN = {

@@ -37,7 +37,10 @@ def device(plan: Plan, serial: str | None) -> Prompt:
 
 
 def through(plan: Plan) -> Prompt:
-    text = msg("Through calibration: join the analyser's output to its input, with no device.")
+    text = msg(
+        "Through calibration: join the analyser's output to its input, with no device. Keep in "
+        "the path every cable and adapter whose loss the bench file does not state."
+    )
     return Prompt("through", joined([_safety(plan), text], " "))
 
 

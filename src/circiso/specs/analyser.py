@@ -42,6 +42,8 @@ class Analyser(Remote):
     # Scalar: the sweeper or generator, and how long a through calibration may be reused.
     source: Remote | None = None
     calibration_life_s: Seconds = Field(default=4 * 3600.0, alias="calibration_life")
+    # From the source's set power to the detector. More than this is not a through.
+    max_through_loss_db: Decibels = Field(default=15.0, alias="max_through_loss")
     # Manual: the end of the meter's scale.
     range_db: Decibels | None = Field(default=None, alias="range")
 
