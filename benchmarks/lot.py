@@ -43,7 +43,8 @@ def main(devices="1000"):
     wall_s, cpu_s = end[0] - readings[0][0], end[1] - readings[0][1]
     print(f"{count / wall_s:.1f} devices a second ({count / cpu_s:.1f} a second of CPU)")
     rows = []
-    for last in (window, count):
+    # The first device also pays for making the store and for imports.
+    for last in (window + 1, count):
         before, after = readings[last - window], readings[last]
         row = [1e3 * (after[at] - before[at]) / window for at in range(3)]
         rows.append([*row, end[3] if last == count else after[3]])

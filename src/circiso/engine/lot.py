@@ -78,10 +78,8 @@ class Lot:
         name = "retest " + hashlib.sha256("\n".join(sorted(serials)).encode()).hexdigest()
         if retest:
             # Remembered, so that a retest that is cut short goes on where it was.
-            listed = set(serials)
-            before = [
-                r.id for r in self._store.summaries(self.id) if r.counts and r.serial in listed
-            ]
+            listed, runs = set(serials), self._store.summaries(self.id)
+            before = [run.id for run in runs if run.counts and run.serial in listed]
             self._store.set_fact(self.id, name, before, keep_first=True)
             kept = self._store.fact(self.id, name, list[str])
             replaced = set(before if kept is None else kept)
@@ -152,9 +150,9 @@ class Lot:
 
     def _is_under_way(self, run: RunSummary) -> bool:
         with self._store.claim(self.id, run.serial or "") as mine:
-            return not mine or any(
-                r.counts for r in self._store.summaries(self.id, run.serial)[-1:]
-            )
+            # It may have ended since the lot was read.
+            latest = self._store.summaries(self.id, run.serial)[-1]
+            return not mine or (latest.counts and not withdrawal(self._store.load(latest.id)))
 
     def _once_each(self, serials: Iterable[str]) -> list[str]:
         # All are checked before the first is measured.

@@ -1,0 +1,59 @@
+"""Small, quick lots for tests."""
+
+from contextlib import contextmanager
+
+import pytest
+
+from circiso.app.station import open_station
+from circiso.engine.events import PairDone, ignore
+from circiso.engine.lot import Lot
+from circiso.engine.session import Shift
+from circiso.store.store import Store
+from tests.support import cli, merged, write_specs
+
+ODD_SERIALS = ["0012", "12", "Ц-7/б", "=1+1", "../x", "-x", "#panic()", "a'; DROP TABLE runs;--"]
+
+
+def quick_specs(folder, *faults, isolation_db=26, bench=None, product=None):
+    """Method 1 against a limit of 20 dB. A fault is a kind and the serial that it strikes."""
+    simulation = {
+        "isolation": f"{isolation_db} dB",
+        "spread": "0 dB",
+        "faults": [{"kind": kind, "serial": serial} for kind, serial in faults],
+    }
+    bench = merged({"simulation": simulation}, bench)
+    return write_specs(folder, {"method": 1, "points": 11}, bench, product)
+
+
+def lot_cli(specs, serials, *options, typed=None):
+    arguments = ["--lot", "L", "--serials", serials, "--json", *options]
+    return cli("lot", *specs.arguments, *arguments, typed=typed)
+
+
+def verdicts(document):
+    return [(run["serial"], run["verdict"]) for run in document["runs"]]
+
+
+@contextmanager
+def opened_lot(specs, reference=None, observe=ignore, name="L", operator=None):
+    """The lot, its store and the simulated world."""
+    with open_station(specs.setup(), None, observe) as station, Store(specs.store) as store:
+        lot = Lot(station.session, store, Shift(operator, lot=name), reference)
+        yield lot, store, station.simulator.world
+
+
+def interrupt(specs, serials, after_pairs, reference=None, name="L", **options):
+    """Run a lot and press Ctrl-C once this many pairs are stored."""
+    done = []
+
+    def observe(event):
+        if isinstance(event, PairDone):
+            done.append(event)
+            if len(done) == after_pairs:
+                raise KeyboardInterrupt
+
+    with (
+        opened_lot(specs, reference, observe, name) as (lot, _, _),
+        pytest.raises(KeyboardInterrupt),
+    ):
+        lot.run(serials, **options)
