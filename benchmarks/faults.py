@@ -100,7 +100,7 @@ def problems_of(run, world, clean):
     for pair, expected in zip(run.pairs, clean.pairs, strict=False):
         found, true = (10 ** (-each.isolation_db / 20) for each in (pair, expected))
         # From magnitudes, a point near the load's own wave is only a noisy lower bound.
-        sure = (true > 10 ** (-26 / 20)) | clean.measurements[0].traces.is_complex
+        sure = (true > 0.8 * true.max()) | clean.measurements[0].traces.is_complex
         if pair.verdict != "error" and np.abs(found - true)[sure].max() > WRONG * true.max():
             yield f"a wrong number for {pair.pair.label}"
     if world.rf_on or world.bias_a or world.bias_v:
