@@ -29,22 +29,27 @@ def server(shared_server):
     assert shared_server.errors == ""
 
 
+@pytest.fixture(scope="session")
+def other_tab(context):
+    """Kept from test to test: a new tab costs more than a second."""
+    return Tab(context)
+
+
 @pytest.fixture
-def open_tab(context):
-    tabs = []
-
+def open_tab(other_tab):
     def opened(url):
-        tabs.append(Tab(context, url))
-        return tabs[-1]
+        other_tab.problems.clear()
+        other_tab.open(url)
+        return other_tab
 
-    yield opened
-    for tab in tabs:
-        tab.page.close()
+    return opened
 
 
 @pytest.fixture(scope="session")
 def station_tab(context, shared_server):
-    return Tab(context, shared_server.url)
+    tab = Tab(context)
+    tab.open(shared_server.url)
+    return tab
 
 
 @pytest.fixture

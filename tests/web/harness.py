@@ -113,7 +113,7 @@ class Server:
 
 
 class Tab:
-    def __init__(self, context, url):
+    def __init__(self, context):
         self.page = page = context.new_page()
         self.keys = page.keyboard
         self.requests, self.problems = [], []
@@ -122,7 +122,6 @@ class Tab:
         page.on("websocket", lambda socket: self.requests.append(socket.url))
         page.on("pageerror", lambda error: self.problems.append(str(error)))
         page.on("console", lambda line: line.type == "error" and self.problems.append(line.text))
-        self.open(url)
 
     def __call__(self, selector, **filters):
         return self.page.locator(selector, **filters)

@@ -6,6 +6,8 @@ from datetime import date, timedelta
 import numpy as np
 from playwright.sync_api import expect
 
+from circiso.core.findings import Finding, Severity
+from circiso.core.text import verbatim
 from circiso.store.store import Store
 from tests.support import characterized_specs, cli, write_specs
 
@@ -63,6 +65,14 @@ def test_a_lots_yield_charts_and_download_in_russian(server, open_tab, tmp_path)
         with tab.page.expect_download() as download:
             tab.page.get_by_role("button", name="JSON").click()
         assert json.loads(download.value.path().read_bytes())["lot"] == lot
+
+        with Store(server.specs.store) as store:
+            why = Finding("run_withdrawn", "", Severity.FAULT, verbatim("drift"))
+            store.withdraw(lot, why, [store.summaries(lot, "4")[0].id], why)
+        tab("tbody a").first.click()
+        expect(tab(".heading .tag")).to_have_text("РЕЗУЛЬТАТ АННУЛИРОВАН")
+        tab(".heading a").click()
+        expect(tab("tbody .tag").first).to_have_text("РЕЗУЛЬТАТ АННУЛИРОВАН")
         assert (tab("#injected").count(), tab.problems) == (0, [])
     finally:
         tab.page.context.clear_cookies(name="circiso-language")

@@ -1,6 +1,6 @@
 """The station's headline: what to do now, or the verdict."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from circiso.core.findings import Severity, having
 from circiso.core.result import Verdict
@@ -39,6 +39,13 @@ def banner(kit: Kit, view: View, headline: Headline) -> None:
 
 
 def headline(kit: Kit, view: View) -> Headline:
+    shown = _of_phase(kit, view)
+    if view.rf is Rf.UNSAFE or (view.rf is Rf.BY_HAND and view.phase is Phase.STOPPED):
+        return replace(shown, detail=joined([msg("Switch RF off by hand!"), shown.detail], " "))
+    return shown
+
+
+def _of_phase(kit: Kit, view: View) -> Headline:
     if view.prompt is not None:
         return _question(view.prompt)
     if view.device.run is not None:
@@ -51,8 +58,6 @@ def headline(kit: Kit, view: View) -> Headline:
         return Headline("error" if fault else "notice", msg("Not measured"), advice)
     if view.phase is Phase.STOPPED:
         detail = msg("The device has no verdict. Scan it again to go on where it stopped.")
-        if view.rf is Rf.BY_HAND:
-            detail = joined([msg("Switch RF off by hand!"), detail], " ")
         return Headline("error" if view.rf is Rf.UNSAFE else "notice", msg("Stopped"), detail)
     return {
         Phase.STOPPING: Headline("busy", msg("Stopping…")),
@@ -68,7 +73,9 @@ def headline(kit: Kit, view: View) -> Headline:
 def _question(prompt: Prompt) -> Headline:
     pair = prompt.pair.label if prompt.pair else ""
     if prompt.kind == "position":
-        return Headline("ask", prompt.text, msg("Leave the connections as they are."))
+        title = msg("Short: {position_mm:.2f} mm", position_mm=prompt.position_mm)
+        leave = msg("Leave the connections as they are.")
+        return Headline("ask", title, joined([prompt.text, leave], " "))
     if prompt.kind == "confirm":
         return Headline("ask", msg("Check the readings of pair {pair}", pair=pair))
     name = {"min": verbatim("α_min"), "max": verbatim("α_max")}.get(prompt.reading or "")

@@ -39,7 +39,8 @@ class Desk:
         self._lot: Lot | None = None
         self._closing = False
         last = recall(store, self._station)
-        self._board = Board(View(last if last.current else last.for_next_shift()))
+        choices = last if last.current else last.for_next_shift()
+        self._board = Board(View(choices, simulated=self.bench.simulated))
 
     @property
     def view(self) -> View:
@@ -145,10 +146,12 @@ class Desk:
             board.amend(plan=session.plan)
             checked = session.check(shift.climate)
             findings = checked.findings
+            # `circiso sim` serves its instruments at addresses that look real.
+            served = any("SIMULATED" in (each.identity or "") for each in checked.instruments)
+            board.amend(simulated=setup.bench.simulated or served)
             if not checked.exit_status:
-                record = self.store.lot(shift.lot or "")
-                # Opening a lot fixes its specs. Until the first scan a wrong choice can be mended.
-                self._lot = Lot(session, self.store, shift) if record.runs else None
+                self._lot = Lot(session, self.store, shift)
+                record = self.store.lot(self._lot.id)
                 remember(self.store, self._station, choices)
                 own = [run for run in record.runs if run.station == session.station]
                 cut = bool(own) and own[-1].finished_at is None and not own[-1].is_reference
@@ -176,11 +179,10 @@ class Desk:
         self._board.advance(Phase.FORM, choices=choices, rf=rf, findings=findings, plan=None)
 
     def _measure(self, serial: str, retest: bool) -> None:
-        assert self._session is not None
+        assert self._lot is not None
         run, phase = None, Phase.REFUSED
         failure: tuple[Finding, ...] = ()
         try:
-            self._lot = self._lot or Lot(self._session, self.store, self.view.choices.shift())
             run = self._lot.measure(serial, retest=retest)
         except KeyboardInterrupt:
             phase = Phase.STOPPED

@@ -167,4 +167,4 @@ def _show(kit: Kit, store: Store, runs: Sequence[Run]) -> None:
         run_view(kit, store, runs[0])
     else:
         with box("card"):
-            runs_table(kit, [run.summary() for run in runs])
+            runs_table(kit, [run.summary() for run in runs], ())

@@ -53,11 +53,11 @@ def frame(kit: Kit, desk: Desk, here: str) -> ui.element:
         def build() -> None:
             if waits:
                 kit.link(msg("The station is waiting"), "/", "badge waiting")
-            elif desk.bench.simulated:
+            elif view.simulated:
                 kit.text(msg("SIMULATED BENCH"), "badge simulated")
             kit.text(_rf_text(view.rf), f"badge rf is-{view.rf}")
 
-        status.show((view.rf, waits, desk.bench.simulated), build)
+        status.show((view.rf, waits, view.simulated), build)
 
     follow(desk, show)
     return box("view", "main")

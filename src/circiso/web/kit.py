@@ -109,8 +109,10 @@ class Kit:
             words = msg("{verdict}, marginal", verdict=words)
         self.text(words, f"tag is-{verdict or 'none'}", "span")
 
-    def outcome(self, run: RunSummary) -> None:
-        if run.finished_at is None:
+    def outcome(self, run: RunSummary, withdrawn: bool) -> None:
+        if withdrawn:
+            self.text(msg("WITHDRAWN"), "tag is-error", "span")
+        elif run.finished_at is None:
             self.text(msg("interrupted"), "tag is-none", "span")
         else:
             self.verdict(run.verdict, run.worst is not None and run.worst.marginal)

@@ -48,7 +48,7 @@ def lot_view(kit: Kit, store: Store, names: list[str], lot: LotRecord | None) ->
             with kit.card(msg("Histogram of the margins")):
                 charts.chart(histogram(kit, lot))
     with kit.card(msg("Runs")):
-        latest_runs(kit, lot.runs)
+        latest_runs(kit, lot.runs, lot.withdrawn)
 
 
 def _figures(kit: Kit, lot: LotRecord) -> list[tuple[Words, str]]:

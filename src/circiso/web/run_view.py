@@ -10,6 +10,7 @@ from circiso.core.budget import annex_a
 from circiso.core.result import Corrected, Point, Verdict, flag_names
 from circiso.core.text import Text, frequency_text, joined, msg, verbatim
 from circiso.instruments.link import role_text
+from circiso.record.lot import withdrawal
 from circiso.record.run import Run
 from circiso.record.terms import term_text
 from circiso.record.words import rounded
@@ -30,13 +31,14 @@ def run_view(kit: Kit, store: Store, run: Run) -> None:
     summary = run.summary()
     with box("heading"):
         kit.text(run.serial or run.id, tag="h1")
-        kit.outcome(summary)
+        kit.outcome(summary, bool(withdrawal(run)))
         for mark in marks(summary):
             kit.text(mark, "badge simulated")
         if run.lot:
             kit.link(msg("Lot {lot}", lot=run.lot), address("/lots", lot=run.lot))
         if run.finished_at is not None:
             report_buttons(kit, store, run)
+    kit.findings(withdrawal(run))
     if run.pairs:
         _Explorer(kit, run)
     with box("columns"):

@@ -20,11 +20,12 @@ async def search_view(kit: Kit, store: Store, serial: str) -> None:
         part = typed()
         try:
             runs = await to_thread(store.summaries, serial_contains=part or None, last=RUNS_SHOWN)
+            withdrawn = await to_thread(store.withdrawn)
         except CircisoError as error:
             found.show(object(), partial(kit.findings, error.findings))
         else:
             if part == typed():  # or a later search has overtaken this one
-                found.show(object(), partial(latest_runs, kit, runs))
+                found.show(object(), partial(latest_runs, kit, runs, withdrawn))
 
     with box("heading"):
         field: ui.input = kit.field(msg("Serial, or a part of it"), serial)

@@ -84,6 +84,7 @@ class View:
     phase: Phase = Phase.FORM
     step: int = 0
     rf: Rf = Rf.UNKNOWN
+    simulated: bool = False
     plan: Plan | None = None
     # What holds for the whole shift, or why it could not begin.
     findings: tuple[Finding, ...] = ()

@@ -123,12 +123,12 @@ class _Panels:
             kit.text(msg("Do not touch the bench yet."), "hands-off-words")
         elif view.phase is Phase.REPEATED:
             runs = [run for run in _runs(view) if run.serial == device.serial]
-            self._run_list(runs)
+            self._run_list(runs, view)
         elif device.run is not None or device.findings:
             self._result(view)
         else:
             kit.findings([*_grave(view.findings), *coming_due(plan.setup.bench)])
-            self._run_list(_runs(view))
+            self._run_list(_runs(view), view)
 
     def _result(self, view: View) -> None:
         kit, run, findings = self._kit, view.device.run, view.device.findings
@@ -144,13 +144,17 @@ class _Panels:
                 report_button(kit, self._desk.store, run, "pdf", msg("Report (PDF)"))
                 kit.link(msg("Details"), address("/run", id=run.id), "key")
 
-    def _run_list(self, runs: Sequence[RunSummary]) -> None:
-        kit = self._kit
+    def _run_list(self, runs: Sequence[RunSummary], view: View) -> None:
+        kit, gone = self._kit, view.lot.withdrawn if view.lot else ()
         kit.text(
             msg("Earlier in this lot") if runs else msg("No devices in this lot yet"), tag="h2"
         )
         rows: list[list[Cell]] = [
-            [run.serial or "—", kit.moment(run.started_at), partial(kit.outcome, run)]
+            [
+                run.serial or "—",
+                kit.moment(run.started_at),
+                partial(kit.outcome, run, run.id in gone),
+            ]
             for run in runs[: -_RECENT_RUNS - 1 : -1]
         ]
         kit.table([], rows)

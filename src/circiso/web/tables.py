@@ -1,6 +1,6 @@
 """Tables that several views share."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 
 from circiso.core.result import PairResult, Point, Verdict
@@ -63,16 +63,16 @@ def marks(run: RunSummary) -> list[Text]:
     )
 
 
-def latest_runs(kit: Kit, oldest_first: Sequence[RunSummary]) -> None:
+def latest_runs(kit: Kit, oldest_first: Sequence[RunSummary], withdrawn: Collection[str]) -> None:
     if not oldest_first:
         kit.text(msg("No run was found."))
         return
-    runs_table(kit, oldest_first[: -RUNS_SHOWN - 1 : -1])
+    runs_table(kit, oldest_first[: -RUNS_SHOWN - 1 : -1], withdrawn)
     if len(oldest_first) >= RUNS_SHOWN:
         kit.text(msg("The last {count} are shown.", count=RUNS_SHOWN), "caption")
 
 
-def runs_table(kit: Kit, runs: Sequence[RunSummary]) -> None:
+def runs_table(kit: Kit, runs: Sequence[RunSummary], withdrawn: Collection[str]) -> None:
     headers = [msg("Serial"), msg("Lot"), msg("Product"), msg("Time"), msg("Margin, dB")]
     rows: list[list[Cell]] = [
         [
@@ -81,7 +81,7 @@ def runs_table(kit: Kit, runs: Sequence[RunSummary]) -> None:
             run.product or "—",
             kit.moment(run.started_at),
             kit.number(None if run.verdict is Verdict.ERROR else margin_db(run), "+.2f"),
-            partial(kit.outcome, run),
+            partial(kit.outcome, run, run.id in withdrawn),
             joined(marks(run), ", "),
         ]
         for run in runs
