@@ -3,10 +3,8 @@
 python -m benchmarks.kills [KILLS] [POSTGRESQL_URL]
 """
 
-import os
 import random
 import secrets
-import subprocess
 import sys
 import tempfile
 import time
@@ -17,19 +15,20 @@ from pathlib import Path
 from circiso.engine.replay import replay
 from circiso.record.codec import pack
 from circiso.store.store import Store
-from tests.support import start_cli, write_specs
+from tests.store.processes import Program
+from tests.support import write_specs
+
+# SIGKILL, and what multiprocessing reports for it on Windows.
+_KILLED = (-9, -15)
 
 
 def started(specs, lot, serials):
     """The program, once it has opened the lot and is about to measure."""
-    process = start_cli(
-        "lot", *specs.arguments, "--lot", lot, "--serials", f"{serials[0]}..{serials[-1]}",
-        stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8",
-        env=os.environ | {"PYTHONUTF8": "1"},
-    )  # fmt: skip
-    first = process.stdout.readline()
-    assert "climate_not_given" in first, first + process.communicate()[0]
-    return process
+    listed = f"{serials[0]}..{serials[-1]}"
+    program = Program("lot", *specs.arguments, "--lot", lot, "--serials", listed)
+    first = program.read()
+    assert "climate_not_given" in first, first + program.finish()[1]
+    return program
 
 
 def committed(store, lot, known):
@@ -50,31 +49,30 @@ def campaign(specs, kills, seed=1):
     serials = [f"{number:04d}" for number in range(1, 2 * kills + 3)]
     kept, announced, fell, device_s = {}, [], Counter(), None
     for _ in range(kills):
-        with started(specs, lot, serials) as process:
-            said = ""
-            if device_s is None:
-                began = time.perf_counter()
-                said = process.stdout.readline()
-                device_s = time.perf_counter() - began
-            time.sleep(chance.uniform(0.0, 1.2 * device_s))
-            alive = process.poll() is None
-            process.kill()
-            said += process.stdout.read()
+        program, said = started(specs, lot, serials), ""
+        if device_s is None:
+            began = time.perf_counter()
+            said = program.read()
+            device_s = time.perf_counter() - began
+        time.sleep(chance.uniform(0.0, 1.2 * device_s))
+        program.process.kill()
+        status, rest = program.finish()
+        assert status in (0, *_KILLED), rest
+        said += rest
         announced += [line.split()[0] for line in said.splitlines() if "(simulated)" in line]
         with Store(specs.store) as store:
             now = committed(store, lot, kept)
             assert kept.items() <= now.items(), "a committed pair was changed"
             kept, runs = now, store.summaries(lot)
         assert set(announced) <= {run.serial for run in runs if run.counts}, "a verdict was lost"
-        if not alive:
+        if status == 0:
             fell["after the lot's end"] += 1
         elif not runs or runs[-1].finished_at:
             fell["between devices"] += 1
         else:
             fell[f"with {sum(run_id == runs[-1].id for run_id, _ in kept)} pairs stored"] += 1
-    with started(specs, lot, serials) as process:
-        said = process.stdout.read()
-    assert process.returncode == 0, said
+    status, said = started(specs, lot, serials).finish()
+    assert status == 0, said
     announced += [line.split()[0] for line in said.splitlines() if "(simulated)" in line]
     assert len(announced) == len(set(announced)), "a device was measured twice"
     with Store(specs.store) as store:

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 import yaml
@@ -128,6 +129,16 @@ def test_resuming_sweeps_only_the_pairs_that_are_missing(after_pairs, tmp_path):
     assert pack(run.measurements[:after_pairs]) == pack(before.measurements)
     assert (run.verdict, "resumed" in codes(run)) == ("pass", True)
     assert circiso.replay(run.id, store=specs.store)["verdict"] == "pass"
+
+
+def test_a_run_on_real_instruments_resumes_too(tmp_path):
+    specs = quick_specs(tmp_path)
+    interrupt(specs, ["A1"], after_pairs=1)
+    with opened_lot(specs) as (lot, store, _):
+        cut = store.load(store.summaries()[0].id)
+        real = replace(cut, id="real", conditions=replace(cut.conditions, real_bench=True))
+        store.begin(real)
+        assert lot.measure("A1").id == "real"
 
 
 @pytest.mark.parametrize("option", [("--operator", "Operator 2"), ("--temperature", "25")])

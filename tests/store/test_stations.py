@@ -1,9 +1,7 @@
 """Several stations on one store, and the password that they reach it with."""
 
-import json
 import logging
-import subprocess
-import sys
+import time
 import zlib
 from dataclasses import replace
 
@@ -15,49 +13,37 @@ from circiso.engine.events import Notice, RunFinished
 from circiso.store.store import Store
 from tests.store.engines import content
 from tests.store.lots import interrupt, lot_cli, opened_lot, quick_specs, verdicts
-from tests.support import cli, start_cli
-
-HOLDER = """
-import sys
-from circiso.store.store import Store
-with Store(sys.argv[1]).claim("L", "A1") as mine:
-    print(mine, flush=True)
-    sys.stdin.read()
-"""
+from tests.store.processes import CONTEXT, Program
+from tests.support import cli
 
 
 def test_four_processes_share_a_lot_with_nothing_lost_or_doubled(location, tmp_path):
-    serials = [f"A{number:02d}" for number in range(1, 13)]
-    stations = []
+    # They also create the store at the same moment.
+    barrier, stations = CONTEXT.Barrier(4), []
     for number in range(4):
         specs = quick_specs(tmp_path / str(number), bench={"name": f"bench-{number}"})
-        arguments = [*replace(specs, store=location).arguments, "--lot", "L", "--serials", "-"]
-        pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-        stations.append(start_cli("lot", *arguments, "--json", **pipes))
-    # All four wait for their first scan, and then get the same serials at the same moment.
-    for station in stations:
-        assert b"climate_not_given" in station.stderr.readline()
-    for station in stations:
-        station.stdin.write("\n".join([*serials, ""]).encode())
-        station.stdin.flush()
-    said = [station.communicate() for station in stations]
-    assert [station.returncode for station in stations] == [0] * 4, said
-    assert sum(err.count(b"PASS") for _, err in said) == len(serials)
+        arguments = [*replace(specs, store=location).arguments, "--lot", "L", "--serials", "1..12"]
+        stations.append(Program("lot", *arguments, barrier=barrier))
+    ends = [station.finish() for station in stations]
+    assert [status for status, _ in ends] == [0] * 4, ends
+    assert sum(said.count("PASS") for _, said in ends) == 12
     with Store(location) as store:
         runs = store.summaries("L")
-        assert sorted(run.serial for run in runs) == serials
+        assert sorted(int(run.serial) for run in runs) == list(range(1, 13))
         assert {len(store.load(run.id).measurements) for run in runs} == {3}
-    assert {r["run"] for out, _ in said for r in json.loads(out)["runs"]} == {r.id for r in runs}
 
 
-def test_a_claim_excludes_another_process_and_dies_with_it(store, location):
-    command = [sys.executable, "-c", HOLDER, str(location)]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
-        assert holder.stdout.readline().strip() == b"True"
-        with store.claim("L", "A1") as same, store.claim("M", "A1") as of_another_lot:
-            assert (same, of_another_lot) == (False, True)
-        holder.kill()
-    # A server needs a moment to notice; the test's time limit ends the wait.
+def test_a_claim_excludes_another_process_and_dies_with_it(store, location, tmp_path):
+    slow = {"simulation": {"realtime": True, "reconnect_time": "100 s"}}
+    arguments = replace(quick_specs(tmp_path, bench=slow), store=location).arguments
+    holder = Program("lot", *arguments, "--lot", "L", "--serials", "A1..A1")
+    # Here and below, the test's time limit ends the wait.
+    while not store.summaries():
+        time.sleep(0.05)
+    with store.claim("L", "A1") as same, store.claim("M", "A1") as of_another_lot:
+        assert (same, of_another_lot) == (False, True)
+    holder.process.kill()
+    holder.finish()
     mine = False
     while not mine:
         with store.claim("L", "A1") as mine:
@@ -95,8 +81,8 @@ def test_a_list_comes_back_to_a_serial_that_another_station_gave_up(store, locat
 
 
 def test_a_lot_killed_at_random_moments_has_each_serial_once(location, tmp_path):
-    count, fell = campaign(replace(quick_specs(tmp_path), store=location), kills=2)
-    assert (count, fell.total()) == (6, 2)
+    count, fell = campaign(replace(quick_specs(tmp_path), store=location), kills=3)
+    assert (count, fell.total()) == (8, 3)
 
 
 def test_the_password_is_in_no_record_message_or_log(postgresql, tmp_path, caplog):

@@ -140,10 +140,12 @@ class Lot:
         if last is None or last.finished_at is not None or last.station != self._session.station:
             return None
         run, plan, shift = self._store.load(last.id), self._session.plan, self._shift
+        # That much is known only once the instruments have answered.
+        conditions = replace(plan.conditions, real_bench=run.conditions.real_bench)
         same = (
             (run.operator, run.climate) == (shift.operator, shift.climate)
             and run.software_version == __version__
-            and pack(run.conditions) == pack(plan.conditions)
+            and pack(run.conditions) == pack(conditions)
             and not any(differences(run.specs, plan.setup.snapshot(), ("address", "simulation")))
         )
         return run if same and not withdrawal(run) else None

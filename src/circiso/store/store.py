@@ -95,6 +95,15 @@ class Store:
                 run = replace(run, **vars(unpack(ending, _Ending)))
             return run_with(_remarks(connection, remarks.c.run == run_id)[:1], run)
 
+    def headers(self, lot: str) -> Iterator[Run]:
+        """The lot's runs as they began, without traces or results; oldest first."""
+        query = sa.select(runs.c.header).where(runs.c.lot == lot).order_by(runs.c.number)
+        with self._database.reading() as connection:
+            blobs = connection.scalars(query).all()
+        # With the connection given back: a slow reader must not hold up a station's commit.
+        with self._database.worded_errors():
+            yield from (unpack(blob, Run) for blob in blobs)
+
     def transcript(self, run_id: str) -> tuple[Chunk, ...]:
         with self._database.reading() as connection:
             last = sa.select(results.c.transcript).where(results.c.run == run_id)
