@@ -2,7 +2,6 @@
 
 import json
 import os
-import subprocess
 import sys
 from dataclasses import replace
 
@@ -17,7 +16,8 @@ from circiso.errors import InputError
 from circiso.record.codec import pack
 from circiso.store.store import Store
 from tests.store.lots import ODD_SERIALS, interrupt, lot_cli, opened_lot, quick_specs, verdicts
-from tests.support import ROOT, cli, codes, start_cli
+from tests.store.processes import Program
+from tests.support import ROOT, cli, codes
 
 MATRIX = yaml.safe_load((ROOT / "config/benches/sim-auto.yaml").read_text(encoding="utf-8"))[
     "matrix"
@@ -270,22 +270,21 @@ def test_a_list_is_never_measured_on_one_unchanged_device(real, serials):
 def test_what_is_typed_ahead_confirms_nothing(real, yes):
     keyboard, terminal = os.openpty()
     arguments = [*real.arguments, "--lot", "L", "--serials", "-", *["--yes"] * yes]
-    with start_cli("lot", *arguments, stdin=terminal, stderr=subprocess.PIPE) as process:
+    program = Program("lot", *arguments, keyboard=os.ttyname(terminal))
 
-        def until(words):
-            said = b""
-            while not said.endswith(words):
-                said += (byte := process.stderr.read(1))
-                assert byte, said
-            return said
+    def until(words):
+        said = ""
+        while words not in said:
+            said += (more := program.read())
+            assert more, said
+        return said
 
-        until(b"ends the lot):")
-        # A scanner that ends with CR LF, and a second scan that comes too early.
-        os.write(keyboard, b"A1\r\nA2\r\n")
-        said = until(b"ends the lot):" if yes else b"press Enter.")
-        assert b"A2" in said.partition(b"was ignored")[0]
-        os.write(keyboard, b"\x04")
-        assert (b"The input ended" in process.stderr.read()) != yes
+    until("ends the lot")
+    # A scanner that ends with CR LF, and a second scan that comes too early.
+    os.write(keyboard, b"A1\r\nA2\r\n")
+    assert "“A2” was ignored" in until("ends the lot" if yes else "press Enter")
+    os.write(keyboard, b"\x04")
+    assert program.finish()[0] == (0 if yes else 2)
     os.close(keyboard)
     os.close(terminal)
     assert verdicts(circiso.results(store=real.store)) == [("A1", "pass")] * yes

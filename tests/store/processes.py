@@ -2,6 +2,7 @@
 
 import io
 import multiprocessing
+import os
 import sys
 from contextlib import suppress
 
@@ -31,20 +32,22 @@ class _Output(io.TextIOBase):
         return len(text)
 
 
-def _main(arguments, pipe, barrier):
+def _main(arguments, pipe, barrier, keyboard):
     sys.stdout = sys.stderr = _Output(pipe)
+    if keyboard is not None:
+        sys.stdin = os.fdopen(os.open(keyboard, os.O_RDONLY))
     if barrier is not None:
         barrier.wait()
     app([*arguments, "--lang", "en"])
 
 
 class Program:
-    """With a barrier, it starts together with the others that have it."""
+    """With a barrier, it starts together with the others that have it. `keyboard` is a tty."""
 
-    def __init__(self, *arguments, barrier=None):
+    def __init__(self, *arguments, barrier=None, keyboard=None):
         self._pipe, theirs = CONTEXT.Pipe(duplex=False)
-        words = list(map(str, arguments))
-        self.process = CONTEXT.Process(target=_main, args=(words, theirs, barrier), daemon=True)
+        given = (list(map(str, arguments)), theirs, barrier, keyboard)
+        self.process = CONTEXT.Process(target=_main, args=given, daemon=True)
         self.process.start()
         theirs.close()
 
