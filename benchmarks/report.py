@@ -2,7 +2,7 @@
 
 python -m benchmarks.report [DEVICES]
 
-The lot is copies of a few measured runs (method 2, 201 points, 8 positions), a third of them
+The lot is copies of a few measured runs (method 2, 201 points, 8 positions), about half of them
 failures, under their own serials. The yardstick is the same program listing that lot.
 """
 

@@ -1,4 +1,5 @@
 import io
+import json
 import re
 from dataclasses import replace
 
@@ -142,13 +143,16 @@ def test_retests_and_recomputations_name_each_other(lot):
 
 def test_a_withdrawn_pass_is_no_pass():
     run, why = made_run(25.0, lot="L"), Finding(WITHDRAWN, "", Severity.WARNING, verbatim("Drift."))
+    again = recompute(run, None, 21.0)
     with Store() as store:
         store.add(run)
+        store.add(again)
         store.withdraw("L", why, [run.id], why)
-        text = read(store.load(run.id), store=store)
-    assert "WITHDRAWN" in text
-    assert "Drift." in text
-    assert not looks_like_a_pass(text)
+        for each in (store.load(run.id), again):
+            text = read(each, store=store)
+            assert "WITHDRAWN Drift." in text
+            assert not looks_like_a_pass(text)
+            assert json.loads(report_bytes(each, "json", "en", store))["withdrawn"]
 
 
 @pytest.mark.parametrize("decides", [False, True])

@@ -7,7 +7,7 @@ import pytest
 from circiso.app.report import report_bytes
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import verbatim
-from circiso.record.lot import WITHDRAWN
+from circiso.record.lot import WITHDRAWN, LotRecord
 from circiso.store.store import Store
 from tests.reports import made
 from tests.reports.made import ANALYSER, CONDITIONS, made_run, unfinished
@@ -107,6 +107,14 @@ def test_a_simulated_lot_says_so_on_every_page_sheet_and_row(store):
         assert "ИМИТАЦИЯ" in sheet.oddHeader.center.text
     rows = made.csv_records(report_bytes(lot, "csv", "en"))
     assert [row["Kind of data"] for row in rows] == ["SIMULATED"] * 3
+
+
+def test_a_finding_longer_than_a_page_is_whole():
+    serials = ", ".join(f"SN{number:06d}" for number in range(1200))
+    lot = LotRecord("L", [], [Finding("bench_drifted", "", Severity.FAULT, verbatim(serials))])
+    found = made.pages(report_bytes(lot, "pdf", "en"))
+    assert sum("SN0" in page for page in found) > 1
+    assert "".join(found).count("SN0") == 1200
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,8 @@ from datetime import timedelta
 from itertools import count
 from pathlib import Path
 
-from circiso.app.measure import LotOrder, measure_device, measure_lot
+from circiso.app.lot import LotOrder, measure_lot
+from circiso.app.measure import measure_device
 from circiso.app.output import require_writable, write_file
 from circiso.app.report import Subject, report_bytes
 from circiso.core.conformity import Climate

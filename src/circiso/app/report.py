@@ -2,8 +2,6 @@
 
 import json
 import os
-from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from circiso.app.output import write_file
@@ -11,11 +9,12 @@ from circiso.app.station import FilePath
 from circiso.app.stored import find_run
 from circiso.core.findings import Severity
 from circiso.core.text import msg
+from circiso.engine.session import label
 from circiso.errors import InputError
 from circiso.files.exported import safe_name
 from circiso.i18n import Language, system_language
 from circiso.record.document import Document, run_document
-from circiso.record.lot import LotRecord
+from circiso.record.lot import LotRecord, run_with, withdrawal
 from circiso.record.run import Run
 from circiso.reports import sheets
 from circiso.reports.csv_file import csv_bytes
@@ -50,11 +49,16 @@ def report_bytes(
 
 
 def _of_run(run: Run, extension: str, say: Wording, store: Store | None) -> bytes:
+    history = _history(run, store)
+    source = history.source_of(run).id
+    if store is not None and source in history.withdrawn and not withdrawal(run):
+        # It was recomputed, or loaded, before the drift came to light.
+        run = run_with(withdrawal(store.load(source)), run)
     if extension == "json":
-        return _json_bytes(run_document(run, say.language))
+        return _json_bytes(run_document(run, say.language) | {"withdrawn": bool(withdrawal(run))})
     if extension == "csv":
         return csv_bytes(sheets.trace_sheet(run, say), say.language)
-    made = device_report(run, _history(run, store), say)
+    made = device_report(run, history, say)
     if extension == "pdf":
         return pdf_bytes(made)
     return xlsx_bytes(made, say(msg("Report")), sheets.pair_sheets(run, say))
@@ -102,11 +106,7 @@ def _details(lot: LotRecord, store: Store | None) -> LotDetails:
         run.id: [finding for finding in store.load(run.id).findings if finding.severity in grave]
         for run in lot.unjudged
     }
-    return LotDetails(_setups(lot, store), causes)
-
-
-def _setups(lot: LotRecord, store: Store) -> Sequence[Run]:
-    return [replace(store.load(run.id), measurements=(), result=None) for run in lot.runs]
+    return LotDetails(list(store.headers(lot.id)), causes)
 
 
 def report(
@@ -141,7 +141,7 @@ def report(
 
 
 def _find_lot(name: str, store: Store) -> LotRecord:
-    record = store.lot(name.strip())
+    record = store.lot(label(name, "lot"))
     if not record.runs:
         text = msg(
             "{store} has no lot “{lot}”. Its newest lots: {lots}.",

@@ -6,6 +6,7 @@ from functools import partial
 
 from circiso.core.result import PairResult, Point, Verdict
 from circiso.core.text import Text, frequency_text, msg
+from circiso.record.lot import withdrawal
 from circiso.record.run import Run, RunSummary
 from circiso.record.words import rounded_margin
 from circiso.reports import sections
@@ -77,11 +78,11 @@ def _identity(run: Run, history: History, say: Wording) -> list[Block]:
     rows.add(msg("Product"), say.given(run.product))
     rows.add(msg("Serial"), say.given(run.serial))
     rows.add(msg("Lot"), run.lot)
-    first = history.source_of(run)
-    measured = say.moment(first.started_at) if first.origin == "measured" else None
-    rows.add(msg("Date of measurement"), say.given(measured))
+    # A run from files, recomputed or not, began when they were read.
+    dated = run.origin != "files" and not run.sources
+    rows.add(msg("Date of measurement"), say.given(say.moment(run.started_at) if dated else None))
     if run.origin != "measured":
-        rows.add(msg("Date of calculation"), say.moment(run.started_at))
+        rows.add(msg("Date of calculation"), say.moment(run.finished_at or run.started_at))
         parent = msg("recomputed from the raw traces of run {run}", run=run.parent)
         rows.add(msg("Source of the data"), parent if run.parent else msg("saved files"))
     rows.add(msg("Station"), run.bench)
@@ -126,7 +127,8 @@ def _results_table(say: Wording, rows: list[list[Words]], probability: float) ->
         msg("Margin, dB"),
         msg("Conformity"),
     )
-    return Table(headers, rows, [2.1, 2.4, 1.9, 2.9, 1.5, 1.5, 5.7], left=())
+    pair_width = 2.1 if all(len(str(row[0])) < 8 for row in rows) else 3.9
+    return Table(headers, rows, [pair_width, 2.4, 1.9, 2.9, 1.5, 1.5, 7.8 - pair_width], left=())
 
 
 def _row(say: Wording, pair: PairResult, point: Point, conformity: Toned) -> list[Words]:
@@ -220,6 +222,8 @@ def _conclusion(run: Run, history: History, say: Wording) -> Conclusion:
 def _meaning(run: Run) -> Text:
     if run.finished_at is None:
         return msg("The measurement was not finished. There is no verdict on the device.")
+    if why := withdrawal(run):
+        return why[0].text
     if is_void(run):
         return msg(
             "The measurement cannot be trusted and says nothing about the device. Remove the "
@@ -253,6 +257,4 @@ def _reservations(run: Run, history: History, say: Wording) -> list[Text]:
             verdict=say.verdict(later[-1]).words,
         )
         found.append(text)
-    if run.parent and history.source_of(run).id in history.withdrawn:
-        found.append(msg("Its traces come from a withdrawn run and cannot be trusted."))
     return found

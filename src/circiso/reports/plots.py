@@ -46,7 +46,7 @@ def pairs_plot(run: Run, pairs: Sequence[PairResult], say: Wording, image_format
 
     device = msg(
         "Device {serial}, method {method}: {verdict}",
-        serial=canvas.lettered(run.serial or "—", 36),
+        serial=canvas.lettered(run.serial or "—", 28),
         method=run.conditions.method,
         verdict=say.verdict(run).words,
     )

@@ -5,7 +5,7 @@
 
 // A word wider than its cell may break anywhere, and gains no character by it.
 #let fitted(words) = {
-  if not words.contains(regex("\S{11}")) { return words }
+  if not words.contains(regex("\S{7}")) { return words }
   layout(room => words.split("\n").map(line => line.split(" ").map(word => {
     if measure(word).width > room.width { word.clusters().map(box).join() } else { word }
   }).join(" ")).join(linebreak()))
@@ -55,7 +55,10 @@
   ..part.rows.map(((name, value)) => (text(fill: luma(60), name), fitted(value))).flatten(),
 )
 
-#let ruled(part) = block(breakable: part.rows.len() > 6, {
+// What cannot break must fit on a page.
+#let long(cell) = type(cell) == str and cell.len() > 600
+
+#let ruled(part) = block(breakable: part.rows.len() > 6 or part.rows.flatten().any(long), {
   set text(size: if part.small { 8.5pt } else { 9.5pt })
   table(
     columns: part.widths.map(width => width * 1fr),
@@ -64,7 +67,7 @@
     align: (x, y) => horizon + if y > 0 and x in part.left { left } else { center },
     fill: (_, y) => if y == 0 { luma(238) },
     table.header(..part.headers.map(fitted)),
-    ..part.rows.flatten().map(cell => table.cell(breakable: false, shown(cell))),
+    ..part.rows.flatten().map(cell => table.cell(breakable: long(cell), shown(cell))),
   )
 })
 
@@ -72,7 +75,7 @@
 #let conclusion(part) = block(
   width: 100%,
   inset: 7pt,
-  breakable: false,
+  breakable: part.lines.join().len() > 3000,
   sticky: true,
   stroke: 1pt + colours.at(part.verdict.tone),
   {
@@ -82,7 +85,7 @@
   },
 )
 
-#let signatures(part) = block(breakable: false, above: 1em, {
+#let signatures(part) = block(breakable: part.rows.len() > 8, above: 1em, {
   let under(words) = grid.cell(stroke: (top: rule), inset: (top: 2pt), text(size: 7.5pt, words))
   let spaced(body) = pad(top: 5.5mm, bottom: 2.5pt, body)
   grid(
