@@ -88,6 +88,17 @@ def served(setup, role, terminal=False):
         yield each
 
 
+def identified(setup, role):
+    """For a fixture: the instrument, real or simulated, which is made safe afterwards."""
+    with (served if setup.bench.simulated else connected)(setup, role) as bench:
+        bench.setup = setup
+        bench.identities = bench.driver.identify()  # a stranger gets no command
+        try:
+            yield bench
+        finally:
+            bench.driver.make_safe()
+
+
 def need_terminals():
     pytest.importorskip("termios", reason="pseudo-terminals are POSIX")
 

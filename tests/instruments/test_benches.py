@@ -28,6 +28,11 @@ def bench_of(analyser, motor, **keys):
     return {"analyser": {"driver": analyser, **keys}, "sliding_load": {"driver": motor, **keys}}
 
 
+def procedure_for(analyser):
+    """A power meter takes two exchanges for each point."""
+    return {"points": 21 if analyser == "power-meter" else POINTS}
+
+
 def measured(station, store):
     """The run, which must leave the bench safe and replay identically."""
     run, world = station.session.measure("A001", store, Shift()), station.simulator.world
@@ -49,7 +54,7 @@ def assert_lowest_isolation(run, s, within_db):
 @pytest.mark.parametrize("analyser", ANALYSERS)
 def test_every_bench_finds_the_lowest_isolation_of_x_good(analyser, motor, store, tmp_path):
     path = data_file("synthetic/x_good.s3p")
-    setup = write_specs(tmp_path, {"points": POINTS}, bench_of(analyser, motor)).setup()
+    setup = write_specs(tmp_path, procedure_for(analyser), bench_of(analyser, motor)).setup()
     with open_station(setup, None, dut=path) as station:
         run = measured(station, store)
     frequency_hz, s = Touchstone(path).get_sparameter_arrays()
@@ -61,7 +66,9 @@ def test_every_bench_finds_the_lowest_isolation_of_x_good(analyser, motor, store
 @pytest.mark.parametrize("analyser", ANALYSERS)
 def test_every_bench_measures_the_y_junction_over_a_serial_line(analyser, motor, store, tmp_path):
     need_terminals()
-    setup = write_specs(tmp_path, {"points": POINTS}, bench_of(analyser, motor), ONE_PAIR).setup()
+    setup = write_specs(
+        tmp_path, procedure_for(analyser), bench_of(analyser, motor), ONE_PAIR
+    ).setup()
     with open_station(setup, None, terminals=["sliding_load"]) as station:
         run = measured(station, store)
         s = station.simulator.world.true_s(np.linspace(8.5e9, 11.5e9, 1001))

@@ -15,7 +15,7 @@ from circiso.errors import BenchError
 from circiso.instruments.roles import Sweep
 from circiso.specs.equipment import MANUAL
 from circiso.specs.setup import load_setup
-from tests.instruments.rigs import ANALYSERS, MOTORS, POINTS, connected, served, setup_with
+from tests.instruments.rigs import ANALYSERS, MOTORS, POINTS, identified, setup_with
 
 
 def named_file(variable, default=None):
@@ -38,13 +38,7 @@ def instrument(role, name, folder):
             pytest.skip(f"the bench has no automatic {role}")
     else:
         setup = setup_with(folder, role, name)
-    with (served if setup.bench.simulated else connected)(setup, role) as bench:
-        bench.setup = setup
-        bench.identities = bench.driver.identify()  # a stranger gets no command
-        try:
-            yield bench
-        finally:
-            bench.driver.make_safe()
+    yield from identified(setup, role)
 
 
 @pytest.fixture(params=ANALYSERS + HARDWARE)

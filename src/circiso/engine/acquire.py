@@ -7,7 +7,7 @@ import numpy as np
 from circiso.core.arrays import Wave, real, to_attenuation_db
 from circiso.core.standard import without_adapter_loss_db
 from circiso.core.traces import Pair, PairTraces
-from circiso.engine.calibration import Calibration
+from circiso.engine.calibration import Calibration, require_fresh
 from circiso.engine.events import SweepDone
 from circiso.engine.rig import Rig
 from circiso.engine.typed import read_by_eye
@@ -16,6 +16,8 @@ from circiso.record.run import BiasRecord, Measurement
 
 
 def acquire(rig: Rig, pair: Pair, calibration: Calibration | None, *, last: bool) -> Measurement:
+    if calibration is not None:
+        require_fresh(rig, calibration)
     plan = rig.plan
     matrix = plan.setup.bench.matrix
     channels = (matrix and matrix.channels(pair, plan.load)) or ()

@@ -8,6 +8,7 @@ import numpy as np
 
 from circiso.core.arrays import Real, real, to_attenuation_db
 from circiso.core.conformity import check_floor
+from circiso.core.text import frequency_text, msg
 from circiso.engine import prompts
 from circiso.engine.rig import Rig
 from circiso.errors import BenchError
@@ -15,14 +16,22 @@ from circiso.instruments.roles import Analyser, Sweep
 from circiso.record.codec import pack, unpack
 from circiso.record.run import now
 
+# A device that was begun with a valid calibration gets this long to be finished with it.
+_GRACE_S = 3600.0
+
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
     taken_at: datetime
     sweep: Sweep
     instruments: tuple[str, ...]
+    # Magnitudes in √mW, with RF on and off.
     through: Real
     floor: Real
+
+    @property
+    def age_s(self) -> float:
+        return (now() - self.taken_at).total_seconds()
 
 
 @dataclass(frozen=True)
@@ -35,18 +44,15 @@ class Shelf:
 
 def calibrate(rig: Rig, analyser: Analyser, shelf: Shelf) -> Calibration:
     plan = rig.plan
-    instruments = tuple(
-        f"{each.identity} {each.address}"
-        for each in rig.instruments()
-        if each.role in ("analyser", "source", "matrix")
-    )
+    instruments = _instruments(rig)
 
     def reusable() -> bytes:
         kept = shelf.get()
         if kept is None or (kept.sweep, kept.instruments) != (plan.sweep, instruments):
             return b""
-        age_s = (now() - kept.taken_at).total_seconds()
-        return pack(kept) if 0.0 <= age_s < plan.setup.bench.analyser.calibration_life_s else b""
+        # A negative age means that the clock was set back, and the true one is unknown.
+        fresh = 0.0 <= kept.age_s < plan.setup.bench.analyser.calibration_life_s
+        return pack(kept) if fresh else b""
 
     # Through the tape, so that a replay gets the calibration that the run had.
     if kept := rig.tape.exchange("shelf", "calibration", b"", reusable):
@@ -56,6 +62,7 @@ def calibrate(rig: Rig, analyser: Analyser, shelf: Shelf) -> Calibration:
     if not channels:
         rig.ask(prompts.through(plan))
     floor, through = rig.attempt(lambda: _floor_and_through(rig, analyser, channels))
+    _require_through(rig, through)
     for finding in check_floor(
         rig.frequency_hz, to_attenuation_db(floor / through), plan.conditions
     ):
@@ -65,6 +72,47 @@ def calibrate(rig: Rig, analyser: Analyser, shelf: Shelf) -> Calibration:
     calibration = Calibration(taken_at, plan.sweep, instruments, through, floor)
     shelf.put(calibration)
     return calibration
+
+
+def require_fresh(rig: Rig, calibration: Calibration) -> None:
+    """For each pair, since a prompt can wait for the operator all night."""
+    life_s = rig.plan.setup.bench.analyser.calibration_life_s
+
+    def expired() -> bytes:
+        return b"1" * (calibration.age_s > life_s + _GRACE_S)
+
+    if rig.tape.exchange("clock", "calibration expired?", b"", expired):
+        text = msg(
+            "The through calibration ran out while this device was waiting. Measure it again."
+        )
+        raise BenchError("calibration_expired", text, "4.3.4")
+
+
+def _instruments(rig: Rig) -> tuple[str, ...]:
+    """Who they are, where, and how their profiles set them: another input is another detector."""
+    setup = rig.plan.setup
+    said = {each.role: f"{each.identity} {each.address}" for each in rig.instruments()}
+    return tuple(
+        f"{said[role]} {profile.commands}"
+        for role, profile in setup.profiles.items()
+        if role in ("analyser", "source", "matrix")
+    )
+
+
+def _require_through(rig: Rig, through: Real) -> None:
+    """A device left in place is far above the floor too, and would spoil a whole lot."""
+    loss_db = rig.plan.sweep.power_dbm + to_attenuation_db(through)
+    allowed_db = rig.plan.setup.bench.analyser.max_through_loss_db
+    if loss_db.max() > allowed_db:
+        text = msg(
+            "The through loses {loss_db:.1f} dB at {frequency}, more than the {allowed_db:g} dB "
+            "of analyser.max_through_loss. Take the device out, tighten the joints and check that "
+            "RF comes on. If the path has a pad, raise that key.",
+            loss_db=float(loss_db.max()),
+            frequency=frequency_text(float(rig.frequency_hz[loss_db.argmax()])),
+            allowed_db=allowed_db,
+        )
+        raise BenchError("through_too_lossy", text, "4.3.4")
 
 
 def _floor_and_through(

@@ -15,6 +15,7 @@ from circiso.core.traces import Pair
 from circiso.engine.conditions import bench_conditions, with_product
 from circiso.engine.known_load import check_age, with_known_load
 from circiso.errors import InputError
+from circiso.instruments.drivers.scpi_supply import require_polarity
 from circiso.instruments.link import role_text
 from circiso.instruments.roles import Sweep
 from circiso.specs.control import LoadKind
@@ -184,6 +185,7 @@ def _require_equipment(setup: Setup, pairs: tuple[Pair, ...]) -> None:
                 state=state.name,
             )
             raise InputError(text)
+        require_polarity(setup.profiles["bias"], state)
     for pair in pairs:
         if bench.matrix and not bench.matrix.channels(pair, "fixed" if method == 1 else "sliding"):
             raise InputError(msg("matrix.routes has no route for pair {pair}.", pair=pair.label))

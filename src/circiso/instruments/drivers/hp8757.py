@@ -110,12 +110,11 @@ class Hp8757(ScalarAnalyser):
 
     def _switch_rf(self, on: bool) -> None:
         with self._sweeper() as sweeper:
-            sweeper.write(f"RF{on:d}")
-            # The switch has no query; a reply shows at least that the sweeper was listening.
-            sweeper.query_number("OPPL")
+            # The switch has no query; a reply shows at least that the message arrived.
+            sweeper.query_number(f"RF{on:d};OPPL")
             if on and self._sweeper_commands.status:
-                sweeper.write("CS")
-                sweeper.query_number("OPPL")
+                sweeper.sleep(self._pause_s)  # the level's rise must not stay in the status
+                sweeper.query_number("CS;OPPL")
 
     def _verify_settings(self) -> None:
         sweep = self._sweep

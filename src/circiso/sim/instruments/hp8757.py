@@ -17,8 +17,6 @@ from circiso.specs.equipment import Role
 _NOISE_MW = 4.5e-7
 _CLIP_MW = 1e-7
 _SWEEPER_ADDRESS = 19
-# One bus keeps messages in order and two sockets do not, so the sweeper's may come early.
-_OVERTAKING_S = 1.0
 _UNITS = {"GZ": 1e9, "MZ": 1e6, "KZ": 1e3, "HZ": 1.0, "DM": 1.0, "SC": 1.0, "MS": 1e-3}
 
 
@@ -47,6 +45,7 @@ class Sweeper(Coded):
     def __init__(self, world: World) -> None:
         source = world.bench.analyser.source
         self._is_8340 = source is not None and source.driver == "hp8340"
+        self._patience_s = (source or world.bench.analyser).timeout_s / 2.0
         self.bus = threading.Condition(world.lock)
         self.reachable = False
         super().__init__(world)
@@ -60,7 +59,8 @@ class Sweeper(Coded):
         self.changed_at = time.monotonic()
 
     def handle(self, message: bytes) -> bytes:
-        if not self.bus.wait_for(lambda: self.reachable, _OVERTAKING_S):
+        # One bus keeps messages in order and two sockets do not, so this one may be early.
+        if not self.bus.wait_for(lambda: self.reachable, self._patience_s):
             return b""
         return super().handle(message)
 
