@@ -4,8 +4,9 @@
 #let rule = 0.4pt + luma(90)
 
 // A word wider than its cell may break anywhere, and gains no character by it.
+#let wide-word = regex("\S{11}|[\p{Lu}@%]{7}")
 #let fitted(words) = {
-  if not words.contains(regex("\S{7}")) { return words }
+  if not words.contains(wide-word) { return words }
   layout(room => words.split("\n").map(line => line.split(" ").map(word => {
     if measure(word).width > room.width { word.clusters().map(box).join() } else { word }
   }).join(" ")).join(linebreak()))
@@ -67,7 +68,10 @@
     align: (x, y) => horizon + if y > 0 and x in part.left { left } else { center },
     fill: (_, y) => if y == 0 { luma(238) },
     table.header(..part.headers.map(fitted)),
-    ..part.rows.flatten().map(cell => table.cell(breakable: long(cell), shown(cell))),
+    ..for row in part.rows {
+      let breakable = row.any(long)
+      row.map(cell => table.cell(breakable: breakable, shown(cell)))
+    },
   )
 })
 
