@@ -175,6 +175,11 @@ def test_a_loss_that_cannot_explain_the_pass_is_still_named():
     assert "2.0 dB" in result.findings[0].message
 
 
+def test_a_scalar_pass_by_method_1_says_what_it_cannot_see():
+    traces = replace(fixed(24.9), forward=None, floor=np.full(31, 1e-3))
+    assert codes(evaluate([traces], conditions(1))) == ["joints_unproven"]
+
+
 def test_a_missing_pair_and_a_known_fault_are_errors():
     assert evaluate([fixed(26.0)], conditions(1, pair_count=3)).verdict == "error"
     fault = Finding("no_reply", "", Severity.FAULT, verbatim("silence"))

@@ -10,7 +10,7 @@ from circiso.core.conditions import Conditions, within
 from circiso.core.corrected import with_corrections
 from circiso.core.findings import Finding, Severity, having
 from circiso.core.pair import assess, verdict_of
-from circiso.core.result import PairResult, Result, gravest
+from circiso.core.result import PairResult, Result, Verdict, gravest
 from circiso.core.text import msg
 from circiso.core.traces import PairTraces
 
@@ -43,6 +43,13 @@ def evaluate(
     verdict = gravest(pair.verdict for pair in pairs)
     if conditions.limits:
         verdict = gravest([verdict, verdict_of(findings)])
+    one_way = any(raw.forward is None and raw.floor is not None for raw in traces)
+    if verdict is Verdict.PASS and conditions.method == 1 and one_way:
+        text = msg(
+            "By method 1 a scalar bench cannot tell a lossy joint from isolation. The result "
+            "holds if every joint was as tight as in the through calibration."
+        )
+        findings.append(Finding("joints_unproven", "4.3", Severity.NOTE, text))
     return Result(verdict, tuple(pairs), tuple(findings), tuple(three_ports))
 
 
