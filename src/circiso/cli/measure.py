@@ -170,6 +170,7 @@ def _scanned(terminal: Terminal, fresh_only: bool) -> Iterator[str]:
         try:
             line = terminal.read_line(prompt)
             if line is None:
+                terminal.err.print()
                 return
             if line:
                 yield label(line, "serial")
