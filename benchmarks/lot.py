@@ -11,6 +11,8 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+
 from circiso.app.lot import LotOrder, measure_lot
 from circiso.engine.events import RunFinished
 from circiso.engine.session import Shift
@@ -54,6 +56,9 @@ def main(devices="1000"):
         )
     wall, cpu, _, memory = (late / early for early, late in zip(*rows, strict=True))
     print(f"  last to first: time {wall:.2f}, CPU {cpu:.2f}, memory {memory:.2f}")
+    # A trend shows here as a steady rise, and a busy machine as scatter.
+    tenths_ms = np.diff([each[1] for each in readings[::window]]) * 1e3 / window
+    print("  CPU by tenths of the lot, ms a device:", *(f"{ms:.0f}" for ms in tenths_ms))
     print(f"  stored: {stored_bytes / count / 1e3:.0f} kB a device")
 
 
