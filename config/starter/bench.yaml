@@ -4,6 +4,7 @@
 #   ASRL3::INSTR                      COM3
 #   GPIB0::16::INSTR                  GPIB, with `visa: "@ivi"` for the vendor's VISA
 name: bench-1
+# laboratory: Test laboratory        # for the report
 
 analyser:
   # planar, keysight-ena, keysight-pna, rs-znb; scalar: hp8757, power-meter; read by eye: manual
@@ -11,6 +12,7 @@ analyser:
   address: sim
   # serial: "00000000"
   # verified_until: 2030-06-01       # the last day of its verification (4.2.1)
+  # certificate: "000000"            # the number of that verification
   # ports: [1, 2]                    # the one that feeds the device, the one that reads it
   # error: {offset: 0.1 dB, slope: 0}  # its own error; by default 0.5 dB + 0.05 of the reading
   # directivity: 50 dB               # left after calibration; for load-corrected results

@@ -1,5 +1,6 @@
 # What the product spec (ТУ) says of one type of device.
 name: X-band Y-circulator
+# spec: ТУ 0000-000                  # its designation, for the report
 line: waveguide                      # waveguide, coaxial or microstrip
 band: [8.5 GHz, 11.5 GHz]
 circulation: [1, 2, 3]               # 1→2→3→1; the other way round is [1, 3, 2]

@@ -15,7 +15,7 @@ from circiso.record.run import BiasRecord
 from circiso.specs.product import Product
 from circiso.store.store import Store
 from tests.reports.made import CONDITIONS, csv_records, made_run, pages, unfinished, words
-from tests.support import PRODUCT, characterized_specs
+from tests.support import PRODUCT, characterized_specs, cli, write_specs
 
 # The plots have tests of their own, and take most of a report's time.
 pytestmark = pytest.mark.usefixtures("blank_plots")
@@ -170,3 +170,16 @@ def test_the_load_corrected_result_stands_beside_the_standards(tmp_path, decides
     row = csv_records(report_bytes(run, "csv", "en"))[0]
     value_db = float(row["Load-corrected, P = 0.99: Isolation, dB"])
     assert value_db == pytest.approx(run.pairs[0].corrected.isolation_db[0])
+
+
+def test_the_product_spec_laboratory_and_certificates_reach_both_reports(tmp_path):
+    analyser = {"verified_until": "2090-06-01", "certificate": "С-0012"}
+    bench = {"laboratory": "Test laboratory", "analyser": analyser}
+    specs = write_specs(tmp_path, {"method": 1}, bench, {"spec": "ТУ 0000-000"})
+    assert cli("run", *specs.arguments, "--serial", "A001", "--lot", "L7").status == 0
+    with Store(specs.store) as store:
+        lot = store.lot("L7")
+        for subject in (lot, store.load(lot.runs[0].id)):
+            text = read(subject, store=store)
+            for expected in ("ТУ 0000-000", "Test laboratory", "2090-06-01 certificate С-0012"):
+                assert expected in text

@@ -120,7 +120,9 @@ def _on_bench(bench: Bench, method: Method) -> Run:
         until, driver = each.verified_until, getattr(each, "driver", None)
         findings += conformity.check_verification(role_text(role), until, now().date())
         name = each.name or driver or ""
-        instruments.append(InstrumentRecord(role, name, driver, each.serial, until))
+        instruments.append(
+            InstrumentRecord(role, name, driver, each.serial, until, certificate=each.certificate)
+        )
     return Run(
         conditions,
         bench=bench.name,

@@ -157,6 +157,7 @@ class Rig:
                 driver=spec.driver if isinstance(spec, Remote) else None,
                 serial=spec.serial or (identity and identity.serial) or None,
                 verified_until=spec.verified_until,
+                certificate=spec.certificate,
                 identity=identity.reply if identity else None,
                 address=spec.address if isinstance(spec, Remote) else None,
             )

@@ -46,6 +46,7 @@ class InstrumentRecord:
     verified_until: date | None = None
     identity: str | None = None
     address: str | None = None
+    certificate: str | None = None
 
 
 @dataclass(frozen=True)

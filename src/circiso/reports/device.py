@@ -76,6 +76,7 @@ def device_report(run: Run, history: History, say: Wording) -> Report:
 def _identity(run: Run, history: History, say: Wording) -> list[Block]:
     rows = sections.Rows(say)
     rows.add(msg("Product"), say.given(run.product))
+    rows.add(msg("Product spec"), sections.stated([run], "product", "spec"))
     rows.add(msg("Serial"), say.given(run.serial))
     rows.add(msg("Lot"), run.lot)
     # A run from files, recomputed or not, began when they were read.
@@ -85,6 +86,7 @@ def _identity(run: Run, history: History, say: Wording) -> list[Block]:
         rows.add(msg("Date of calculation"), say.moment(run.finished_at or run.started_at))
         parent = msg("recomputed from the raw traces of run {run}", run=run.parent)
         rows.add(msg("Source of the data"), parent if run.parent else msg("saved files"))
+    rows.add(msg("Laboratory"), sections.stated([run], "bench", "laboratory"))
     rows.add(msg("Station"), run.bench)
     rows.add(msg("Operator"), say.given(run.operator))
     if run.software_version != __version__:

@@ -46,7 +46,7 @@ def lot_report(lot: LotRecord, details: LotDetails, say: Wording, *, annex: bool
     setups = [run for run in details.setups if run.origin != "recomputed"]
     shared = [f for run in setups for f in run.setup_findings]
     blocks = [
-        *_identity(lot, say),
+        *_identity(lot, setups, say),
         *sections.method_section(say, setups),
         *sections.instruments_section(say, setups),
         *_yield(lot, say),
@@ -65,10 +65,11 @@ def lot_report(lot: LotRecord, details: LotDetails, say: Wording, *, annex: bool
     return sections.framed(say, title, subtitle, lot.simulated, blocks)
 
 
-def _identity(lot: LotRecord, say: Wording) -> list[Block]:
+def _identity(lot: LotRecord, setups: Sequence[Run], say: Wording) -> list[Block]:
     rows = sections.Rows(say)
     own = [run for run in lot.runs if run.origin != "recomputed"]
     rows.add(msg("Product"), say.given(each_once(run.product for run in own)))
+    rows.add(msg("Product spec"), sections.stated(setups, "product", "spec"))
     rows.add(msg("Lot"), lot.id)
     for name, origin in (
         (msg("Date of measurement"), "measured"),
@@ -76,6 +77,7 @@ def _identity(lot: LotRecord, say: Wording) -> list[Block]:
     ):
         if moments := [run.started_at for run in own if run.origin == origin]:
             rows.add(name, each_once(map(say.moment, (min(moments), max(moments))), " – "))
+    rows.add(msg("Laboratory"), sections.stated(setups, "bench", "laboratory"))
     rows.add(msg("Station"), each_once(run.bench for run in own))
     rows.add(msg("Operator"), say.given(each_once(run.operator for run in own)))
     return [Heading(say(msg("Lot under test"))), rows.facts()]

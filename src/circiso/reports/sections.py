@@ -56,6 +56,11 @@ def spec_of(run: Run, kind: type[SpecT]) -> SpecT | None:
         return None
 
 
+def stated(runs: Iterable[Run], spec: str, key: str) -> str:
+    """What the runs' spec files say under one key; empty if they say nothing."""
+    return each_once(run.specs.get(spec, {}).get(key) for run in runs)
+
+
 def framed(
     say: Wording, title: Text, subtitle: Text, simulated: bool, blocks: list[Block]
 ) -> Report:
@@ -164,13 +169,16 @@ def instruments_section(say: Wording, runs: Sequence[Run]) -> list[Block]:
         for each in run.instruments:
             until = each.verified_until
             verified = say.day(until) if until else Toned(say.given(None), "doubt")
+            if until and each.certificate:
+                number = say(msg("certificate {number}", number=each.certificate))
+                verified = f"{say.day(until)}\n{number}"
             role = say(role_text(each.role))
             role = role[:1].upper() + role[1:]
             rows[role, each.name or ABSENT, each.serial or ABSENT, verified] = None
     if not rows:
         return [heading, Note(say(msg("The instruments were not recorded.")))]
     headers = say.all(msg("Role"), msg("Type"), msg("Serial"), msg("Verified until"))
-    return [heading, Table(headers, list(rows), [5, 6, 4, 3], left=(0, 1))]
+    return [heading, Table(headers, list(rows), [4, 6, 3.5, 4.5], left=(0, 1))]
 
 
 def findings_section(say: Wording, findings: Iterable[Finding]) -> list[Block]:

@@ -16,6 +16,8 @@ from circiso.specs.units import InvalidValueError, Seconds
 
 class Bench(Spec):
     name: Label = "bench"
+    # Who signs the reports.
+    laboratory: Label | None = None
     # "@py" is pyvisa-py; "@ivi" or the path of a library selects a vendor's VISA.
     visa: Label = "@py"
     analyser: Analyser

@@ -16,6 +16,8 @@ class Equipment(Spec):
     name: Label | None = None
     serial: Label | None = None
     verified_until: Date | None = None
+    # The number of its certificate of verification.
+    certificate: Label | None = None
 
 
 class Remote(Equipment):

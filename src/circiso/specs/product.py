@@ -89,6 +89,8 @@ class State(Spec):
 
 class Product(Spec):
     name: Label
+    # The designation of the product spec, for the report.
+    spec: Label | None = None
     line: Line = "waveguide"
     band_hz: Span[Frequency] = Field(alias="band")
     circulation: Circulation = (1, 2, 3)
