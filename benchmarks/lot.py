@@ -19,47 +19,49 @@ from circiso.engine.session import Shift
 from tests.support import write_specs
 
 
-def reading():
+def peak_mb():
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    peak_mb = peak / (1e6 if sys.platform == "darwin" else 1e3)
-    return time.perf_counter(), time.process_time(), time.thread_time(), peak_mb
+    return peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def yardstick_s():
+    """Fixed work, timed after each device: a shared machine's own speed drifts."""
+    started = time.perf_counter()
+    sorted(f"{number * 0.37:.6E}" for number in range(4000))
+    return time.perf_counter() - started
 
 
 def main(devices="1000"):
-    count = int(devices)
-    window, readings = count // 10, []
+    count, rows = int(devices), []
 
     def observe(event):
+        nonlocal started
         if isinstance(event, RunFinished):
-            readings.append(reading())
+            rows.append((time.perf_counter() - started, yardstick_s(), peak_mb()))
+            started = time.perf_counter()
 
     with tempfile.TemporaryDirectory() as folder:
         specs = write_specs(Path(folder), {"points": 201, "positions": 8})
         order = LotOrder([f"{number:05d}" for number in range(count)])
-        setup = specs.setup()
-        readings.append(reading())
-        record, stopped = measure_lot(setup, order, Shift(lot="L"), specs.store, None, observe)
-        end, stored_bytes = reading(), specs.store.stat().st_size
+        started = time.perf_counter()
+        record, stopped = measure_lot(
+            specs.setup(), order, Shift(lot="L"), specs.store, None, observe
+        )
+        closing_s, stored_bytes = time.perf_counter() - started, specs.store.stat().st_size
     assert stopped is None
     assert len(record.devices) == count
-    wall_s, cpu_s = end[0] - readings[0][0], end[1] - readings[0][1]
-    print(f"{count / wall_s:.1f} devices a second ({count / cpu_s:.1f} a second of CPU)")
-    rows = []
-    # The first device also pays for making the store and for imports.
-    for last in (window + 1, count):
-        before, after = readings[last - window], readings[last]
-        row = [1e3 * (after[at] - before[at]) / window for at in range(3)]
-        rows.append([*row, end[3] if last == count else after[3]])
-        print(
-            f"  devices {last - window + 1} to {last}: {row[0]:.0f} ms each, CPU {row[1]:.0f} ms "
-            f"({row[2]:.0f} ms without the simulators), peak memory {rows[-1][3]:.0f} MB"
-        )
-    wall, cpu, _, memory = (late / early for early, late in zip(*rows, strict=True))
-    print(f"  last to first: time {wall:.2f}, CPU {cpu:.2f}, memory {memory:.2f}")
-    # A trend shows here as a steady rise, and a busy machine as scatter.
-    tenths_ms = np.diff([each[1] for each in readings[::window]]) * 1e3 / window
-    print("  CPU by tenths of the lot, ms a device:", *(f"{ms:.0f}" for ms in tenths_ms))
-    print(f"  stored: {stored_bytes / count / 1e3:.0f} kB a device")
+    device_s, fixed_s, memory_mb = (np.array_split(column, 10) for column in np.array(rows).T)
+    print(f"{count / (sum(map(sum, device_s)) + closing_s):.1f} devices a second")
+    relative = [np.median(each / fixed) for each, fixed in zip(device_s, fixed_s, strict=True)]
+    print("By tenths of the lot:")
+    print("  ms a device:        ", *(f"{1e3 * each.mean():5.0f}" for each in device_s))
+    print("  yardsticks a device:", *(f"{each:5.1f}" for each in relative))
+    print("  peak memory, MB:    ", *(f"{each[-1]:5.0f}" for each in memory_mb))
+    print(
+        f"Last tenth to first: time {device_s[-1].mean() / device_s[0].mean():.2f}, against the "
+        f"yardstick {relative[-1] / relative[0]:.2f}, memory {peak_mb() / memory_mb[0][-1]:.2f}"
+    )
+    print(f"Stored: {stored_bytes / count / 1e3:.0f} kB a device")
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from circiso.engine.plan import Plan, make_plan
 from circiso.engine.session import Session
 from circiso.errors import InputError
 from circiso.instruments.operator import Operator, Prompt
+from circiso.instruments.ports import Ports
 from circiso.sim.bench import SimulatedBench
 from circiso.sim.device import Device, tabulated
 from circiso.sim.operator import SimulatedOperator
@@ -79,15 +80,16 @@ def open_station(
     """On a simulated bench a simulated operator does what `person`, if any, has confirmed."""
     plan = plan or make_plan(setup)
     with ExitStack() as stack:
-        operator, simulator = person or Nobody(), None
+        operator, simulator, ports = person or Nobody(), None, Ports(setup.bench.visa)
         if setup.bench.simulated:
             device = None if dut is None else _device(Path(dut), setup.product.band_hz)
-            simulator = stack.enter_context(simulate(setup, device, terminals=terminals))
+            instant = not setup.bench.simulation.realtime
+            simulator = stack.enter_context(simulate(setup, device, None, terminals, instant))
+            ports = Ports(setup.bench.visa, simulator.addresses, simulator.serve)
             operator = SimulatedOperator(simulator.world, person)
         elif dut is not None:
             raise InputError(msg("--dut names a simulated device, but this bench is real."))
-        addresses = simulator.addresses if simulator else None
-        session = stack.enter_context(Session(plan, operator, observe, addresses, stop))
+        session = stack.enter_context(Session(plan, operator, observe, ports, stop))
         yield Station(session, simulator)
 
 
@@ -96,6 +98,7 @@ def simulate(
     device: Device | None,
     ports: Mapping[Role, int] | None = None,
     terminals: Collection[Role] = (),
+    lockstep: bool = False,
 ) -> SimulatedBench:
     families: dict[Role, str] = {}
     for role, profile in setup.profiles.items():
@@ -103,7 +106,8 @@ def simulate(
             families[role] = profile.simulator
         elif setup.bench.remotes[role].driver != MANUAL:
             raise InputError(msg("The profile “{title}” names no simulator.", title=profile.title))
-    return SimulatedBench(World(setup.bench, setup.product, device), families, ports, terminals)
+    world = World(setup.bench, setup.product, device)
+    return SimulatedBench(world, families, ports, terminals, lockstep)
 
 
 def serve_simulator(bench: FilePath, product: FilePath, dut: FilePath | None) -> SimulatedBench:

@@ -2,7 +2,6 @@
 
 import socket
 import threading
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -20,7 +19,6 @@ from circiso.instruments.ports import Ports
 from circiso.instruments.tape import Recorder
 from circiso.record.run import InstrumentRecord, Run, now
 from circiso.specs.base import checked_label
-from circiso.specs.equipment import Role
 from circiso.specs.units import InvalidValueError
 from circiso.store.store import Store
 
@@ -68,13 +66,13 @@ class Session:
         plan: Plan,
         operator: Operator,
         observe: Observer = ignore,
-        addresses: Mapping[Role, str] | None = None,
+        ports: Ports | None = None,
         stop: threading.Event | None = None,
     ) -> None:
         self.plan, self.operator, self.observe = plan, operator, observe
         self.stop = stop or threading.Event()
         self.station = f"{plan.setup.bench.name}@{socket.gethostname()}"
-        self._ports = Ports(plan.setup.bench.visa, addresses)
+        self._ports = ports or Ports(plan.setup.bench.visa)
         self._specs = plan.setup.snapshot()
         self._calibration: Calibration | None = None
 

@@ -3,7 +3,7 @@
 import hashlib
 import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
@@ -19,9 +19,18 @@ _MAIN_DEVICES = ("inst0", "hislip0", "hislip0,4880")
 
 
 class Ports:
-    """`addresses` replace those of the bench file; a simulator's are known only once it runs."""
+    """`addresses` replace those of the bench file; a simulator's are known only once it runs.
 
-    def __init__(self, visa: str, addresses: Mapping[Role, str] | None = None) -> None:
+    `after_write` lets a simulator in this process answer at once.
+    """
+
+    def __init__(
+        self,
+        visa: str,
+        addresses: Mapping[Role, str] | None = None,
+        after_write: Mapping[Role, Callable[[], None]] | None = None,
+    ) -> None:
+        self._after_write = after_write or {}
         self._visa = visa
         self._addresses = addresses or {}
         self._ports: dict[Role, VisaPort] = {}
@@ -34,6 +43,7 @@ class Ports:
             self._lock(role, address)
             settings = profile.link.model_copy(update={"baud": remote.baud or profile.link.baud})
             self._ports[role] = VisaPort(address, self._visa, settings, remote.timeout_s)
+            self._ports[role].after_write = self._after_write.get(role)
             self._cleanup.callback(self._ports[role].close)
         return self._ports[role]
 

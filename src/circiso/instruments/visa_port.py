@@ -22,6 +22,7 @@ class VisaPort:
 
     def __init__(self, address: str, visa: str, settings: LinkSettings, timeout_s: float) -> None:
         self.address = address
+        self.after_write: Callable[[], None] | None = None
         self._visa = visa
         self._settings = settings
         self._timeout_s = timeout_s
@@ -83,6 +84,8 @@ class VisaPort:
 
     def write(self, data: bytes) -> None:
         self._resource.write_raw(data)
+        if self.after_write is not None:
+            self.after_write()
 
     def unread(self) -> bytes:
         """Take whatever has arrived, without waiting."""

@@ -24,7 +24,7 @@ class Faults:
 
     def holds(self, kind: FaultKind) -> bool:
         """For a lasting fault."""
-        return self._due(kind) is not None
+        return bool(self.pending) and self._due(kind) is not None
 
     def strikes(self, kind: FaultKind) -> bool:
         """For a fault that happens once: true the first time that it is asked when due."""

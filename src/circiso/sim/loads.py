@@ -46,5 +46,7 @@ class Loads:
         return np.asarray(rotating + self._wave(2, sliding.residual_vswr, frequency_hz))
 
     def _wave(self, index: int, vswr: float, frequency_hz: Real) -> Complex:
+        if vswr == 1.0:
+            return np.zeros(len(frequency_hz), dtype=complex)
         phase_rad = self._phase_rad[index] - 2.0 * np.pi * frequency_hz * self._delay_s[index]
         return np.asarray((vswr - 1.0) / (vswr + 1.0) * np.exp(1j * phase_rad))

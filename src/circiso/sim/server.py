@@ -15,11 +15,11 @@ _BLOCK_BYTES = 200
 _IDLE_S = 0.02
 
 
-class _Hangup(Exception):  # noqa: N818
+class Hangup(Exception):  # noqa: N818
     """The instrument drops the connection."""
 
 
-class _Conversation:
+class Conversation:
     def __init__(self, instrument: Instrument, send: Callable[[bytes], None]) -> None:
         self._instrument, self._send = instrument, send
         self._buffer = bytearray()
@@ -55,7 +55,7 @@ class _Conversation:
             instrument.power_on()
         if reset or faults.strikes("dropped_link"):
             self._buffer.clear()
-            raise _Hangup
+            raise Hangup
         reply = instrument.handle(message)
         if reply and faults.strikes("late_reply"):
             # It comes out with the next message, which is when it does harm.
@@ -102,9 +102,9 @@ class SocketServer:
             threading.Thread(target=self._serve, args=(client,), daemon=True).start()
 
     def _serve(self, client: socket.socket) -> None:
-        with client, suppress(OSError, _Hangup):
+        with client, suppress(OSError, Hangup):
             client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            conversation = _Conversation(self._instrument, client.sendall)
+            conversation = Conversation(self._instrument, client.sendall)
             conversation.greet()
             while data := client.recv(1 << 16):
                 conversation.receive(data)
@@ -142,10 +142,10 @@ class TerminalServer:
                 ready = select.select([self._master], [], [], _IDLE_S)[0]
                 data = os.read(self._master, 1 << 16) if ready else b""
                 if conversation is None:
-                    conversation = _Conversation(self._instrument, self._send)
+                    conversation = Conversation(self._instrument, self._send)
                     conversation.greet()
                 conversation.receive(data)
-            except _Hangup:
+            except Hangup:
                 continue  # a serial line has no connection to drop: the message is just lost
             except OSError:
                 # Nobody has the port open.

@@ -2,6 +2,7 @@
 
 import re
 import time
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,6 +20,12 @@ def unquoted(argument: str) -> str:
     if match is None:
         raise ScpiError(-151, "Invalid string data")
     return match[1] or match[2] or ""
+
+
+@lru_cache(maxsize=4)
+def _axis_hz(sweep_type: str, start_hz: float, stop_hz: float, points: int) -> Real:
+    spaced = np.geomspace if sweep_type == "LOG" else np.linspace
+    return real(spaced(start_hz, stop_hz, points))
 
 
 class Vna(ScpiInstrument):
@@ -112,8 +119,7 @@ class Vna(ScpiInstrument):
         return self.done
 
     def axis_hz(self) -> Real:
-        spaced = np.geomspace if self.sweep_type == "LOG" else np.linspace
-        return real(spaced(self.start_hz, self.stop_hz, self.points))
+        return _axis_hz(self.sweep_type, self.start_hz, self.stop_hz, self.points)
 
     def parse_parameter(self, argument: str) -> str:
         parameter = argument.strip("'\"").upper()

@@ -122,7 +122,9 @@ class World:
         `floor_db` is the instrument's own, used unless the bench file gives one.
         """
         now = time.monotonic()
-        times = real(np.linspace(now if started is None else started, now, len(frequency_hz)))
+        times = real([now])
+        if started is not None and self.simulation.realtime:
+            times = real(np.linspace(started, now, len(frequency_hz)))
         s = self.two_port(frequency_hz, self.stage.short_mm(times))
         if self.wiring.kind != "through":
             s = self._residuals.applied(frequency_hz, s)
