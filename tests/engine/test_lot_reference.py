@@ -45,10 +45,12 @@ def test_a_drift_withdraws_the_devices_since_the_reference_last_held(tmp_path):
 
     found = cli("results", "--store", specs.store, "--json")
     withdrawn = [run for run in found.json["runs"] if run["withdrawn"]]
-    assert verdicts({"runs": withdrawn}) == [("A3", "pass"), ("A4", "pass")]
+    assert verdicts({"runs": withdrawn}) == [("A3", "error"), ("A4", "error")]
+    assert {run["recorded_verdict"] for run in withdrawn} == {"pass"}
     run_id = withdrawn[0]["run"]
     assert run_id in found.err
-    assert cli("replay", run_id, "--store", specs.store, "--json").codes[0] == "run_withdrawn"
+    replayed = cli("replay", run_id, "--store", specs.store, "--json")
+    assert (replayed.status, replayed.codes[0]) == (4, "run_withdrawn")
     assert cli("recompute", run_id, "--limit", "20", "--store", specs.store).status == 2
 
     # Neither leaving the reference out nor naming a new one gets round it.

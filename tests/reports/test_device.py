@@ -10,8 +10,7 @@ from circiso.app.report import report_bytes
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import verbatim
 from circiso.engine.recompute import recompute
-from circiso.record.lot import WITHDRAWN
-from circiso.record.run import BiasRecord
+from circiso.record.run import WITHDRAWN, BiasRecord
 from circiso.specs.product import Product
 from circiso.store.store import Store
 from tests.reports.made import CONDITIONS, csv_records, made_run, pages, unfinished, words

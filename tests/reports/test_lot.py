@@ -7,7 +7,8 @@ import pytest
 from circiso.app.report import report_bytes
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import verbatim
-from circiso.record.lot import WITHDRAWN, LotRecord
+from circiso.record.lot import LotRecord
+from circiso.record.run import WITHDRAWN
 from circiso.store.store import Store
 from tests.reports import made
 from tests.reports.made import ANALYSER, CONDITIONS, made_run, unfinished

@@ -51,11 +51,11 @@ def report_bytes(
 def _of_run(run: Run, extension: str, say: Wording, store: Store | None) -> bytes:
     history = _history(run, store)
     source = history.source_of(run).id
-    if store is not None and source in history.withdrawn and not withdrawal(run):
+    if store is not None and source in history.withdrawn and not run.withdrawn:
         # It was recomputed, or loaded, before the drift came to light.
         run = run_with(withdrawal(store.load(source)), run)
     if extension == "json":
-        return _json_bytes(run_document(run, say.language) | {"withdrawn": bool(withdrawal(run))})
+        return _json_bytes(run_document(run, say.language))
     if extension == "csv":
         return csv_bytes(sheets.trace_sheet(run, say), say.language)
     made = device_report(run, history, say)

@@ -53,7 +53,7 @@ def finish_with_run(terminal: Terminal, run: Run, plot: Path | None = None) -> N
             # The verdict stands, and its exit status with it.
             terminal.findings(error.findings, terminal.err)
     terminal.document(run_document(run, terminal.language))
-    terminal.status = exit_status(run.verdict)
+    terminal.status = exit_status(Verdict.ERROR if run.withdrawn else run.verdict)
 
 
 def require_plot_format(plot: Path | None) -> None:
@@ -91,7 +91,7 @@ def show_run(terminal: Terminal, run: Run) -> None:
         show_table(terminal, headers, rows)
     _show_corrected(terminal, run, headers)
     terminal.findings(run.findings)
-    verdict = _verdict(terminal, run.verdict)
+    verdict = _verdict(terminal, Verdict.ERROR if run.withdrawn else run.verdict)
     terminal.out.print(Styled.assemble(terminal.words(msg("Verdict")), ": ", verdict))
 
 

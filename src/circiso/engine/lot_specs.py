@@ -12,7 +12,7 @@ from circiso.specs.yaml_document import Document
 from circiso.store.store import Store
 
 # What can be mended in mid-lot without changing what is measured.
-_FREE_KEYS = ("address", "timeout", "baud", "visa", "verified_until", "simulation")
+_FREE_KEYS = ("address", "timeout", "baud", "visa", "verified_until", "certificate", "simulation")
 
 
 def require_same_specs(setup: Setup, store: Store, lot: str, *, fix: bool) -> None:

@@ -10,8 +10,7 @@ from circiso.core.result import Verdict
 from circiso.core.text import msg
 from circiso.engine.session import Session, Shift, label
 from circiso.errors import BenchError, InputError
-from circiso.record.lot import WITHDRAWN
-from circiso.record.run import Run, RunSummary
+from circiso.record.run import WITHDRAWN, Run, RunSummary
 from circiso.store.store import Store
 
 

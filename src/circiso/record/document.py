@@ -7,7 +7,7 @@ from typing import Any
 
 from circiso.core.arrays import Real
 from circiso.core.findings import Finding
-from circiso.core.result import Corrected, PairResult, Point, flag_names
+from circiso.core.result import Corrected, PairResult, Point, Verdict, flag_names
 from circiso.i18n import Language, render
 from circiso.record.run import InstrumentRecord, Measurement, PairSummary, Run, RunSummary
 
@@ -34,7 +34,9 @@ def instruments_document(instruments: Iterable[InstrumentRecord]) -> list[Docume
     return [{**asdict(each), "verified_until": _iso(each.verified_until)} for each in instruments]
 
 
-def summary_document(summary: RunSummary) -> Document:
+def summary_document(summary: RunSummary, withdrawn: bool) -> Document:
+    """A script that reads only `verdict` must not ship a device whose run was withdrawn."""
+    recorded = summary.verdict and summary.verdict.value
     return {
         "run": summary.id,
         "serial": summary.serial,
@@ -49,13 +51,15 @@ def summary_document(summary: RunSummary) -> Document:
         "simulated": summary.simulated,
         "started_at": _iso(summary.started_at),
         "finished_at": _iso(summary.finished_at),
-        "verdict": summary.verdict and summary.verdict.value,
+        "verdict": recorded and (Verdict.ERROR.value if withdrawn else recorded),
+        "recorded_verdict": recorded,
+        "withdrawn": withdrawn,
         "pairs": [_pair_head(pair) for pair in summary.pairs],
     }
 
 
 def run_document(run: Run, language: Language = "en") -> Document:
-    document = summary_document(run.summary())
+    document = summary_document(run.summary(), run.withdrawn)
     for head, pair, measured in zip(document["pairs"], run.pairs, run.measurements, strict=False):
         head |= _pair_body(pair, measured)
         if pair.corrected is not None:

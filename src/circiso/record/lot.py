@@ -11,9 +11,7 @@ from circiso.core.result import Verdict
 from circiso.core.statistics import Capability, capability
 from circiso.i18n import Language
 from circiso.record.document import Document, findings_document, summary_document
-from circiso.record.run import PairSummary, Run, RunSummary, exit_status
-
-WITHDRAWN = "run_withdrawn"
+from circiso.record.run import WITHDRAWN, PairSummary, Run, RunSummary, exit_status
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,7 @@ def run_with(remarks: Sequence[Finding], run: Run) -> Run:
 
 
 def runs_document(runs: Iterable[RunSummary], withdrawn: frozenset[str]) -> list[Document]:
-    return [summary_document(run) | {"withdrawn": run.id in withdrawn} for run in runs]
+    return [summary_document(run, run.id in withdrawn) for run in runs]
 
 
 def margin_db(run: RunSummary) -> float | None:

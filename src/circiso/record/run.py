@@ -19,6 +19,8 @@ from circiso.version import __version__
 
 Origin = Literal["measured", "files", "recomputed"]
 
+WITHDRAWN = "run_withdrawn"
+
 _EXIT_STATUS = {None: 0, Verdict.PASS: 0, Verdict.FAIL: 1, Verdict.INDETERMINATE: 3}
 
 
@@ -164,6 +166,11 @@ class Run:
     @property
     def findings(self) -> tuple[Finding, ...]:
         return self.setup_findings if self.result is None else self.result.findings
+
+    @property
+    def withdrawn(self) -> bool:
+        """Whether the bench was later found to have drifted while it was measured."""
+        return any(finding.code == WITHDRAWN for finding in self.findings)
 
     def summary(self) -> RunSummary:
         return RunSummary(

@@ -31,7 +31,7 @@ def run_view(kit: Kit, store: Store, run: Run) -> None:
     summary = run.summary()
     with box("heading"):
         kit.text(run.serial or run.id, tag="h1")
-        kit.outcome(summary, bool(withdrawal(run)))
+        kit.outcome(summary, run.withdrawn)
         for mark in marks(summary):
             kit.text(mark, "badge simulated")
         if run.lot:
