@@ -5,6 +5,7 @@ python -m benchmarks.core_speed
 
 import math
 import timeit
+from functools import partial
 
 import GTC
 import numpy as np
@@ -18,8 +19,11 @@ SWEEP_S = 0.1
 LOAD_GAMMA = 0.05 / 2.05
 
 
-def best_s(act, number):
-    return min(timeit.repeat(act, number=number, repeat=7)) / number
+def timed_s(acts):
+    """The median of 50 rounds for each, taken in turn, since a shared machine's speed drifts."""
+    return np.median(
+        [[timeit.timeit(act, number=2) / 2 for act in acts] for _ in range(50)], axis=0
+    )
 
 
 def gtc_errors_db(isolations_db):
@@ -43,7 +47,7 @@ def main():
         return annex_a(2, isolations_db, LOAD_GAMMA, ErrorSources()).plus_db
 
     np.testing.assert_allclose(ours(), gtc_errors_db(isolations_db.tolist()), rtol=1e-9)
-    ours_s, loop_s = best_s(ours, 200), best_s(lambda: gtc_errors_db(isolations_db.tolist()), 1)
+    ours_s, loop_s = timed_s([ours, partial(gtc_errors_db, isolations_db.tolist())])
     print(
         f"Annex A, {POINTS} points: {1e6 * ours_s:.0f} µs; GTC loop {1e3 * loop_s:.0f} ms", end=""
     )
@@ -57,9 +61,9 @@ def main():
         "method 2, load-corrected": known.traces(),
         "method 1, load-corrected": known.traces(method=1),
     }
-    for name, (traces, conditions) in cases.items():
-        assert evaluate(traces, conditions).verdict == "pass"
-        took_s = best_s(lambda t=traces, c=conditions: evaluate(t, c), 10)
+    acts = [partial(evaluate, *case) for case in cases.values()]
+    assert all(act().verdict == "pass" for act in acts)
+    for name, took_s in zip(cases, timed_s(acts), strict=True):
         print(
             f"Core for a device, {name}: {1e3 * took_s:.1f} ms, {took_s / SWEEP_S:.3f} of a sweep"
         )

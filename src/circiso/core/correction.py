@@ -76,22 +76,28 @@ def from_rotation(waves: Complex, gamma: Complex, sources: ErrorSources) -> Esti
     Multiplied out it is linear, T = S + (t − S·S_kk)·Γ + S_kk·Γ·T, and Gram–Schmidt solves it
     at all frequencies at once.
     """
-    first = _unit(gamma)
-    second = _unit(_without(gamma * waves, first))
-    constant = _without(_without(np.ones_like(waves), first), second)
-    weights = constant.conj() / np.maximum(_power(constant), SMALLEST_AMPLITUDE)
-    leakage = (weights * waves).sum(axis=0)
+    first = np.maximum(_power(gamma), SMALLEST_AMPLITUDE**2)
+    echo = gamma * waves
+    echo -= gamma * (_inner(gamma, echo) / first)
+    second = np.maximum(_power(echo), SMALLEST_AMPLITUDE**4)
+    # What is left of a constant once the other two columns are taken out weighs the readings.
+    constant = 1.0 - gamma * (gamma.sum(axis=0).conj() / first)
+    constant -= echo * (echo.sum(axis=0).conj() / second)
+    third = np.maximum(_power(constant), SMALLEST_AMPLITUDE)
+    leakage = _inner(constant, waves) / third
     moved = waves - leakage
-    residual = _without(_without(moved, first), second)
-    variance = _pooled(_power(residual)) / (2.0 * max(len(waves) - 3, 1))
-    # A smooth error of the readings of Γ shifts the fit as one of the readings of T does.
-    by_load = (weights * moved * relative_sigma(gamma, sources)).sum(axis=0)
+    swing = _power(moved)
+    explained = (
+        np.abs(_inner(gamma, moved)) ** 2 / first + np.abs(_inner(echo, moved)) ** 2 / second
+    )
+    variance = _pooled(np.maximum(swing - explained, 0.0)) / (2.0 * max(len(waves) - 3, 1))
     return Estimate(
         leakage,
-        transfer=np.sqrt(_power(moved) / np.maximum(_power(gamma), SMALLEST_AMPLITUDE)),
-        by_reading=(weights * waves * relative_sigma(waves, sources)).sum(axis=0),
-        by_load_wave=np.abs(by_load),
-        noise=np.sqrt(variance * _power(weights)),
+        transfer=np.sqrt(swing / first),
+        by_reading=_inner(constant, waves * relative_sigma(waves, sources)) / third,
+        # A smooth error of the readings of Γ shifts the fit as one of the readings of T does.
+        by_load_wave=np.abs(_inner(constant, moved * relative_sigma(gamma, sources))) / third,
+        noise=np.sqrt(variance / third),
     )
 
 
@@ -106,16 +112,12 @@ def nominal(method: int, isolation_db: float, load_gamma: float, sources: ErrorS
     return Estimate(leakage, one, leakage * relative_sigma(leakage, sources), 0.0 * one, noise)
 
 
+def _inner(left: Complex, right: Complex) -> Complex:
+    return np.asarray(np.vecdot(left.T, right.T))
+
+
 def _power(columns: Complex) -> Real:
-    return real((columns.real**2 + columns.imag**2).sum(axis=0))
-
-
-def _unit(columns: Complex) -> Complex:
-    return np.asarray(columns * (_power(columns) + SMALLEST_AMPLITUDE**4) ** -0.5)
-
-
-def _without(columns: Complex, unit: Complex) -> Complex:
-    return np.asarray(columns - unit * (unit.conj() * columns).sum(axis=0))
+    return real(_inner(columns, columns).real)
 
 
 def _pooled(values: Real) -> Real:

@@ -6,7 +6,7 @@ import numpy as np
 
 from circiso.core.arrays import SMALLEST_AMPLITUDE, Complex, Real, Wave, real
 from circiso.core.conditions import Conditions
-from circiso.core.positions import load_phase_rad
+from circiso.core.positions import lagging, load_phase_rad
 from circiso.core.traces import PairTraces
 
 # Keeps the normal equations solvable when nothing moved; the checks then report that.
@@ -65,7 +65,7 @@ def _power(waves: Wave) -> Real:
 
 def _circle(waves: Complex, phase_rad: Real) -> Rotation:
     """Least squares for T = centre + r·e^(∓jφ). A stage may count in either direction."""
-    phasor = np.cos(phase_rad) - 1j * np.sin(phase_rad)
+    phasor = lagging(phase_rad)
     mean_wave, mean_phasor = waves.mean(axis=0), phasor.mean(axis=0)
     moved, turned = waves - mean_wave, phasor - mean_phasor
     spread = _power(turned).mean(axis=0) + _RIDGE

@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from circiso.core.arrays import Complex, Real, real
-from circiso.core.positions import load_phase_rad
+from circiso.core.positions import lagging, load_phase_rad
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ class KnownLoad:
     def _turn(self, position_mm: Real) -> tuple[Real, Complex]:
         offset_mm = position_mm - self.middle_mm
         phase_rad = self.direction * load_phase_rad(offset_mm, self.frequency_hz, self.cutoff_hz)
-        return offset_mm[:, None], np.cos(phase_rad) - 1j * np.sin(phase_rad)
+        return offset_mm[:, None], lagging(phase_rad)
 
     def _basis(self, position_mm: Real) -> Complex:
         """The pad, the short, its change along the line (loss, a guide a little off size), and

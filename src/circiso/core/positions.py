@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from circiso.core.arrays import Real, real
+from circiso.core.arrays import Complex, Real, real
 
 LIGHT_SPEED_MM_S = 299_792_458_000.0
 # Below this the fit multiplies the noise by more than about three.
@@ -31,6 +31,13 @@ def load_phase_rad(position_mm: ArrayLike, frequency_hz: ArrayLike, cutoff_hz: f
     """φ = 4π·x/λ_guide, as positions × frequencies."""
     wavelength_mm = guide_wavelength_mm(frequency_hz, cutoff_hz)
     return real(4.0 * np.pi * real(position_mm)[..., None] / wavelength_mm)
+
+
+def lagging(phase_rad: Real) -> Complex:
+    """e^(−jφ), with no complex array made on the way."""
+    phasor = np.empty(phase_rad.shape, dtype=np.complex128)
+    phasor.real, phasor.imag = np.cos(phase_rad), -np.sin(phase_rad)
+    return phasor
 
 
 def conditioning(phasor: ArrayLike) -> Real:
