@@ -195,6 +195,7 @@ def test_a_characterization_holds_for_30_days(specs_with, tmp_path, days, status
     ("changes", "words"),
     [
         ({"version": 2}, "newer"),
+        ({"format": "x"}, "another format"),
         ({"frequency_hz": [1, 2, 3]}, "damaged"),
         ({"bench": 1}, "$.bench"),
     ],

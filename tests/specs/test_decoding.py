@@ -26,3 +26,7 @@ def test_a_file_is_read_up_to_its_limit(tmp_path):
     for name, problem in (("a", "larger than"), ("b", "no such file"), ("\0", "cannot be read")):
         with pytest.raises(InputError, match=problem):
             read_text(tmp_path / name, 4)
+
+
+def test_a_stray_byte_garbles_no_other_letter():
+    assert decode(TEXT.encode() + b"# \xb0", "a") == (TEXT + "# \ufffd", "utf-8")

@@ -51,6 +51,7 @@ def test_quantities_take_units_and_decimal_commas_and_serials_stay_text(tmp_path
         (Product, PRODUCT + "corrected: {probability: 0.9}", ["line 4", "≥ 0.95"]),
         (Product, PRODUCT + "sub_bands: [{band: [7 GHz, 9 GHz], min_isolation: 3}]", ["outside"]),
         (Product, "name: X\nband: [1 GHz, 2 GHz]", ["min_isolation"]),
+        (Product, PRODUCT.replace("X", "X\ufffd"), ["line 1", "printable"]),
         (Procedure, "method: 3", ["line 1", "1, 2"]),
         (Procedure, "method: 1\npositions: 8", ["method 2"]),
         (Bench, "analyser: {driver: planar}", ["address is required"]),

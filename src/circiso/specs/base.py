@@ -25,7 +25,9 @@ class Spec(BaseModel):
 def checked_label(value: str) -> str:
     """A name or serial number: one line of any printable text."""
     value = " ".join(value.split(" ")).replace("\u00a0", " ").strip()
-    if not value or len(value) > MAX_LABEL_LENGTH or not value.isprintable():
+    # U+FFFD stands for a byte that could not be read.
+    legible = value.isprintable() and "\ufffd" not in value
+    if not value or len(value) > MAX_LABEL_LENGTH or not legible:
         text = msg("must be one line of 1 to {count} printable characters", count=MAX_LABEL_LENGTH)
         raise InvalidValueError(text)
     return value

@@ -60,6 +60,8 @@ class Characterization(_Head, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         points = len(self.frequency_hz)
+        if (self.format, self.version) != (FORMAT, VERSION):
+            raise ValueError("another format")
         if not (np.diff(self.frequency_hz) > 0.0).all():
             raise ValueError("frequency_hz does not ascend")
         for load in filter(None, (self.fixed_load, self.sliding_load)):

@@ -45,11 +45,19 @@ def decode(data: bytes, name: str) -> tuple[str, str]:
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
-            continue
+            # One stray byte must not turn all the other letters into cp1251's.
+            text = data.decode(encoding, "replace") if encoding == "utf-8" else ""
+            if not _mostly_sound(text):
+                continue
         if "\0" not in text:
             # DOS programs end a file with Ctrl-Z.
             return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"), encoding
     raise InputError(msg("{file}: not a text file in UTF-8, UTF-16 or cp1251.", file=name))
+
+
+def _mostly_sound(text: str) -> bool:
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken > 3 * broken
 
 
 def read_text(path: Path, max_bytes: int) -> str:
