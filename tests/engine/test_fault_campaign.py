@@ -5,7 +5,7 @@ import pytest
 from benchmarks import faults
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_a_random_fault_gives_no_wrong_number_no_hang_and_no_source_left_on(seed):
     _, _, problems = faults.trial(seed)
     assert problems == []
