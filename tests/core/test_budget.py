@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 
 from circiso.core import standard
 from circiso.core.budget import ErrorSources, annex_a
-from tests.core.physics import gamma_of
+from circiso.core.evaluate import evaluate_pair
+from circiso.core.traces import PairTraces
+from tests.core.physics import PAIR, conditions, gamma_of
 
 # Method, isolation, load VSWR, circulator VSWR, computed minus and plus, stated minus and plus.
 ROWS = [
@@ -59,7 +61,9 @@ def test_with_adapter_loss_the_analyser_is_taken_at_its_reading_and_the_load_at_
 def test_formula_2_inverts_a7_and_a8(isolation_db, share):
     q = 10 ** (-isolation_db / 20)
     min_db, max_db = (-20 * math.log10(q + sign * share * q) for sign in (1, -1))
-    assert standard.isolation_from_extremes_db(min_db, max_db) == pytest.approx(isolation_db)
+    waves = 10 ** (-np.array([[min_db], [max_db]]) / 20)
+    traces = PairTraces(PAIR, np.array([10e9]), waves, extremes=True)
+    assert evaluate_pair(traces, conditions(2)).worst.isolation_db == pytest.approx(isolation_db)
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,7 @@ def test_the_band_holds_the_truth_so_the_plus_error_points_down():
     # 5.4.1's first row: 20 dB behind a load of VSWR 1.07 is −3.44 / +4.43 dB.
     conditions = replace(METHOD_1, load_gamma=0.07 / 2.07)
     traces = PairTraces(Pair(2, 1), FREQUENCY_HZ, np.array([[0.1, 0.1, 0.01]]))
-    pair = evaluate_pair(traces, conditions)[0]
+    pair = evaluate_pair(traces, conditions)
     band = named(charts.trace_chart(KIT, conditions, pair, "blue", 9e9))[""]
     expected = [[9, 23.44], [10, 23.44], [10, 15.57], [9, 15.57]]
     np.testing.assert_allclose(band[:-1], expected, atol=0.01)

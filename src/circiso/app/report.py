@@ -6,7 +6,7 @@ from pathlib import Path
 
 from circiso.app.output import write_file
 from circiso.app.station import FilePath
-from circiso.app.stored import find_run
+from circiso.app.stored import find_run, is_exported
 from circiso.core.findings import Severity
 from circiso.core.text import msg
 from circiso.engine.session import label
@@ -23,7 +23,6 @@ from circiso.reports.lot import LotDetails, lot_report
 from circiso.reports.pdf import pdf_bytes
 from circiso.reports.wording import Wording
 from circiso.reports.workbook import xlsx_bytes
-from circiso.store.bundle import SUFFIX
 from circiso.store.store import DEFAULT_LOCATION, Location, Store
 
 EXTENSIONS = ("pdf", "xlsx", "csv", "json")
@@ -130,7 +129,7 @@ def report(
     if language not in ("en", "ru"):
         raise InputError(msg("The language is en or ru, not “{value}”.", value=language))
     name = os.fspath(run or "")
-    if name.lower().endswith(SUFFIX) or os.path.isfile(name):
+    if is_exported(name):
         content = report_bytes(find_run(name, store).run, extension, language)
     else:
         with Store(store, create=False) as opened:

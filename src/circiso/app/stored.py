@@ -23,10 +23,15 @@ from circiso.store.database import is_url
 from circiso.store.store import DEFAULT_LOCATION, Location, Store
 
 
+def is_exported(name: str) -> bool:
+    """Whether RUN names a file, and not a run of the store."""
+    return name.lower().endswith(SUFFIX) or os.path.isfile(name)
+
+
 def find_run(run: FilePath, store: Location) -> Bundle:
     """By its id in the store, or from an exported file."""
     name = os.fspath(run)
-    if name.lower().endswith(SUFFIX) or os.path.isfile(name):
+    if is_exported(name):
         return read_bundle(Path(name))
     with Store(store, create=False) as opened:
         return Bundle(opened.load(name), opened.transcript(name))

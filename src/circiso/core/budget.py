@@ -29,10 +29,14 @@ class ErrorSources:
     directivity: float = to_gamma(1.02)
     noise_db: float = 0.02
 
+    def analyser_error_db(self, reading_db: ArrayLike) -> Real:
+        """Δ of 5.4.2."""
+        return real(self.analyser_offset_db + self.analyser_slope * real(reading_db))
+
     def analyser_sigma_db(self, isolation_db: Real) -> Real:
         """(A.3), taken at the analyser's reading: before formula (1) removes the adapters."""
         reading_db = np.abs(isolation_db + self.adapter_loss_db)
-        return real((self.analyser_offset_db + self.analyser_slope * reading_db) / np.sqrt(3.0))
+        return real(self.analyser_error_db(reading_db) / np.sqrt(3.0))
 
     def mismatch_sigma_db(self) -> float:
         """(A.10)."""

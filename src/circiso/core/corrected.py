@@ -42,7 +42,7 @@ def with_corrections(
                 gamma = load.gamma()[0]
                 found = correction.from_three_port(s, each.traces, gamma, conditions.sources)
                 judged = _judged(each, found, load, conditions)
-                done[each] = _with_other_limits(judged, s[in_band], load, conditions)
+                done[each] = _with_other_limits(judged, s[in_band], conditions)
     return list(done.values()), three_ports
 
 
@@ -97,9 +97,7 @@ def _judged(
     return replace(pair, result=result, findings=findings)
 
 
-def _with_other_limits(
-    pair: Evaluated, s: Complex, load: KnownLoad, conditions: Conditions
-) -> Evaluated:
+def _with_other_limits(pair: Evaluated, s: Complex, conditions: Conditions) -> Evaluated:
     """The loss in the pair's forward direction, and the match of its source port."""
     rule, sources, result = conditions.corrected, conditions.sources, pair.result
     i, j = result.pair.source - 1, result.pair.target - 1
@@ -123,10 +121,10 @@ def _with_other_limits(
         found.append((verdict, Finding(code, "1", severity, text)))
 
     if (most_db := rule.max_insertion_loss_db) is not None:
-        error_db = np.sqrt(3.0) * sources.analyser_sigma_db(loss_db)
+        error_db = sources.analyser_error_db(np.abs(loss_db))
         hold("insertion_loss_high", loss_db - most_db, error_db, loss_db, most_db)
     if rule.max_vswr is not None:
-        error_db = np.sqrt(3.0) * sources.analyser_sigma_db(to_attenuation_db(gamma))
+        error_db = sources.analyser_error_db(to_attenuation_db(gamma))
         error = sources.directivity + gamma * (10.0 ** (error_db / 20.0) - 1.0)
         hold("vswr_high", gamma - to_gamma(rule.max_vswr), error, vswr, rule.max_vswr)
     verdict = gravest([result.verdict, *(verdict for verdict, _ in found)])

@@ -65,10 +65,9 @@ def in_band_traces(raw: PairTraces, conditions: Conditions) -> tuple[PairTraces,
     return traces, within(traces.frequency_hz, start_hz, stop_hz)
 
 
-def evaluate_pair(raw: PairTraces, conditions: Conditions) -> tuple[PairResult, list[Finding]]:
+def evaluate_pair(raw: PairTraces, conditions: Conditions) -> PairResult:
     """By the standard alone, for a pair whose device is still being measured."""
-    evaluated = assess(*in_band_traces(raw, conditions), conditions)
-    return evaluated.result, evaluated.findings
+    return assess(*in_band_traces(raw, conditions), conditions).result
 
 
 def _identical_pairs(traces: Sequence[PairTraces], conditions: Conditions) -> list[Finding]:

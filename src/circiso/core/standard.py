@@ -1,10 +1,10 @@
-"""The tables of GOST R 71433-2024 and its formulas (1) and (2)."""
+"""The tables of GOST R 71433-2024 and its formula (1). Formula (2) is in `fits`."""
 
 from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from circiso.core.arrays import Real, real, to_amplitude, to_attenuation_db
+from circiso.core.arrays import Real, real
 
 Method = Literal[1, 2]
 Line = Literal["waveguide", "coaxial", "microstrip"]
@@ -56,8 +56,3 @@ def without_adapter_loss_db(reading_db: ArrayLike, loss_db: float) -> Real:
 def allowed_loss_error_db(loss_db: float) -> float:
     """How well a loss must be known before it may be subtracted (4.3.4)."""
     return 0.05 * loss_db + 0.5
-
-
-def isolation_from_extremes_db(min_db: ArrayLike, max_db: ArrayLike) -> Real:
-    """Formula (2), with the negative exponents that make it the inverse of (A.7) and (A.8)."""
-    return to_attenuation_db((to_amplitude(min_db) + to_amplitude(max_db)) / 2.0)

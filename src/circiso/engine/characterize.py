@@ -73,15 +73,15 @@ def characterize(session: Session, operator: str | None) -> Characterization:
         unsafe = rig.make_safe()
     for finding in unsafe:
         raise BenchError(finding.code, finding.text, finding.clause)
-    identity = next(each.identity or "" for each in rig.instruments() if each.role == "analyser")
+    analyser = next(each for each in rig.instruments() if each.role == "analyser")
     known = Characterization(
         format=file.FORMAT,
         version=file.VERSION,
         measured_at=now(),
         bench=bench.name,
-        analyser=identity,
+        analyser=analyser.identity or "",
         operator=operator,
-        simulated=bench.simulated or "SIMULATED" in identity,
+        simulated=bench.simulated or analyser.is_simulator,
         directivity=bench.analyser.directivity,
         frequency_hz=rig.frequency_hz.tolist(),
         fixed_load=fixed,

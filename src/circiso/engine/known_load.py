@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from circiso.core.arrays import Real, real, to_vswr
+from circiso.core.arrays import Real, real, to_attenuation_db, to_vswr
 from circiso.core.conditions import Conditions, within
 from circiso.core.conformity import refusal
 from circiso.core.findings import Finding, Severity
@@ -113,13 +113,10 @@ def _as_measured(conditions: Conditions, load: KnownLoad) -> tuple[Conditions, l
     """A load that is provably worse than the bench file says counts with its measured value."""
     sizes = np.abs(load.terms[:2]).max(axis=1).tolist()
     names = ("load_gamma",) if conditions.method == 1 else ("residual_gamma", "load_gamma")
-    sources = conditions.sources
     findings = []
     for name, measured in zip(names, sizes, strict=True):
         stated = getattr(conditions, name)
-        error_db = sources.analyser_offset_db - 20.0 * sources.analyser_slope * np.log10(
-            measured + 1e-9
-        )
+        error_db = conditions.sources.analyser_error_db(to_attenuation_db(measured))
         least = measured * 10.0 ** (-error_db / 20.0) - 4.0 * load.sigma.max()
         # The directivity does not turn with the short.
         least -= load.directivity * (name == names[0])

@@ -59,7 +59,7 @@ class DeviceRun:
         rig, run = self._rig, self.run
         instruments = rig.instruments()
         if not self._begun:
-            served = any("SIMULATED" in (each.identity or "") for each in instruments)
+            served = any(each.is_simulator for each in instruments)
             simulated = run.simulated or served
             self.run = replace(
                 run,
@@ -103,7 +103,7 @@ class DeviceRun:
             measured = replace(measured, findings=rig.take_notes())
             self.run = replace(self.run, measurements=(*self.run.measurements, measured))
             self._journal.add_measurement(self.run, rig.tape.take())
-            result, _ = evaluate_pair(measured.traces, self.run.conditions)
+            result = evaluate_pair(measured.traces, self.run.conditions)
             rig.observe(PairDone(result))
             if result.verdict is Verdict.ERROR:
                 return

@@ -23,6 +23,11 @@ from circiso.specs.units import InvalidValueError
 from circiso.store.store import Store
 
 
+def station_name(bench_name: str) -> str:
+    """Stored with runs and with a lot's facts, which are found again by it."""
+    return f"{bench_name}@{socket.gethostname()}"
+
+
 def label(value: str, what: str) -> str:
     """A serial, lot or name as the user typed it, if it is fit to store."""
     try:
@@ -71,7 +76,7 @@ class Session:
     ) -> None:
         self.plan, self.operator, self.observe = plan, operator, observe
         self.stop = stop or threading.Event()
-        self.station = f"{plan.setup.bench.name}@{socket.gethostname()}"
+        self.station = station_name(plan.setup.bench.name)
         self._ports = ports or Ports(plan.setup.bench.visa)
         self._specs = plan.setup.snapshot()
         self._calibration: Calibration | None = None

@@ -50,6 +50,11 @@ class InstrumentRecord:
     address: str | None = None
     certificate: str | None = None
 
+    @property
+    def is_simulator(self) -> bool:
+        """`circiso sim` serves its instruments at addresses that look real."""
+        return "SIMULATED" in (self.identity or "")
+
 
 @dataclass(frozen=True)
 class BiasRecord:

@@ -1,7 +1,6 @@
 """The station, kept in the server: a tab only shows it and passes on what is typed."""
 
 import logging
-import socket
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
@@ -13,7 +12,7 @@ from circiso.core.findings import Finding, Severity, having
 from circiso.core.result import Verdict
 from circiso.core.text import Text, msg
 from circiso.engine.lot import Lot
-from circiso.engine.session import Session, label
+from circiso.engine.session import Session, label, station_name
 from circiso.errors import CircisoError, InputError
 from circiso.record.run import now
 from circiso.specs.setup import load_bench, load_setup
@@ -32,7 +31,7 @@ class Desk:
     def __init__(self, settings: Settings, store: Store) -> None:
         self.settings, self.store = settings, store
         self.bench = load_bench(settings.bench)[0]
-        self._station = f"{self.bench.name}@{socket.gethostname()}"
+        self._station = station_name(self.bench.name)
         self._worker = ThreadPoolExecutor(1, thread_name_prefix="station")
         self._opened = ExitStack()
         self._session: Session | None = None
@@ -146,8 +145,7 @@ class Desk:
             board.amend(plan=session.plan)
             checked = session.check(shift.climate)
             findings = checked.findings
-            # `circiso sim` serves its instruments at addresses that look real.
-            served = any("SIMULATED" in (each.identity or "") for each in checked.instruments)
+            served = any(each.is_simulator for each in checked.instruments)
             board.amend(simulated=setup.bench.simulated or served)
             if not checked.exit_status:
                 self._lot = Lot(session, self.store, shift)

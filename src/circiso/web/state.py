@@ -64,7 +64,7 @@ class Device:
     def after(self, event: events.Event) -> "Device":
         if isinstance(event, events.RunStarted):
             run = event.run
-            pairs = (evaluate_pair(each.traces, run.conditions)[0] for each in run.measurements)
+            pairs = (evaluate_pair(each.traces, run.conditions) for each in run.measurements)
             return replace(self, pairs=tuple(pairs))
         if isinstance(event, events.SweepDone):
             earlier = self.sweeps[1 - _SWEEPS_SHOWN :] if event.number > 1 else ()
