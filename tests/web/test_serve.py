@@ -1,10 +1,15 @@
 """The command, and the guard as the real server mounts it."""
 
+import os
+import re
 import socket
+import subprocess
+import sys
 
 import pytest
 
 from tests.support import cli, write_specs
+from tests.web.harness import Tab
 
 UPGRADE = {
     "Connection": "Upgrade",
@@ -12,6 +17,13 @@ UPGRADE = {
     "Sec-WebSocket-Version": "13",
     "Sec-WebSocket-Key": "MDEyMzQ1Njc4OWFiY2RlZg==",
 }
+
+WITH_A_LAST_MOMENT_UPDATE = """
+from nicegui import Client, app
+from circiso.cli.main import main
+app.on_shutdown(lambda: [client.content.update() for client in Client.instances.values()])
+main()
+"""
 
 
 @pytest.mark.parametrize("foreign", [{"Host": "site.example"}, {"Origin": "http://site.example"}])
@@ -47,3 +59,19 @@ def test_a_busy_port_a_bad_bench_and_a_missing_folder_are_named(tmp_path):
             assert done.status == 2
             assert words in done.err
     assert not (tmp_path / "circiso.db").exists()
+
+
+@pytest.mark.skipif(os.name == "nt", reason="terminate() kills outright on Windows")
+def test_the_exit_is_quiet_when_it_meets_an_update_of_the_page(context, tmp_path):
+    command = [sys.executable, "-c", WITH_A_LAST_MOMENT_UPDATE, "serve", "--lang", "en"]
+    command += ["--bench", "sim-vector", "--port", "0"]
+    environment = {k: v for k, v in os.environ.items() if k != "PYTEST_CURRENT_TEST"}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    tab = Tab(context)
+    with subprocess.Popen(command, cwd=tmp_path, env=environment, **pipes) as server, tab.page:
+        try:
+            tab.open(re.search(r"http://\S+/", server.stdout.readline())[0])
+        finally:
+            server.terminate()
+        said = server.communicate(timeout=60)[1]
+    assert (server.returncode, said.strip()) == (130, "Interrupted.")

@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterable
 
 import uvicorn
 from fastapi import FastAPI
-from nicegui import ui
+from nicegui import Client, ui
+from nicegui import app as nicegui_app
 
 from circiso.core.findings import Finding
 from circiso.core.text import msg
@@ -65,6 +66,7 @@ def serve(
         desk = Desk(settings, opened)
         try:
             add_pages(desk, language)
+            nicegui_app.on_shutdown(_drop_tabs)
             ui.run_with(
                 app,
                 title="circiso",
@@ -87,6 +89,13 @@ def serve(
             _Server(config, desk, lambda: ready(url)).run([listener])
         finally:
             warn(desk.close())
+
+
+def _drop_tabs() -> None:
+    """Before NiceGUI cancels their tasks. Python 3.11's `wait_for` loses a cancellation that meets
+    an update of the page, and the exit would then take two more seconds and print an error."""
+    for client in list(Client.instances.values()):
+        client.delete()
 
 
 def _require_usable(settings: Settings) -> None:
