@@ -120,7 +120,10 @@ def test_the_python_interface_is_the_same_and_small(tmp_path):
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
-def test_sim_serves_any_visa_client_and_a_signal_leaves_rf_off(tmp_path, name):
+def test_sim_serves_any_visa_client_and_a_signal_leaves_rf_off(tmp_path, name, request):
+    # A background job ignores SIGINT, and so would its children; a handler is not inherited.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     specs = write_specs(tmp_path, {"method": 1})
     with start_cli("sim", "--bench", specs.bench, "--json", **pipes) as served:
@@ -135,7 +138,7 @@ def test_sim_serves_any_visa_client_and_a_signal_leaves_rf_off(tmp_path, name):
                 client.write("OUTP:STAT ON")
                 assert client.query("OUTP:STAT?") == "1"
                 run.send_signal(getattr(signal, name))
-                assert run.wait() == 130
+                assert run.wait(60) == 130
                 assert client.query("OUTP:STAT?") == "0"
         finally:
             served.kill()
