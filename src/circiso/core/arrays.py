@@ -29,6 +29,11 @@ def to_attenuation_db(wave: ArrayLike) -> Real:
     return real(-20.0 * np.log10(np.maximum(np.abs(wave), SMALLEST_AMPLITUDE)))
 
 
+def to_power(wave: Wave) -> Real:
+    """|q|², with no square root on the way."""
+    return real(wave.real**2 + wave.imag**2)
+
+
 def to_gamma(vswr: float) -> float:
     return (vswr - 1.0) / (vswr + 1.0)
 

@@ -4,7 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from circiso.core.arrays import SMALLEST_AMPLITUDE, Complex, Real, Wave, real, to_amplitude
+from circiso.core.arrays import (
+    SMALLEST_AMPLITUDE,
+    Complex,
+    Real,
+    Wave,
+    real,
+    to_amplitude,
+    to_power,
+)
 from circiso.core.budget import ErrorSources
 from circiso.core.propagation import DB_PER_NEPER, Estimate, relative_sigma
 from circiso.core.traces import PairTraces
@@ -117,7 +125,7 @@ def _inner(left: Complex, right: Complex) -> Complex:
 
 
 def _power(columns: Complex) -> Real:
-    return real(_inner(columns, columns).real)
+    return real(to_power(columns).sum(axis=0))
 
 
 def _pooled(values: Real) -> Real:

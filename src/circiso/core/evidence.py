@@ -6,7 +6,7 @@ from circiso.core.arrays import Real, real, to_attenuation_db
 from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding, Severity
 from circiso.core.fits import Rotation
-from circiso.core.positions import MIN_CONDITIONING, MIN_TURNS, conditioning
+from circiso.core.positions import MIN_CONDITIONING, MIN_TURNS, conditioning, lagging
 from circiso.core.positions import largest_gap_deg as gap_deg
 from circiso.core.positions import turns_spanned as turns
 from circiso.core.text import Text, frequency_text, msg
@@ -164,7 +164,7 @@ def _turn_findings(traces: PairTraces, rotation: Rotation, conditions: Condition
             short = turns(phase_rad) < MIN_TURNS
             # Phases with no wide gap are always well conditioned; only the rest need the sum.
             doubtful = gaps_deg > 90.0
-            short[doubtful] |= conditioning(np.exp(1j * phase_rad[:, doubtful])) < MIN_CONDITIONING
+            short[doubtful] |= conditioning(lagging(phase_rad[:, doubtful])) < MIN_CONDITIONING
         if not short.any():
             return coarse_steps(float(gaps_deg.max())) if conditions.search == "step" else []
     text = msg(

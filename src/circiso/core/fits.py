@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from circiso.core.arrays import SMALLEST_AMPLITUDE, Complex, Real, Wave, real
+from circiso.core.arrays import SMALLEST_AMPLITUDE, Complex, Real, Wave, to_power
 from circiso.core.conditions import Conditions
 from circiso.core.positions import lagging, load_phase_rad
 from circiso.core.traces import PairTraces
@@ -59,22 +59,18 @@ def _extremes(waves: Wave) -> tuple[Real, Real]:
     return (largest + smallest) / 2.0, (largest - smallest) / 2.0
 
 
-def _power(waves: Wave) -> Real:
-    return real(waves.real**2 + waves.imag**2)
-
-
 def _circle(waves: Complex, phase_rad: Real) -> Rotation:
     """Least squares for T = centre + r·e^(∓jφ). A stage may count in either direction."""
     phasor = lagging(phase_rad)
     mean_wave, mean_phasor = waves.mean(axis=0), phasor.mean(axis=0)
     moved, turned = waves - mean_wave, phasor - mean_phasor
-    spread = _power(turned).mean(axis=0) + _RIDGE
+    spread = to_power(turned).mean(axis=0) + _RIDGE
     radius = (turned.conj() * moved).mean(axis=0) / spread
     opposite = (turned * moved).mean(axis=0) / spread
-    if _power(opposite).sum() > _power(radius).sum():
+    if to_power(opposite).sum() > to_power(radius).sum():
         radius, mean_phasor, phase_rad = opposite, mean_phasor.conj(), -phase_rad
     centre = mean_wave - radius * mean_phasor
-    unexplained = np.maximum(_power(moved).mean(axis=0) - _power(radius) * spread, 0.0)
+    unexplained = np.maximum(to_power(moved).mean(axis=0) - to_power(radius) * spread, 0.0)
     return Rotation(np.abs(centre), np.abs(radius), np.sqrt(unexplained), centre, phase_rad)
 
 
@@ -82,9 +78,9 @@ def _free_circle(waves: Complex) -> Rotation:
     """The algebraic circle through points of unknown phase."""
     mean_wave = waves.mean(axis=0)
     moved = waves - mean_wave
-    power = _power(moved)
+    power = to_power(moved)
     spread, skew, pull = power.mean(axis=0), (moved**2).mean(axis=0), (moved * power).mean(axis=0)
-    determinant = np.maximum(spread**2 - _power(skew), _RIDGE * spread**2 + SMALLEST_AMPLITUDE**4)
+    determinant = np.maximum(spread**2 - to_power(skew), _RIDGE * spread**2 + SMALLEST_AMPLITUDE**4)
     centre = mean_wave + (spread * pull - skew * pull.conj()) / determinant
     distance = np.abs(waves - centre)
     phase_rad = -np.angle(waves - centre)
@@ -93,7 +89,8 @@ def _free_circle(waves: Complex) -> Rotation:
 
 def _power_curve(magnitudes: Real, phase_rad: Real) -> Rotation:
     """Weighted least squares for |T|² = a + b·cos φ + c·sin φ, then formula (2)."""
-    cos, sin, power = np.cos(phase_rad), np.sin(phase_rad), magnitudes**2
+    phasor = lagging(phase_rad)
+    cos, sin, power = phasor.real, -phasor.imag, magnitudes**2
     # Noise is constant in decibels, so that of |T|² grows with |T|². The added share of the
     # mean keeps one reading in a null from outweighing all the others.
     weight = (power + 0.02 * power.mean(axis=0) + SMALLEST_AMPLITUDE**2) ** -2.0

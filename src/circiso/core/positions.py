@@ -34,9 +34,11 @@ def load_phase_rad(position_mm: ArrayLike, frequency_hz: ArrayLike, cutoff_hz: f
 
 
 def lagging(phase_rad: Real) -> Complex:
-    """e^(−jφ), with no complex array made on the way."""
+    """e^(−jφ), from the half angle's tangent: as exact as a sine and a cosine, and faster."""
+    tangent = np.tan(-0.5 * phase_rad)
+    scale = 2.0 / (1.0 + tangent**2)
     phasor = np.empty(phase_rad.shape, dtype=np.complex128)
-    phasor.real, phasor.imag = np.cos(phase_rad), -np.sin(phase_rad)
+    phasor.real, phasor.imag = scale - 1.0, scale * tangent
     return phasor
 
 
@@ -50,9 +52,9 @@ def conditioning(phasor: ArrayLike) -> Real:
 
 def largest_gap_deg(phase_rad: Real) -> Real:
     """The widest arc with no reading, at each frequency."""
-    ordered = np.sort(phase_rad % (2.0 * np.pi), axis=0)
-    gaps = np.diff(ordered, axis=0, append=ordered[:1] + 2.0 * np.pi)
-    return real(np.degrees(gaps.max(axis=0)))
+    turns = phase_rad / (2.0 * np.pi)
+    ordered = np.sort(turns - np.floor(turns), axis=0)
+    return real(360.0 * np.diff(ordered, axis=0, append=ordered[:1] + 1.0).max(axis=0))
 
 
 def turns_spanned(phase_rad: Real) -> Real:
