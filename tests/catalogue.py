@@ -8,7 +8,11 @@ import json
 import sys
 from pathlib import Path
 
+import typer
 from babel.messages import pofile
+
+from circiso.cli.main import app
+from circiso.cli.usage import described
 
 PACKAGE = Path(__file__).resolve().parents[1] / "src" / "circiso"
 
@@ -23,7 +27,9 @@ def message_calls(paths=(PACKAGE,)):
 
 def templates(paths=(PACKAGE,)):
     calls = sorted(message_calls(paths), key=lambda found: (found[0], found[1].lineno))
-    return list(dict.fromkeys(getattr(call.args[0], "value", None) for _, call in calls))
+    literals = [getattr(call.args[0], "value", None) for _, call in calls]
+    helps = [each.help for each in described(typer.main.get_command(app))]
+    return list(dict.fromkeys(literals + helps))
 
 
 def translations():

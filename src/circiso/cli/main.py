@@ -22,6 +22,7 @@ from circiso.cli import (
     sim,
     stored,
 )
+from circiso.cli.usage import Program
 from circiso.version import __version__
 
 _COMMANDS = (
@@ -48,6 +49,7 @@ _PLAIN = {
 }  # fmt: skip
 
 app = typer.Typer(
+    cls=Program,
     help="Isolation of three-port circulators by GOST R 71433-2024.",
     no_args_is_help=True,
     add_completion=False,
