@@ -124,9 +124,12 @@ def cli(*arguments, typed=None):
     return Outcome(done.exit_code, done.stdout, done.stderr)
 
 
-def start_cli(*arguments, **options):
+AS_MODULE = ("-m", "circiso")
+
+
+def start_cli(*arguments, entry=AS_MODULE, **options):
     """The program in a process of its own, for tests that signal or kill it."""
-    return subprocess.Popen([sys.executable, "-m", "circiso", *map(str, arguments)], **options)
+    return subprocess.Popen([sys.executable, *entry, *map(str, arguments)], **options)
 
 
 def codes(run):

@@ -11,7 +11,7 @@ import pytest
 from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support import start_cli
+from tests.support import AS_MODULE, start_cli
 
 PATIENCE_MS = 40_000
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
@@ -63,8 +63,8 @@ class Server:
 
     SOCKET = "/_nicegui_ws/socket.io/?EIO=4&transport=polling"
 
-    def __init__(self, specs, *options):
-        self.specs, self.port = specs, 0
+    def __init__(self, specs, *options, entry=AS_MODULE):
+        self.specs, self.port, self._entry = specs, 0, entry
         # What a request needs once the server has been given a token.
         self.cookie = {}
         self._log = specs.bench.parent.with_suffix(".log")
@@ -79,6 +79,7 @@ class Server:
                 "serve",
                 *arguments,
                 *options,
+                entry=self._entry,
                 cwd=specs.bench.parent,
                 env=environment,
                 stdout=subprocess.PIPE,

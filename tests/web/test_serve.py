@@ -1,15 +1,12 @@
 """The command, and the guard as the real server mounts it."""
 
 import os
-import re
 import socket
-import subprocess
-import sys
 
 import pytest
 
 from tests.support import cli, write_specs
-from tests.web.harness import Tab
+from tests.web.harness import Server, Tab
 
 UPGRADE = {
     "Connection": "Upgrade",
@@ -63,15 +60,7 @@ def test_a_busy_port_a_bad_bench_and_a_missing_folder_are_named(tmp_path):
 
 @pytest.mark.skipif(os.name == "nt", reason="terminate() kills outright on Windows")
 def test_the_exit_is_quiet_when_it_meets_an_update_of_the_page(context, tmp_path):
-    command = [sys.executable, "-c", WITH_A_LAST_MOMENT_UPDATE, "serve", "--lang", "en"]
-    command += ["--bench", "sim-vector", "--port", "0"]
-    environment = {k: v for k, v in os.environ.items() if k != "PYTEST_CURRENT_TEST"}
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    tab = Tab(context)
-    with subprocess.Popen(command, cwd=tmp_path, env=environment, **pipes) as server, tab.page:
-        try:
-            tab.open(re.search(r"http://\S+/", server.stdout.readline())[0])
-        finally:
-            server.terminate()
-        said = server.communicate(timeout=60)[1]
-    assert (server.returncode, said.strip()) == (130, "Interrupted.")
+    specs, tab = write_specs(tmp_path / "bench"), Tab(context)
+    with Server(specs, entry=("-c", WITH_A_LAST_MOMENT_UPDATE)) as server, tab.page:
+        tab.open(server.url)
+        assert (server.terminate(), server.errors.strip()) == (130, "Interrupted.")

@@ -239,7 +239,7 @@ def check_positions(position_mm: Real, frequency_hz: Real, conditions: Condition
     if conditions.search == "step":
         bad = gap_deg > evidence.MAX_STEP_GAP_DEG
     else:
-        bad = positions.conditioning(np.exp(1j * phase_rad)) < positions.MIN_CONDITIONING
+        bad = positions.conditioning(positions.lagging(phase_rad)) < positions.MIN_CONDITIONING
         bad |= positions.turns_spanned(phase_rad) < positions.MIN_TURNS
     if bad.any():
         text = msg(
