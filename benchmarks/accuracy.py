@@ -8,7 +8,9 @@ from collections import defaultdict
 
 import numpy as np
 
-from benchmarks.bare_bench import CLASSES, GOOD_ANALYSER, BareBench, class_of
+from benchmarks.bare_bench import CLASSES, GOOD_ANALYSER, PERFECT_ANALYSER, BareBench, class_of
+from benchmarks.physics import Model, decibels
+from benchmarks.verdicts import judge
 from circiso.core.arrays import to_amplitude, to_attenuation_db, to_gamma
 from circiso.core.budget import ErrorSources, annex_a
 from circiso.core.evaluate import evaluate
@@ -29,7 +31,7 @@ def coverage(count, analyser, residual_vswr):
     held = defaultdict(list)
     for seed, isolation_db in devices(count):
         bench = BareBench(
-            seed, isolation_db, analyser=analyser, errors=True, residual_vswr=residual_vswr
+            seed, isolation_db, analyser=analyser, residual_vswr=residual_vswr
         ).characterize()
         for method in (1, 2):
             traces, conditions = bench.traces(method=method)
@@ -71,10 +73,12 @@ def coverage_at_class_tops(trials=200_000):
 
 
 def noise_errors_db(count):
-    """The 95th percentile of the error up to 30 dB, with noise and the pad's residual alone."""
+    """The 95th percentile of the error up to 30 dB, with an analyser that has only noise."""
     errors_db = defaultdict(list)
     for seed, isolation_db in devices(count):
-        bench = BareBench(seed, isolation_db, residual_vswr=1.015).characterize()
+        bench = BareBench(
+            seed, isolation_db, analyser=PERFECT_ANALYSER, residual_vswr=1.015
+        ).characterize()
         for method in (1, 2):
             for pair in bench.measure(method=method).pairs:
                 true_db = bench.true_db(pair.pair)
@@ -90,7 +94,7 @@ def stated_error_db(count):
     largest_db = {1: 0.0, 2: 0.0}
     for seed in range(count):
         bench = BareBench(
-            seed, 23.0, analyser=GOOD_ANALYSER, errors=True, residual_vswr=1.015, points=201
+            seed, 23.0, analyser=GOOD_ANALYSER, residual_vswr=1.015, points=201
         ).characterize()
         for method in largest_db:
             for found in (pair.corrected for pair in bench.measure(method=method).pairs):
@@ -100,18 +104,25 @@ def stated_error_db(count):
     return largest_db
 
 
-def search_errors_db(count):
-    """The 95th percentile of method 2's error within the load's class, by bench and search."""
+def search_errors_db(count, alone):
+    """The 95th percentile of method 2's error within the load's class, by bench and search.
+
+    The guide is 1 % off. With `alone`, nothing else is but the noise, so that the search shows.
+    """
     errors_db = defaultdict(list)
+    ideal = {"error": (0, 0), "flange": 0, "ripple_db": 0, "harmonic_db": None, "mismatch": False}
     for seed, isolation_db in devices(count):
-        bench = BareBench(seed, isolation_db)
+        top_db, _, vswr = class_of(isolation_db)
+        changes = {"sliding_vswr": vswr, "width": (0.99, 1.01)[seed % 2], "range_db": 80}
+        changes |= ideal if alone else {"error": (0.1, 0), "harmonic_db": None}
         for kind in ("vector", "scalar"):
             for search, positions in (("fit", 8), ("step", 72), ("step", 8)):
-                how = {"search": search, "positions": positions, "magnitudes": kind == "scalar"}
-                for pair in bench.measure(**how).pairs:
-                    true_db = bench.true_db(pair.pair)
-                    in_class = true_db <= class_of(isolation_db)[0]
-                    error_db = (pair.isolation_db - true_db)[in_class]
+                model = Model(seed, kind, (isolation_db,) * 3, points=21, **changes)
+                procedure = {"search": search, "positions": positions}
+                specs = procedure, {"sliding_load": {"vswr": vswr}}, {"min_isolation": 15}
+                for index, pair in enumerate(judge(model, 2, *specs).pairs):
+                    true_db = decibels(model.leakage(index))
+                    error_db = (pair.isolation_db - true_db)[true_db <= top_db]
                     errors_db[kind, f"{positions} {search}"] += error_db.tolist()
     return {key: percentile_95(values) for key, values in errors_db.items()}
 
@@ -122,7 +133,7 @@ def percentile_95(errors_db):
 
 def main(count=2000):
     for name, analyser, residual_vswr in (
-        ("the standard's analyser", {}, 1.0),
+        ("the standard's analyser", {}, 1.01),
         ("a good analyser", GOOD_ANALYSER, 1.015),
     ):
         print(f"Coverage at P = 0.95, {count} devices, {name}, pad VSWR {residual_vswr}")
@@ -131,15 +142,16 @@ def main(count=2000):
     print("Annex A's coverage for method 1, a lossless device at the top of each class")
     for isolation_db, share in coverage_at_class_tops().items():
         print(f"  {isolation_db:g} dB: {100 * share:.1f} %")
-    print(f"95 % of errors up to 30 dB, noise 0.02 dB and pad VSWR 1.015, {count} devices")
+    print(f"95 % of errors up to 30 dB, an analyser with only noise, {count} devices")
     for (method, kind), error_db in noise_errors_db(count).items():
         print(f"  method {method}, {kind}: {error_db:.3f} dB")
     print(f"Largest stated corrected error at 25 dB, a good analyser, {count // 10} devices")
     for method, error_db in stated_error_db(count // 10).items():
         print(f"  method {method}: {error_db:.3f} dB")
-    print(f"95 % of method 2's errors, noise 0.02 dB, {count // 4} devices")
-    for (kind, search), error_db in search_errors_db(count // 4).items():
-        print(f"  {kind}, {search}: {error_db:.3f} dB")
+    for alone, name in ((True, "and noise alone"), (False, "and a good analyser's bench")):
+        print(f"95 % of method 2's errors, a guide 1 % off {name}, {count // 4} devices")
+        for (kind, search), error_db in search_errors_db(count // 4, alone).items():
+            print(f"  {kind}, {search}: {error_db:.3f} dB")
 
 
 if __name__ == "__main__":

@@ -21,6 +21,8 @@ from circiso.specs.product import Product
 from circiso.specs.setup import Setup
 
 GOOD_ANALYSER = {"error": {"offset": 0.1, "slope": 0}, "directivity": 0.003}
+PERFECT_ANALYSER = {"error": {"offset": 0, "slope": 0}, "directivity": 0}
+SCALAR = {"source": {"driver": "hp8350"}}
 # The loads at the edge of each class (5.2.3, 6.2.2): top of the class in dB, fixed, sliding.
 CLASSES = ((20.0, 1.07, 1.18), (25.0, 1.04, 1.08), (30.0, 1.02, 1.05))
 
@@ -30,17 +32,13 @@ def class_of(isolation_db):
 
 
 class BareBench:
-    """One device of this isolation at the band's edges, with its own loads and analyser errors."""
+    """One device of this isolation at the band's edges, on an ordinary bench of its own."""
 
-    def __init__(
-        self, seed, isolation_db, *, analyser=None, errors=False, residual_vswr=1.0, points=21
-    ):
+    def __init__(self, seed, isolation_db, *, analyser=None, residual_vswr=1.01, points=21):
         _, fixed_vswr, sliding_vswr = class_of(isolation_db)
         analyser = {"driver": "planar", "address": "sim", **(analyser or {})}
         simulation = {"seed": seed, "isolation": isolation_db, "spread": 0, "backlash": 0}
-        if errors:
-            simulation["error"] = analyser.get("error", {})
-            simulation["directivity"] = analyser.get("directivity", 0.02 / 2.02)
+        simulation["imperfect"] = True
         short = {"driver": "smc100", "address": "sim", "waveguide": "23x10"}
         bench = {
             "analyser": analyser,
@@ -78,7 +76,7 @@ class BareBench:
         self.setup = replace(self.setup, characterization=known)
         return self
 
-    def traces(self, *, magnitudes=False, **procedure):
+    def traces(self, **procedure):
         """The raw traces of all pairs, and their conditions."""
         changed = self.setup.procedure.model_copy(update=procedure)
         plan = make_plan(replace(self.setup, procedure=changed))
@@ -91,7 +89,7 @@ class BareBench:
             each = PairTraces(
                 pair, self.frequency_hz, s[..., 1, 0], position_mm, forward, reflection
             )
-            if magnitudes:
+            if not self.setup.bench.analyser.is_vector:
                 # A scalar bench's through is a noisy reading too.
                 through = np.abs(self._sweeps(Wiring("through"), [0.0])[0, :, 1, 0])
                 waves = np.abs(each.transmission)
@@ -107,7 +105,7 @@ class BareBench:
         return to_attenuation_db(s[:, pair.target - 1, pair.source - 1])
 
     def _sweeps(self, wiring, position_mm):
-        self.world.wiring = wiring
+        self.world.rewire(wiring)
         sweeps = []
         for each_mm in position_mm:
             self.world.stage.place(each_mm)

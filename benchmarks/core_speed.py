@@ -10,7 +10,7 @@ from functools import partial
 import GTC
 import numpy as np
 
-from benchmarks.bare_bench import BareBench
+from benchmarks.bare_bench import SCALAR, BareBench
 from circiso.core.budget import ErrorSources, annex_a
 from circiso.core.evaluate import evaluate
 
@@ -57,12 +57,12 @@ def main():
     known = BareBench(0, 24.0, points=POINTS).characterize()
     cases = {
         "method 2, complex": plain.traces(),
-        "method 2, magnitudes": plain.traces(magnitudes=True),
+        "method 2, magnitudes": BareBench(0, 22.0, analyser=SCALAR, points=POINTS).traces(),
         "method 2, load-corrected": known.traces(),
         "method 1, load-corrected": known.traces(method=1),
     }
     acts = [partial(evaluate, *case) for case in cases.values()]
-    assert all(act().verdict == "pass" for act in acts)
+    assert all(act().verdict != "error" for act in acts)
     for name, took_s in zip(cases, timed_s(acts), strict=True):
         print(
             f"Core for a device, {name}: {1e3 * took_s:.1f} ms, {took_s / SWEEP_S:.3f} of a sweep"

@@ -1,4 +1,4 @@
-"""Runs on random benches, each with one fault at a random exchange.
+"""Good and bad devices on random ordinary benches, each run with one fault at a random exchange.
 
 python -m benchmarks.faults [RUNS [FIRST]]
 """
@@ -42,11 +42,12 @@ def bundled(model, name):
     return yaml.safe_load(loading.bundled(model)[name].read_text(encoding="utf-8"))
 
 
-def specs_for(folder, analyser, motor, switched, faults=()):
+def specs_for(folder, analyser, motor, switched, bad, faults=()):
     """Method 2 with a motor and method 1 without; `switched` adds a bias supply and a matrix."""
     quick = {"timeout": "0.3 s"}
     bench = {"analyser": {"driver": analyser, **quick}, "simulation": {"faults": list(faults)}}
-    bench["sliding_load"] = {"driver": motor or "smc100", **quick}
+    bench["simulation"] |= {"imperfect": True, "isolation": 14 if bad else 27, "spread": 0.3}
+    bench["sliding_load"] = {"driver": motor or "smc100", "measured_vswr": 1.07, **quick}
     if switched:
         bench = merged(bundled(Bench, "sim-auto"), bench | {"bias": quick, "matrix": quick})
     product = bundled(Product, "x-switch") if switched else {}
@@ -60,7 +61,8 @@ def specs_for(folder, analyser, motor, switched, faults=()):
 def without_fault(*bench):
     with tempfile.TemporaryDirectory() as folder:
         run, world = specs_for(folder, *bench).measure()
-    assert run.verdict == "pass", (bench, [finding.message for finding in run.findings])
+    expected = "fail" if bench[-1] else "pass"
+    assert run.verdict == expected, (bench, [finding.message for finding in run.findings])
     return run, world.faults.messages
 
 
@@ -68,6 +70,7 @@ def trial(seed):
     """The fault's kind, how the run ended, and whatever went wrong."""
     chance = random.Random(seed)
     bench = chance.choice(ANALYSERS), chance.choice((*MOTORS, None)), chance.random() < 0.25
+    bench += (chance.random() < 0.5,)
     clean, exchanges = without_fault(*bench)
     kinds = [*ANYWHERE, *["limit_switch", "stalled_motor"] * bool(bench[1])]
     kind = chance.choice(kinds + ["bias_unregulated"] * 3 * bench[2])
@@ -87,14 +90,14 @@ def trial(seed):
             watchdog.cancel()
     codes = {finding.code for finding in run.findings}
     ending = "error" if run.verdict == "error" else "unaffected"
-    if run.verdict == "pass" and "link_recovered" in codes:
+    if run.verdict != "error" and "link_recovered" in codes:
         ending = "recovered"
     return kind, ending, [f"seed {seed} {bench} {fault}: {problem}" for problem in problems]
 
 
 def problems_of(run, world, clean):
-    if run.verdict not in ("pass", "error"):
-        yield f"a good device got the verdict {run.verdict}"
+    if run.verdict not in (clean.verdict, "error"):
+        yield f"a device that should {clean.verdict} got the verdict {run.verdict}"
     if run.verdict == "pass" and len(run.pairs) != len(clean.pairs):
         yield "a pass with a pair missing"
     for pair, expected in zip(run.pairs, clean.pairs, strict=False):

@@ -16,7 +16,7 @@ from circiso.engine.replay import replay
 from circiso.record.codec import pack
 from circiso.store.store import Store
 from tests.store.processes import Program
-from tests.support import write_specs
+from tests.support import ORDINARY, write_specs
 
 # SIGKILL, and what multiprocessing reports for it on Windows.
 _KILLED = (-9, -15)
@@ -88,7 +88,7 @@ def campaign(specs, kills, seed=1):
 
 def main(kills="100", url=None):
     with tempfile.TemporaryDirectory() as folder:
-        specs = write_specs(Path(folder), {"points": 201})
+        specs = write_specs(Path(folder), {"points": 201}, ORDINARY)
         count, fell = campaign(replace(specs, store=url or specs.store), int(kills))
     assert "after the lot's end" not in fell
     print(f"{kills} kills: each of {count} serials has exactly one run, and every run replays")

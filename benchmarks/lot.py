@@ -16,7 +16,7 @@ import numpy as np
 from circiso.app.lot import LotOrder, measure_lot
 from circiso.engine.events import RunFinished
 from circiso.engine.session import Shift
-from tests.support import write_specs
+from tests.support import ORDINARY, write_specs
 
 
 def peak_mb():
@@ -41,7 +41,7 @@ def main(devices="1000"):
             started = time.perf_counter()
 
     with tempfile.TemporaryDirectory() as folder:
-        specs = write_specs(Path(folder), {"points": 201, "positions": 8})
+        specs = write_specs(Path(folder), {"points": 201, "positions": 8}, ORDINARY)
         order = LotOrder([f"{number:05d}" for number in range(count)])
         started = time.perf_counter()
         record, stopped = measure_lot(

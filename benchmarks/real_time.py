@@ -23,7 +23,7 @@ TURN_MM = 27.47
 
 
 def specs_in(folder, reconnect_s):
-    simulation = {"realtime": True, "reconnect_time": f"{reconnect_s} s"}
+    simulation = {"imperfect": True, "realtime": True, "reconnect_time": f"{reconnect_s} s"}
     return write_specs(Path(folder), {"points": 201}, {"simulation": simulation})
 
 
@@ -106,7 +106,8 @@ def main():
             took_s, run = circiso_s(specs)
             script_s, script_db = plain_s(specs, reconnect_s)
         floor_s, hands_s = least_s(run, reconnect_s), 3 * reconnect_s
-        np.testing.assert_allclose(script_db, [p.worst.isolation_db for p in run.pairs], atol=0.2)
+        # The script's joints are other joints.
+        np.testing.assert_allclose(script_db, [p.worst.isolation_db for p in run.pairs], atol=1.0)
         print(f"Reconnection {reconnect_s:g} s; times leave the operator's own out")
         print(f"  sweeps and moves that cannot overlap: {floor_s - hands_s:.2f} s")
         for name, each_s in (("circiso", took_s), ("plain script, 10° steps", script_s)):

@@ -25,7 +25,7 @@ TARGET_S = 10.0
 
 def fill(location, devices):
     setup = load_setup("method2", "sim-vector", "x-band")
-    simulation = setup.bench.simulation.model_copy(update={"isolation_db": 21.0})
+    simulation = setup.bench.simulation.model_copy(update={"isolation_db": 21.0, "imperfect": True})
     setup = replace(setup, bench=setup.bench.model_copy(update={"simulation": simulation}))
     with open_station(setup, None) as station, Store(location) as store:
         runs = [station.session.measure(f"M{n}", store, Shift()) for n in range(MEASURED)]

@@ -34,6 +34,7 @@ BENCH = {
     "fixed_load": {"vswr": 1.04},
     "sliding_load": {"driver": "smc100", "address": "sim", "vswr": 1.08, "waveguide": "23x10"},
 }
+ORDINARY = {"simulation": {"imperfect": True}}
 
 
 def data_file(name):

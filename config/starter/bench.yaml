@@ -27,8 +27,9 @@ fixed_load:
 sliding_load:
   driver: smc100                     # smc100, grbl, standa; with a micrometer: manual
   address: sim
-  vswr: 1.08                         # the rotating part
-  residual_vswr: 1.0                 # the pad's own reflection
+  vswr: 1.065                        # the rotating part, at most
+  # measured_vswr: 1.06              # the same as measured; a scalar bench needs it
+  residual_vswr: 1.01                # the pad's own reflection, at most
   waveguide: 23x10                   # or WR90; leave out for a coaxial air line
   travel: [0 mm, 50 mm]
   # serial: "00000000"
@@ -39,3 +40,7 @@ sliding_load:
 
 # The output of `circiso characterize`; it adds load-corrected results.
 # characterization: loads.json
+
+# Only for `address: sim`: joints, loads and analyser are as far off as this file allows.
+simulation:
+  imperfect: true

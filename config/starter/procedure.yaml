@@ -3,6 +3,7 @@
 method: 2
 search: fit                          # fit: a few positions; step: the extremes over fine steps
 positions: 8
+# prove_joints: true                 # scalar and manual benches: a short on the free port first
 
 # The sweep. Calibrate a vector analyser over the product's band with the same settings.
 points: 201

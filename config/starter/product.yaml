@@ -8,8 +8,10 @@ min_isolation: 20 dB
 max_vswr: 1.25                       # of the device; it enters method 2's error
 insertion_loss: 1 dB                 # forward loss beyond this is taken for a bad joint
 # simple: the worst point against the limit.
-# guarded: a result closer to the limit than its error is indeterminate.
+# guarded: a result inside the zone of doubt around the limit is indeterminate.
 decision: simple
+# probability: 0.95                  # of the stated error
+# max_step: 300 MHz                  # the widest step that proves the band; by default a tenth
 
 # A stricter limit over part of the band.
 # sub_bands: [{band: [9.5 GHz, 10.5 GHz], min_isolation: 23 dB}]

@@ -158,8 +158,8 @@ def test_one_pairs_shorter_sweep_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("ghz", "verdict"),
     [
-        ([8.5, 10, 11.5], "pass"),
-        ([8, 9, 10, 11, 12], "pass"),
+        ([8.5, 10, 11.5], "indeterminate"),
+        ([8, 9, 10, 11, 12], "indeterminate"),
         ([8.5, 11.5], "error"),
         ([1, 9, 10, 11, 20], "error"),
         ([8.5, 8.6, 8.7, 11.3, 11.4, 11.5], "error"),

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from circiso.core import standard
 from circiso.core.budget import ErrorSources, annex_a
+from circiso.core.coverage import student_factor
 from circiso.core.evaluate import evaluate_pair
 from circiso.core.traces import PairTraces
 from tests.core.physics import PAIR, conditions, gamma_of
@@ -72,3 +73,22 @@ def test_formula_2_inverts_a7_and_a8(isolation_db, share):
 )
 def test_load_classes(method, vswr, class_db):
     assert standard.load_class_db(method, vswr) == class_db
+
+
+@pytest.mark.parametrize("probability", [0.99, 0.999])
+def test_method_1s_error_grows_with_the_probability_as_its_law_does(probability):
+    usual, sure = (annex_a(1, 20.0, 0.07 / 2.07, ErrorSources(), p) for p in (0.95, probability))
+    chance, terms = np.random.default_rng(0), usual.terms
+    wave = np.sqrt(2) * terms["sigma_load_plus_db"] * np.cos(chance.uniform(0, np.pi, 10**6))
+    errors_db = np.abs(wave + chance.normal(0, terms["sigma_analyser_db"], 10**6))
+    expected = np.quantile(errors_db, probability) / np.quantile(errors_db, 0.95)
+    assert sure.plus_db / usual.plus_db == pytest.approx(expected, rel=0.01)
+
+
+@pytest.mark.parametrize("freedom", [2, 4, 6])
+@pytest.mark.parametrize("probability", [0.95, 0.999])
+def test_students_factor_is_that_of_gtc(probability, freedom):
+    from GTC import reporting
+
+    expected = reporting.k_factor(freedom, 100 * probability)
+    assert student_factor(probability, freedom) == pytest.approx(expected, rel=1e-3)

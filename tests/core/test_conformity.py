@@ -67,10 +67,10 @@ def test_beyond_the_ranges_the_product_must_set_load_and_error(line, band_hz):
 
 
 def test_a_pad_residual_that_outweighs_annex_a_is_named():
-    (finding,) = conformity.check_load(conditions(2, limit_db=25, residual_gamma=0.01))
+    (finding,) = conformity.check_load(conditions(2, 1.05, 25, residual_gamma=0.01))
     assert finding.code == "pad_residual"
     assert "1.7 dB" in finding.message
-    assert conformity.check_load(conditions(2, limit_db=25, residual_gamma=0.005)) == []
+    assert conformity.check_load(conditions(2, 1.05, 25, residual_gamma=0.005)) == []
 
 
 @pytest.mark.parametrize(

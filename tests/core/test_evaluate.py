@@ -171,7 +171,7 @@ def test_a_joint_that_opens_after_the_first_sweep_shows_in_the_last_forward_trac
 
 def test_a_loss_that_cannot_explain_the_pass_is_still_named():
     result = evaluate([fixed(24.9, loss_db=3.0)], conditions(1))
-    assert (result.verdict, codes(result)) == ("pass", ["loss_high"])
+    assert (result.verdict, codes(result)) == ("pass", ["loss_high", "marginal"])
     assert "2.0 dB" in result.findings[0].message
 
 

@@ -119,7 +119,7 @@ def test_a_pass_that_the_correction_contradicts_is_named(specs_with):
     pair = max(measured.pairs, key=lambda p: p.worst.isolation_db - p.corrected.worst.isolation_db)
     between_db = (pair.worst.isolation_db + pair.corrected.worst.isolation_db) / 2
     product = {"min_isolation": between_db, "pairs": [[pair.pair.source, pair.pair.target]]}
-    product |= {"max_load_vswr": 1.08}
+    product |= {"max_load_vswr": 1.1}
     done = run(specs_with({}, just(25), product))
     assert (done.status, "corrected_fails" in done.codes) == (0, True)
     assert run(specs_with({}, just(25), product | {"corrected": {"decides": True}})).status == 1
@@ -226,6 +226,6 @@ def test_a_slice_of_the_accuracy_benchmark():
     held = accuracy.coverage(40, GOOD_ANALYSER, 1.015)
     assert 0.9 < held[1, "corrected"] < 0.99
     assert 0.9 < held[2, "corrected"] < 0.99
-    errors_db = accuracy.search_errors_db(10)
+    errors_db = accuracy.search_errors_db(10, alone=True)
     for kind in ("vector", "scalar"):
         assert errors_db[kind, "8 fit"] < errors_db[kind, "72 step"]

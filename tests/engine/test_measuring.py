@@ -189,3 +189,48 @@ def test_any_exit_leaves_rf_off_the_motor_stopped_and_finished_pairs_stored(tmp_
         assert (world.rf_on, world.stage.is_moving()) == (False, False)
         (summary,) = store.summaries()
         assert (summary.verdict, len(store.load(summary.id).measurements)) == (None, 1)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("driver", "method"), [("planar", 1), ("planar", 2), ("hp8757", 2)])
+def test_the_ordinary_bench_is_imperfect_and_still_tells_good_from_bad(
+    tmp_path, driver, method, seed
+):
+    for isolation_db, verdict in ((26, "pass"), (15, "fail")):
+        simulation = {"imperfect": True, "seed": seed, "isolation": isolation_db, "spread": 0}
+        bench = {"analyser": {"driver": driver}, "simulation": simulation}
+        bench["sliding_load"] = {"measured_vswr": 1.07}
+        run, world = write_specs(tmp_path, {"method": method}, bench).measure()
+        assert run.verdict == verdict
+    s = world.true_s(run.pairs[0].frequency_hz)
+    assert np.abs(run.pairs[0].isolation_db + 20 * np.log10(np.abs(s[:, 0, 1]))).max() > 0.2
+
+
+@pytest.mark.parametrize("driver", ["planar", "hp8757"])
+def test_an_operator_who_does_not_reconnect_gets_no_verdict(tmp_path, driver):
+    simulation = {"imperfect": True, "faults": ["not_reconnected"]}
+    bench = {"analyser": {"driver": driver}, "simulation": simulation}
+    run, _ = write_specs(tmp_path, bench=bench).measure()
+    assert (run.verdict, "pairs_identical" in codes(run)) == ("error", True)
+
+
+@pytest.mark.parametrize("method", [1, 2])
+def test_a_vswr_above_the_standards_is_seen_in_the_data(tmp_path, method):
+    # A junction reflects about as much as it leaks: 14 dB is a VSWR of 1.5, and 26 dB of 1.1.
+    for isolation_db, seen in ((14, True), (26, False)):
+        bench = {"simulation": {"isolation": isolation_db, "spread": 0}}
+        run, _ = write_specs(tmp_path, {"method": method}, bench, {"min_isolation": 12}).measure()
+        assert ("device_vswr_high" in codes(run)) == seen
+
+
+def test_the_json_has_the_extremes_the_zone_and_the_products_probability(tmp_path):
+    usual, sure = (
+        cli("run", *write_specs(tmp_path, product=keys).arguments, "--serial", "A", "--json").json
+        for keys in ({}, {"probability": 0.99})
+    )
+    pair = usual["pairs"][0]
+    least, most = (10 ** (-np.array(pair[f"{e}_attenuation_db"]) / 20) for e in ("min", "max"))
+    assert -20 * np.log10((least[0] + most[0]) / 2) == pytest.approx(pair["isolation_db"][0])
+    assert len(least) == len(pair["frequency_hz"])
+    ratio = sure["pairs"][0]["zone"]["parts"][0]["plus_db"] / pair["zone"]["parts"][0]["plus_db"]
+    assert (sure["probability"], ratio) == (0.99, pytest.approx(2.5758 / 1.96, abs=1e-3))

@@ -43,7 +43,9 @@ def test_a_stricter_limit_fails_a_new_run_and_the_record_stands(measured):
 
 
 def test_another_product_takes_its_own_band_and_pairs(measured, tmp_path):
-    narrow = product(tmp_path, name="narrow", band=["9.4 GHz", "10.6 GHz"], min_isolation="24 dB")
+    keys = {"name": "narrow", "band": ["9.4 GHz", "10.6 GHz"], "min_isolation": "24 dB"}
+    assert "sparse_points" in recomputed(*measured, "--product", product(tmp_path, **keys)).codes
+    narrow = product(tmp_path, max_step="300 MHz", **keys)
     done = recomputed(*measured, "--product", narrow)
     (pair,) = done.json["pairs"]
     assert (done.status, done.json["product"]) == (0, "narrow")

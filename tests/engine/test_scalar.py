@@ -167,7 +167,26 @@ def test_a_cable_that_falls_off_late_in_the_sweep_hides_no_failure(driver, store
 @each_analyser
 def test_method_2_sees_a_loose_joint_by_the_loads_wave(driver, store, tmp_path):
     bench = {"simulation": FAILING | {"faults": ["loose_cable"]}}
-    assert measured(scalar_specs(tmp_path, driver, 2, bench), store)[0].verdict == "error"
+    run = measured(scalar_specs(tmp_path, driver, 2, bench), store)[0]
+    assert (run.verdict, "path_lossy" in codes(run)) == ("indeterminate", True)
+
+
+@pytest.mark.parametrize("driver", [*SCALARS, "manual"])
+@each_method
+def test_a_short_on_the_free_port_shows_a_loose_joint(driver, method, store, tmp_path):
+    by_hand = {"driver": "manual", "address": None} if driver == "manual" else {}
+    bench = {"analyser": {"address": "sim"}, "sliding_load": by_hand}
+    specs = scalar_specs(tmp_path, driver, method, bench, prove_joints=True)
+    run, _, prompts = measured(specs, store)
+    assert (run.verdict, prompts.count("connect")) == ("pass", 2)
+    assert "joints_unproven" not in codes(run)
+    bench["simulation"] = FAILING | {"faults": ["loose_cable"]}
+    specs = scalar_specs(tmp_path, driver, method, bench, prove_joints=True)
+    run = measured(specs, store)[0]
+    assert (run.verdict, "path_lossy" in codes(run)) == ("error", True)
+    # The proof goes with the exported traces.
+    assert cli("export", run.id, "--out", "traces", "--store", store.name).status == 0
+    assert "path_lossy" in cli("analyze", "traces", "--json").codes
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from circiso.app.station import open_station, simulate
+from circiso.engine.events import SweepDone
 from circiso.engine.plan import make_plan
 from circiso.engine.session import Shift
 from circiso.instruments.tape import Recorder
@@ -165,3 +166,35 @@ def test_the_pages_bench_measures_the_pages_switch_with_yes(tmp_path):
         (p["state"], p["from"], round(p["bias"]["current_a"], 2)) for p in outcome.json["pairs"]
     ]
     assert found == [("transmit", 2, 0.4), ("receive", 3, -0.4)]
+
+
+def test_a_state_is_reached_by_the_products_steps_with_rf_off(store, tmp_path):
+    steps = [{"current": "0.7 A", "hold": "10 ms"}, {"current": "0.5 A"}]
+    product = {"states": [{"name": "I", "current": "0.4 A", "steps": steps, "pairs": ["2-1"]}]}
+    levels = []
+
+    def watch(station):
+        supply, world = station.simulator.instruments["bias"], station.simulator.world
+        changed = supply.changed
+        supply.changed = lambda name: (changed(name), levels.append((world.bias_a, world.rf_on)))
+
+    assert measured(switched_specs(tmp_path, product=product), store, watch)[0].verdict == "pass"
+    applied = [level for level in dict.fromkeys(levels) if level[0]]
+    assert applied[-3:] == [(0.7, False), (0.5, False), (0.4, False)]
+    steps[0]["current"] = "1.5 A"
+    done = cli("check", *switched_specs(tmp_path, product=product).arguments[:5])
+    assert (done.status, "max_current" in done.err) == (2, True)
+
+
+def test_a_bias_that_sags_between_two_sweeps_and_comes_back_is_a_fault(store, tmp_path):
+    def sag(station):
+        supply = station.simulator.instruments["bias"]
+
+        def observe(event):
+            if isinstance(event, SweepDone) and event.number in (3, 5):
+                supply.current_a = 0.39 if event.number == 3 else 0.4
+
+        station.session.observe = observe
+
+    run = measured(switched_specs(tmp_path, 2), store, sag)[0]
+    assert (run.verdict, "bias_unregulated" in codes(run)) == ("error", True)

@@ -60,9 +60,9 @@ def test_a_slip_can_be_put_right(answers, words, tmp_path):
 
 def test_extremes_give_formula_2_and_the_run_replays_with_its_slips(tmp_path):
     # α_max under α_min is refused; then a corrected α_min overtakes its α_max, which is asked anew.
-    answers = ["18", "12", "24", "23,4", "36", "21", "28", "1", "25", "<", "20", "26", ""]
+    answers = ["18", "12", "24", "23,4", "36", "21", "28", "1", "25", "<", "20", "28", ""]
     outcome, specs = typing(tmp_path, 2, answers)
-    expected_db = [formula_2(20, 26), formula_2(23.4, 36), formula_2(21, 28)]
+    expected_db = [formula_2(20, 28), formula_2(23.4, 36), formula_2(21, 28)]
     assert outcome.status == 0
     assert isolation_db(outcome) == pytest.approx(expected_db)
     assert "between 18 and 100 dB" in outcome.err

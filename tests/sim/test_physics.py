@@ -4,7 +4,8 @@ import skrf
 
 from circiso.sim import device
 from circiso.sim.residuals import Residuals
-from circiso.specs.simulation import Simulation
+from circiso.specs.bench import Bench
+from tests.support import BENCH
 
 FREQUENCY_HZ = np.linspace(8.5e9, 11.5e9, 21)
 
@@ -30,12 +31,16 @@ def test_the_loaded_two_port_is_that_of_scikit_rf():
     assert device.terminated(s, 1, 3, gamma) == pytest.approx(expected)
 
 
+def residuals(simulation):
+    return Residuals(Bench.model_validate(BENCH | {"simulation": simulation}))
+
+
 def test_the_analysers_errors_are_off_by_default_and_otherwise_within_their_bounds():
     s = np.full((21, 2, 2), 0.1 + 0j)
-    assert (Residuals(Simulation()).applied(FREQUENCY_HZ, s) == s).all()
+    assert (residuals({}).applied(FREQUENCY_HZ, s) == s).all()
     bounds = {"error": {"offset": 0.1, "slope": 0.01}}
-    read = Residuals(Simulation.model_validate(bounds)).applied(FREQUENCY_HZ, s)
+    read = residuals(bounds).applied(FREQUENCY_HZ, s)
     assert 0.2 < np.abs(20 * np.log10(np.abs(read / s))).max() <= 0.3
-    read = Residuals(Simulation.model_validate({"directivity": "40 dB"})).applied(FREQUENCY_HZ, s)
+    read = residuals({"directivity": "40 dB"}).applied(FREQUENCY_HZ, s)
     assert 0 < np.abs(read - s).max() <= 0.01
     assert (read[:, 1, 0] == 0.1).all()

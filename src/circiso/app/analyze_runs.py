@@ -6,7 +6,7 @@ from dataclasses import replace
 from circiso.app.analyze_options import Request
 from circiso.core import conformity, standard
 from circiso.core.arrays import to_gamma
-from circiso.core.conditions import Conditions, Limit
+from circiso.core.conditions import EDITION, Conditions, Limit
 from circiso.core.conformity import Climate
 from circiso.core.findings import Finding, Severity
 from circiso.core.standard import Method
@@ -70,9 +70,18 @@ def run_of_device(device: Device, method: Method, request: Request) -> Run:
         findings.append(Finding("ports_assumed", "4.3.6", Severity.NOTE, text))
     # More than one pair shows a three-port, and all of its pairs count.
     count = 3 if len(pairs) > 1 else 1
+    files = {frozenset(trace.file for trace in selection.traces[pair]) for pair in selection.pairs}
+    conditions = replace(
+        run.conditions,
+        cutoff_hz=cutoff_hz,
+        pair_count=count,
+        # A table may have been read by eye, at the frequencies that the product spec names.
+        swept=all(source.network for source in device.sources),
+        reconnected=len(files) > 1,
+    )
     return replace(
         run,
-        conditions=replace(run.conditions, cutoff_hz=cutoff_hz, pair_count=count),
+        conditions=conditions,
         serial=label(" ".join(device.serial.split())[-MAX_LABEL_LENGTH:], "serial"),
         simulated=run.simulated or any(source.simulated for source in device.sources),
         sources=tuple(understanding(device, selection, pairs)),
@@ -225,7 +234,8 @@ def judged(run: Run, request: Request, *, planned: bool, least_pairs: int = 1) -
 
 
 def _conditions(run: Run, request: Request, least_pairs: int) -> Conditions:
-    conditions = replace(run.conditions, pair_count=max(run.conditions.pair_count, least_pairs))
+    pair_count = max(run.conditions.pair_count, least_pairs)
+    conditions = replace(run.conditions, pair_count=pair_count, edition=EDITION)
     if request.load_vswr is not None:
         conditions = replace(conditions, load_gamma=to_gamma(request.load_vswr))
     if request.product is not None:

@@ -25,7 +25,7 @@ from circiso.store.store import Store
 _SERIALS = [f"{number:04d}" for number in range(1, 17)]
 # Typical isolation and its spread, against a limit of 20 dB.
 _SAMPLE_DB = {1: (25.4, 0.3), 2: (23.8, 0.3)}
-_AS_BUILT_DB, _RETUNED_DB = (22.0, 1.4), (23.5, 0.3)
+_AS_BUILT_DB, _RETUNED_DB = (21.4, 1.4), (23.5, 0.3)
 
 
 @dataclass(frozen=True)
@@ -80,5 +80,7 @@ def _setup(method: int, devices_db: tuple[float, float]) -> Setup:
     until = (now() + timedelta(days=365)).date().isoformat()
     for role in ("analyser", "fixed_load", "sliding_load"):
         bench[role]["verified_until"] = until
+    bench["sliding_load"]["residual_vswr"] = 1.01
+    bench["simulation"]["imperfect"] = True
     bench["simulation"] |= {"isolation": f"{devices_db[0]} dB", "spread": f"{devices_db[1]} dB"}
     return replace(setup, bench=Bench.model_validate(bench))

@@ -32,6 +32,6 @@ def sim(
             prompt = msg("Connect (2-1, 2-1 fixed, 2-1 sliding, through, open):")
             while (line := terminal.read_line(prompt)) is not None:
                 with world.lock:
-                    world.wiring = world.wiring.retyped(line)
+                    world.rewire(world.wiring.retyped(line))
             while True:
                 time.sleep(0.5)

@@ -1,4 +1,4 @@
-"""Annex A: the error of both methods at P = 0.95. NaN marks an error that does not exist."""
+"""Annex A: the error of both methods. NaN marks an error that does not exist."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from circiso.core.arrays import Real, real, to_amplitude, to_attenuation_db, to_gamma
+from circiso.core.coverage import arcsine_factor, normal_factor
 from circiso.core.standard import MAX_CIRCULATOR_VSWR
 
 # Table A.1 starts at 0.6; below that γ goes on linearly to the normal law's 1.96.
@@ -54,13 +55,21 @@ class Budget:
 
 
 def annex_a(
-    method: int, isolation_db: ArrayLike, load_gamma: float, sources: ErrorSources
+    method: int,
+    isolation_db: ArrayLike,
+    load_gamma: float,
+    sources: ErrorSources,
+    probability: float = 0.95,
 ) -> Budget:
+    """The error at these isolations. Above P = 0.95 (4.4.5) the coverage factors grow as the
+    quantiles of the laws behind them do."""
     compute = _method1 if method == 1 else _method2
-    return compute(real(isolation_db), load_gamma, sources)
+    return compute(real(isolation_db), load_gamma, sources, probability)
 
 
-def _method1(isolation_db: Real, load_gamma: float, sources: ErrorSources) -> Budget:
+def _method1(
+    isolation_db: Real, load_gamma: float, sources: ErrorSources, probability: float
+) -> Budget:
     """(A.1) and (A.2), each side by itself."""
     x = load_gamma / to_amplitude(isolation_db)
     analyser_db = sources.analyser_sigma_db(isolation_db)
@@ -71,12 +80,16 @@ def _method1(isolation_db: Real, load_gamma: float, sources: ErrorSources) -> Bu
         variance = load_db**2 + analyser_db**2
         share = load_db**2 / np.maximum(variance, np.finfo(float).tiny)
         coverage = real(np.interp(share, _LOAD_SHARE, _COVERAGE))
+        if probability != 0.95:
+            coverage = coverage * arcsine_factor(probability, share) / arcsine_factor(0.95, share)
         terms |= {f"sigma_load_{side}_db": load_db, f"coverage_factor_{side}": coverage}
         errors_db.append(coverage * np.sqrt(variance))
     return Budget(errors_db[0], errors_db[1], terms)
 
 
-def _method2(isolation_db: Real, load_gamma: float, sources: ErrorSources) -> Budget:
+def _method2(
+    isolation_db: Real, load_gamma: float, sources: ErrorSources, probability: float
+) -> Budget:
     """(A.4) to (A.10)."""
     q = to_amplitude(isolation_db)
     mismatch_db = sources.mismatch_sigma_db()
@@ -93,5 +106,5 @@ def _method2(isolation_db: Real, load_gamma: float, sources: ErrorSources) -> Bu
             f"weight_{extreme}": weight,
             f"sigma_analyser_{extreme}_db": analyser_db,
         }
-    error_db = 1.96 * np.sqrt(variance)
+    error_db = 1.96 * normal_factor(probability) / normal_factor(0.95) * np.sqrt(variance)
     return Budget(error_db, error_db, terms)

@@ -15,6 +15,9 @@ Decision = Literal["simple", "guarded"]
 
 # Analysers and files round frequencies; a point this close to an edge is on it.
 FREQUENCY_TOLERANCE = 1e-8
+# Of the rules that turn traces into a result. Edition 1 took the short's line at its nominal size
+# and had no account of doubt. A stored run keeps its edition, so that its numbers can be repeated.
+EDITION = 2
 
 
 def within(frequency_hz: Real | float, start_hz: float, stop_hz: float) -> Mask:
@@ -73,6 +76,16 @@ class Conditions:
     # Set only where the traces can be corrected with it.
     known_load: KnownLoad | None = None
     corrected: CorrectedRule = field(default_factory=CorrectedRule)
+    # Of the standard's error (4.4.5).
+    probability: float = 0.95
+    # The widest frequency step that proves the band.
+    max_step_hz: float | None = None
+    # Whether an instrument swept the band, rather than a person choosing the frequencies.
+    swept: bool = False
+    # Whether each pair had a connection of its own. Real joints never repeat exactly.
+    reconnected: bool = False
+    # The default is for records that were stored without it.
+    edition: int = 1
 
     @property
     def load_vswr(self) -> float:
@@ -88,7 +101,7 @@ class Conditions:
 
     def error_db(self, isolation_db: Real) -> tuple[Real, Real]:
         """(minus, plus) by Annex A, or the product's own where that is larger."""
-        budget = annex_a(self.method, isolation_db, self.load_gamma, self.sources)
+        budget = annex_a(self.method, isolation_db, self.load_gamma, self.sources, self.probability)
         if self.product_error_db is None:
             return budget.minus_db, budget.plus_db
         minus_db, plus_db = self.product_error_db

@@ -12,7 +12,7 @@ from circiso.core.conditions import Conditions
 from circiso.core.correction import nominal
 from circiso.core.findings import Finding, Severity
 from circiso.core.propagation import propagate
-from circiso.core.text import Text, band_text, frequency_text, msg
+from circiso.core.text import Text, band_text, frequency_text, joined, msg
 
 Range = tuple[float, float]
 
@@ -114,15 +114,20 @@ def check_load(conditions: Conditions) -> list[Finding]:
         return [refusal("limit_beyond_standard", clause, text)]
     q = float(to_amplitude(limit_db))
     allowed_vswr = min(allowed_vswr, to_vswr(0.99 * q))
-    if conditions.load_vswr > allowed_vswr + standard.VSWR_ROUNDING:
+    # 6.2.2 is about the whole load: the pad and any adapter reflect as well as the short.
+    whole_vswr = to_vswr(conditions.load_gamma + conditions.residual_gamma)
+    if whole_vswr > allowed_vswr + standard.VSWR_ROUNDING:
         text = msg(
             "A load of VSWR {vswr:.4g} is too poor for a limit of {limit_db:g} dB by method "
             "{method}. Use a load of VSWR {allowed:.4g} or less.",
-            vswr=conditions.load_vswr,
+            vswr=whole_vswr,
             limit_db=limit_db,
             method=method,
             allowed=allowed_vswr,
         )
+        if conditions.residual_gamma:
+            whole = msg("That is the whole load: its rotating part, its pad and any adapter.")
+            text = joined([text, whole], " ")
         return [refusal("load_too_poor", clause, text)]
     return _check_error(conditions, limit_db, q) + _check_correction(conditions, limit_db)
 
@@ -143,7 +148,7 @@ def _check_correction(conditions: Conditions, limit_db: float) -> list[Finding]:
     if not rule.decides or load is None or stated_db is None:
         return []
     estimate = nominal(method, limit_db, conditions.load_gamma, conditions.sources)
-    budget = propagate(estimate, load.directivity, real([load.sigma.max()]), 0.95)
+    budget = propagate(estimate, load.directivity, real([load.sigma.max()]), 0.95, load.freedom)
     if budget.minus_db[0] <= stated_db[0] and budget.plus_db[0] <= stated_db[1]:
         return []
     text = msg(

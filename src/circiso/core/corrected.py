@@ -8,10 +8,10 @@ import numpy as np
 from circiso.core import correction
 from circiso.core.arrays import Complex, Real, finite_or_none, real, to_attenuation_db, to_gamma
 from circiso.core.conditions import Conditions
-from circiso.core.doubts import doubts
+from circiso.core.doubt_findings import doubt_findings
 from circiso.core.findings import Finding, Severity
 from circiso.core.known_load import KnownLoad
-from circiso.core.pair import Evaluated, marginal_finding, verdict_of
+from circiso.core.pair import Evaluated, verdict_of
 from circiso.core.propagation import Estimate, propagate
 from circiso.core.result import Corrected, Point, ThreePort, Verdict, gravest
 from circiso.core.text import frequency_text, msg
@@ -60,9 +60,10 @@ def _judged(
 ) -> Evaluated:
     rule, in_band, frequency_hz = conditions.corrected, pair.in_band, pair.traces.frequency_hz
     isolation_db = to_attenuation_db(estimate.leakage)
-    budget = propagate(estimate, load.directivity, load.sigma, rule.probability)
+    budget = propagate(estimate, load.directivity, load.sigma, rule.probability, load.freedom)
     zone_db = budget.minus_db, budget.plus_db
-    judgement = judge(frequency_hz, isolation_db, in_band, conditions, zone_db)
+    account = replace(pair.account, own_error_db=zone_db)
+    judgement = judge(isolation_db, in_band, account)
     at_hz = real([judgement.frequency_hz])
     minus_db, plus_db = (finite_or_none(np.interp(at_hz, frequency_hz, e)[0]) for e in zone_db)
     limit_db = finite_or_none(conditions.limit_db(at_hz)[0])
@@ -79,13 +80,11 @@ def _judged(
     )
     result, findings = replace(pair.result, corrected=corrected), pair.findings
     if rule.decides:
-        new = [marginal_finding(conditions)] if judgement.marginal else []
-        if judgement.verdict is not Verdict.FAIL:
-            new = doubts(pair.traces, pair.rotation, isolation_db, conditions) or new
-        findings = [f for f in findings if f.code != "marginal"] + pair.about(new)
+        new = doubt_findings(account, judgement)
+        findings = [f for f in findings if f not in pair.doubts] + pair.about(new)
         overruled = verdict_of(new)
-        marginal = judgement.marginal and overruled is None
-        result = replace(result, verdict=overruled or judgement.verdict, marginal=marginal)
+        verdict, marginal = overruled or judgement.verdict, judgement.marginal and not overruled
+        result = replace(result, verdict=verdict, marginal=marginal, zone=judgement.zone)
     elif judgement.verdict is Verdict.FAIL and result.verdict is Verdict.PASS:
         text = msg(
             "the standard's result passes, but the load-corrected one, {value_db:.2f} dB at "

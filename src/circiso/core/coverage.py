@@ -1,9 +1,10 @@
-"""The coverage factor of a sum of uniform, disc and normal errors (GUM G.1.4).
+"""Coverage factors: the half-width of an interval over its standard deviation (GUM annex G).
 
 The normal law's factor would overstate an interval that one bounded error dominates.
 """
 
 from functools import lru_cache
+from statistics import NormalDist
 
 import numpy as np
 
@@ -15,8 +16,45 @@ _CELLS = 1024
 _HALF_SPAN = 5.5
 
 
+def normal_factor(probability: float) -> float:
+    """Of the normal law."""
+    return NormalDist().inv_cdf((1.0 + probability) / 2.0)
+
+
+@lru_cache(maxsize=32)
+def student_factor(probability: float, freedom: int) -> float:
+    """Student's t, for a standard deviation that was estimated from a few readings."""
+    # With t = √ν·tan θ the density is cos^(ν−1) θ.
+    angle = np.linspace(0.0, np.pi / 2.0, 20_001)
+    density = np.cos(angle) ** (freedom - 1)
+    below = np.concatenate([[0.0], np.cumsum(density[1:] + density[:-1])])
+    return float(np.sqrt(freedom) * np.tan(np.interp(probability, below / below[-1], angle)))
+
+
+def arcsine_factor(probability: float, share: Real) -> Real:
+    """Of a normal error plus a wave of random phase that has this share of the variance.
+
+    This is the law behind table A.1.
+    """
+    return real(np.interp(share, *_arcsine_table(probability)))
+
+
+@lru_cache(maxsize=8)
+def _arcsine_table(probability: float) -> tuple[Real, Real]:
+    share = np.linspace(0.0, 1.0, 41)
+    wave = np.sqrt(2.0 * share)[:, None] * np.cos(np.linspace(0.0, np.pi, 129)[1::2])
+    spread = np.sqrt(np.maximum(1.0 - share, 1e-6))[:, None]
+    below = np.vectorize(NormalDist().cdf)
+    low, high = np.zeros_like(share), np.full_like(share, _HALF_SPAN)
+    for _ in range(16):
+        middle = (low + high) / 2.0
+        short = below((middle[:, None] - wave) / spread).mean(axis=1) < (1.0 + probability) / 2.0
+        low, high = np.where(short, middle, low), np.where(short, high, middle)
+    return real(share), real(high)
+
+
 def coverage_factor(probability: float, uniform: Real, disc: Real, normal: Real) -> Real:
-    """The half-width of the sum's interval over its standard deviation, given those of its parts.
+    """Of a sum of uniform, disc and normal errors with these standard deviations (G.1.4).
 
     `disc` is the projection of an error that lies anywhere inside a circle.
     """

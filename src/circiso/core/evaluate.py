@@ -1,7 +1,6 @@
 """The one function from raw traces to a result, for live runs, replays and files alike."""
 
 from collections.abc import Sequence
-from itertools import combinations
 
 import numpy as np
 
@@ -9,7 +8,8 @@ from circiso.core.arrays import Mask
 from circiso.core.conditions import Conditions, within
 from circiso.core.corrected import with_corrections
 from circiso.core.findings import Finding, Severity, having
-from circiso.core.pair import assess, verdict_of
+from circiso.core.pair import Evaluated, assess, verdict_of
+from circiso.core.reconnection import repeated_pairs
 from circiso.core.result import PairResult, Result, Verdict, gravest
 from circiso.core.text import msg
 from circiso.core.traces import PairTraces
@@ -25,7 +25,7 @@ def evaluate(
     findings = [
         *known,
         *(f for each in assessed for f in each.findings),
-        *_identical_pairs(traces, conditions),
+        *repeated_pairs(traces, conditions),
     ]
     if len(pairs) < conditions.pair_count and not having(Severity.FAULT, findings):
         text = msg(
@@ -43,13 +43,8 @@ def evaluate(
     verdict = gravest(pair.verdict for pair in pairs)
     if conditions.limits:
         verdict = gravest([verdict, verdict_of(findings)])
-    one_way = any(raw.forward is None and raw.floor is not None for raw in traces)
-    if verdict is Verdict.PASS and conditions.method == 1 and one_way:
-        text = msg(
-            "By method 1 a scalar bench cannot tell a lossy joint from isolation. The result "
-            "holds if every joint was as tight as in the through calibration."
-        )
-        findings.append(Finding("joints_unproven", "4.3", Severity.NOTE, text))
+    if verdict is Verdict.PASS:
+        findings += _unproven_joints(assessed, conditions)
     return Result(verdict, tuple(pairs), tuple(findings), tuple(three_ports))
 
 
@@ -70,19 +65,22 @@ def evaluate_pair(raw: PairTraces, conditions: Conditions) -> PairResult:
     return assess(*in_band_traces(raw, conditions), conditions).result
 
 
-def _identical_pairs(traces: Sequence[PairTraces], conditions: Conditions) -> list[Finding]:
-    for one, other in combinations(traces, 2):
-        a, b = one.transmission[0], other.transmission[0]
-        comparable = one.pair.state == other.pair.state and a.shape == b.shape and a.size > 10
-        if comparable and np.abs(a - b).mean() < 0.01 * np.abs(a).mean():
+def _unproven_joints(pairs: Sequence[Evaluated], conditions: Conditions) -> list[Finding]:
+    """What a pass with no direct reading of the path's loss leaves open."""
+    for each in pairs:
+        loss = each.account.loss
+        if loss is None and each.traces.floor is not None:
             text = msg(
-                "Pairs {one} and {other} gave the same trace. Make sure that the device was "
-                "reconnected between them.",
-                one=one.pair.label,
-                other=other.pair.label,
+                "By method 1 a scalar bench cannot tell a lossy joint from isolation. The result "
+                "holds if every joint was as tight as in the through calibration."
             )
-            # Only a model is symmetric enough to repeat both the size and the phase.
-            certain = conditions.real_bench and one.is_complex
-            severity = Severity.FAULT if certain else Severity.WARNING
-            return [Finding("pairs_identical", "4.3.6", severity, text)]
+        elif loss is not None and not loss.direct and conditions.decision == "simple":
+            text = msg(
+                "The joints were judged by the swing alone, so a joint that loses up to about "
+                "{loss_db:.0f} dB could be hidden in this result.",
+                loss_db=loss.own_db + loss.tolerance_db - 0.5,
+            )
+        else:
+            continue
+        return [Finding("joints_unproven", "4.3", Severity.NOTE, text)]
     return []

@@ -1,8 +1,8 @@
-"""A dead path looks like perfect isolation: these checks show that the path was alive."""
+"""Evidence that a measurement is meaningless: a dead path, a stalled short, half a turn."""
 
 import numpy as np
 
-from circiso.core.arrays import Real, real, to_attenuation_db
+from circiso.core.arrays import Mask, Real, real, to_amplitude, to_attenuation_db
 from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding, Severity
 from circiso.core.fits import Rotation
@@ -20,8 +20,15 @@ _CONDUCTING_DB = 3.0
 # No load is good enough to let a lone trace read this much over half of the band.
 _IMPLAUSIBLE_DB = 50.0
 _UNMEASURED_AMPLITUDE = 1e-6
-# How far the load's real reflection may lie under the stated one.
-_LOAD_TOLERANCE_DB = 1.5
+# The strongest readings must stand this far above the floor. A null may sink into it.
+_ALIVE_DB = 6.0
+# Scatter, as shares of the load's wave: more than a sound bench gives, and no circle at all.
+_POOR_FIT = 0.15
+_NO_FIT = 0.25
+# A line whose phase constant is further off than this is not the one in the bench file.
+_MAX_LINE_ERROR = 0.1
+# Beyond the analyser's error: the load's change along its travel, and mismatch.
+_SWING_RIPPLE_DB = 1.5
 
 
 def _fault(code: str, clause: str, text: Text) -> Finding:
@@ -30,6 +37,10 @@ def _fault(code: str, clause: str, text: Text) -> Finding:
 
 def _median_db(waves: np.ndarray) -> float:
     return float(to_attenuation_db(np.median(np.abs(waves))))
+
+
+def _strongest_db(magnitudes: Real) -> float:
+    return float(to_attenuation_db(np.quantile(magnitudes, 0.9)))
 
 
 def path_finding(traces: PairTraces, conditions: Conditions) -> Finding | None:
@@ -53,14 +64,23 @@ def path_finding(traces: PairTraces, conditions: Conditions) -> Finding | None:
             forward_db=forward_db,
         )
         return _fault("path_dead", "4.3", text)
-    if traces.floor is not None and _median_db(traces.floor) - reading_db < FLOOR_CLEARANCE_DB:
+    if traces.shorted is not None and _median_db(traces.shorted) > 2.0 * DEAD_FORWARD_DB:
         text = msg(
-            "the reading ({reading_db:.1f} dB) cannot be told from the analyser's floor "
-            "({floor_db:.1f} dB). Check the cables, the flanges and that RF is on.",
-            reading_db=reading_db,
-            floor_db=_median_db(traces.floor),
+            "with a short on the free port the path loses {loss_db:.1f} dB, so it is open or the "
+            "short was not on. Check the cables, the flanges and that RF is on.",
+            loss_db=_median_db(traces.shorted),
         )
         return _fault("path_dead", "4.3", text)
+    if traces.floor is not None:
+        top_db, floor_db = _strongest_db(magnitudes), _strongest_db(traces.floor)
+        if floor_db - top_db < _ALIVE_DB:
+            text = msg(
+                "the reading ({reading_db:.1f} dB) cannot be told from the analyser's floor "
+                "({floor_db:.1f} dB). Check the cables, the flanges and that RF is on.",
+                reading_db=top_db,
+                floor_db=floor_db,
+            )
+            return _fault("path_dead", "4.3", text)
     if empty >= min(3, magnitudes.shape[1]):
         text = msg(
             "{count} points hold no signal at all: they were not measured. Measure the whole "
@@ -82,7 +102,9 @@ def path_finding(traces: PairTraces, conditions: Conditions) -> Finding | None:
             reading_db=reading_db,
         )
         return Finding("not_isolation", "4.3.6", Severity.FAILURE, text)
-    if conditions.method == 1 and traces.forward is None and traces.floor is None:
+    if conditions.method == 1 and all(
+        each is None for each in (traces.forward, traces.floor, traces.shorted)
+    ):
         text = msg(
             "nothing shows that the path was alive: there is no forward trace and no floor. "
             "Make sure that the device was connected."
@@ -91,48 +113,51 @@ def path_finding(traces: PairTraces, conditions: Conditions) -> Finding | None:
     return None
 
 
-def _load_wave(rotation: Rotation, conditions: Conditions) -> Real:
-    """Magnitudes do not say which of the two waves is the load's, unless only one can be."""
-    if rotation.centre is not None:
-        return rotation.swing
-    return real(
-        np.where(rotation.leakage > conditions.load_gamma, rotation.swing, rotation.leakage)
-    )
-
-
-def poor_fit(rotation: Rotation) -> np.ndarray:
-    """Points whose readings lie further from the model than noise and mismatch explain."""
-    if rotation.scatter is None:
-        return np.zeros(rotation.leakage.shape, dtype=bool)
-    return rotation.scatter > 0.1 * rotation.swing + 0.02 * rotation.leakage
+def poor_fit(
+    traces: PairTraces, rotation: Rotation, conditions: Conditions, share: float = _POOR_FIT
+) -> Mask:
+    """Points whose readings lie further from the model than an ordinary bench explains."""
+    wave = rotation.swing
+    if rotation.centre is None:
+        # In a null the load's wave is the larger one.
+        wave = np.maximum(wave, np.minimum(rotation.leakage, conditions.load_gamma))
+    noise = 0.0 if traces.floor is None else float(np.median(traces.floor))
+    return np.asarray(rotation.scatter > share * wave + 0.02 * rotation.leakage + noise)
 
 
 def rotation_findings(
     traces: PairTraces, rotation: Rotation, conditions: Conditions
 ) -> list[Finding]:
-    """Whether the readings are those of a load of the stated size that made a full turn."""
-    gamma = max(conditions.load_gamma, 1e-6)
-    waves = traces.transmission
-    moved = float(np.median(np.abs(waves - waves.mean(axis=0)).max(axis=0)))
-    size = float(np.median(_load_wave(rotation, conditions))) / gamma
-    noise = 0.0 if rotation.scatter is None else float(np.median(rotation.scatter))
-    unresolved = float(np.median(rotation.swing)) < 3.0 * noise and moved < 0.2 * gamma
-    still = moved < (0.2 if traces.is_complex else 0.02) * gamma
-    if still or unresolved or (size < 0.3 and moved < 0.5 * gamma):
+    """Whether the readings are those of a load that made a full turn.
+
+    The stated VSWR is an upper bound, so a small swing is no fault as long as it is a real one.
+    """
+    gamma, waves = max(conditions.load_gamma, 1e-6), traces.transmission
+    # Magnitudes do not move in a null, so the points that move most speak for the band.
+    moves = np.abs(waves - waves.mean(axis=0)).max(axis=0)
+    moving = moves >= np.median(moves)
+    moved, swing, noise = (
+        float(np.median(each[moving])) for each in (moves, rotation.swing, rotation.scatter)
+    )
+    still = moved < (0.1 if traces.is_complex else 0.02) * gamma
+    if still or (swing < 3.0 * noise and moved < 0.5 * gamma):
         text = msg(
             "the reading hardly moves with the short ({share:.0f} % of the expected swing). The "
             "motor has stalled, the short is uncoupled or the load is not connected.",
             share=100.0 * moved / gamma,
         )
         return [_fault("no_swing", "6", text)]
-    findings = _turn_findings(traces, rotation, conditions)
-    if poor_fit(rotation).mean() > 0.1:
+    findings = _turn_findings(traces, rotation, conditions, moving)
+    error_db = conditions.sources.analyser_error_db(to_attenuation_db(gamma))
+    size = float(np.median(rotation.swing)) / gamma
+    astray = poor_fit(traces, rotation, conditions, _NO_FIT).mean() > 0.1
+    if astray or rotation.line_error > _MAX_LINE_ERROR:
         text = msg(
             "the readings do not behave like a rotating load. Check the short's drive and "
             "positions, its waveguide size, and that no cable moved."
         )
         findings.append(_fault("not_rotating", "6.2.2", text))
-    elif not 0.3 <= size <= 1.4:
+    elif size * to_amplitude(error_db + _SWING_RIPPLE_DB) > 1.0:
         text = msg(
             "the swing is {share:.0f} % of what a load of VSWR {vswr:.3g} gives, so the readings "
             "do not behave like that rotating load. Check the pad and the stated VSWR.",
@@ -143,25 +168,42 @@ def rotation_findings(
     return findings
 
 
-def _turn_findings(traces: PairTraces, rotation: Rotation, conditions: Conditions) -> list[Finding]:
+def _turns_travelled(magnitudes: Real) -> Real:
+    """With no phase law: |T|² is a cosine of the phase, so its ups and downs add up the turns."""
+    # Few readings, since noise adds to the sum at each.
+    power = magnitudes[np.unique(np.linspace(0, len(magnitudes) - 1, 25, dtype=int))] ** 2
+    cosine = 2.0 * (power - power.min(axis=0)) / (np.ptp(power, axis=0) + 1e-30) - 1.0
+    travelled_rad = np.abs(np.diff(np.arccos(np.clip(cosine, -1.0, 1.0)), axis=0)).sum(axis=0)
+    return real(travelled_rad / (2.0 * np.pi) * len(magnitudes) / (len(magnitudes) - 1))
+
+
+def _turn_findings(
+    traces: PairTraces, rotation: Rotation, conditions: Conditions, moving: Mask
+) -> list[Finding]:
     if traces.extremes:
         return []
-    phase_rad = rotation.phase_rad
-    if phase_rad is None and len(traces.transmission) > 3:
+    phase_rad, count = rotation.phase_rad, len(traces.transmission)
+    stepped = traces.position_mm is not None and conditions.cutoff_hz is not None
+    if phase_rad is None and count > 3 and not stepped:
         text = msg(
             "magnitudes at unknown positions cannot show that the load made a full turn. Give "
             "the positions and the short's waveguide."
         )
         return [Finding("turn_unproven", "6.2.2", Severity.WARNING, text)]
     short = np.ones(traces.frequency_hz.shape, dtype=bool)
-    if phase_rad is not None and len(phase_rad) > 3:
+    if phase_rad is None and count > 3:
+        short = moving & (_turns_travelled(traces.transmission) < 0.8)
+        if short.sum() <= 0.25 * moving.sum():
+            return []
+    elif phase_rad is not None and count > 3:
         gaps_deg = gap_deg(phase_rad)
         if conditions.search == "step":
             short = gaps_deg > MAX_STEP_GAP_DEG
-        elif traces.position_mm is None or conditions.cutoff_hz is None:
+        elif not stepped:
             short = gaps_deg > 180.0
         else:
-            short = turns(phase_rad) < MIN_TURNS
+            # The plan holds the nominal line to this; the real one may be a little slower.
+            short = turns(phase_rad) * (1.0 + rotation.line_error) < MIN_TURNS
             # Phases with no wide gap are always well conditioned; only the rest need the sum.
             doubtful = gaps_deg > 90.0
             short[doubtful] |= conditioning(lagging(phase_rad[:, doubtful])) < MIN_CONDITIONING
@@ -183,20 +225,3 @@ def coarse_steps(largest_gap_deg: float) -> list[Finding]:
         gap_deg=largest_gap_deg,
     )
     return [Finding("coarse_steps", "6", Severity.WARNING, text)]
-
-
-def unexplained_loss_db(
-    traces: PairTraces, rotation: Rotation | None, conditions: Conditions
-) -> Real:
-    """Loss that the device should not have. A bad joint would add as much to the isolation."""
-    if traces.forward is not None:
-        loss_db = to_attenuation_db(np.abs(traces.forward).min(axis=0))
-        excess_db = np.where(loss_db > DEAD_FORWARD_DB, np.inf, loss_db)
-        return real(np.maximum(excess_db - conditions.insertion_loss_db, 0.0))
-    excess = 0.0
-    if rotation is not None and conditions.load_gamma > 0.0:
-        # The load's wave passes through the device twice.
-        size = np.quantile(_load_wave(rotation, conditions), 0.25) / conditions.load_gamma
-        allowed_db = 2.0 * conditions.insertion_loss_db + _LOAD_TOLERANCE_DB
-        excess = max(float(to_attenuation_db(size)) - allowed_db, 0.0)
-    return np.full(traces.frequency_hz.shape, excess)

@@ -14,6 +14,7 @@ class KnownLoad:
     """`terms` has one row, Γ, for a fixed load, and the four of `_basis` for a sliding one.
 
     `sigma` is the standard uncertainty of either part of Γ from repeatability and the model.
+    It has `freedom` degrees of freedom, or with None is taken as known.
     `directivity` bounds the modulus of the error that the analyser added to every reading.
     """
 
@@ -26,6 +27,7 @@ class KnownLoad:
     # +1 if the phase lags as the position grows.
     direction: int = 1
     middle_mm: float = 0.0
+    freedom: int | None = None
 
     def on(self, frequency_hz: Real) -> "KnownLoad":
         """At other frequencies inside its band, with the error of interpolating added."""

@@ -6,13 +6,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from circiso.core import evidence
-from circiso.core.arrays import Mask, Real, finite_or_none, real, to_attenuation_db
+from circiso.core.arrays import Mask, Real, finite_or_none, real, to_attenuation_db, to_vswr
 from circiso.core.conditions import Conditions
-from circiso.core.doubts import doubts, overstated
+from circiso.core.doubt import Account, stray_db
+from circiso.core.doubt_findings import doubt_findings
 from circiso.core.findings import Finding, Severity, having
 from circiso.core.fits import Rotation, resolve_rotation
+from circiso.core.joints import path_loss
 from circiso.core.result import Flag, PairResult, Point, Verdict
-from circiso.core.standard import ERROR_CLAUSE, HIGHEST_ISOLATION_DB, LOAD_CLAUSE, load_class_db
+from circiso.core.standard import (
+    ERROR_CLAUSE,
+    HIGHEST_ISOLATION_DB,
+    LOAD_CLAUSE,
+    MAX_CIRCULATOR_VSWR,
+    load_class_db,
+)
 from circiso.core.text import msg
 from circiso.core.traces import Pair, PairTraces
 from circiso.core.verdict import Judgement, judge
@@ -20,13 +28,18 @@ from circiso.core.verdict import Judgement, judge
 
 @dataclass(frozen=True, eq=False)
 class Evaluated:
-    """`traces` are at the device's ports, and may reach one point beyond each edge of the band."""
+    """One pair with its result. `doubts` are those of `findings` that its verdict gave rise to."""
 
-    traces: PairTraces
+    account: Account
     in_band: Mask
-    rotation: Rotation | None
     result: PairResult
     findings: list[Finding]
+    doubts: list[Finding]
+
+    @property
+    def traces(self) -> PairTraces:
+        """At the device's ports. They may reach one point beyond each edge of the band."""
+        return self.account.traces
 
     def about(self, findings: Sequence[Finding]) -> list[Finding]:
         return _about(self.traces.pair, findings)
@@ -37,27 +50,26 @@ def _about(pair: Pair, findings: Sequence[Finding]) -> list[Finding]:
 
 
 def assess(traces: PairTraces, in_band: Mask, conditions: Conditions) -> Evaluated:
+    """The standard's result for one pair, from its traces at the device's ports."""
     frequency_hz = traces.frequency_hz
     rotation = resolve_rotation(traces, conditions) if conditions.method == 2 else None
     leakage = np.abs(traces.transmission[0]) if rotation is None else rotation.leakage
     isolation_db = to_attenuation_db(leakage)
-    limit_db = conditions.limit_db(frequency_hz)
     flags = _flags(traces, isolation_db, rotation, conditions)
-    judgement = judge(frequency_hz, isolation_db, in_band, conditions)
-    worst = _worst_point(judgement, frequency_hz, flags, conditions)
+    account = Account(traces, conditions, rotation, path_loss(traces, rotation, conditions))
+    judgement = judge(isolation_db, in_band, account)
+    worst = _worst_point(judgement, flags, account)
 
+    doubts: list[Finding] = []
     findings = list(filter(None, [evidence.path_finding(traces, conditions)]))
     if rotation is not None and verdict_of(findings) is None:
         findings += evidence.rotation_findings(traces, rotation, conditions)
     if verdict_of(findings) is None:
-        if judgement.verdict in (Verdict.PASS, Verdict.INDETERMINATE):
-            findings += doubts(traces, rotation, isolation_db, conditions)
-        if verdict_of(findings) is None:
-            findings += overstated(traces, rotation, conditions)
-        findings += _remarks(worst, judgement, conditions)
+        doubts = doubt_findings(account, judgement)
+        findings += doubts + _remarks(worst, conditions) + _match(traces, in_band, conditions)
 
     overruled = verdict_of(findings) if conditions.limits else None
-    minus_db, plus_db = conditions.error_db(isolation_db[in_band])
+    minus_db, plus_db = _error_db(frequency_hz[in_band], isolation_db[in_band], account)
     result = PairResult(
         pair=traces.pair,
         verdict=overruled or judgement.verdict,
@@ -68,10 +80,26 @@ def assess(traces: PairTraces, in_band: Mask, conditions: Conditions) -> Evaluat
         isolation_db=isolation_db[in_band],
         error_minus_db=minus_db,
         error_plus_db=plus_db,
-        limit_db=limit_db[in_band],
+        limit_db=conditions.limit_db(frequency_hz[in_band]),
         flags=flags[in_band],
+        zone=judgement.zone,
     )
-    return Evaluated(traces, in_band, rotation, result, _about(traces.pair, findings))
+    if rotation is not None:
+        least_db, most_db = to_attenuation_db([rotation.largest, rotation.smallest])[:, in_band]
+        result = replace(result, min_attenuation_db=least_db, max_attenuation_db=most_db)
+    pair = traces.pair
+    return Evaluated(account, in_band, result, _about(pair, findings), _about(pair, doubts))
+
+
+def _error_db(frequency_hz: Real, isolation_db: Real, account: Account) -> tuple[Real, Real]:
+    """The standard's error at these points, with method 2's misfit added in quadrature."""
+    minus_db, plus_db = account.conditions.error_db(isolation_db)
+    if account.rotation is None or account.conditions.edition == 1:
+        return minus_db, plus_db
+    misfit = real(np.interp(frequency_hz, account.traces.frequency_hz, account.rotation.misfit))
+    under_db, over_db = stray_db(misfit, isolation_db)
+    plus_db = np.hypot(plus_db, np.where(np.isinf(over_db), np.nan, over_db))
+    return real(np.hypot(minus_db, under_db)), real(plus_db)
 
 
 def verdict_of(findings: Sequence[Finding]) -> Verdict | None:
@@ -90,41 +118,53 @@ def _flags(
     }
     if traces.floor is not None:
         clearance_db = to_attenuation_db(traces.floor) - isolation_db
-        raised[Flag.NEAR_FLOOR] = clearance_db < evidence.FLOOR_CLEARANCE_DB
+        # The floor adds to the reading, or ends the scale.
+        near = clearance_db < evidence.FLOOR_CLEARANCE_DB
+        raised[Flag.NEAR_FLOOR] = raised[Flag.LOWER_BOUND] = near
     if rotation is not None:
-        raised[Flag.POOR_FIT] = evidence.poor_fit(rotation)
+        raised[Flag.POOR_FIT] = evidence.poor_fit(traces, rotation, conditions)
         if rotation.centre is None:
-            raised[Flag.LOWER_BOUND] = rotation.leakage <= conditions.load_gamma
+            behind_load = rotation.leakage <= conditions.load_gamma
+            raised[Flag.LOWER_BOUND] = behind_load | raised.get(Flag.LOWER_BOUND, False)
     flags = np.zeros(isolation_db.shape, dtype=np.uint8)
     for flag, mask in raised.items():
         flags[mask] |= flag.value
     return flags
 
 
-def _worst_point(
-    judgement: Judgement, frequency_hz: Real, flags: np.ndarray, conditions: Conditions
-) -> Point:
-    minus_db, plus_db = conditions.error_db(real([judgement.isolation_db]))
+def _worst_point(judgement: Judgement, flags: np.ndarray, account: Account) -> Point:
+    at_hz = real([judgement.frequency_hz])
+    minus_db, plus_db = _error_db(at_hz, real([judgement.isolation_db]), account)
     return Point(
         judgement.frequency_hz,
         judgement.isolation_db,
         finite_or_none(minus_db[0]),
         finite_or_none(plus_db[0]),
-        finite_or_none(conditions.limit_db(real([judgement.frequency_hz]))[0]),
-        int(flags[np.abs(frequency_hz - judgement.frequency_hz).argmin()]),
+        finite_or_none(account.conditions.limit_db(at_hz)[0]),
+        int(flags[np.abs(account.traces.frequency_hz - at_hz).argmin()]),
     )
 
 
-def marginal_finding(conditions: Conditions) -> Finding:
+def _match(traces: PairTraces, in_band: Mask, conditions: Conditions) -> list[Finding]:
+    """4.4.2: the standard's errors hold for a device of VSWR 1.3 or less."""
+    if traces.reflection is None or conditions.product_error_db is not None:
+        return []
+    sources = conditions.sources
+    gamma = float(np.abs(traces.reflection[:, in_band]).max())
+    # Adapters outside the calibration add their own reflection.
+    stray = sources.directivity + sources.adapter_gamma * (sources.adapter_loss_db > 0.0)
+    if to_vswr(max(gamma - stray, 0.0)) <= MAX_CIRCULATOR_VSWR:
+        return []
     text = msg(
-        "the result is closer to the limit than the method's error. To decide, use a more exact "
-        "method or a better load."
+        "the device's VSWR reads up to {vswr:.2f}. Above 1.3 the product spec sets the error: give "
+        "error in the product file. Annex A is used meanwhile.",
+        vswr=min(to_vswr(gamma), 100.0),
     )
-    return Finding("marginal", ERROR_CLAUSE[conditions.method], Severity.WARNING, text)
+    return [Finding("device_vswr_high", "4.4.2", Severity.WARNING, text)]
 
 
-def _remarks(worst: Point, judgement: Judgement, conditions: Conditions) -> list[Finding]:
-    remarks = [marginal_finding(conditions)] if judgement.marginal else []
+def _remarks(worst: Point, conditions: Conditions) -> list[Finding]:
+    remarks = []
     clause = ERROR_CLAUSE[conditions.method]
     if worst.flags & Flag.BEYOND_STANDARD:
         text = msg(
@@ -140,7 +180,12 @@ def _remarks(worst: Point, judgement: Judgement, conditions: Conditions) -> list
         )
         clause = LOAD_CLAUSE[conditions.method]
         remarks.append(Finding("beyond_load_class", clause, Severity.NOTE, text))
-    if worst.flags & Flag.LOWER_BOUND:
+    if worst.flags & Flag.NEAR_FLOOR:
+        text = msg(
+            "the worst point is near the floor, so the isolation is at least the value shown."
+        )
+        remarks.append(Finding("lower_bound", "4.3", Severity.NOTE, text))
+    elif worst.flags & Flag.LOWER_BOUND:
         text = msg(
             "the load's wave may be the larger one, so the isolation is at least the value "
             "shown. Use complex data or a better load to resolve it."

@@ -10,7 +10,7 @@ import numpy as np
 
 from circiso.core.arrays import SMALLEST_AMPLITUDE, Complex, Real, real, to_attenuation_db
 from circiso.core.budget import Budget, ErrorSources
-from circiso.core.coverage import coverage_factor
+from circiso.core.coverage import coverage_factor, normal_factor, student_factor
 
 DB_PER_NEPER = 20.0 / np.log(10.0)
 
@@ -38,9 +38,18 @@ def relative_sigma(wave: Complex | Real, sources: ErrorSources) -> Real:
 
 
 def propagate(
-    estimate: Estimate, directivity: float, load_sigma: Real, probability: float
+    estimate: Estimate,
+    directivity: float,
+    load_sigma: Real,
+    probability: float,
+    freedom: int | None = None,
 ) -> Budget:
-    """The terms are standard uncertainties in dB. NaN marks an error that does not exist."""
+    """The terms are standard uncertainties in dB. NaN marks an error that does not exist.
+
+    `freedom` is that of `load_sigma`, which Student's t then widens.
+    """
+    if freedom is not None:
+        load_sigma = load_sigma * student_factor(probability, freedom) / normal_factor(probability)
     size = np.maximum(np.abs(estimate.leakage), SMALLEST_AMPLITUDE)
     reading = estimate.by_reading * estimate.leakage.conj() / size**2
     level, phase = np.abs(reading.real), np.abs(reading.imag)

@@ -53,6 +53,32 @@ class Point:
         return None if self.limit_db is None else self.isolation_db - self.limit_db
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """One part of the zone of doubt. None is a side with no bound.
+
+    A part that is `counted` must be covered by the margin under the simple rule too.
+    """
+
+    source: str
+    minus_db: float | None
+    plus_db: float | None
+    counted: bool = False
+
+
+@dataclass(frozen=True)
+class Zone:
+    """From limit − minus to limit + plus a reading does not show which side the device is on.
+
+    It is given at the frequency where a pass is most in doubt.
+    """
+
+    frequency_hz: float
+    minus_db: float | None
+    plus_db: float | None
+    parts: tuple[Doubt, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Corrected:
     """A pair with the characterised load taken out. Its errors hold at `probability`.
@@ -99,6 +125,11 @@ class PairResult:
     limit_db: Real
     flags: np.ndarray[Any, np.dtype[np.uint8]]
     corrected: Corrected | None = None
+    # Of the result that decides; None without a limit.
+    zone: Zone | None = None
+    # α_min and α_max of method 2 (6.3.2).
+    min_attenuation_db: Real | None = None
+    max_attenuation_db: Real | None = None
 
 
 @dataclass(frozen=True, eq=False)

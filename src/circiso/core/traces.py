@@ -45,6 +45,7 @@ class PairTraces:
     α_min and α_max when `extremes` is set. `forward` holds sweeps from `target` to `source`.
     `through` and `floor` are a scalar bench's readings of a through and of no signal, in the
     unit of `transmission`. `reflection` has the rows S11 and S22 of the two-port measurement.
+    `shorted` is the magnitude that was read with a short on the free port.
     """
 
     pair: Pair
@@ -56,6 +57,7 @@ class PairTraces:
     through: Real | None = None
     floor: Real | None = None
     extremes: bool = False
+    shorted: Real | None = None
 
     @property
     def is_complex(self) -> bool:
@@ -72,5 +74,6 @@ class PairTraces:
             forward=None if self.forward is None else self.forward[:, points] * scale,
             reflection=None if self.reflection is None else self.reflection[:, points],
             floor=None if self.floor is None else self.floor[points] * scale,
+            shorted=None if self.shorted is None else self.shorted[points] * scale,
             through=None,
         )

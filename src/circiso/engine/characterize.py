@@ -26,7 +26,6 @@ from circiso.specs.equipment import MANUAL
 from circiso.specs.loads import SlidingLoad
 from circiso.specs.setup import Setup
 
-_CONNECTIONS = {"fixed": 3, "sliding": 2}
 # A VSWR of 1.5: more than any load of the standard, less than an open flange.
 _LARGEST_GAMMA = 0.2
 
@@ -47,7 +46,7 @@ def characterization_plan(setup: Setup) -> Plan:
                 role_text(role), each.verified_until, now().date()
             )
     refuse_if_forbidden(findings)
-    sweep = replace(plan.sweep, parameters=("S11",))
+    sweep = replace(plan.sweep, parameters=("S11",), optional=())
     return replace(plan, sweep=sweep, position_mm=_positions_mm(short) if short else ())
 
 
@@ -93,7 +92,7 @@ def characterize(session: Session, operator: str | None) -> Characterization:
 
 
 def _read(rig: Rig, load: LoadKind, serial: str | None, cutoff_hz: float | None) -> LoadReadings:
-    count, passes = _CONNECTIONS[load], []
+    count, passes = file.CONNECTIONS[load], []
     for number in range(1, count + 1):
         if rig.short is not None:
             rig.attempt(rig.short.start_return)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from circiso.core.arrays import to_amplitude, to_gamma
 from circiso.core.budget import ErrorSources
-from circiso.core.conditions import Conditions, CorrectedRule
+from circiso.core.conditions import EDITION, Conditions, CorrectedRule
 from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.specs.bench import Bench
@@ -13,7 +13,9 @@ from circiso.specs.product import Product
 
 
 def with_product(conditions: Conditions, product: Product) -> Conditions:
-    error = product.error
+    """The conditions with this product's limits, judged by the current rules."""
+    error, rule = product.error, CorrectedRule(**dict(product.corrected))
+    span_hz = product.band_hz[1] - product.band_hz[0]
     return replace(
         conditions,
         band_hz=product.band_hz,
@@ -24,7 +26,10 @@ def with_product(conditions: Conditions, product: Product) -> Conditions:
         product_load_vswr=product.max_load_vswr,
         product_error_db=None if error is None else (error.minus_db, error.plus_db),
         pair_count=len(product.pairs_to_measure()),
-        corrected=CorrectedRule(**dict(product.corrected)),
+        corrected=replace(rule, probability=max(rule.probability, product.probability)),
+        probability=product.probability,
+        max_step_hz=product.max_step_hz or (span_hz / 10.0 if conditions.swept else None),
+        edition=EDITION,
     )
 
 
@@ -39,12 +44,14 @@ def bench_conditions(procedure: Procedure, bench: Bench) -> Conditions:
         )
         raise InputError(text)
     path_gamma, round_trip = load_path(bench)
-    load_gamma, sources = round_trip * to_gamma(load.vswr), error_sources(bench)
-    if procedure.method == 1 or bench.sliding_load is None:
-        return Conditions(1, load_gamma + path_gamma, sources=sources)
-    residual_gamma = round_trip * to_gamma(bench.sliding_load.residual_vswr) + path_gamma
-    cutoff_hz = bench.sliding_load.cutoff_hz
-    return Conditions(2, load_gamma, residual_gamma, procedure.search, cutoff_hz, sources=sources)
+    short, sources = bench.sliding_load, error_sources(bench)
+    if procedure.method == 1 or short is None:
+        return Conditions(1, round_trip * to_gamma(load.vswr) + path_gamma, sources=sources)
+    load_gamma = round_trip * to_gamma(short.measured_vswr or short.vswr)
+    residual_gamma = round_trip * to_gamma(short.residual_vswr) + path_gamma
+    return Conditions(
+        2, load_gamma, residual_gamma, procedure.search, short.cutoff_hz, sources=sources
+    )
 
 
 def load_path(bench: Bench) -> tuple[float, float]:

@@ -13,18 +13,25 @@ from circiso.core.known_load import KnownLoad
 from circiso.core.standard import LOAD_CLAUSE
 from circiso.core.text import Text, band_text, msg
 from circiso.specs.bench import Bench
-from circiso.specs.characterization import Characterization, LoadReadings
-from circiso.specs.equipment import MANUAL
+from circiso.specs.characterization import CONNECTIONS, Characterization, LoadReadings
 from circiso.specs.setup import Setup
 
 _SECONDS_A_DAY = 86400.0
 
 
 def model_of(known: Characterization, readings: LoadReadings) -> KnownLoad:
+    """The load's reflection at any frequency and position, with its uncertainty."""
     frequency_hz, gamma = real(known.frequency_hz), readings.gamma
-    sigma = np.full(len(frequency_hz), readings.uncertainty)
-    cutoff_hz = readings.cutoff_hz or 0.0
-    load = KnownLoad(known.measured_at, frequency_hz, gamma, sigma, known.directivity, cutoff_hz)
+    uncertainty, freedom = _connection_scatter(known, readings)
+    load = KnownLoad(
+        known.measured_at,
+        frequency_hz,
+        gamma,
+        np.full(len(frequency_hz), uncertainty),
+        known.directivity,
+        readings.cutoff_hz or 0.0,
+        freedom=freedom,
+    )
     if not readings.position_mm:
         return load
     position_mm = real(readings.position_mm)
@@ -32,7 +39,24 @@ def model_of(known: Characterization, readings: LoadReadings) -> KnownLoad:
     # What the model misses differs from one position to the next, so a run averages it; four is
     # the fewest positions that a run may have.
     missed = (np.abs(load.gamma(position_mm) - gamma) ** 2).mean(axis=0) / 2.0
-    return replace(load, sigma=np.sqrt(sigma**2 + missed / 4.0))
+    return replace(load, sigma=np.sqrt(load.sigma**2 + missed / 4.0))
+
+
+def _connection_scatter(known: Characterization, readings: LoadReadings) -> tuple[float, int]:
+    """The uncertainty of the load's next connection, and its degrees of freedom.
+
+    A joint's error is much the same at every frequency, so n connections give only 2·(n − 1)
+    degrees of freedom. Both loads meet the same flange, and their scatters are pooled.
+    """
+    loads = {"fixed": known.fixed_load, "sliding": known.sliding_load}
+    squares, freedom, own_count = 0.0, 0, 1
+    for kind, load in loads.items():
+        if load is not None:
+            count = CONNECTIONS[kind]
+            squares += 2 * (count - 1) * load.uncertainty**2 / (1.0 + 1.0 / count)
+            freedom += 2 * (count - 1)
+            own_count = count if load is readings else own_count
+    return float(np.sqrt(squares / freedom * (1.0 + 1.0 / own_count))), freedom
 
 
 def check_age(setup: Setup, today: date) -> list[Finding]:
@@ -89,7 +113,7 @@ def with_known_load(
 
 
 def why_not_corrected(bench: Bench) -> Text | None:
-    if bench.analyser.source is not None or bench.analyser.driver == MANUAL:
+    if not bench.analyser.is_vector:
         return msg("A load is characterised and corrected for with a vector analyser.")
     if bench.matrix is not None:
         return msg("Through a switch matrix each port sees a different load.")

@@ -9,6 +9,7 @@ from circiso.core import conformity, positions
 from circiso.core.arrays import Real, real
 from circiso.core.conditions import Conditions, within
 from circiso.core.conformity import Climate
+from circiso.core.doubt_findings import step_findings
 from circiso.core.findings import Finding
 from circiso.core.text import band_text, msg
 from circiso.core.traces import Pair
@@ -42,6 +43,11 @@ class Plan:
     @property
     def read_by_eye(self) -> bool:
         return self.setup.bench.analyser.driver == MANUAL
+
+    @property
+    def proves_joints(self) -> bool:
+        """A vector analyser needs no short for that: it reads the forward direction."""
+        return self.setup.procedure.prove_joints and not self.setup.bench.analyser.is_vector
 
     @property
     def sweeps_per_pair(self) -> int:
@@ -94,11 +100,17 @@ def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
     frequency_hz = _frequencies_hz(setup)
     findings: list[Finding] = []
     if conditions is None:
-        stated = with_product(bench_conditions(procedure, bench), product)
-        conditions, findings = with_known_load(stated, setup, frequency_hz)
+        stated = replace(
+            bench_conditions(procedure, bench),
+            swept=bench.analyser.driver != MANUAL,
+            # Only on the ideal simulated bench do two connections give the same trace.
+            reconnected=not bench.simulated or bench.simulation.imperfect,
+        )
+        conditions, findings = with_known_load(with_product(stated, product), setup, frequency_hz)
     findings += [
         *conformity.check_range(product.line, product.band_hz, conditions),
         *conformity.check_load(conditions),
+        *step_findings(frequency_hz, conditions),
     ]
     for path in bench.paths:
         findings += conformity.check_adapters(path.vswr or 1.0, path.loss_db, path.loss_error_db)
@@ -122,6 +134,8 @@ def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
     )
     if conditions.method == 1 and conditions.known_load is not None:
         sweep = replace(sweep, parameters=("S21", "S12", "S11", "S22"))
+    elif bench.analyser.is_vector:
+        sweep = replace(sweep, optional=("S11", "S22"))
     return Plan(setup, conditions, pairs, sweep, frequency_hz, position_mm, tuple(findings))
 
 
@@ -175,7 +189,9 @@ def _require_equipment(setup: Setup, pairs: tuple[Pair, ...]) -> None:
         raise InputError(text)
     if bench.analyser.driver == MANUAL and bench.matrix is not None:
         raise InputError(msg("A switch matrix must switch with RF off: it needs remote control."))
-    for state in setup.product.states:
+    if setup.procedure.prove_joints and bench.matrix is not None and not bench.analyser.is_vector:
+        raise InputError(msg("prove_joints needs a hand to put the short on: there is a matrix."))
+    for state in (level for each in setup.product.states for level in each.sequence):
         if bench.bias is None:
             raise InputError(msg("The product has states, so the bench file needs a bias supply."))
         current_a, voltage_v = state.current_a or 0.0, state.voltage_v or 0.0

@@ -3,7 +3,7 @@
 from circiso.core.text import Text, joined, msg
 from circiso.core.traces import Pair
 from circiso.engine.plan import Plan
-from circiso.instruments.operator import Prompt
+from circiso.instruments.operator import Prompt, Termination
 from circiso.specs.control import LoadKind
 
 
@@ -13,11 +13,12 @@ def _safety(plan: Plan) -> Text:
     return msg("RF and bias are off.") if plan.setup.bench.bias else msg("RF is off.")
 
 
-def _load(load: LoadKind) -> Text:
-    return msg("the fixed load") if load == "fixed" else msg("the sliding load")
+def _load(load: Termination) -> Text:
+    names = {"fixed": msg("the fixed load"), "sliding": msg("the sliding load")}
+    return names.get(load) or msg("a short")
 
 
-def connect(plan: Plan, serial: str | None, pair: Pair) -> Prompt:
+def connect(plan: Plan, serial: str | None, pair: Pair, load: Termination) -> Prompt:
     text = msg(
         "Device {serial}, pair {pair}: connect the analyser's output to port {source}, its input "
         "to port {target}, and {load} to port {free}.",
@@ -25,6 +26,18 @@ def connect(plan: Plan, serial: str | None, pair: Pair) -> Prompt:
         pair=pair.label,
         source=pair.source,
         target=pair.target,
+        load=_load(load),
+        free=pair.load or 0,
+    )
+    return Prompt("connect", joined([_safety(plan), text], " "), serial, pair, load)
+
+
+def replace_short(plan: Plan, serial: str | None, pair: Pair) -> Prompt:
+    text = msg(
+        "Device {serial}, pair {pair}: take the short off port {free} and put {load} there. Leave "
+        "the other two joints as they are.",
+        serial=serial or "",
+        pair=pair.label,
         load=_load(plan.load),
         free=pair.load or 0,
     )

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from circiso.core import conformity
-from circiso.core.conditions import Limit, within
+from circiso.core.conditions import EDITION, Limit, within
 from circiso.core.findings import Finding
 from circiso.core.text import band_text, msg
 from circiso.engine.conditions import with_product
@@ -11,6 +11,7 @@ from circiso.errors import InputError, refuse_if_forbidden
 from circiso.record.conclude import concluded
 from circiso.record.lot import withdrawal
 from circiso.record.run import Run, new_run_id
+from circiso.specs.equipment import MANUAL
 from circiso.specs.product import Product
 from circiso.version import __version__
 
@@ -22,10 +23,14 @@ def recompute(run: Run, product: Product | None, limit_db: float | None) -> Run:
     for finding in withdrawal(run):
         raise InputError(finding.text)
     outdated = {finding.code for finding in conformity.check_load(run.conditions)}
+    outdated |= {"sparse_points"} if run.origin == "measured" else set()
     findings = [finding for finding in run.setup_findings if finding.code not in outdated]
-    fresh = run
+    # A run of edition 1 does not say whether it was swept.
+    by_eye = run.specs.get("bench", {}).get("analyser", {}).get("driver") == MANUAL
+    swept = run.conditions.swept or (run.origin == "measured" and not by_eye)
+    fresh = replace(run, conditions=replace(run.conditions, swept=swept, edition=EDITION))
     if product is not None:
-        fresh = _as_product(run, product)
+        fresh = _as_product(fresh, product)
         findings += _check_product(fresh, product)
     frequency_hz = run.measurements[0].traces.frequency_hz
     band_hz = fresh.conditions.band_hz or (float(frequency_hz[0]), float(frequency_hz[-1]))

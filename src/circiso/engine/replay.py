@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from circiso.core.arrays import Real
+from circiso.core.conditions import EDITION
 from circiso.core.findings import Finding, Severity
-from circiso.core.result import PairResult
+from circiso.core.result import PairResult, Verdict
 from circiso.core.text import Text, msg
 from circiso.engine.calibration import Shelf
 from circiso.engine.events import Observer, ignore
@@ -22,6 +23,7 @@ from circiso.record.conclude import concluded
 from circiso.record.lot import run_with, withdrawal
 from circiso.record.run import Run
 from circiso.record.transcript import Chunk, Exchange
+from circiso.record.words import verdict_text
 from circiso.specs.setup import Setup
 from circiso.version import __version__
 
@@ -61,7 +63,8 @@ def replay(recorded: Run, transcript: Sequence[Chunk], observe: Observer = ignor
             raise
         run = _from_traces(recorded, error.text)
     _require_same_numbers(run, recorded)
-    return run_with(withdrawal(recorded), replace(run, finished_at=recorded.finished_at))
+    remarks = withdrawal(recorded) + _verdict_changed(run, recorded)
+    return run_with(remarks, replace(run, finished_at=recorded.finished_at))
 
 
 def _from_traces(recorded: Run, cause: Text) -> Run:
@@ -125,19 +128,36 @@ def _numbers_db(pair: PairResult) -> Real:
 
 
 def _require_same_numbers(replayed: Run, recorded: Run) -> None:
+    """The numbers of an earlier edition are repeated, but its verdict is made by today's rules."""
+    current = recorded.conditions.edition == EDITION
     for again, before in zip(replayed.pairs, recorded.pairs, strict=False):
+        if not current and Verdict.ERROR in (again.verdict, before.verdict):
+            continue
         new_db, old_db = _numbers_db(again), _numbers_db(before)
-        alike = new_db.shape == old_db.shape and again.verdict == before.verdict
+        alike = new_db.shape == old_db.shape and (again.verdict == before.verdict or not current)
         if not alike or not np.allclose(new_db, old_db, 0.0, _SAME_DB, equal_nan=True):
             text = msg(
                 "The replay's numbers differ from the record's for pair {pair}.",
                 pair=before.pair.label,
             )
             raise ReplayError(text)
-    if (replayed.verdict, len(replayed.pairs)) != (recorded.verdict, len(recorded.pairs)):
+    same = (replayed.verdict, len(replayed.pairs)) == (recorded.verdict, len(recorded.pairs))
+    if current and not same:
         text = msg(
             "The replay ends in {replayed}, the record in {recorded}.",
             replayed=replayed.verdict,
             recorded=recorded.verdict,
         )
         raise ReplayError(text)
+
+
+def _verdict_changed(replayed: Run, recorded: Run) -> list[Finding]:
+    if replayed.verdict == recorded.verdict:
+        return []
+    text = msg(
+        "circiso {version} recorded the verdict {recorded}. This release judges the same traces "
+        "by other rules; the record stays as it is.",
+        version=recorded.software_version,
+        recorded=verdict_text(recorded.verdict),
+    )
+    return [Finding("verdict_changed", "", Severity.WARNING, text)]

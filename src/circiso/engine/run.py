@@ -9,7 +9,7 @@ from circiso.core.findings import Finding, Severity
 from circiso.core.result import Verdict
 from circiso.core.text import msg
 from circiso.engine import prompts
-from circiso.engine.acquire import acquire
+from circiso.engine.acquire import acquire, acquire_shorted
 from circiso.engine.calibration import Shelf, calibrate
 from circiso.engine.events import PairDone, RunFinished, RunStarted
 from circiso.engine.rig import Rig
@@ -95,12 +95,18 @@ class DeviceRun:
             rig.ask(prompts.device(plan, self.run.serial))
         connected = None
         for pair in pairs:
+            shorted = None
+            if plan.proves_joints:
+                rig.ask(prompts.connect(plan, self.run.serial, pair, "short"))
+                shorted = rig.attempt(partial(acquire_shorted, rig, pair))
+                rig.ask(prompts.replace_short(plan, self.run.serial, pair))
             # Two states may share a connection.
-            if rig.matrix is None and connected != (pair.source, pair.target):
-                rig.ask(prompts.connect(plan, self.run.serial, pair))
+            elif rig.matrix is None and connected != (pair.source, pair.target):
+                rig.ask(prompts.connect(plan, self.run.serial, pair, plan.load))
                 connected = (pair.source, pair.target)
             measured = rig.attempt(partial(acquire, rig, pair, calibration, last=pair == pairs[-1]))
-            measured = replace(measured, findings=rig.take_notes())
+            traces = replace(measured.traces, shorted=shorted)
+            measured = replace(measured, traces=traces, findings=rig.take_notes())
             self.run = replace(self.run, measurements=(*self.run.measurements, measured))
             self._journal.add_measurement(self.run, rig.tape.take())
             result = evaluate_pair(measured.traces, self.run.conditions)

@@ -39,8 +39,18 @@ def pair_traces(
         transmission,
         position_mm=None if method == 1 or extremes else _positions(traces, pair, position_mm),
         forward=_stacked(forward) if forward else None,
+        reflection=_reflection(selection, pair, frequency_hz),
         extremes=extremes,
     )
+
+
+def _reflection(selection: Selection, pair: Pair, frequency_hz: Real) -> Wave | None:
+    """Of the pair's two ports, where the files hold both on the pair's own points."""
+    rows = []
+    for port in (pair.source, pair.target):
+        traces = selection.measured(Pair(port, port, pair.state))
+        rows += [t.wave for t in traces if _same_points(t, frequency_hz)][:1]
+    return np.stack(rows).astype(complex) if len(rows) == 2 else None
 
 
 def _require_count(traces: list[Trace], pair: Pair, method: Method, extremes: bool) -> None:

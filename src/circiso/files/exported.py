@@ -121,10 +121,15 @@ def _sweeps(traces: PairTraces) -> Iterator[tuple[str, str, Wave]]:
         if traces.reflection is not None and index == count - 1:
             s[:, 0, 0], s[:, 1, 1] = traces.reflection
         yield suffix, kind, s
-    if traces.floor is not None:
-        s = np.zeros((len(traces.frequency_hz), 2, 2), dtype=np.complex128)
-        s[:, 1, 0] = traces.floor
-        yield "_floor", "S21 is the reading with no signal, not the device.", s
+    others = (
+        ("_floor", "S21 is the reading with no signal, not the device.", traces.floor),
+        ("_shorted", "S21 is the reading with a short on the free port.", traces.shorted),
+    )
+    for suffix, words, magnitudes in others:
+        if magnitudes is not None:
+            s = np.zeros((len(traces.frequency_hz), 2, 2), dtype=np.complex128)
+            s[:, 1, 0] = magnitudes
+            yield suffix, words, s
 
 
 def three_port_files(run: Run) -> list[tuple[str, bytes]]:
@@ -181,7 +186,9 @@ def _rebuilt(files: list[tuple[Mark, Source]]) -> tuple[_Head, Measurement, Text
     first, head = files[0][1], files[0][0].head
     networks: list[Network] = [source.network for _, source in files if source.network]
     shapes = head.measurement.traces if head else None
-    count = _sweep_count(shapes) + (shapes.floor is not None) if shapes else 0
+    count = 0
+    if shapes is not None:
+        count = _sweep_count(shapes) + (shapes.floor is not None) + (shapes.shorted is not None)
     frequency_hz = networks[0].frequency_hz
     alike = all(
         n.header.ports == 2 and np.array_equal(n.frequency_hz, frequency_hz) for n in networks
@@ -206,7 +213,8 @@ def _rebuilt(files: list[tuple[Mark, Source]]) -> tuple[_Head, Measurement, Text
         transmission=like(shapes.transmission, s[: len(shapes.transmission), :, 1, 0]),
         forward=None if forward is None else like(forward, s[_forward_files(shapes), :, 0, 1]),
         reflection=None if shapes.reflection is None else np.stack([last[:, 0, 0], last[:, 1, 1]]),
-        floor=None if shapes.floor is None else real(s[-1, :, 1, 0].real),
+        floor=None if shapes.floor is None else real(s[_sweep_count(shapes), :, 1, 0].real),
+        shorted=None if shapes.shorted is None else real(s[-1, :, 1, 0].real),
     )
     words = msg(
         "S21 is pair {pair} of run {run}, as circiso exported it (files: {count}).",

@@ -8,6 +8,8 @@ from circiso.core.traces import Pair
 from circiso.specs.control import LoadKind
 
 PromptKind = Literal["device", "connect", "through", "reflect", "position", "reading", "confirm"]
+# What is on the free port. A plain short there proves the other two joints.
+Termination = LoadKind | Literal["short"]
 Reading = Literal["attenuation", "min", "max"]
 
 
@@ -24,7 +26,7 @@ class Prompt:
     text: Text
     serial: str | None = None
     pair: Pair | None = None
-    load: LoadKind | None = None
+    load: Termination | None = None
     position_mm: float | None = None
     frequency_hz: float | None = None
     reading: Reading | None = None

@@ -43,6 +43,8 @@ class Sweep:
     averages: int
     # A scalar analyser measures S21 alone.
     parameters: tuple[Parameter, ...] = ("S21", "S12")
+    # Measured as well, where the analyser's calibration covers them.
+    optional: tuple[Parameter, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,10 @@ class Instrument(Protocol):
 class Analyser(Instrument, Protocol):
     @property
     def is_vector(self) -> bool: ...
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        """What `fetch` can give, once the sweep is configured."""
 
     def configure(self, sweep: Sweep) -> Real:
         """Set the sweep, read every setting back and return the frequencies in hertz."""

@@ -68,6 +68,7 @@ def run_document(run: Run, language: Language = "en") -> Document:
     return document | {
         "software_version": run.software_version,
         "decision": run.conditions.decision,
+        "probability": run.conditions.probability,
         "characterized_at": None if load is None else _iso(load.measured_at),
         "climate": asdict(run.climate),
         "instruments": instruments_document(run.instruments),
@@ -78,6 +79,10 @@ def run_document(run: Run, language: Language = "en") -> Document:
 
 def _iso(moment: date | None) -> str | None:
     return None if moment is None else moment.isoformat()
+
+
+def _listed(values: Real | None) -> list[float] | None:
+    return None if values is None else [float(value) for value in values]
 
 
 def _point(point: Point) -> Document:
@@ -101,7 +106,6 @@ def _pair_head(summary: PairSummary) -> Document:
 
 
 def _corrected_body(corrected: Corrected) -> Document:
-    loss_db, vswr = corrected.insertion_loss_db, corrected.vswr
     return {
         "probability": corrected.probability,
         "verdict": corrected.verdict and corrected.verdict.value,
@@ -110,8 +114,8 @@ def _corrected_body(corrected: Corrected) -> Document:
         "isolation_db": corrected.isolation_db.tolist(),
         "error_minus_db": nullable(corrected.error_minus_db),
         "error_plus_db": nullable(corrected.error_plus_db),
-        "insertion_loss_db": None if loss_db is None else loss_db.tolist(),
-        "vswr": None if vswr is None else vswr.tolist(),
+        "insertion_loss_db": _listed(corrected.insertion_loss_db),
+        "vswr": _listed(corrected.vswr),
     }
 
 
@@ -127,6 +131,9 @@ def _pair_body(pair: PairResult, measured: Measurement) -> Document:
         "isolation_db": pair.isolation_db.tolist(),
         "error_minus_db": nullable(pair.error_minus_db),
         "error_plus_db": nullable(pair.error_plus_db),
+        "min_attenuation_db": _listed(pair.min_attenuation_db),
+        "max_attenuation_db": _listed(pair.max_attenuation_db),
+        "zone": pair.zone and asdict(pair.zone) | {"parts": list(map(asdict, pair.zone.parts))},
         "limit_db": nullable(pair.limit_db),
         "flags": [list(names[flags]) for flags in pair.flags.tolist()],
     }

@@ -1,6 +1,8 @@
-"""The names of the error budgets' terms."""
+"""The names of the error budgets' terms and of the sources of doubt."""
 
-from circiso.core.text import Text, msg
+from circiso.core.result import Zone
+from circiso.core.text import Text, msg, verbatim
+from circiso.i18n import Language, number
 
 
 def term_text(name: str) -> Text:
@@ -36,3 +38,31 @@ def source_text(name: str) -> Text:
         "directivity": msg("the analyser's residual directivity"),
         "noise": msg("the trace noise"),
     }[name]
+
+
+def doubt_text(source: str) -> Text:
+    """A source of `core.doubt`. One that only a newer release knows keeps its name."""
+    return {
+        "method": msg("The method's error (Annex A)"),
+        "corrected": msg("The load-corrected error"),
+        "pad_residual": msg("The load's fixed reflection"),
+        "misfit": msg("Misfit of the readings"),
+        "path_loss": msg("Excess loss of the path"),
+        "swing_deficit": msg("Deficit of the swing"),
+        "frequency_step": msg("Too wide a frequency step"),
+    }.get(source) or verbatim(source)
+
+
+def zone_rows(zone: Zone, language: Language) -> list[tuple[Text, str]]:
+    """Each part of a zone of doubt that shows in two decimals, and last the whole."""
+
+    def sides(minus_db: float | None, plus_db: float | None) -> str:
+        minus, plus = (
+            "∞" if side_db is None else number(side_db, ".2f", language)
+            for side_db in (minus_db, plus_db)
+        )
+        return f"−{minus} / +{plus}"
+
+    shown = [part for part in zone.parts if part.plus_db is None or part.plus_db >= 0.005]
+    rows = [(doubt_text(part.source), sides(part.minus_db, part.plus_db)) for part in shown]
+    return [*rows, (msg("Zone of doubt"), sides(zone.minus_db, zone.plus_db))]

@@ -8,6 +8,7 @@ from circiso.core.result import PairResult, Point, Verdict
 from circiso.core.text import Text, frequency_text, msg
 from circiso.record.lot import withdrawal
 from circiso.record.run import Run, RunSummary
+from circiso.record.terms import zone_rows
 from circiso.record.words import rounded_margin
 from circiso.reports import sections
 from circiso.reports.layout import (
@@ -52,7 +53,9 @@ def device_report(run: Run, history: History, say: Wording) -> Report:
         *_bias(run, say),
         *sections.instruments_section(say, [run]),
         *_results(run, say),
+        *_extremes(run, say),
         *_corrected(run, say),
+        *_zones(run, say),
         *sections.findings_section(say, [*run.findings, *unfinished]),
         Heading(say(msg("Conclusion"))),
         _conclusion(run, history, say),
@@ -163,13 +166,51 @@ def _results(run: Run, say: Wording) -> list[Block]:
             "Annex A. Results are rounded to match their error; verdicts use unrounded values."
         )
     ]
+    if any(pair.min_attenuation_db is not None for pair in run.pairs):
+        notes.append(msg("The misfit of the readings is added to the error in quadrature."))
     if any(pair.marginal for pair in run.pairs) and not run.conditions.corrected.decides:
         notes.append(msg("“Marginal” compares the margin with the error at the limit itself."))
     if run.conditions.product_error_db is not None:
         notes.append(msg("The product's own error is quoted where it is larger."))
     if any(None in (p.worst.error_minus_db, p.worst.error_plus_db) for p in run.pairs):
         notes.append(msg("A dash stands where the load reflects too much for an error to exist."))
-    return [heading, _results_table(say, rows, 0.95), Note(" ".join(say.all(*notes)))]
+    table = _results_table(say, rows, run.conditions.probability)
+    return [heading, table, Note(" ".join(say.all(*notes)))]
+
+
+def _extremes(run: Run, say: Wording) -> list[Block]:
+    """6.3.2: the two readings behind each pair's worst point."""
+    rows: list[list[Words]] = []
+    for pair in run.pairs:
+        if pair.min_attenuation_db is not None and pair.max_attenuation_db is not None:
+            at = int(abs(pair.frequency_hz - pair.worst.frequency_hz).argmin())
+            readings_db = float(pair.min_attenuation_db[at]), float(pair.max_attenuation_db[at])
+            frequency = say(frequency_text(float(pair.frequency_hz[at])))
+            rows.append([pair.pair.label, frequency, *(say.number(r, ".2f") for r in readings_db)])
+    headers = say.all(msg("Pair"), msg("Worst at"), msg("α_min, dB"), msg("α_max, dB"))
+    return [Table(headers, rows, [1, 1, 1, 1], left=())] if rows else []
+
+
+def _zones(run: Run, say: Wording) -> list[Block]:
+    zones = {pair.pair.label: pair.zone for pair in run.pairs if pair.zone is not None}
+    if not zones or is_void(run):
+        return []
+    blocks: list[Block] = [Heading(say(msg("Zone of doubt around the limit, dB")))]
+    for first in range(0, len(zones), _PAIRS_ON_A_PAGE):
+        labels = list(zones)[first : first + _PAIRS_ON_A_PAGE]
+        columns = [
+            {say(name): sides for name, sides in zone_rows(zones[label], say.language)}
+            for label in labels
+        ]
+        whole = say(msg("Zone of doubt"))
+        names = [*dict.fromkeys(n for column in columns for n in column if n != whole), whole]
+        rows = [[name, *(column.get(name, ABSENT) for column in columns)] for name in names]
+        blocks.append(Table([say(msg("Source")), *labels], rows, [2, *[1] * len(labels)]))
+    note = msg(
+        "Each pair is given where a pass is most in doubt. The error and the misfit add in "
+        "quadrature, and the other parts add whole."
+    )
+    return [*blocks, Note(say(note))]
 
 
 def _corrected(run: Run, say: Wording) -> list[Block]:

@@ -293,7 +293,7 @@ def _devices(lot: LotRecord, say: Wording) -> list[Block]:
     )
     note = msg(
         "Each device is given by its last run, with the result that decided it. The error is at "
-        "P = 0.95, or for a load-corrected result at the probability stated with the method."
+        "P = 0.95, unless another probability is stated with the method."
     )
     return [
         Heading(say(msg("Annex. Results of each device")), annex=True, new_page=True),

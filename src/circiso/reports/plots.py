@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from circiso.core.arrays import Real, real
-from circiso.core.conditions import Limit
+from circiso.core.conditions import Conditions
 from circiso.core.result import Corrected, PairResult
 from circiso.core.standard import HIGHEST_ISOLATION_DB
 from circiso.core.text import frequency_text, msg
@@ -37,7 +37,7 @@ def pairs_plot(run: Run, pairs: Sequence[PairResult], say: Wording, image_format
         unit_hz, name = canvas.frequency_axis(max(pair.frequency_hz[-1] for pair in pairs))
         legend: dict[str, Artist] = {}
         for axes, pair in zip(panels, pairs, strict=True):
-            _panel(axes, pair, run.conditions.limits, unit_hz, say)
+            _panel(axes, pair, run.conditions, unit_hz, say)
             canvas.label_axes(axes, say, name if pair is pairs[-1] else None, msg("Isolation, dB"))
             handles, labels = axes.get_legend_handles_labels()
             legend |= dict(zip(labels, handles, strict=True))
@@ -70,7 +70,7 @@ def _range_db(pairs: Sequence[PairResult]) -> tuple[float, float]:
 
 
 def _panel(
-    axes: Axes, pair: PairResult, limits: Sequence[Limit], unit_hz: float, say: Wording
+    axes: Axes, pair: PairResult, conditions: Conditions, unit_hz: float, say: Wording
 ) -> None:
     frequency, worst = pair.frequency_hz / unit_hz, pair.worst
     few = frequency.size <= _FEW
@@ -79,13 +79,13 @@ def _panel(
     axes.plot(frequency, pair.isolation_db, "o" if few else "-", color=BLUE, ms=4, label=name)
     stated = pair.isolation_db <= HIGHEST_ISOLATION_DB
     low_db, high_db = (np.where(stated, edge, np.nan) for edge in band_db(pair))
-    name = say(msg("Error at P = 0.95, up to 30 dB"))
+    name = say(msg("Error at P = {probability:g}, up to 30 dB", probability=conditions.probability))
     _band(axes, frequency, low_db, high_db, BLUE, name)
     if (corrected := pair.corrected) is not None:
         name = say(msg("Load-corrected, P = {probability:g}", probability=corrected.probability))
         axes.plot(frequency, corrected.isolation_db, "s" if few else "--", color=GREEN, label=name)
         _band(axes, frequency, *band_db(corrected), GREEN, "")
-    for limit in limits:
+    for limit in conditions.limits:
         ends = np.clip([limit.start_hz / unit_hz, limit.stop_hz / unit_hz], *frequency[[0, -1]])
         if limit.start_hz <= pair.frequency_hz[-1] and limit.stop_hz >= pair.frequency_hz[0]:
             level = [limit.isolation_db] * 2

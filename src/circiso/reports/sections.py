@@ -87,6 +87,8 @@ def method_section(say: Wording, runs: Sequence[Run]) -> list[Block]:
         rows.add(msg("Limit"), _limits_text(conditions))
         if conditions.limits:
             rows.add(msg("Decision rule"), _rule_text(conditions))
+        if conditions.probability != 0.95:
+            rows.add(msg("Probability of the stated error"), say.number(conditions.probability))
         if (procedure := spec_of(run, Procedure)) and not procedure.frequencies_hz:
             rows.add(msg("Sweep"), _sweep_text(procedure))
         rows.add(msg("Load's VSWR"), say.number(conditions.load_vswr, ".4g"))
@@ -144,9 +146,12 @@ def _limits_text(conditions: Conditions) -> Text:
 
 
 def _rule_text(conditions: Conditions) -> Text:
-    rule = msg("simple acceptance: the worst point is compared with the limit, with no guard band")
+    rule = msg(
+        "simple acceptance: the worst point is compared with the limit, and its margin must cover "
+        "any unexplained loss or scatter"
+    )
     if conditions.decision == "guarded":
-        rule = msg("guarded: a result closer to the limit than its error is indeterminate")
+        rule = msg("guarded: a result inside the zone of doubt is indeterminate")
     if conditions.corrected.decides:
         return msg(
             "{rule}; the load-corrected result decides, at P = {probability:g}",

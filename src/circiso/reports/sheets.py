@@ -34,6 +34,8 @@ def _trace_headers(run: Run, say: Wording) -> list[str]:
         headers += [f"{say(name)}: {each}" for each in say.all(msg("Isolation, dB"), minus, plus)]
         if run.conditions.method == 1:
             headers += say.all(msg("Loss, dB"), msg("VSWR"))
+    if any(pair.min_attenuation_db is not None for pair in run.pairs):
+        headers += say.all(msg("α_min, dB"), msg("α_max, dB"))
     return headers
 
 
@@ -46,8 +48,10 @@ def _trace_rows(pair: PairResult, width: int) -> list[list[Value]]:
     if (c := pair.corrected) is not None:
         others = c.isolation_db, c.error_minus_db, c.error_plus_db, c.insertion_loss_db, c.vswr
         columns += [nullable(each) for each in others if each is not None]
-    padding: list[Value] = [None] * (width - len(columns))
-    return [[*row, *padding] for row in zip(*columns, strict=True)]
+    extremes = (pair.min_attenuation_db, pair.max_attenuation_db)
+    last = [nullable(each) for each in extremes if each is not None]
+    columns += [[None] * len(margin)] * (width - len(columns) - len(last))
+    return [list(row) for row in zip(*columns, *last, strict=True)]
 
 
 def pair_sheets(run: Run, say: Wording) -> list[Sheet]:

@@ -46,7 +46,7 @@ class SimulatedOperator:
         short_mm = real(np.linspace(*(short.travel_mm if short else (0.0, 0.0)), 4000))
         if world.faults.holds("uncoupled_short") or world.faults.holds("stalled_motor"):
             short_mm[:] = short_mm[0]
-        waves = np.abs(world.two_port(np.full(len(short_mm), frequency_hz), short_mm)[:, 1, 0])
+        waves = np.abs(world.indicated(np.full(len(short_mm), frequency_hz), short_mm)[:, 1, 0])
         floor_db = world.simulation.floor_db or world.bench.analyser.range_db or _METER_FLOOR_DB
         wave = max(waves.min() if most else waves.max(), 10.0 ** (-floor_db / 20.0))
-        return f"{-20.0 * np.log10(wave):.2f}".replace(".", ",")
+        return f"{max(-20.0 * np.log10(wave), 0.0):.2f}".replace(".", ",")

@@ -3,16 +3,20 @@
 import numpy as np
 
 from circiso.core.arrays import Complex, Real
-from circiso.specs.simulation import Simulation
+from circiso.specs.bench import Bench
 
 
 class Residuals:
     """Drawn evenly from within the bounds, and smooth over frequency."""
 
-    def __init__(self, simulation: Simulation) -> None:
+    def __init__(self, bench: Bench) -> None:
+        simulation = bench.simulation
         chance = np.random.default_rng([simulation.seed, 1])
-        self._error = simulation.error
-        self._directivity = simulation.directivity * np.sqrt(chance.random(2))
+        self._error, directivity = simulation.error, simulation.directivity
+        if simulation.imperfect:
+            self._error = self._error or bench.analyser.error
+            directivity = directivity or bench.analyser.directivity
+        self._directivity = directivity * np.sqrt(chance.random(2))
         # For the level, the phase and the directivity of each of the four parameters.
         self._turns = chance.random((3, 2, 2))
         self._delay_s = chance.uniform(0.1e-9, 0.5e-9, (3, 2, 2))

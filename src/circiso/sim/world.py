@@ -10,17 +10,19 @@ from typing import Any, Literal
 import numpy as np
 
 from circiso.core.arrays import Complex, Real, real
+from circiso.instruments.operator import Termination
 from circiso.sim import device as devices
 from circiso.sim.device import Device
 from circiso.sim.faults import Faults
+from circiso.sim.flaws import Flaws
 from circiso.sim.loads import Loads
 from circiso.sim.residuals import Residuals
 from circiso.sim.stage import Stage
 from circiso.specs.bench import Bench
-from circiso.specs.control import LoadKind
 from circiso.specs.product import Product, State
 
 _LOOSE_CABLE_DB = 8.0
+_LOADS = ("fixed", "sliding", "short")
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Wiring:
     kind: Literal["open", "through", "device", "reflect"]
     source: int = 2
     target: int = 1
-    load: LoadKind = "fixed"
+    load: Termination = "fixed"
 
     def retyped(self, line: str) -> "Wiring":
         """As changed by a line like `2-1`, `3-2 fixed` or `through`."""
@@ -38,8 +40,8 @@ class Wiring:
         if pair := re.search(r"([123])\W+(?!\1)([123])", line):
             wiring = Wiring("device", int(pair[1]), int(pair[2]), self.load)
         for word in line.split():
-            if word in ("open", "through", "reflect", "fixed", "sliding"):
-                change: Any = {"load" if word in ("fixed", "sliding") else "kind": word}
+            if word in ("open", "through", "reflect", *_LOADS):
+                change: Any = {"load" if word in _LOADS else "kind": word}
                 wiring = replace(wiring, **change)
         return wiring
 
@@ -53,10 +55,12 @@ class World:
         self.faults = Faults(self.simulation.faults)
         self.chance = np.random.default_rng([self.simulation.seed, 0])
         self.loads = Loads(bench)
-        self._residuals = Residuals(self.simulation)
+        self._residuals = Residuals(bench)
+        self._flaws = Flaws(bench) if self.simulation.imperfect else None
         low_mm, high_mm = bench.sliding_load.travel_mm if bench.sliding_load else (0.0, 0.0)
         self.stage = Stage(self.simulation, self.faults, low_mm + 0.1 * (high_mm - low_mm))
         self.wiring = Wiring("open")
+        self._connected = False
         self.rf_on = False
         # What the supply drives through the device's coil.
         self.bias_a = self.bias_v = 0.0
@@ -70,11 +74,18 @@ class World:
             self._require_off("a device was changed")
             self.faults.serial = serial
             self._device, self._cached = self._make_device(serial), None
+            self._connected = False
 
     def rewire(self, wiring: Wiring) -> None:
+        """Undo the joints and make these, even if they are the same."""
+        if wiring.kind == "device" and self._connected and self.faults.holds("not_reconnected"):
+            return
         if wiring != self.wiring:
             self._require_off("a connection was changed")
-            self.wiring = wiring
+        self.wiring, self._connected = wiring, wiring.kind == "device"
+        if self._flaws is not None:
+            route = f"{self.simulation.seed} {self.faults.serial} {wiring}"
+            self._flaws.reconnect(route if self.bench.matrix else None)
 
     def true_s(self, frequency_hz: Real) -> Complex:
         """The mounted device as it now is, bias included."""
@@ -97,7 +108,12 @@ class World:
         if wiring.kind == "through":
             s[:, 0, 1] = s[:, 1, 0] = 1.0
             return s
-        gamma = self.loads.gamma(wiring.load, frequency_hz, short_mm)
+        if wiring.load == "short":
+            gamma = np.full(len(frequency_hz), -1.0 + 0j)
+        else:
+            gamma = self.loads.gamma(wiring.load, frequency_hz, short_mm)
+        if self._flaws is not None and wiring.kind == "device":
+            gamma = gamma + self._flaws.load_flange
         if wiring.kind == "reflect":
             s[:, 0, 0], s[:, 1, 1] = gamma, 0.9
         elif wiring.kind == "open" or self.faults.holds("open_path"):
@@ -109,6 +125,13 @@ class World:
             loss_db += _LOOSE_CABLE_DB * self.faults.holds("loose_cable")
             s = s * 10.0 ** (-loss_db / 20.0)
         return s
+
+    def indicated(self, frequency_hz: Real, short_mm: Real) -> Complex:
+        """The two-ports with the bench's systematic errors, but with no noise."""
+        s, through = self.two_port(frequency_hz, short_mm), self.wiring.kind == "through"
+        if self._flaws is not None:
+            s = self._flaws.seen(frequency_hz, s, through)
+        return s if through else self._residuals.applied(frequency_hz, s)
 
     def sweep(
         self,
@@ -125,10 +148,7 @@ class World:
         times = real([now])
         if started is not None and self.simulation.realtime:
             times = real(np.linspace(started, now, len(frequency_hz)))
-        s = self.two_port(frequency_hz, self.stage.short_mm(times))
-        if self.wiring.kind != "through":
-            s = self._residuals.applied(frequency_hz, s)
-        s = s * self.rf_on
+        s = self.indicated(frequency_hz, self.stage.short_mm(times)) * self.rf_on
         self.faults.sweeps += 1
         floor = 10.0 ** (-(self.simulation.floor_db or floor_db) / 20.0) / np.sqrt(2.0)
         trace, receiver = self.chance.standard_normal((2, *s.shape, 2)).view(complex)[..., 0]

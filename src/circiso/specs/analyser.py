@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from circiso.core.budget import ErrorSources
 from circiso.core.text import msg
 from circiso.specs.base import Label, Spec
-from circiso.specs.equipment import Remote
+from circiso.specs.equipment import MANUAL, Remote
 from circiso.specs.units import DECIBEL, Decibels, Gamma, InvalidValueError, Number, Seconds
 
 Port = Annotated[int, Field(ge=1, le=9)]
@@ -46,6 +46,10 @@ class Analyser(Remote):
     max_through_loss_db: Decibels = Field(default=15.0, alias="max_through_loss")
     # Manual: the end of the meter's scale.
     range_db: Decibels | None = Field(default=None, alias="range")
+
+    @property
+    def is_vector(self) -> bool:
+        return self.source is None and self.driver != MANUAL
 
     @model_validator(mode="after")
     def _two_ports(self) -> Self:

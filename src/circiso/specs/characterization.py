@@ -14,6 +14,8 @@ from circiso.specs.decoding import read_text
 
 FORMAT = "circiso characterization"
 VERSION = 1
+# How often each load was connected. The file does not say, so these belong to its version.
+CONNECTIONS = {"fixed": 3, "sliding": 2}
 _MAX_BYTES = 500_000_000
 
 _Part = Annotated[float, msgspec.Meta(ge=-2.0, le=2.0)]

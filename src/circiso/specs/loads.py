@@ -1,13 +1,14 @@
 """The bench file's loads and adapters."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from circiso.core.positions import cutoff_frequency_hz
+from circiso.core.text import msg
 from circiso.specs.base import Spec
 from circiso.specs.equipment import Equipment, Remote
-from circiso.specs.units import Decibels, Millimetres, Span, Speed, Vswr
+from circiso.specs.units import Decibels, InvalidValueError, Millimetres, Span, Speed, Vswr
 from circiso.specs.waveguides import broad_wall_mm
 
 
@@ -21,7 +22,9 @@ class FixedLoad(Equipment):
 
 
 class SlidingLoad(Remote):
+    # Of the rotating part: an upper bound, and its value where that was measured.
     vswr: Vswr = Field(gt=1.0)
+    measured_vswr: Vswr | None = Field(default=None, gt=1.0)
     residual_vswr: Vswr = 1.0
     waveguide: Annotated[str, AfterValidator(_known_waveguide)] | None = None
     travel_mm: Span[Millimetres] = Field(default=(0.0, 50.0), alias="travel")
@@ -35,6 +38,12 @@ class SlidingLoad(Remote):
     @property
     def cutoff_hz(self) -> float:
         return cutoff_frequency_hz(broad_wall_mm(self.waveguide)) if self.waveguide else 0.0
+
+    @model_validator(mode="after")
+    def _within_its_bound(self) -> Self:
+        if (self.measured_vswr or 1.0) > self.vswr:
+            raise InvalidValueError(msg("measured_vswr is above vswr, which is its upper bound"))
+        return self
 
 
 class Adapters(Spec):

@@ -24,6 +24,8 @@ class Procedure(Spec):
     power_dbm: Dbm = Field(default=0.0, alias="power")
     if_bandwidth_hz: Frequency = Field(default=1000.0, alias="if_bandwidth")
     averages: int = Field(default=1, ge=1, le=999)
+    # On a scalar or manual bench: read each pair with a short on its free port first.
+    prove_joints: bool = False
     # Where the operator of a manual analyser takes readings.
     frequencies_hz: tuple[Frequency, ...] = Field(default=(), alias="frequencies")
 

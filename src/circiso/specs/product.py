@@ -44,6 +44,7 @@ def parse_pair(value: Any) -> tuple[int, int]:
 Circulation = Annotated[tuple[int, ...], AfterValidator(_circulation)]
 Ports = Annotated[tuple[int, int], BeforeValidator(parse_pair)]
 Isolation = Annotated[Decibels, Field(gt=0.0)]
+Probability = Annotated[Number, Field(ge=0.95, le=0.9999)]
 
 
 class SubBand(Spec):
@@ -64,26 +65,54 @@ class OwnError(Spec):
 
 class CorrectedSpec(Spec):
     decides: bool = False
-    probability: Number = Field(default=0.95, ge=0.95, le=0.9999)
+    probability: Probability = 0.95
     max_insertion_loss_db: Decibels | None = Field(default=None, alias="max_insertion_loss")
     max_vswr: Vswr | None = None
 
 
-class State(Spec):
-    """One steady state of a controlled circulator or a switch (4.1.3, 4.3.1)."""
+class Level(Spec):
+    """A control current or voltage."""
 
-    name: Label
     current_a: Amperes | None = Field(default=None, alias="current")
     voltage_v: Volts | None = Field(default=None, alias="voltage")
-    tolerance_percent: Percent = Field(default=2.0, alias="tolerance")
-    soak_s: Seconds = Field(default=0.0, alias="soak")
-    circulation: Circulation | None = None
-    pairs: tuple[Ports, ...] = ()
 
     @model_validator(mode="after")
     def _one_quantity(self) -> Self:
         if (self.current_a is None) == (self.voltage_v is None):
             raise InvalidValueError(msg("a state needs either a current or a voltage"))
+        return self
+
+
+class Step(Level):
+    """A level on the way to a state, such as a saturating pulse, and how long it is held."""
+
+    hold_s: Seconds = Field(default=0.0, alias="hold")
+
+
+class State(Level):
+    """One steady state of a controlled circulator or a switch (4.1.3, 4.3.1)."""
+
+    name: Label
+    # The product's order of setting it (4.1.4).
+    steps: tuple[Step, ...] = ()
+    tolerance_percent: Percent = Field(default=2.0, alias="tolerance")
+    soak_s: Seconds = Field(default=0.0, alias="soak")
+    circulation: Circulation | None = None
+    pairs: tuple[Ports, ...] = ()
+
+    @property
+    def sequence(self) -> tuple["State", ...]:
+        """Each level to set in turn, with the time to hold it as its soak. The last is this."""
+        levels = (
+            {"current_a": step.current_a, "voltage_v": step.voltage_v, "soak_s": step.hold_s}
+            for step in self.steps
+        )
+        return (*(self.model_copy(update=level | {"steps": ()}) for level in levels), self)
+
+    @model_validator(mode="after")
+    def _steps_of_one_quantity(self) -> Self:
+        if any((step.current_a is None) != (self.current_a is None) for step in self.steps):
+            raise InvalidValueError(msg("steps must set the same quantity as their state"))
         return self
 
 
@@ -99,6 +128,8 @@ class Product(Spec):
     max_vswr: Vswr = MAX_CIRCULATOR_VSWR
     insertion_loss_db: Decibels = Field(default=1.0, alias="insertion_loss")
     decision: Decision = "simple"
+    probability: Probability = 0.95
+    max_step_hz: Frequency | None = Field(default=None, alias="max_step")
     pairs: tuple[Ports, ...] = ()
     states: tuple[State, ...] = ()
     climate: OwnClimate = OwnClimate()

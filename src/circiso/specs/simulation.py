@@ -24,6 +24,7 @@ FaultKind = Literal[
     "open_path",
     "loose_cable",
     "reversed_device",
+    "not_reconnected",
 ]
 
 
@@ -41,6 +42,8 @@ def _named(value: Any) -> Any:
 
 class Simulation(Spec):
     seed: int = Field(default=1, ge=0)
+    # An ordinary bench: joints, loads and analyser as far off as the bench file allows.
+    imperfect: bool = False
     noise_db: Decibels = Field(default=0.02, alias="noise")
     floor_db: Decibels | None = Field(default=None, alias="floor")
     backlash_mm: Millimetres = Field(default=0.05, alias="backlash", ge=0.0)

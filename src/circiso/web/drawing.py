@@ -6,8 +6,7 @@ from nicegui import ui
 
 from circiso.core.text import Text, msg
 from circiso.core.traces import Pair
-from circiso.instruments.operator import PromptKind
-from circiso.specs.control import LoadKind
+from circiso.instruments.operator import PromptKind, Termination
 from circiso.web.kit import Kit, Words
 
 _CENTRE = (300.0, 205.0)
@@ -16,10 +15,15 @@ _PORTS = {1: (150.0, (112.0, 345.0)), 2: (270.0, (300.0, 36.0)), 3: (30.0, (488.
 
 
 def draw(
-    kit: Kit, kind: PromptKind, pair: Pair | None, load: LoadKind, circulation: tuple[int, ...]
+    kit: Kit, kind: PromptKind, pair: Pair | None, load: Termination, circulation: tuple[int, ...]
 ) -> None:
     source, target = ("source", msg("Analyser output")), ("target", msg("Analyser input"))
-    free = ("load", msg("Sliding load") if load == "sliding" else msg("Fixed load"))
+    names = {
+        "sliding": msg("Sliding load"),
+        "fixed": msg("Fixed load"),
+        "short": msg("Plain short"),
+    }
+    free = ("load", names[load])
     with _shape("svg", "drawing", viewBox="0 0 600 385"):
         if kind in ("through", "reflect"):
             _joint(kit, source, target if kind == "through" else free)

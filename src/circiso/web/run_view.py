@@ -12,7 +12,7 @@ from circiso.core.text import Text, frequency_text, joined, msg, verbatim
 from circiso.instruments.link import role_text
 from circiso.record.lot import withdrawal
 from circiso.record.run import Run
-from circiso.record.terms import term_text
+from circiso.record.terms import term_text, zone_rows
 from circiso.record.words import rounded
 from circiso.store.store import Store
 from circiso.web import charts
@@ -46,6 +46,10 @@ def run_view(kit: Kit, store: Store, run: Run) -> None:
             if run.pairs:
                 with kit.card(msg("Worst points")):
                     pairs_table(kit, run.pairs)
+            for pair in run.pairs:
+                if pair.zone is not None and pair.verdict is not Verdict.ERROR:
+                    with kit.card(msg("Pair {pair}: zone of doubt, dB", pair=pair.pair.label)):
+                        kit.table([], [[*row] for row in zone_rows(pair.zone, kit.language)])
             with kit.card(msg("Findings")):
                 kit.findings(run.findings)
                 if not run.findings:
@@ -164,19 +168,32 @@ class _Explorer:
             if isinstance(result, Corrected):
                 text = joined([text, verbatim(f"P = {kit.number(result.probability)}")], ", ")
             kit.text(text, "strong" * (result is pair))
+        if pair.min_attenuation_db is not None and pair.max_attenuation_db is not None:
+            text = msg(
+                "α_min = {least:.2f} dB, α_max = {most:.2f} dB",
+                least=pair.min_attenuation_db[index],
+                most=pair.max_attenuation_db[index],
+            )
+            kit.text(text)
         if flags := flag_names(int(pair.flags[index])):
             kit.text(joined([_flag_text(name) for name in flags], "; "), "caption")
 
     def _terms(self, index: int) -> None:
         kit, conditions = self._kit, self._run.conditions
         isolation_db = self._pair.isolation_db[index]
-        budget = annex_a(conditions.method, isolation_db, conditions.load_gamma, conditions.sources)
+        probability, sources = conditions.probability, conditions.sources
+        budget = annex_a(
+            conditions.method, isolation_db, conditions.load_gamma, sources, probability
+        )
         rows: list[list[Cell]] = [
             [term_text(name), kit.number(float(term), ".3f")] for name, term in budget.terms.items()
         ]
         kit.table([], rows)
         minus, plus = (kit.number(float(side), ".2f") for side in (budget.minus_db, budget.plus_db))
-        kit.text(msg("Error at P = 0.95: −{minus} / +{plus} dB", minus=minus, plus=plus), "strong")
+        text = msg(
+            "Error at P = {p:g}: −{minus} / +{plus} dB", p=probability, minus=minus, plus=plus
+        )
+        kit.text(text, "strong")
         if conditions.product_error_db is not None:
             kit.text(msg("The product's own error is quoted where it is larger."), "caption")
 

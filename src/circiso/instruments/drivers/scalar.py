@@ -20,6 +20,7 @@ class ScalarAnalyser(ABC):
     """`trigger` reads the whole trace, since neither kind of instrument keeps it."""
 
     is_vector = False
+    parameters: tuple[Parameter, ...] = ("S21",)
 
     def __init__(self) -> None:
         self._rf = False

@@ -51,6 +51,7 @@ class ScpiSupply:
         self._scpi = Scpi(context, "bias", self._commands.errors)
         self._link = self._scpi.link
         self._channel = self._commands.channel
+        self._on = False
 
     def identify(self) -> list[Identity]:
         identity, single = self._scpi.identify(), self._commands.single_output
@@ -62,6 +63,7 @@ class ScpiSupply:
 
     def make_safe(self) -> None:
         scpi, commands = self._scpi, self._commands
+        self._on = False
         self._select()
         if self._link.query(f"{commands.output}?").upper() in ("0", "+0", "OFF"):
             return
@@ -82,7 +84,9 @@ class ScpiSupply:
         scpi, commands, spec = self._scpi, self._commands, self._spec
         scpi.drain_errors()
         self._select()
-        for command in commands.voltage_mode if state.current_a is None else commands.current_mode:
+        mode = commands.voltage_mode if state.current_a is None else commands.current_mode
+        # Not between the steps to a state: the coil's current must not be broken there.
+        for command in () if self._on else mode:
             self._link.write(command)
         voltage_v = spec.max_voltage_v if state.voltage_v is None else state.voltage_v
         current_a = spec.max_current_a if state.current_a is None else state.current_a
@@ -92,6 +96,7 @@ class ScpiSupply:
             scpi.expect(header, value, max(0.005 * abs(value), 1e-3))
         scpi.check_errors()
         scpi.set(commands.output, "ON")
+        self._on = True
         for _ in self._link.poll(self._link.timeout_s, _POLL_S):
             if self._holds(state, reading := self._reading()):
                 return

@@ -77,6 +77,7 @@ class ScpiVna:
         # Of each parameter: the last trace that was fetched, and after how many triggers.
         self._fetched: dict[Parameter, tuple[int, Real]] = {}
         self._triggers = 0
+        self.parameters: tuple[Parameter, ...] = ()
         self._sweep: Sweep
         self._sweep_timeout_s: float
 
@@ -94,13 +95,15 @@ class ScpiVna:
         self._scpi.drain_errors()
         self._check_ports()
         self._recall()
-        self._send(commands.setup, count=len(sweep.parameters))
-        for parameter in sweep.parameters:
+        self._send(commands.setup, count=len(sweep.parameters + sweep.optional))
+        for parameter in sweep.parameters + sweep.optional:
             self._define(self._names(parameter))
         for header, value, _ in self._settings():
             self._scpi.set(header, value)
         self._scpi.check_errors()
         self._sweep_timeout_s = self._link.timeout_s + sweep.averages * self._longest_sweep_s()
+        covered = (each for each in sweep.optional if not self._uncorrected(self._names(each)))
+        self.parameters = (*sweep.parameters, *covered)
         return self._verified_axis_hz()
 
     def verify(self) -> None:
@@ -149,7 +152,7 @@ class ScpiVna:
 
     def _names(self, parameter: Parameter) -> dict[str, object]:
         receiver, source = (self._spec.ports[int(digit) - 1] for digit in parameter[1:])
-        trace = self._sweep.parameters.index(parameter) + 1
+        trace = (self._sweep.parameters + self._sweep.optional).index(parameter) + 1
         return {"trace": trace, "parameter": f"S{receiver}{source}"}
 
     def _send(self, templates: tuple[str, ...], **values: object) -> None:
@@ -232,7 +235,7 @@ class ScpiVna:
             self._scpi.expect(header, value, tolerance)
         self._scpi.expect(commands.rf, self._rf)
         # After the sweep is set: a new span can switch the correction off.
-        for parameter in sweep.parameters:
+        for parameter in self.parameters:
             self._check_trace(self._names(parameter))
         # It comes as the traces do, so it also proves their format and byte order.
         axis_hz = self._values(commands.axis, sweep.points)
@@ -248,18 +251,22 @@ class ScpiVna:
         commands = self._commands
         if commands.defined and (found := self._objection(commands.defined, **names)):
             raise setting_refused(self._link, found[0], names["parameter"], found[1])
-        self._send(commands.select, **names)
-        for answer in commands.correction:
-            if found := self._objection(answer, **names):
-                text = msg(
-                    "Error correction is off or in doubt for {parameter} ({query} gives {reply}). "
-                    "Calibrate the analyser over the product's band, with the procedure's IF "
-                    "bandwidth, or recall a calibration.",
-                    parameter=names["parameter"],
-                    query=found[0],
-                    reply=found[1],
-                )
-                raise BenchError("correction_off", text, "4.3.4")
+        if found := self._uncorrected(names):
+            text = msg(
+                "Error correction is off or in doubt for {parameter} ({query} gives {reply}). "
+                "Calibrate the analyser over the product's band, with the procedure's IF "
+                "bandwidth, or recall a calibration.",
+                parameter=names["parameter"],
+                query=found[0],
+                reply=found[1],
+            )
+            raise BenchError("correction_off", text, "4.3.4")
+
+    def _uncorrected(self, names: dict[str, object]) -> tuple[str, str] | None:
+        """The query and reply that show this trace to have no valid correction."""
+        self._send(self._commands.select, **names)
+        objections = (self._objection(answer, **names) for answer in self._commands.correction)
+        return next(filter(None, objections), None)
 
 
 def build(context: Context) -> ScpiVna:

@@ -1,0 +1,205 @@
+"""How often a bad device passes and a good one is lost, on random ordinary benches.
+
+python -m benchmarks.verdicts [BENCHES [PLOT.png]]
+"""
+
+import sys
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
+
+import numpy as np
+
+from benchmarks.physics import Model, gamma_of
+from circiso.core.evaluate import evaluate
+from circiso.core.traces import Pair, PairTraces
+from circiso.engine.plan import make_plan
+from circiso.errors import refuse_if_forbidden
+from circiso.specs.bench import Bench
+from circiso.specs.procedure import Procedure
+from circiso.specs.product import Product
+from circiso.specs.setup import Setup
+from tests.support import merged
+
+KINDS = ("vector", "scalar", "manual")
+# Limit in dB; VSWR of the fixed load, the sliding load and its pad; the standard's plus errors.
+CLASSES = (
+    (20.0, 1.07, 1.16, 1.01, {1: 4.5, 2: 1.5}),
+    (20.0, 1.04, 1.08, 1.01, {1: 4.5, 2: 1.5}),
+    (25.0, 1.04, 1.068, 1.01, {1: 5.0, 2: 2.0}),
+)
+FAULTS = {
+    "joint": lambda chance: {"joint_db": chance.uniform(1.0, 12.0)},
+    "open path": lambda chance: {"joint_db": 80.0},
+    "not reconnected": lambda chance: {"reconnects": False},
+    "stalled": lambda chance: {"travel": partial(np.minimum, chance.uniform(0.0, 20.0))},
+    "slipping": lambda chance: {"travel": partial(np.multiply, chance.uniform(0.1, 0.85))},
+}
+
+
+def judge(model, method, procedure=None, bench=None, product=None):
+    """circiso's result for the model, with these changes to spec files that describe it."""
+    manual = model.kind == "manual"
+    analyser = {"driver": "manual"} if manual else {"driver": "planar", "address": "x"}
+    if model.kind == "scalar":
+        analyser["source"] = {"driver": "hp8350", "address": "x"}
+    offset_db, slope = model.error
+    stated = {
+        "analyser": analyser | {"error": {"offset": offset_db, "slope": slope}},
+        "fixed_load": {"vswr": 1.04},
+        "sliding_load": {"driver": "manual", "vswr": 1.08, "waveguide": "23x10"},
+    }
+    sweep = {"method": method, "points": model.points}
+    if manual:
+        sweep["frequencies"] = model.frequency_hz.tolist()
+    device = {"name": "X", "band": ["8.5 GHz", "11.5 GHz"], "min_isolation": 20}
+    plan = make_plan(
+        Setup(
+            Procedure.model_validate(merged(sweep, procedure)),
+            Bench.model_validate(merged(stated, bench)),
+            Product.model_validate(merged(device, product)),
+            {},
+        )
+    )
+    refuse_if_forbidden(plan.findings)
+    by_hand = np.linspace(0.0, 30.0, 120) if manual else plan.position_mm
+    traces = [
+        PairTraces(Pair(*pair), model.frequency_hz, **arrays)
+        for pair, arrays in model.measure(by_hand if method == 2 else None, plan.proves_joints)
+    ]
+    return evaluate(traces, replace(plan.conditions, real_bench=True), plan.findings)
+
+
+@dataclass(frozen=True)
+class Trial:
+    margin_db: float
+    stated_db: float
+    verdicts: dict
+    fault: str | None
+    joint_db: float
+
+
+def trial(seed, kind, method, margins_db, fault=None):
+    """One random bench, and a device whose worst pair has a margin within `margins_db`."""
+    chance = np.random.default_rng([seed, KINDS.index(kind), method])
+    limit_db, fixed_vswr, sliding_vswr, pad_vswr, stated_db = CLASSES[seed % len(CLASSES)]
+    # The standard's methods end at 30 dB.
+    margin_db = chance.uniform(margins_db[0], min(margins_db[1], 30.0 - limit_db))
+    others_db = chance.uniform(0.0, chance.choice([1.0, 8.0]), 2)
+
+    def under(vswr, least=0.0):
+        gamma = gamma_of(vswr) * chance.uniform(least, 1.0)
+        return (1 + gamma) / (1 - gamma)
+
+    changes = FAULTS[fault](chance) if fault else {}
+    model = Model(
+        seed,
+        kind,
+        tuple(
+            chance.permutation(np.minimum(limit_db + margin_db + np.array([0.0, *others_db]), 30))
+        ),
+        fixed_vswr=under(fixed_vswr),
+        sliding_vswr=under(sliding_vswr, 0.3),
+        pad_vswr=under(pad_vswr),
+        depth_db=chance.uniform(0.0, 30.0),
+        loss_db=chance.uniform(0.1, 0.8),
+        width=chance.choice([0.99, 1.01]),
+        harmonic_db=chance.uniform(25.0, 45.0),
+        range_db=40.0 if kind == "manual" else chance.uniform(45.0, 65.0),
+        points=5 if kind == "manual" else 41,
+        **changes,
+    )
+    sliding = {"vswr": sliding_vswr, "residual_vswr": pad_vswr}
+    if seed % 2:
+        sliding["measured_vswr"] = model.sliding_vswr
+    bench = {"fixed_load": {"vswr": fixed_vswr}, "sliding_load": sliding}
+    verdicts = {
+        rule: judge(
+            replace(model), method, None, bench, {"min_isolation": limit_db, "decision": rule}
+        ).verdict
+        for rule in ("simple", "guarded")
+    }
+    return Trial(margin_db, stated_db[method], verdicts, fault, model.joint_db)
+
+
+def named_in_the_docs(found, kind, method, rule):
+    """The ways to a false pass that docs/methods.md lists."""
+    if found.fault == "not reconnected":
+        return kind == "manual"
+    if kind != "vector" and method == 1:
+        return found.fault == "joint"
+    hidden_db = 1.5 if kind == "vector" else 4.5
+    return rule == "simple" and found.fault == "joint" and found.joint_db < hidden_db
+
+
+def share(trials, rule, verdict):
+    return float(np.mean([each.verdicts[rule] == verdict for each in trials]))
+
+
+def campaign(kind, method, count):
+    faults = [name for name in FAULTS if method == 2 or name not in ("stalled", "slipping")]
+    good = [trial(seed, kind, method, (0.0, 10.0)) for seed in range(count)]
+    bad = [trial(count + seed, kind, method, (-2.0, 0.0)) for seed in range(count)]
+    worse = [trial(2 * count + seed, kind, method, (-6.0, -2.0)) for seed in range(count // 2)]
+    faulted = [
+        trial(3 * count + seed, kind, method, (-8.0, 0.0), faults[seed // 6 % len(faults)])
+        for seed in range(count)
+    ]
+    far = [each for each in faulted if each.margin_db < -each.stated_db]
+    passed = [(each, rule) for each in far for rule, v in each.verdicts.items() if v == "pass"]
+    named = [named_in_the_docs(each, kind, method, rule) for each, rule in passed]
+    return {
+        "good lost to error": max(share(good, rule, "error") for rule in ("simple", "guarded")),
+        "guarded passes within 2 dB under": share(bad, "guarded", "pass"),
+        "faulted, far under": len(far),
+        "passes that the docs name": sum(named),
+        "other passes": Counter(
+            (each.fault, rule, round(each.margin_db, 1), round(each.joint_db, 1))
+            for (each, rule), known in zip(passed, named, strict=True)
+            if not known
+        ),
+        "sound": [*worse, *bad, *good],
+    }
+
+
+def plot(results, path):
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(9, 3.6), layout="constrained")
+    edges_db = np.arange(-6.0, 10.1, 0.5)
+    for method, axes in zip((1, 2), figure.subplots(1, 2, sharey=True), strict=True):
+        for (number, kind), rule in product(enumerate(KINDS), ("simple", "guarded")):
+            trials = results[kind, method]["sound"]
+            margins_db = [each.margin_db for each in trials]
+            passes = [each.verdicts[rule] == "pass" for each in trials]
+            counts = np.histogram(margins_db, edges_db)[0]
+            chance = np.histogram(margins_db, edges_db, weights=np.array(passes, float))[0] / counts
+            style = "-" if rule == "guarded" else ":"
+            axes.plot(edges_db[1:] - 0.25, 100 * chance, style, color=f"C{number}")
+            axes.lines[-1].set_label(f"{kind}, {rule}")
+        axes.axvline(0.0, color="black", linewidth=0.8)
+        axes.set(title=f"Method {method}", xlabel="True isolation less the limit, dB")
+        axes.grid(alpha=0.3)
+    figure.axes[0].set_ylabel("Chance of a pass, %")
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right center")
+    figure.savefig(path, dpi=100)
+
+
+def main(count="2000", path=None):
+    cases = list(product(KINDS, (1, 2)))
+    with ProcessPoolExecutor(2) as pool:
+        found = pool.map(campaign, *zip(*cases, strict=True), [int(count)] * len(cases))
+        results = dict(zip(cases, found, strict=True))
+    for (kind, method), figures in results.items():
+        print(f"{kind}, method {method}")
+        for name, value in figures.items():
+            if name != "sound":
+                print(f"  {name}: {f'{100 * value:.2f} %' if isinstance(value, float) else value}")
+    if path is not None:
+        plot(results, path)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
