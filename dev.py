@@ -43,7 +43,7 @@ def main() -> int:
     commands = [
         [PYTHON, "-m", "ruff", "check", "."],
         [PYTHON, "-m", "ruff", "format", "--check", "."],
-        [PYTHON, "-m", "mypy", "--strict", "src"],
+        [PYTHON, "-m", "mypy", "--strict", "src", "examples/driver-plugin/circiso_example_driver"],
         [str(BIN / "lint-imports")],
     ]
     if job == "test":

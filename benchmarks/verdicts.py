@@ -24,6 +24,7 @@ from circiso.specs.setup import Setup
 from tests.support import merged
 
 KINDS = ("vector", "scalar", "manual")
+RULES = ("simple", "guarded")
 # Limit in dB; VSWR of the fixed load, the sliding load and its pad; the standard's plus errors.
 CLASSES = (
     (20.0, 1.07, 1.16, 1.01, {1: 4.5, 2: 1.5}),
@@ -79,6 +80,8 @@ class Trial:
     verdicts: dict
     fault: str | None
     joint_db: float
+    limit_db: float
+    load_measured: bool
 
 
 def trial(seed, kind, method, margins_db, fault=None):
@@ -119,9 +122,11 @@ def trial(seed, kind, method, margins_db, fault=None):
         rule: judge(
             replace(model), method, None, bench, {"min_isolation": limit_db, "decision": rule}
         ).verdict
-        for rule in ("simple", "guarded")
+        for rule in RULES
     }
-    return Trial(margin_db, stated_db[method], verdicts, fault, model.joint_db)
+    return Trial(
+        margin_db, stated_db[method], verdicts, fault, model.joint_db, limit_db, seed % 2 == 1
+    )
 
 
 def named_in_the_docs(found, kind, method, rule):
@@ -151,7 +156,7 @@ def campaign(kind, method, count):
     passed = [(each, rule) for each in far for rule, v in each.verdicts.items() if v == "pass"]
     named = [named_in_the_docs(each, kind, method, rule) for each, rule in passed]
     return {
-        "good lost to error": max(share(good, rule, "error") for rule in ("simple", "guarded")),
+        "good lost to error": max(share(good, rule, "error") for rule in RULES),
         "guarded passes within 2 dB under": share(bad, "guarded", "pass"),
         "faulted, far under": len(far),
         "passes that the docs name": sum(named),
@@ -167,23 +172,26 @@ def campaign(kind, method, count):
 def plot(results, path):
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(9, 3.6), layout="constrained")
-    edges_db = np.arange(-6.0, 10.1, 0.5)
+    figure = Figure(figsize=(10, 3.6), layout="constrained")
+    edges_db = np.arange(-6.0, 10.1, 1.0)
     for method, axes in zip((1, 2), figure.subplots(1, 2, sharey=True), strict=True):
-        for (number, kind), rule in product(enumerate(KINDS), ("simple", "guarded")):
-            trials = results[kind, method]["sound"]
+        curves = {kind: results[kind, method]["sound"] for kind in KINDS}
+        curves["scalar, no measured_vswr"] = [t for t in curves["scalar"] if not t.load_measured]
+        for kind in KINDS[1:] * (method == 2):
+            curves[kind] = [each for each in curves[kind] if each.load_measured]
+        for (number, name), rule in product(enumerate(list(curves)[: method + 2]), RULES):
+            trials = [each for each in curves[name] if each.limit_db == 20.0]
             margins_db = [each.margin_db for each in trials]
-            passes = [each.verdicts[rule] == "pass" for each in trials]
+            passes = np.array([each.verdicts[rule] == "pass" for each in trials], float)
             counts = np.histogram(margins_db, edges_db)[0]
-            chance = np.histogram(margins_db, edges_db, weights=np.array(passes, float))[0] / counts
-            style = "-" if rule == "guarded" else ":"
-            axes.plot(edges_db[1:] - 0.25, 100 * chance, style, color=f"C{number}")
-            axes.lines[-1].set_label(f"{kind}, {rule}")
+            chance = np.histogram(margins_db, edges_db, weights=passes)[0] / counts
+            style, label = "-" if rule == "guarded" else ":", f"{name}, {rule}"
+            axes.plot(edges_db[1:] - 0.5, 100 * chance, style, color=f"C{number}", label=label)
         axes.axvline(0.0, color="black", linewidth=0.8)
         axes.set(title=f"Method {method}", xlabel="True isolation less the limit, dB")
         axes.grid(alpha=0.3)
     figure.axes[0].set_ylabel("Chance of a pass, %")
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right center")
+    figure.legend(*figure.axes[1].get_legend_handles_labels(), loc="outside right center")
     figure.savefig(path, dpi=100)
 
 

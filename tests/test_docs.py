@@ -45,7 +45,7 @@ def test_the_examples_of_the_spec_files_measure_a_device():
 def test_every_key_and_fault_is_described():
     models = (Product, Procedure, Bench, Simulation)
     for key in (*(key for model in models for key in keys_of(model)), *get_args(FaultKind)):
-        assert f"`{key}`" in text("docs/specs.md")
+        assert any(f"`{key}`" in text(page) for page in PAGES), key
 
 
 def test_the_python_example_runs():

@@ -1,9 +1,11 @@
 """Isolation of three-port circulators by GOST R 71433-2024.
 
-The names in `__all__` are the public interface; every submodule is internal.
+The names in `__all__` are public, and so is `circiso.plugin`. Every other submodule is
+internal.
 """
 
 import importlib
+import logging
 from typing import TYPE_CHECKING, Any
 
 from circiso.version import __version__
@@ -12,13 +14,17 @@ if TYPE_CHECKING:
     from circiso.app.analyze import analyze
     from circiso.app.budget import budget
     from circiso.app.characterize import characterize
-    from circiso.app.measure import check, lot, run
+    from circiso.app.check import check
+    from circiso.app.measure import lot, run
     from circiso.app.report import report
     from circiso.app.stored import replay, results
-    from circiso.errors import CircisoError
+    from circiso.errors import CircisoError, InputError, SetupError, StoreError
 
 __all__ = [
     "CircisoError",
+    "InputError",
+    "SetupError",
+    "StoreError",
     "__version__",
     "analyze",
     "budget",
@@ -34,10 +40,13 @@ __all__ = [
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "CircisoError": "errors",
+    "InputError": "errors",
+    "SetupError": "errors",
+    "StoreError": "errors",
     "analyze": "app.analyze",
     "budget": "app.budget",
     "characterize": "app.characterize",
-    "check": "app.measure",
+    "check": "app.check",
     "lot": "app.measure",
     "replay": "app.stored",
     "report": "app.report",
@@ -45,11 +54,15 @@ _HOMES = {
     "run": "app.measure",
 }
 
+logging.getLogger(__name__).addHandler(logging.NullHandler())
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'circiso' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"circiso.{_HOMES[name]}"), name)
+# Hidden from type checkers, which would otherwise accept any misspelt name.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'circiso' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"circiso.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

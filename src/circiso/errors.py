@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from circiso.core.findings import Finding, Severity, having
-from circiso.core.text import Text, joined
+from circiso.core.text import Text, joined, msg, verbatim
 
 
 class CircisoError(Exception):
+    """The base of every error that circiso raises on purpose. Its text is for the user."""
+
     exit_status = 2
     code = "bad_input"
 
@@ -42,11 +44,18 @@ class StoreError(CircisoError):
 
 
 class BenchError(CircisoError):
-    """An instrument did not do what it was asked."""
+    """An instrument did not do what it was asked. The run ends with the verdict `error`.
+
+    Args:
+        code: A short name that scripts can match, such as `setting_refused`.
+        text: What happened and what to try, for the operator.
+        clause: Of the standard, if one applies.
+    """
 
     exit_status = 4
 
-    def __init__(self, code: str, text: Text, clause: str = "") -> None:
+    def __init__(self, code: str, text: Text | str, clause: str = "") -> None:
+        text = verbatim(text) if isinstance(text, str) else text
         super().__init__(text)
         self.args = (code, text, clause)
         self.code = code
@@ -64,6 +73,17 @@ class LinkError(BenchError):
     """A reply was late, cut off or garbled, or the link dropped. Reconnecting may cure it."""
 
 
+def newer_release(name: object, error: Exception) -> Text:
+    """The words for a store or file that is whole, but that this release cannot understand."""
+    return msg(
+        "{name}: written by a newer circiso, with a value that this one does not know ({cause}). "
+        "Update this installation; nothing was changed.",
+        name=name,
+        cause=error,
+    )
+
+
 def refuse_if_forbidden(findings: Sequence[Finding]) -> None:
+    """Raise SetupError if any of the findings is a refusal."""
     if having(Severity.REFUSAL, findings):
         raise SetupError(findings)

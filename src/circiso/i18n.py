@@ -14,6 +14,7 @@ Language = Literal["en", "ru"]
 
 
 def system_language() -> Language:
+    """Russian if the system's locale is, and otherwise English."""
     names = (os.environ.get(name) for name in ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))
     # Windows sets none of these, and calls its locale "Russian_Russia".
     name = next(filter(None, names), None) or locale.getlocale()[0] or ""
@@ -21,6 +22,7 @@ def system_language() -> Language:
 
 
 def render(text: Text, language: Language) -> str:
+    """The message in this language, with its values filled in."""
     if language == "en":
         return str(text)
     return text.filled(lambda template: template and _russian().gettext(template), ",")

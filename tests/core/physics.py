@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from circiso.core.conditions import EDITION, Conditions, Limit
+from circiso.core.conditions import Conditions, Limit
 from circiso.core.traces import Pair, PairTraces
 
 FREQUENCY_HZ = np.linspace(8.5e9, 11.5e9, 31)
@@ -46,5 +46,5 @@ def rotated(isolation_db, vswr=1.08, position_mm=POSITION_MM, magnitudes=False, 
 def conditions(method, vswr=None, limit_db=20.0, **changes):
     vswr = vswr or (1.04 if method == 1 else 1.08)
     limits = () if limit_db is None else (Limit(8.5e9, 11.5e9, limit_db),)
-    settings = {"cutoff_hz": CUTOFF_HZ, "limits": limits, "edition": EDITION} | changes
+    settings = {"cutoff_hz": CUTOFF_HZ, "limits": limits} | changes
     return Conditions(method, gamma_of(vswr), **settings)

@@ -7,10 +7,19 @@ from circiso.core.budget import ErrorSources
 from circiso.core.conditions import Limit
 from circiso.core.evaluate import evaluate
 from circiso.core.findings import Finding, Severity
+from circiso.core.fits import resolve_rotation
 from circiso.core.result import flag_names
 from circiso.core.text import verbatim
 from circiso.core.traces import Pair
-from tests.core.physics import FREQUENCY_HZ, POSITION_MM, conditions, fixed, forward, rotated
+from tests.core.physics import (
+    CUTOFF_HZ,
+    FREQUENCY_HZ,
+    POSITION_MM,
+    conditions,
+    fixed,
+    forward,
+    rotated,
+)
 from tests.support import codes
 
 
@@ -190,3 +199,29 @@ def test_a_device_that_was_not_reconnected_is_noticed():
     traces = [fixed(26.0), fixed(26.0, pair=Pair(3, 2))]
     assert "pairs_identical" in codes(evaluate(traces, conditions(1)))
     assert evaluate(traces, conditions(1, real_bench=True)).verdict == "error"
+
+
+def test_a_value_exactly_at_the_limit_passes():
+    traces = replace(fixed(20.0), transmission=np.full((1, 31), 0.1))
+    pair = one(traces, conditions(1))
+    assert (pair.worst.margin_db, pair.verdict) == (0.0, "pass")
+
+
+@pytest.mark.parametrize("magnitudes", [False, True])
+def test_the_scatter_is_the_rms_distance_from_the_fit_and_widens_both_sides(magnitudes):
+    # Eight even phases at 10 GHz, and an alternating error that no circle or cosine can take up.
+    position_mm = np.arange(8) * 2.99792458e11 / np.sqrt(1e20 - CUTOFF_HZ**2) / 16
+    traces = rotated(22.0, position_mm=position_mm, magnitudes=magnitudes)
+    waves = traces.transmission + 0.002 * (-1) ** np.arange(8)[:, None]
+    traces = replace(traces, transmission=waves).at_device(slice(15, 16), 0.0)
+    rotation = resolve_rotation(traces, conditions(2, edition=1))
+    assert rotation.scatter == pytest.approx(0.002, rel=0.1 if magnitudes else 1e-6)
+    misfit = one(traces, conditions(2)).zone.parts[1]
+    assert (misfit.minus_db, misfit.plus_db) == pytest.approx((0.341, 0.355), rel=0.1)
+
+
+def test_a_short_that_misses_its_last_move_is_a_fault():
+    stood_mm = np.minimum(POSITION_MM, POSITION_MM[-2])
+    for magnitudes in (False, True):
+        result = evaluate([rotated(16.0, real_mm=stood_mm, magnitudes=magnitudes)], conditions(2))
+        assert (result.verdict, "not_rotating" in codes(result)) == ("error", True)

@@ -3,7 +3,7 @@
 import pytest
 
 from circiso.engine import reference as watching
-from circiso.engine.lot import Reference
+from circiso.engine.reference import Reference
 from circiso.errors import BenchError
 from tests.store.lots import interrupt, lot_cli, opened_lot, quick_specs, verdicts
 from tests.support import cli
@@ -39,7 +39,7 @@ def test_a_drift_withdraws_the_devices_since_the_reference_last_held(tmp_path):
 
         with pytest.raises(BenchError, match="measured again: A3, A4"):
             lot.run(scanned(), listed=False)
-        record = lot.record()
+        record = lot.lot.record()
     assert [device.serial for device in record.devices] == ["A1", "A2"]
     assert ([run.serial for run in record.unjudged], record.exit_status) == (["A3", "A4"], 4)
 

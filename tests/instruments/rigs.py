@@ -11,9 +11,10 @@ import pytest
 
 from circiso.app.station import simulate
 from circiso.errors import BenchError
+from circiso.instruments.driver import Context
 from circiso.instruments.link import Link
 from circiso.instruments.ports import Ports
-from circiso.instruments.roles import Context, Sweep
+from circiso.instruments.roles.analyser import Sweep
 from circiso.instruments.tape import Recorder
 from circiso.instruments.visa_port import VisaPort
 from circiso.sim.world import Wiring
@@ -86,17 +87,6 @@ def served(setup, role, terminal=False):
         bench.world.wiring = Wiring("through")
         each.instrument, each.world = bench.instruments[role], bench.world
         yield each
-
-
-def identified(setup, role):
-    """For a fixture: the instrument, real or simulated, which is made safe afterwards."""
-    with (served if setup.bench.simulated else connected)(setup, role) as bench:
-        bench.setup = setup
-        bench.identities = bench.driver.identify()  # a stranger gets no command
-        try:
-            yield bench
-        finally:
-            bench.driver.make_safe()
 
 
 def need_terminals():

@@ -3,7 +3,7 @@
 import pytest
 
 from circiso.errors import InputError
-from circiso.instruments.roles import BiasReading
+from circiso.instruments.roles.bias import BiasReading
 from circiso.specs.product import State
 from tests.instruments.rigs import fault, lines, scripted
 from tests.support import write_specs

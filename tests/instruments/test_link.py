@@ -7,14 +7,12 @@ import socket
 import struct
 import threading
 import time
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import pyvisa
 
 from circiso.errors import LinkError
-from circiso.instruments import visa_port
 from circiso.instruments.tape import Stopped
 from circiso.instruments.visa_port import VisaPort
 from tests.instruments.rigs import PROFILES, answering, fault, link_to, need_terminals, socket_link
@@ -216,7 +214,7 @@ def test_a_command_cannot_carry_a_second_line():
 
 
 def test_a_socket_works_where_its_backend_is_out_of_reach_as_in_a_vendor_visa(mocker):
-    mocker.patch.object(visa_port, "socket", SimpleNamespace(socket=type("Hidden", (), {})))
+    mocker.patch.object(pyvisa_internals, "socket_of", return_value=None)
     replies = b"one\n", b"#14a\nb\n\n", b"two\n", b"\n\x00gets"
     with socket_link(answering(*replies)) as (link, port):
         assert link.query("A?") == "one"

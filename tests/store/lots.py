@@ -6,7 +6,7 @@ import pytest
 
 from circiso.app.station import open_station
 from circiso.engine.events import PairDone, ignore
-from circiso.engine.lot import Lot
+from circiso.engine.lot_session import LotSession
 from circiso.engine.session import Shift
 from circiso.store.store import Store
 from tests.support import cli, merged, write_specs
@@ -38,7 +38,7 @@ def verdicts(document):
 def opened_lot(specs, reference=None, observe=ignore, name="L", operator=None):
     """The lot, its store and the simulated world."""
     with open_station(specs.setup(), None, observe) as station, Store(specs.store) as store:
-        lot = Lot(station.session, store, Shift(operator, lot=name), reference)
+        lot = LotSession(station.session, store, Shift(operator, lot=name), reference)
         yield lot, store, station.simulator.world
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from unittest import mock
 
 from circiso.app.stored import find_run, recompute_run
-from circiso.engine.lot import Reference
+from circiso.engine.reference import Reference
 from circiso.errors import BenchError
 from circiso.record.document import run_document
 from circiso.store.schema import REVISIONS

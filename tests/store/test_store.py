@@ -16,6 +16,7 @@ from circiso.record.codec import pack
 from circiso.record.run import new_run_id
 from circiso.record.transcript import Chunk, Exchange
 from circiso.store import migrations, schema
+from circiso.store.database import Database
 from circiso.store.store import Store
 from tests.store.engines import content, execute, outside
 from tests.store.lots import ODD_SERIALS, lot_cli, quick_specs, verdicts
@@ -210,3 +211,13 @@ def test_a_look_creates_no_store(tmp_path):
     assert cli("results", "--json").json == {"runs": [], "interrupted": []}
     assert "no store here" in cli("replay", "20260101-000000-00000000").err
     assert list(tmp_path.iterdir()) == []
+
+
+def test_sqlite_flushes_each_commit_and_holds_its_keys(tmp_path):
+    database = Database(tmp_path / "circiso.db", create=True)
+    with database.reading() as connection:
+        names = ("synchronous", "foreign_keys", "journal_mode")
+        settings = [connection.exec_driver_sql(f"PRAGMA {name}").scalar() for name in names]
+    database.engine.dispose()
+    # 3 is EXTRA: the folder is flushed too, once the journal is gone.
+    assert settings == [3, 1, "delete"]

@@ -2,27 +2,29 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import TypeVar, cast
 
-from circiso.app.analyze_options import AnalyzeOptions, Request
+from circiso.app.analyze_options import AnalyzeOptions, AnalyzeRequest
 from circiso.app.analyze_runs import held_against_the_lot, judged, run_of_device, run_of_export
+from circiso.app.lot import add_runs
 from circiso.app.station import FilePath
 from circiso.app.values import Value
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text, joined, msg
 from circiso.errors import InputError
-from circiso.files.devices import Sorting, sort_files
+from circiso.files.devices import SortOptions, sort_files
 from circiso.files.exported import exported_runs, mark_of
-from circiso.files.folders import Found, find_files
+from circiso.files.folders import FoundFile, find_files
 from circiso.files.source import NoDataError, read_source
 from circiso.files.trace import Source
 from circiso.i18n import Language
 from circiso.record.document import Document, run_document
+from circiso.record.document_types import AnalysisDocument
 from circiso.record.lot import LotRecord
 from circiso.record.run import Run
-from circiso.store.store import DEFAULT_LOCATION, Location, Store
+from circiso.store.store import DEFAULT_LOCATION, Location
 
-__all__ = ["AnalyzeOptions", "analysis_document", "analyze", "analyze_files", "store_runs"]
+__all__ = ["AnalyzeOptions", "analysis_document", "analyze", "analyze_files"]
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -31,7 +33,7 @@ _MAX_PROBLEMS = 10
 
 def analyze_files(files: Sequence[FilePath], options: AnalyzeOptions) -> list[Run]:
     """One finished run for each device in the files and folders. The caller stores them."""
-    request = Request(options)
+    request = AnalyzeRequest(options)
     root, found = find_files(files)
     read, skipped = _read(found, request)
     marks = [mark_of(source) for _, source in read]
@@ -76,10 +78,12 @@ def _each(work: Callable[[T], U], items: Iterable[T]) -> list[U]:
     return done
 
 
-def _read(found: list[Found], request: Request) -> tuple[list[tuple[Found, Source]], list[Finding]]:
+def _read(
+    found: list[FoundFile], request: AnalyzeRequest
+) -> tuple[list[tuple[FoundFile, Source]], list[Finding]]:
     skipped: list[Text] = []
 
-    def read(file: Found) -> Source | None:
+    def read(file: FoundFile) -> Source | None:
         try:
             return read_source(file.path, file.name, request.hints)
         except NoDataError:
@@ -93,8 +97,10 @@ def _read(found: list[Found], request: Request) -> tuple[list[tuple[Found, Sourc
     return [(file, source) for file, source in sources if source], findings
 
 
-def _saved_runs(root: str, files: list[tuple[Found, Source]], request: Request) -> list[Run]:
-    sorting = Sorting(
+def _saved_runs(
+    root: str, files: list[tuple[FoundFile, Source]], request: AnalyzeRequest
+) -> list[Run]:
+    sorting = SortOptions(
         request.method,
         request.ports,
         [state.name for state in request.product.states] if request.product else [],
@@ -107,13 +113,8 @@ def _saved_runs(root: str, files: list[tuple[Found, Source]], request: Request) 
     return held_against_the_lot(_each(lambda each: run_of_device(each, method, request), devices))
 
 
-def store_runs(runs: Sequence[Run], store: Location) -> None:
-    with Store(store) as opened:
-        for run in runs:
-            opened.add(run)
-
-
 def lot_of(runs: Sequence[Run]) -> LotRecord:
+    """These runs alone as a lot, whatever else the store has under its name."""
     return LotRecord(runs[0].lot or "—", [run.summary() for run in runs])
 
 
@@ -147,14 +148,61 @@ def analyze(
     humidity: Value | None = None,
     pressure: Value | None = None,
     store: Location = DEFAULT_LOCATION,
-) -> Document:
-    """Compute and store results from saved files; return what `circiso analyze --json` prints."""
-    ports = [ports] if isinstance(ports, str) else ports
+) -> AnalysisDocument:
+    """Compute results from saved files, and store them.
+
+    Args:
+        files: Touchstone files, trace exports, tables, or folders of them.
+        load_vswr: Of the load on the free port; needed unless `bench` gives it.
+        method: 1 or 2; by default what the files show, or else 1.
+        trace: Which trace is the isolation: `S12`, `2-1`, a title or a number.
+        band: Such as `2GHz:5GHz`.
+        limit_db: The least isolation that passes.
+        product: A product file, or a bundled name such as `x-band`.
+        bench: A bench file, for the instruments, loads and adapters that were used.
+        unit: Of frequency, where a table does not say: `Hz`, `kHz`, `MHz` or `GHz`.
+        sign: `gain` (−25 dB) or `attenuation` (25 dB), where a table does not say.
+        ports: The device's ports that a file's were on, as in `2-1`; once, or for each file.
+        circulation: `1-2-3` or `1-3-2`.
+        positions: Of the short, in mm: `0,2.5,5,7.5`.
+        waveguide: The short's: `23x10`, `WR90` or `coaxial`.
+        serial: By default from the files' names.
+        lot: By default the folder's name.
+        operator: The operator's name, for the record.
+        temperature: Of the air, in °C.
+        humidity: Relative, in %.
+        pressure: In kPa, or as text with a unit: `750 mmHg`.
+        store: An SQLite file or a PostgreSQL URL.
+
+    Returns:
+        What `circiso analyze --json` prints: a run, or for several devices a lot.
+
+    Raises:
+        InputError: A file or a value cannot be used.
+        SetupError: The standard forbids the set-up; nothing was stored.
+        StoreError: The store cannot be opened, read or written.
+    """
     options = AnalyzeOptions(
-        *(load_vswr, method, trace, band, limit_db, product, bench, unit, sign, ports),
-        *(circulation, positions, waveguide, serial, lot, operator),
-        *(temperature, humidity, pressure),
+        load_vswr=load_vswr,
+        method=method,
+        trace=trace,
+        band=band,
+        limit=limit_db,
+        product=product,
+        bench=bench,
+        unit=unit,
+        sign=sign,
+        ports=[ports] if isinstance(ports, str) else ports,
+        circulation=circulation,
+        positions=positions,
+        waveguide=waveguide,
+        serial=serial,
+        lot=lot,
+        operator=operator,
+        temperature=temperature,
+        humidity=humidity,
+        pressure=pressure,
     )
     runs = analyze_files(files, options)
-    store_runs(runs, store)
-    return analysis_document(runs)
+    add_runs(runs, store)
+    return cast("AnalysisDocument", analysis_document(runs))

@@ -14,7 +14,7 @@ from circiso.core.text import msg
 from circiso.engine.session import Shift, label
 from circiso.errors import InputError
 from circiso.files.axis import unit_scale
-from circiso.files.trace import Hints
+from circiso.files.trace import TableHints
 from circiso.specs.bench import Bench
 from circiso.specs.loading import load
 from circiso.specs.product import Product
@@ -23,7 +23,7 @@ from circiso.specs.waveguides import broad_wall_mm
 from circiso.specs.yaml_document import split_list
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class AnalyzeOptions:
     """The options of `circiso analyze`, as typed. None leaves a matter to the files."""
 
@@ -49,7 +49,7 @@ class AnalyzeOptions:
     pressure: Value | None = None
 
 
-class Request:
+class AnalyzeRequest:
     """The options, checked before any file is read."""
 
     def __init__(self, options: AnalyzeOptions) -> None:
@@ -102,19 +102,19 @@ def _not_like(value: object, example: str) -> InvalidValueError:
     )
 
 
-def _hints(unit: str | None, sign: str | None) -> Hints:
+def _hints(unit: str | None, sign: str | None) -> TableHints:
     def scale(value: object) -> float:
         if (found := unit_scale(str(value))) is None:
             raise _not_like(value, "Hz, kHz, MHz, GHz")
         return found
 
-    def signed(value: object) -> Hints:
+    def signed(value: object) -> TableHints:
         if value not in ("gain", "attenuation"):
             raise _not_like(value, "gain, attenuation")
-        return Hints(sign="gain" if value == "gain" else "attenuation")
+        return TableHints(sign="gain" if value == "gain" else "attenuation")
 
-    given = Hints() if sign is None else values.parsed("--sign", signed, sign.lower())
-    return Hints(None if unit is None else values.parsed("--unit", scale, unit), given.sign)
+    given = TableHints() if sign is None else values.parsed("--sign", signed, sign.lower())
+    return TableHints(None if unit is None else values.parsed("--unit", scale, unit), given.sign)
 
 
 def _digits(value: object) -> tuple[int, ...]:

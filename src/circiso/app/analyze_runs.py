@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from circiso.app.analyze_options import Request
+from circiso.app.analyze_options import AnalyzeRequest
 from circiso.core import conformity, standard
 from circiso.core.arrays import to_gamma
 from circiso.core.conditions import EDITION, Conditions, Limit
@@ -17,10 +17,10 @@ from circiso.engine.session import label
 from circiso.errors import InputError, refuse_if_forbidden
 from circiso.files import checks
 from circiso.files.assembly import pair_traces, understanding
-from circiso.files.devices import Device
+from circiso.files.devices import DeviceFiles
 from circiso.files.exported import Exported
-from circiso.files.selection import Wish, labels, opposite, select
-from circiso.instruments.link import role_text
+from circiso.files.selection import TraceRequest, labels, opposite, select
+from circiso.instruments.roles import role_text
 from circiso.record.conclude import concluded
 from circiso.record.run import InstrumentRecord, Measurement, Run, new_run_id, now
 from circiso.specs.base import MAX_LABEL_LENGTH
@@ -31,18 +31,18 @@ from circiso.specs.product import OwnClimate
 from circiso.version import __version__
 
 
-def run_of_device(device: Device, method: Method, request: Request) -> Run:
-    """Not yet judged."""
+def run_of_device(device: DeviceFiles, method: Method, request: AnalyzeRequest) -> Run:
+    """The run that one device's files make, not yet judged."""
     product = request.product
     wanted = isolated_pairs(request.circulation) if request.circulation else ()
-    wish = Wish(
+    wanted_traces = TraceRequest(
         method,
         request.trace,
         product.pairs_to_measure() if product else wanted,
         request.band_hz or (product.band_hz if product else None),
         judged=product is not None or request.limit_db is not None,
     )
-    selection = select(device, wish)
+    selection = select(device, wanted_traces)
     pairs = [pair_traces(selection, pair, method, request.position_mm) for pair in selection.pairs]
     run = Run(Conditions(method, 0.0))
     if request.bench is not None:
@@ -62,7 +62,7 @@ def run_of_device(device: Device, method: Method, request: Request) -> Run:
             raise InputError(text)
         findings.append(Finding("positions_unused", "6.2.2", Severity.NOTE, text))
     own_ports = {port for t in device.traces if not t.on_device for port in t.ports or ()}
-    if wish.pairs and own_ports == {1, 2} and not device.mappings:
+    if wanted_traces.pairs and own_ports == {1, 2} and not device.mappings:
         text = msg(
             "The analyser's ports 1 and 2 were taken to be on the device's ports 1 and 2. If "
             "they were not, give --ports."
@@ -142,7 +142,7 @@ def _on_bench(bench: Bench, method: Method) -> Run:
     )
 
 
-def run_of_export(exported: Exported, request: Request) -> Run:
+def run_of_export(exported: Exported, request: AnalyzeRequest) -> Run:
     """Not yet judged. The record's own conditions hold wherever no option replaces them."""
     run, conditions = exported.run, exported.run.conditions
     against = {
@@ -184,7 +184,7 @@ def _without_product(run: Run) -> Run:
     return replace(run, product=None, specs=specs)
 
 
-def judged(run: Run, request: Request, *, planned: bool, least_pairs: int = 1) -> Run:
+def judged(run: Run, request: AnalyzeRequest, *, planned: bool, least_pairs: int = 1) -> Run:
     """`planned` is set for traces whose points and positions circiso chose itself."""
     conditions = _conditions(run, request, least_pairs)
     product, shift = request.product, request.shift
@@ -233,7 +233,7 @@ def judged(run: Run, request: Request, *, planned: bool, least_pairs: int = 1) -
     return concluded(fresh)
 
 
-def _conditions(run: Run, request: Request, least_pairs: int) -> Conditions:
+def _conditions(run: Run, request: AnalyzeRequest, least_pairs: int) -> Conditions:
     pair_count = max(run.conditions.pair_count, least_pairs)
     conditions = replace(run.conditions, pair_count=pair_count, edition=EDITION)
     if request.load_vswr is not None:
@@ -255,7 +255,7 @@ def _conditions(run: Run, request: Request, least_pairs: int) -> Conditions:
     return conditions
 
 
-def _scope_findings(run: Run, conditions: Conditions, request: Request) -> list[Finding]:
+def _scope_findings(run: Run, conditions: Conditions, request: AnalyzeRequest) -> list[Finding]:
     """What a verdict on these files leaves out."""
     product, band_hz = request.product, conditions.band_hz
     if not conditions.limits or band_hz is None:

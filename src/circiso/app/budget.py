@@ -2,13 +2,14 @@
 
 import os
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, cast
 
 from circiso.app import values
 from circiso.app.values import Value
 from circiso.core import advice, standard
 from circiso.core.arrays import finite_or_none, to_gamma
 from circiso.core.budget import Budget, ErrorSources, annex_a
+from circiso.record.document_types import BudgetDocument
 from circiso.specs.units import NUMBER
 
 
@@ -21,8 +22,24 @@ def budget(
     bench: str | os.PathLike[str] | None = None,
     probability: Value = 0.95,
     target_db: Value | None = None,
-) -> dict[str, Any]:
-    """What `circiso budget --json` prints. `probability` is the load-corrected error's."""
+) -> BudgetDocument:
+    """Work out the error at one isolation, term by term.
+
+    Args:
+        method: 1 or 2.
+        isolation_db: Of the device.
+        load_vswr: Of the load on the free port.
+        circulator_vswr: Of the device.
+        bench: A bench file, for the analyser's own figures.
+        probability: Of the load-corrected error, from 0.95 to 0.9999.
+        target_db: A wanted error; `options` then says what would reach it.
+
+    Returns:
+        What `circiso budget --json` prints.
+
+    Raises:
+        InputError: A file or a value cannot be used.
+    """
     method = values.method(method)
     isolation_db = values.decibels("--isolation", isolation_db)
     load_vswr = values.vswr("--load-vswr", load_vswr)
@@ -36,7 +53,7 @@ def budget(
     if target_db is not None:
         target_db = values.decibels("--target", target_db)
         options = advice.options(target_db, isolation_db, sources, probability)
-    return {
+    document = {
         "method": method,
         "isolation_db": isolation_db,
         "load_vswr": load_vswr,
@@ -49,6 +66,7 @@ def budget(
         "target_db": target_db,
         "options": [asdict(option) for option in options],
     }
+    return cast("BudgetDocument", document)
 
 
 def _sources(bench: str | os.PathLike[str] | None) -> ErrorSources:

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
 from circiso.app.output import require_writable, write_file
-from circiso.app.station import Asked, FilePath, open_station
+from circiso.app.station import CallbackOperator, FilePath, open_station
 from circiso.core.arrays import real, to_vswr
 from circiso.core.positions import load_phase_rad
 from circiso.core.standard import load_class_db
@@ -18,6 +19,7 @@ from circiso.engine.session import Shift
 from circiso.errors import InputError
 from circiso.instruments.operator import Operator
 from circiso.record.document import Document
+from circiso.record.document_types import CharacterizationDocument
 from circiso.specs.characterization import Characterization, LoadReadings, read_characterization
 from circiso.specs.setup import load_setup
 
@@ -33,7 +35,7 @@ def characterize_bench(
     person: Operator | None,
     observe: Observer = ignore,
 ) -> Document:
-    """A simulated bench asks nothing of `person`."""
+    """Measure the loads and write their file. A simulated bench asks nothing of `person`."""
     setup = load_setup(procedure, bench, product, characterized=False)
     plan, operator = engine.characterization_plan(setup), Shift(operator).operator
     _require_replaceable(out)
@@ -93,6 +95,26 @@ def characterize(
     procedure: FilePath = DEFAULT_PROCEDURE,
     operator: str | None = None,
     ask: Callable[[str], str | None] | None = None,
-) -> Document:
-    """Measure the loads, write `out` and return what `circiso characterize --json` prints."""
-    return characterize_bench(bench, product, procedure, Path(out), operator, ask and Asked(ask))
+) -> CharacterizationDocument:
+    """Measure the bench's loads on a vector analyser, for load-corrected results.
+
+    Args:
+        bench: A bench file, or a bundled name such as `sim-vector`.
+        product: Gives the band.
+        out: The file to write, which the bench file then names as its `characterization`.
+        procedure: Gives the sweep.
+        operator: The operator's name, for the record.
+        ask: Shows a prompt and returns once it is done, with any typed answer; `input` will
+            do. A real bench needs it.
+
+    Returns:
+        What `circiso characterize --json` prints.
+
+    Raises:
+        InputError: A file or a value cannot be used.
+        SetupError: The standard forbids the set-up; nothing was measured.
+        CircisoError: The bench failed, or the readings are not those of a load.
+    """
+    person = ask and CallbackOperator(ask)
+    document = characterize_bench(bench, product, procedure, Path(out), operator, person)
+    return cast("CharacterizationDocument", document)

@@ -17,7 +17,7 @@ Handler = Callable[[str], object]
 _TIMEOUT_S = 600.0
 
 
-class Handled:
+class HandlerOperator:
     """Calls the handler once for each device; other prompts go to `person`."""
 
     def __init__(self, handler: Handler, person: Operator | None) -> None:

@@ -1,21 +1,26 @@
-"""Measuring a lot from a list, a range or a scanner."""
+"""The lot service: the one way into a lot for the terminal, the page, scripts and saved files."""
 
 import re
-from collections.abc import Iterable, Sequence
-from contextlib import ExitStack
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from itertools import groupby
 
-from circiso.app.handler import Handled, Handler
+from circiso.app.handler import Handler, HandlerOperator
 from circiso.app.station import FilePath, open_station, require_unattended
 from circiso.core.text import msg
 from circiso.engine.events import Observer, ignore
-from circiso.engine.lot import Lot, Reference
+from circiso.engine.lot import Lot
+from circiso.engine.lot_session import LotSession
+from circiso.engine.reference import Reference
 from circiso.engine.session import Shift
-from circiso.errors import BenchError, InputError
+from circiso.errors import BenchError, InputError, refuse_if_forbidden
 from circiso.i18n import Language
 from circiso.instruments.operator import Operator
 from circiso.record.document import Document, findings_document
 from circiso.record.lot import LotRecord
+from circiso.record.run import Run, now
 from circiso.specs.setup import Setup
 from circiso.store.store import Location, Store
 
@@ -24,17 +29,45 @@ MAX_RANGE = 100_000
 
 @dataclass(frozen=True)
 class LotOrder:
-    """`serials` is a list, or an iterator that waits for a scanner.
+    """What is asked of a lot. `serials` is a list, or an iterator that waits for a scanner.
 
     `scan_confirms` if each serial comes only once its device is in place, which a pipe cannot say.
     """
 
-    serials: Iterable[str]
+    serials: Iterable[str] = ()
     retest: bool = False
     recalibrate: bool = False
     reference: Reference | None = None
     handler: Handler | None = None
     scan_confirms: bool = False
+
+
+@contextmanager
+def open_lot(
+    setup: Setup,
+    order: LotOrder,
+    shift: Shift,
+    store: Store | Location,
+    person: Operator | None,
+    observe: Observer = ignore,
+    dut: FilePath | None = None,
+    stop: threading.Event | None = None,
+) -> Iterator[LotSession]:
+    """Open the bench for the shift's lot. A `store` that is open already stays open."""
+    operator = person if order.handler is None else HandlerOperator(order.handler, person)
+    with open_station(setup, operator, observe, dut, stop) as station, ExitStack() as stack:
+        refuse_if_forbidden(station.session.plan.check(shift.climate, now().date()))
+        if person is None:
+            require_unattended(station.session.plan)
+            by_scans = order.scan_confirms and not order.reference
+            if not (by_scans or order.handler or setup.bench.simulated):
+                text = msg("Nobody would change the devices. Give a --handler, or leave out --yes.")
+                raise InputError(text)
+        opened = store if isinstance(store, Store) else stack.enter_context(Store(store))
+        work = LotSession(station.session, opened, shift, order.reference)
+        if order.recalibrate:
+            work.recalibrate()
+        yield work
 
 
 def measure_lot(
@@ -46,25 +79,26 @@ def measure_lot(
     observe: Observer = ignore,
     dut: FilePath | None = None,
 ) -> tuple[LotRecord, BenchError | None]:
-    """The lot as it now stands, and the fault that stopped it, if one did."""
-    listed = isinstance(order.serials, Sequence)
-    operator = person if order.handler is None else Handled(order.handler, person)
-    with open_station(setup, operator, observe, dut) as station, ExitStack() as stack:
-        if person is None:
-            require_unattended(station.session.plan)
-            by_scans = order.scan_confirms and not order.reference
-            if not (by_scans or order.handler or setup.bench.simulated):
-                text = msg("Nobody would change the devices. Give a --handler, or leave out --yes.")
-                raise InputError(text)
-        opened = stack.enter_context(Store(store))
-        lot = Lot(station.session, opened, shift, order.reference)
-        if order.recalibrate:
-            station.session.forget_calibration(opened, lot.id)
+    """The lot as it stands after the order, and the fault that stopped it, if one did."""
+    with open_lot(setup, order, shift, store, person, observe, dut) as work:
         try:
-            lot.run(order.serials, retest=order.retest, listed=listed)
+            listed = isinstance(order.serials, Sequence)
+            work.run(order.serials, retest=order.retest, listed=listed)
         except BenchError as error:
-            return lot.record(), error
-        return lot.record(), None
+            return work.lot.record(), error
+        return work.lot.record(), None
+
+
+def add_runs(runs: Sequence[Run], store: Store | Location) -> None:
+    """Store runs that came from files. Those of a lot are held to its rules."""
+    with ExitStack() as stack:
+        opened = store if isinstance(store, Store) else stack.enter_context(Store(store))
+        for name, group in groupby(runs, lambda run: run.lot):
+            if name is None:
+                for run in group:
+                    opened.add(run)
+            else:
+                Lot(opened, name).add(list(group))
 
 
 def serial_range(text: str) -> list[str] | None:
@@ -92,6 +126,7 @@ def serial_range(text: str) -> list[str] | None:
 def lot_document(
     record: LotRecord, stopped: BenchError | None, language: Language = "en"
 ) -> Document:
+    """The JSON of a lot, with the fault that stopped it."""
     document = record.document(language)
     new = [f for f in (stopped.findings if stopped else ()) if f not in record.findings]
     document["findings"] += findings_document(new, language)

@@ -1,29 +1,26 @@
-"""Checking a bench and measuring a device, and the Python functions that measure."""
+"""Measuring a device, and the Python functions that measure."""
 
 import os
 from collections.abc import Callable, Iterable
+from typing import cast
 
 from circiso.app import values
 from circiso.app.handler import Handler, command_handler
-from circiso.app.lot import LotOrder, lot_document, measure_lot
-from circiso.app.station import Asked, FilePath, open_station, require_unattended
+from circiso.app.lot import LotOrder, lot_document, measure_lot, open_lot
+from circiso.app.station import CallbackOperator, FilePath, open_station, require_unattended
 from circiso.app.values import Value
 from circiso.core.text import msg
 from circiso.engine.events import Observer, ignore
-from circiso.engine.lot import Lot, Reference
-from circiso.engine.session import Check, Shift, label
+from circiso.engine.lot import claimed_text
+from circiso.engine.reference import Reference
+from circiso.engine.session import Shift, label
 from circiso.errors import InputError, refuse_if_forbidden
-from circiso.i18n import Language
 from circiso.instruments.operator import Operator
-from circiso.record.document import Document, findings_document, instruments_document, run_document
+from circiso.record.document import run_document
+from circiso.record.document_types import LotDocument, RunDocument
 from circiso.record.run import Run, now
 from circiso.specs.setup import Setup, load_setup
 from circiso.store.store import DEFAULT_LOCATION, Location, Store
-
-
-def check_bench(setup: Setup, shift: Shift) -> Check:
-    with open_station(setup, None) as station:
-        return station.session.check(shift.climate)
 
 
 def measure_device(
@@ -35,42 +32,21 @@ def measure_device(
     observe: Observer = ignore,
     dut: FilePath | None = None,
 ) -> Run:
-    """A run for a lot that has the serial already is its retest."""
+    """Measure and store one device. In a lot that has the serial already, this is its retest."""
     serial = label(serial, "serial")
+    if shift.lot is not None:
+        order = LotOrder(scan_confirms=True)
+        with open_lot(setup, order, shift, store, person, observe, dut) as work:
+            if (run := work.measure(serial, retest=True)) is None:
+                raise InputError(claimed_text(serial))
+            return run
     with open_station(setup, person, observe, dut) as station:
         session = station.session
         refuse_if_forbidden(session.plan.check(shift.climate, now().date()))
         if person is None:
             require_unattended(session.plan)
         with Store(store) as opened:
-            if shift.lot is None:
-                return session.measure(serial, opened, shift)
-            run = Lot(session, opened, shift).measure(serial, retest=True)
-    if run is None:
-        raise InputError(msg("{serial} is being measured at another station.", serial=serial))
-    return run
-
-
-def check_document(checked: Check, language: Language = "en") -> Document:
-    return {
-        "ok": checked.exit_status == 0,
-        "instruments": instruments_document(checked.instruments),
-        "findings": findings_document(checked.findings, language),
-    }
-
-
-def check(
-    procedure: FilePath,
-    *,
-    bench: FilePath,
-    product: FilePath,
-    temperature: Value | None = None,
-    humidity: Value | None = None,
-    pressure: Value | None = None,
-) -> Document:
-    """Reach the instruments and hold the set-up against the standard; measure nothing."""
-    shift = Shift(climate=values.climate(temperature, humidity, pressure))
-    return check_document(check_bench(load_setup(procedure, bench, product), shift))
+            return session.measure(serial, opened, shift)
 
 
 def run(
@@ -87,14 +63,36 @@ def run(
     pressure: Value | None = None,
     dut: FilePath | None = None,
     ask: Callable[[str], str | None] | None = None,
-) -> Document:
-    """Measure one device and return what `circiso run --json` prints.
+) -> RunDocument:
+    """Measure one device, and store the run.
 
-    `ask` shows a prompt and returns once it is done; `input` will do.
+    Args:
+        procedure: A procedure file, or `method1`, `method2`, `method2-step`.
+        bench: A bench file, or a bundled name such as `sim-vector`.
+        product: A product file, or a bundled name such as `x-band`.
+        serial: The device's serial number.
+        store: An SQLite file or a PostgreSQL URL.
+        lot: The lot to add it to. If that has the serial already, this is a retest.
+        operator: The operator's name, for the record.
+        temperature: Of the air, in °C.
+        humidity: Relative, in %.
+        pressure: In kPa, or as text with a unit: `750 mmHg`.
+        dut: An .s3p file that a simulated bench takes as the device.
+        ask: Shows a prompt and returns once it is done, with any typed answer; `input` will
+            do. A real bench needs it.
+
+    Returns:
+        What `circiso run --json` prints. A fault of the bench gives the verdict `error`.
+
+    Raises:
+        InputError: A file or a value cannot be used.
+        SetupError: The standard forbids the set-up; nothing was measured.
+        StoreError: The store cannot be opened, read or written.
     """
     shift = Shift(operator, values.climate(temperature, humidity, pressure), lot)
-    setup, person = load_setup(procedure, bench, product), ask and Asked(ask)
-    return run_document(measure_device(setup, serial, shift, store, person, dut=dut))
+    setup, person = load_setup(procedure, bench, product), ask and CallbackOperator(ask)
+    done = measure_device(setup, serial, shift, store, person, dut=dut)
+    return cast("RunDocument", run_document(done))
 
 
 def lot(
@@ -117,8 +115,38 @@ def lot(
     pressure: Value | None = None,
     dut: FilePath | None = None,
     ask: Callable[[str], str | None] | None = None,
-) -> Document:
-    """Measure or resume a lot and return what `circiso lot --json` prints."""
+) -> LotDocument:
+    """Measure a lot. The same call again resumes it.
+
+    Args:
+        procedure: A procedure file, or `method1`, `method2`, `method2-step`.
+        bench: A bench file, or a bundled name such as `sim-vector`.
+        product: A product file, or a bundled name such as `x-band`.
+        lot: The lot's name.
+        serials: The devices, in order.
+        store: An SQLite file or a PostgreSQL URL.
+        retest: Measure finished serials again.
+        recalibrate: Start with a new through calibration.
+        handler: Puts each device in place: a function of the serial, or a command.
+        reference: The serial of a device that shows the bench's drift.
+        reference_every: Devices between two references.
+        max_drift_db: Allowed for the reference.
+        operator: The operator's name, for the record.
+        temperature: Of the air, in °C.
+        humidity: Relative, in %.
+        pressure: In kPa, or as text with a unit: `750 mmHg`.
+        dut: An .s3p file that a simulated bench takes as the device.
+        ask: Shows a prompt and returns once it is done, with any typed answer; `input` will
+            do. A real bench needs it.
+
+    Returns:
+        What `circiso lot --json` prints. A fault of the bench sets `stopped`.
+
+    Raises:
+        InputError: A file or a value cannot be used.
+        SetupError: The standard forbids the set-up; nothing was measured.
+        StoreError: The store cannot be opened, read or written.
+    """
     listed = [] if isinstance(serials, str | os.PathLike) else list(serials)
     if not listed or not all(isinstance(serial, str) for serial in listed):
         raise InputError(msg("serials must be a list of strings, such as [“0012”, “0013”]."))
@@ -131,5 +159,6 @@ def lot(
         command_handler(handler) if isinstance(handler, str) else handler,
     )
     shift = Shift(operator, values.climate(temperature, humidity, pressure), lot)
-    setup, person = load_setup(procedure, bench, product), ask and Asked(ask)
-    return lot_document(*measure_lot(setup, order, shift, store, person, dut=dut))
+    setup, person = load_setup(procedure, bench, product), ask and CallbackOperator(ask)
+    record, stopped = measure_lot(setup, order, shift, store, person, dut=dut)
+    return cast("LotDocument", lot_document(record, stopped))

@@ -23,6 +23,7 @@ def require_writable(path: Path) -> None:
 
 
 def write_file(path: Path, content: bytes) -> None:
+    """Write the whole file or nothing. Raises InputError."""
     draft = path.parent / f".circiso-{secrets.token_hex(4)}.tmp"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -40,7 +40,7 @@ def report_name(subject: Subject, extension: str) -> str:
 def report_bytes(
     subject: Subject, extension: str, language: Language, store: Store | None = None
 ) -> bytes:
-    """`store` adds a device's other runs, and a lot's instruments and conditions."""
+    """The report in the format of `extension`. `store` adds what it knows of other runs."""
     say = Wording(language)
     if isinstance(subject, Run):
         return _of_run(subject, extension, say, store)
@@ -116,9 +116,21 @@ def report(
     lang: Language | None = None,
     store: Location = DEFAULT_LOCATION,
 ) -> Path:
-    """Write the report of a run (its id, or a .circiso file) or of a lot, and return its path.
+    """Write the report of a run or of a lot.
 
-    The format is that of the extension of `out`: .pdf, .xlsx, .csv or .json.
+    Args:
+        run: A run's id, or a .circiso file.
+        lot: A lot's name, in place of `run`.
+        out: The file; its extension is the format: .pdf, .xlsx, .csv or .json.
+        lang: `en` or `ru`; by default the system's.
+        store: An SQLite file or a PostgreSQL URL.
+
+    Returns:
+        The path that was written.
+
+    Raises:
+        InputError: There is no such run or lot, or the file cannot be written.
+        StoreError: The store cannot be opened, read or written.
     """
     path, language = Path(out), lang or system_language()
     extension = path.suffix[1:].lower()

@@ -17,7 +17,7 @@ from circiso.errors import InputError
 from circiso.instruments.operator import Operator, Prompt
 from circiso.instruments.ports import Ports
 from circiso.sim.bench import SimulatedBench
-from circiso.sim.device import Device, tabulated
+from circiso.sim.device import DeviceModel, tabulated
 from circiso.sim.operator import SimulatedOperator
 from circiso.sim.world import Wiring, World
 from circiso.specs.control import LoadKind
@@ -35,8 +35,8 @@ class Station:
     simulator: SimulatedBench | None
 
 
-class Nobody:
-    """The operator of an unattended bench: the device is in its fixture already."""
+class Unattended:
+    """The operator of a bench with nobody at it. Each device is in its fixture already."""
 
     def ask(self, prompt: Prompt) -> str:
         if prompt.kind != "device":
@@ -44,7 +44,7 @@ class Nobody:
         return ""
 
 
-class Asked:
+class CallbackOperator:
     """A script's `ask` function as the operator."""
 
     def __init__(self, ask: Callable[[str], str | None]) -> None:
@@ -77,10 +77,10 @@ def open_station(
     terminals: Collection[Role] = (),
     plan: Plan | None = None,
 ) -> Iterator[Station]:
-    """On a simulated bench a simulated operator does what `person`, if any, has confirmed."""
+    """Open a bench. A simulated operator does on a simulated one what `person` has confirmed."""
     plan = plan or make_plan(setup)
     with ExitStack() as stack:
-        operator, simulator, ports = person or Nobody(), None, Ports(setup.bench.visa)
+        operator, simulator, ports = person or Unattended(), None, Ports(setup.bench.visa)
         if setup.bench.simulated:
             device = None if dut is None else _device(Path(dut), setup.product.band_hz)
             instant = not setup.bench.simulation.realtime
@@ -95,11 +95,12 @@ def open_station(
 
 def simulate(
     setup: Setup,
-    device: Device | None,
+    device: DeviceModel | None,
     ports: Mapping[Role, int] | None = None,
     terminals: Collection[Role] = (),
     lockstep: bool = False,
 ) -> SimulatedBench:
+    """The servers for a set-up's instruments, not yet connected to any driver."""
     families: dict[Role, str] = {}
     for role, profile in setup.profiles.items():
         if profile.simulator is not None:
@@ -111,7 +112,7 @@ def simulate(
 
 
 def serve_simulator(bench: FilePath, product: FilePath, dut: FilePath | None) -> SimulatedBench:
-    """For other programs. An address in the bench file that is a loopback socket keeps its port."""
+    """Serve a bench to other programs. A loopback socket in the bench file keeps its port."""
     setup = load_setup("method1", bench, product, characterized=False)
     ports: dict[Role, int] = {}
     for role, remote in setup.bench.remotes.items():
@@ -123,7 +124,7 @@ def serve_simulator(bench: FilePath, product: FilePath, dut: FilePath | None) ->
     return simulator
 
 
-def _device(path: Path, band_hz: tuple[float, ...]) -> Device:
+def _device(path: Path, band_hz: tuple[float, ...]) -> DeviceModel:
     from circiso.files.touchstone import read_touchstone
 
     network = read_touchstone(path)

@@ -3,6 +3,7 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 from circiso.app import values
 from circiso.app.station import FilePath
@@ -14,6 +15,7 @@ from circiso.engine.events import Observer, ignore
 from circiso.engine.session import label
 from circiso.errors import InputError
 from circiso.record.document import Document, run_document
+from circiso.record.document_types import ResultsDocument, RunDocument
 from circiso.record.lot import runs_document
 from circiso.record.run import Run, RunSummary
 from circiso.specs.loading import load
@@ -55,7 +57,7 @@ class Listing:
 
 
 def find_runs(store: Location, lot: str | None, serial: str | None) -> Listing:
-    """A store that nothing was written to yet has no runs, and is not created by a look."""
+    """List runs. A store that was never written to has none, and is not created by a look."""
     if not is_url(os.fspath(store)) and not os.path.exists(store):
         return Listing(os.fspath(store), [])
     lot, serial = lot and label(lot, "lot"), serial and label(serial, "serial")
@@ -64,11 +66,13 @@ def find_runs(store: Location, lot: str | None, serial: str | None) -> Listing:
 
 
 def replay_run(run: FilePath, store: Location, observe: Observer = ignore) -> Run:
+    """Replay a run from the store or from a .circiso file."""
     bundle = find_run(run, store)
     return replaying.replay(bundle.run, bundle.transcript, observe)
 
 
 def recompute_run(run: str, product: FilePath | None, limit: Value | None, store: Location) -> Run:
+    """Judge a stored run by other limits, and store the result as a new run."""
     if product is None and limit is None:
         raise InputError(msg("Give the new limits with --product or --limit."))
     spec = None if product is None else load(Product, product)
@@ -79,13 +83,38 @@ def recompute_run(run: str, product: FilePath | None, limit: Value | None, store
     return fresh
 
 
-def replay(run: FilePath, *, store: Location = DEFAULT_LOCATION) -> Document:
-    """Drive the engine from a run's record and return what `circiso replay --json` prints."""
-    return run_document(replay_run(run, store))
+def replay(run: FilePath, *, store: Location = DEFAULT_LOCATION) -> RunDocument:
+    """Run the drivers and the engine again from a run's recorded traffic. Nothing is stored.
+
+    Args:
+        run: A run's id, or a .circiso file.
+        store: An SQLite file or a PostgreSQL URL.
+
+    Returns:
+        What `circiso replay --json` prints.
+
+    Raises:
+        InputError: There is no such run, or it has no whole traffic.
+        StoreError: The store cannot be opened, read or written.
+        CircisoError: The replay differs from the record.
+    """
+    return cast("RunDocument", run_document(replay_run(run, store)))
 
 
 def results(
     *, store: Location = DEFAULT_LOCATION, lot: str | None = None, serial: str | None = None
-) -> Document:
-    """What `circiso results --json` prints: finished runs, and apart from them the others."""
-    return find_runs(store, lot, serial).document()
+) -> ResultsDocument:
+    """List stored runs.
+
+    Args:
+        store: An SQLite file or a PostgreSQL URL.
+        lot: Only this lot's.
+        serial: Only this device's.
+
+    Returns:
+        What `circiso results --json` prints: finished runs, and apart from them the others.
+
+    Raises:
+        StoreError: The store cannot be opened, read or written.
+    """
+    return cast("ResultsDocument", find_runs(store, lot, serial).document())

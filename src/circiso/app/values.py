@@ -15,6 +15,7 @@ Value = float | str
 
 
 def parsed(name: str, parse: Callable[[object], T], value: object) -> T:
+    """The value as `parse` reads it. Raises InputError under the option's name."""
     try:
         return parse(value)
     except InvalidValueError as error:
@@ -24,6 +25,7 @@ def parsed(name: str, parse: Callable[[object], T], value: object) -> T:
 def ranged(
     name: str, parse: Callable[[object], float], value: object, low: float, high: float
 ) -> float:
+    """As `parsed`, for a number that must lie between two bounds."""
     number = parsed(name, parse, value)
     if not low <= number <= high:
         text = msg(
@@ -38,20 +40,24 @@ def ranged(
 
 
 def vswr(name: str, value: Value) -> float:
+    """A VSWR from 1 to 100."""
     return ranged(name, NUMBER.parse, value, 1.0, 100.0)
 
 
 def decibels(name: str, value: Value) -> float:
+    """From 0 to 200 dB."""
     return ranged(name, DECIBEL.parse, value, 0.0, 200.0)
 
 
 def method(value: int) -> Method:
+    """The number of one of the standard's two methods."""
     if value not in (1, 2):
         raise InputError(msg("The method is 1 or 2, not {value}.", value=value))
     return 1 if value == 1 else 2
 
 
 def climate(temperature: Value | None, humidity: Value | None, pressure: Value | None) -> Climate:
+    """The air, from those of the three values that were given."""
     given = (
         ("temperature", CELSIUS, temperature),
         ("humidity", PERCENT, humidity),

@@ -57,19 +57,36 @@ def analyze(
 ) -> None:
     """Compute results from saved files, and store them."""
     with command(lang, as_json) as terminal:
-        from circiso.app.analyze import AnalyzeOptions, analyze_files, store_runs
+        from circiso.app.analyze import AnalyzeOptions, analyze_files
+        from circiso.app.lot import add_runs
         from circiso.cli import tables
 
         tables.require_plot_format(plot)
         options = AnalyzeOptions(
-            *(load_vswr, method, trace, band, limit, product, bench, unit, sign, ports or ()),
-            *(circulation, positions, waveguide, serial, lot, operator),
-            *(temperature, humidity, pressure),
+            load_vswr=load_vswr,
+            method=method,
+            trace=trace,
+            band=band,
+            limit=limit,
+            product=product,
+            bench=bench,
+            unit=unit,
+            sign=sign,
+            ports=ports or (),
+            circulation=circulation,
+            positions=positions,
+            waveguide=waveguide,
+            serial=serial,
+            lot=lot,
+            operator=operator,
+            temperature=temperature,
+            humidity=humidity,
+            pressure=pressure,
         )
         runs = analyze_files(files, options)
         if len(runs) > 1 and plot is not None:
             raise InputError(msg("--plot draws one device. For a lot use: circiso report --lot"))
-        store_runs(runs, store)
+        add_runs(runs, store)
         if len(runs) == 1:
             tables.finish_with_run(terminal, runs[0], plot)
         else:

@@ -1,5 +1,6 @@
 """`budget`."""
 
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
 from typer import Option
@@ -56,7 +57,7 @@ def _shown(terminal: Terminal, value: float | None, spec: str = ".3f") -> str:
     return "—" if value is None else number(value, spec, terminal.language)
 
 
-def _show_budget(terminal: Terminal, budget: dict[str, Any], probability: float) -> None:
+def _show_budget(terminal: Terminal, budget: Mapping[str, Any], probability: float) -> None:
     from circiso.cli.tables import show_table
     from circiso.record.terms import source_text, term_text
 
@@ -74,7 +75,7 @@ def _show_budget(terminal: Terminal, budget: dict[str, Any], probability: float)
     terminal.say(text)
 
 
-def _show_options(terminal: Terminal, options: list[dict[str, Any]]) -> None:
+def _show_options(terminal: Terminal, options: Sequence[Mapping[str, Any]]) -> None:
     from circiso.cli.tables import Cell, show_table
 
     rows: list[list[Cell]] = [

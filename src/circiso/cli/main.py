@@ -13,6 +13,7 @@ from circiso.cli import (
     analyze,
     budget,
     characterize,
+    check,
     demo,
     export,
     init,
@@ -22,13 +23,14 @@ from circiso.cli import (
     sim,
     stored,
 )
+from circiso.cli.log import with_log_option
 from circiso.cli.usage import Program
 from circiso.version import __version__
 
 _COMMANDS = (
     demo.demo,
     init.init,
-    measure.check,
+    check.check,
     measure.run,
     measure.lot,
     analyze.analyze,
@@ -56,7 +58,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 for _command in _COMMANDS:
-    app.command()(_command)
+    _reaches_nothing = _command in (init.init, budget.budget)
+    app.command()(_command if _reaches_nothing else with_log_option(_command))
 
 
 def _show_version(wanted: bool) -> None:
@@ -82,6 +85,7 @@ def _plain(error: UnicodeError) -> tuple[str, int]:
 
 
 def main() -> None:
+    """Run the program, and exit with its status."""
     codecs.register_error("circiso", _plain)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

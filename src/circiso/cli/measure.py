@@ -1,4 +1,4 @@
-"""`check`, `run` and `lot`."""
+"""`run` and `lot`."""
 
 import os
 from collections.abc import Iterator
@@ -12,40 +12,6 @@ from circiso.cli.keyboard import at_keyboard, drop_typed_ahead
 from circiso.cli.terminal import Terminal, command
 from circiso.core.text import msg
 from circiso.errors import InputError
-
-
-def check(
-    procedure: o.Procedure,
-    bench: o.Bench,
-    product: o.Product,
-    temperature: o.Temperature = None,
-    humidity: o.Humidity = None,
-    pressure: o.Pressure = None,
-    as_json: o.Json = False,
-    lang: o.Lang = None,
-) -> None:
-    """Reach the instruments and hold the set-up against the standard; measure nothing."""
-    with command(lang, as_json) as terminal:
-        from circiso.app import measure, values
-        from circiso.cli.tables import show_table
-        from circiso.engine.session import Shift
-        from circiso.instruments.link import role_text
-        from circiso.specs.setup import load_setup
-
-        shift = Shift(climate=values.climate(temperature, humidity, pressure))
-        checked = measure.check_bench(load_setup(procedure, bench, product), shift)
-        show_table(
-            terminal,
-            [msg("Role"), msg("Instrument"), msg("Serial"), msg("Verified until")],
-            [
-                [role_text(i.role), i.name or "—", i.serial or "—", str(i.verified_until or "—")]
-                for i in checked.instruments
-            ],
-        )
-        terminal.findings(checked.findings)
-        terminal.status = checked.exit_status
-        terminal.say(msg("Not ready.") if terminal.status else msg("Ready to measure."), "bold")
-        terminal.document(measure.check_document(checked, terminal.language))
 
 
 def run(
@@ -95,9 +61,7 @@ def lot(
     recalibrate: Annotated[
         bool, Option("--recalibrate", help="Start with a new through calibration.")
     ] = False,
-    handler: Annotated[
-        str | None, Option("--handler", help="A command that puts each device in place.")
-    ] = None,
+    handler: o.Handler = None,
     reference: Annotated[
         str | None, Option("--reference", help="The serial of a device that shows drift.")
     ] = None,
@@ -122,7 +86,7 @@ def lot(
         from circiso.app.lot import LotOrder, lot_document, measure_lot
         from circiso.cli import tables
         from circiso.cli.progress import Display
-        from circiso.engine.lot import Reference
+        from circiso.engine.reference import Reference
         from circiso.engine.session import Shift
         from circiso.specs.setup import load_setup
 

@@ -38,3 +38,6 @@ Pressure = Annotated[str | None, Option("--pressure", help="kPa, or with a unit:
 Dut = Annotated[Path | None, Option("--dut", help="An .s3p file as the simulated device.")]
 Limit = Annotated[str | None, Option("--limit", help="The least isolation that passes, dB.")]
 Plot = Annotated[Path | None, Option("--plot", help="Draw the pairs into this .png or .svg file.")]
+Handler = Annotated[
+    str | None, Option("--handler", help="A command that puts each device in place.")
+]

@@ -1,5 +1,6 @@
 """`serve`."""
 
+import logging
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -27,11 +28,13 @@ def serve(
         str | None, Option("--token", envvar="CIRCISO_TOKEN", help="What a browser must present.")
     ] = None,
     no_browser: Annotated[bool, Option("--no-browser", help="Do not open a browser.")] = False,
+    handler: o.Handler = None,
     dut: o.Dut = None,
     lang: o.Lang = None,
 ) -> None:
     """Serve the operator's page, until Ctrl-C."""
     with command(lang) as terminal:
+        from circiso.app.handler import command_handler
         from circiso.web import server
         from circiso.web.choices import Settings
 
@@ -40,7 +43,10 @@ def serve(
             if not no_browser and sys.stdout.isatty():
                 typer.launch(url)
 
-        settings = Settings(bench, specs or (), dut)
+        # The page says that this window has the details of a defect.
+        if logging.lastResort is not None:
+            logging.getLogger("circiso.web").addHandler(logging.lastResort)
+        settings = Settings(bench, specs or (), dut, command_handler(handler) if handler else None)
         server.serve(
             settings,
             store,

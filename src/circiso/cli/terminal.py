@@ -1,8 +1,9 @@
 """What a command prints and reads, in the user's language, and how it ends."""
 
 import json
+import logging
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -50,7 +51,7 @@ class Terminal:
             )
             (console or self.out).print(line, soft_wrap=True)
 
-    def document(self, document: dict[str, Any]) -> None:
+    def document(self, document: Mapping[str, Any]) -> None:
         """Printed only with --json. ASCII, so that no code page can damage it."""
         if self.as_json:
             sys.stdout.write(json.dumps(document, allow_nan=False) + "\n")
@@ -89,6 +90,7 @@ def command(language: LanguageName | None, as_json: bool = False) -> Iterator[Te
     except CircisoError as error:
         from circiso.record.document import findings_document
 
+        logging.getLogger(__name__).error("%s", error.text)
         terminal.findings(error.findings, terminal.err)
         terminal.status = error.exit_status
         terminal.document(

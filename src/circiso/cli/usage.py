@@ -1,4 +1,8 @@
-"""Help and mistakes on the command line itself, in the user's language like any other message."""
+"""Help and mistakes on the command line itself, in the user's language like any other message.
+
+This is all that circiso uses of Typer beyond its public interface: its group class and the words
+of its errors. pyproject.toml bounds it.
+"""
 
 import os
 import re

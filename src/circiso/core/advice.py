@@ -63,6 +63,7 @@ def corrected_budget(
     probability: float,
     directivity: float | None = None,
 ) -> Budget:
+    """The error that a load-corrected result would have, for planning."""
     estimate = nominal(method, isolation_db, load_gamma, sources)
     directivity = sources.directivity if directivity is None else directivity
     return propagate(estimate, directivity, np.zeros(1), probability)

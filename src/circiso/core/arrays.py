@@ -16,6 +16,7 @@ SMALLEST_AMPLITUDE = 1e-10
 
 
 def real(values: ArrayLike) -> Real:
+    """The values as an array of doubles."""
     return np.asarray(values, dtype=np.float64)
 
 
@@ -35,10 +36,12 @@ def to_power(wave: Wave) -> Real:
 
 
 def to_gamma(vswr: float) -> float:
+    """Γ = (VSWR − 1)/(VSWR + 1)."""
     return (vswr - 1.0) / (vswr + 1.0)
 
 
 def to_vswr(gamma: float) -> float:
+    """VSWR = (1 + Γ)/(1 − Γ)."""
     return (1.0 + gamma) / max(1.0 - gamma, SMALLEST_AMPLITUDE)
 
 

@@ -49,6 +49,8 @@ class ErrorSources:
 
 @dataclass(frozen=True)
 class Budget:
+    """The two sides of an error, and the terms that make it up."""
+
     minus_db: Real
     plus_db: Real
     terms: dict[str, Real]

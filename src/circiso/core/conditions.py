@@ -21,12 +21,15 @@ EDITION = 2
 
 
 def within(frequency_hz: Real | float, start_hz: float, stop_hz: float) -> Mask:
+    """Which frequencies lie in the band, allowing for their rounding."""
     low, high = start_hz * (1.0 - FREQUENCY_TOLERANCE), stop_hz * (1.0 + FREQUENCY_TOLERANCE)
     return np.asarray((frequency_hz >= low) & (frequency_hz <= high))
 
 
 @dataclass(frozen=True)
 class Limit:
+    """The least isolation that passes over one band."""
+
     start_hz: float
     stop_hz: float
     isolation_db: float
@@ -52,6 +55,8 @@ class CorrectedRule:
 
 @dataclass(frozen=True)
 class Conditions:
+    """The method, the load, the limits and the error sources that traces are judged with."""
+
     method: Method
     # The whole reflection for method 1, the rotating part for method 2.
     load_gamma: float
@@ -84,8 +89,7 @@ class Conditions:
     swept: bool = False
     # Whether each pair had a connection of its own. Real joints never repeat exactly.
     reconnected: bool = False
-    # The default is for records that were stored without it.
-    edition: int = 1
+    edition: int = EDITION
 
     @property
     def load_vswr(self) -> float:

@@ -27,6 +27,7 @@ class Climate:
 
 
 def refusal(code: str, clause: str, text: Text) -> Finding:
+    """A finding that forbids the set-up."""
     return Finding(code, clause, Severity.REFUSAL, text)
 
 
@@ -62,6 +63,7 @@ def check_climate(
 
 
 def check_verification(name: Text, until: date | None, today: date) -> list[Finding]:
+    """4.2.1: an instrument must hold a valid verification."""
     if until is None:
         text = msg(
             "No verification date is given ({name}). Add verified_until to the bench file.",
@@ -218,6 +220,7 @@ def check_adapters(vswr: float, loss_db: float, loss_error_db: float | None) -> 
 
 
 def check_travel(lowest_hz: float, cutoff_hz: float, travel_mm: float) -> list[Finding]:
+    """6.2.2: the short must turn the phase fully at the lowest frequency."""
     if lowest_hz <= cutoff_hz:
         text = msg(
             "The sliding short's waveguide cuts off at {cutoff}, above the band's start. Check "
@@ -239,6 +242,7 @@ def check_travel(lowest_hz: float, cutoff_hz: float, travel_mm: float) -> list[F
 
 
 def check_positions(position_mm: Real, frequency_hz: Real, conditions: Conditions) -> list[Finding]:
+    """6.2.2: the positions must cover a turn of the phase at every frequency."""
     phase_rad = positions.load_phase_rad(position_mm, frequency_hz, conditions.cutoff_hz or 0.0)
     gap_deg = positions.largest_gap_deg(phase_rad)
     if conditions.search == "step":

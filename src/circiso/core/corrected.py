@@ -11,7 +11,7 @@ from circiso.core.conditions import Conditions
 from circiso.core.doubt_findings import doubt_findings
 from circiso.core.findings import Finding, Severity
 from circiso.core.known_load import KnownLoad
-from circiso.core.pair import Evaluated, verdict_of
+from circiso.core.pair import AssessedPair, verdict_of
 from circiso.core.propagation import Estimate, propagate
 from circiso.core.result import Corrected, Point, ThreePort, Verdict, gravest
 from circiso.core.text import frequency_text, msg
@@ -19,8 +19,8 @@ from circiso.core.verdict import judge
 
 
 def with_corrections(
-    pairs: Sequence[Evaluated], conditions: Conditions
-) -> tuple[list[Evaluated], list[ThreePort]]:
+    pairs: Sequence[AssessedPair], conditions: Conditions
+) -> tuple[list[AssessedPair], list[ThreePort]]:
     """A pair that a finding has overruled is left as it is, and so are those that need it."""
     if conditions.known_load is None:
         return list(pairs), []
@@ -46,7 +46,7 @@ def with_corrections(
     return list(done.values()), three_ports
 
 
-def _three_port(group: Sequence[Evaluated], load: KnownLoad) -> Complex | None:
+def _three_port(group: Sequence[AssessedPair], load: KnownLoad) -> Complex | None:
     measured = [
         (each.traces.pair.source, each.traces.pair.target, matrix)
         for each in group
@@ -56,8 +56,8 @@ def _three_port(group: Sequence[Evaluated], load: KnownLoad) -> Complex | None:
 
 
 def _judged(
-    pair: Evaluated, estimate: Estimate, load: KnownLoad, conditions: Conditions
-) -> Evaluated:
+    pair: AssessedPair, estimate: Estimate, load: KnownLoad, conditions: Conditions
+) -> AssessedPair:
     rule, in_band, frequency_hz = conditions.corrected, pair.in_band, pair.traces.frequency_hz
     isolation_db = to_attenuation_db(estimate.leakage)
     budget = propagate(estimate, load.directivity, load.sigma, rule.probability, load.freedom)
@@ -96,7 +96,7 @@ def _judged(
     return replace(pair, result=result, findings=findings)
 
 
-def _with_other_limits(pair: Evaluated, s: Complex, conditions: Conditions) -> Evaluated:
+def _with_other_limits(pair: AssessedPair, s: Complex, conditions: Conditions) -> AssessedPair:
     """The loss in the pair's forward direction, and the match of its source port."""
     rule, sources, result = conditions.corrected, conditions.sources, pair.result
     i, j = result.pair.source - 1, result.pair.target - 1

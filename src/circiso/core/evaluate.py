@@ -8,7 +8,7 @@ from circiso.core.arrays import Mask
 from circiso.core.conditions import Conditions, within
 from circiso.core.corrected import with_corrections
 from circiso.core.findings import Finding, Severity, having
-from circiso.core.pair import Evaluated, assess, verdict_of
+from circiso.core.pair import AssessedPair, assess, verdict_of
 from circiso.core.reconnection import repeated_pairs
 from circiso.core.result import PairResult, Result, Verdict, gravest
 from circiso.core.text import msg
@@ -18,7 +18,7 @@ from circiso.core.traces import PairTraces
 def evaluate(
     traces: Sequence[PairTraces], conditions: Conditions, known: Sequence[Finding] = ()
 ) -> Result:
-    """`known` holds findings made before or while measuring; a fault among them is an error."""
+    """A device's result. `known` has the findings made so far; a fault among them is an error."""
     assessed = [assess(*in_band_traces(raw, conditions), conditions) for raw in traces]
     assessed, three_ports = with_corrections(assessed, conditions)
     pairs = [each.result for each in assessed]
@@ -65,7 +65,7 @@ def evaluate_pair(raw: PairTraces, conditions: Conditions) -> PairResult:
     return assess(*in_band_traces(raw, conditions), conditions).result
 
 
-def _unproven_joints(pairs: Sequence[Evaluated], conditions: Conditions) -> list[Finding]:
+def _unproven_joints(pairs: Sequence[AssessedPair], conditions: Conditions) -> list[Finding]:
     """What a pass with no direct reading of the path's loss leaves open."""
     for each in pairs:
         loss = each.account.loss

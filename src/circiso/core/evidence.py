@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from circiso.core.arrays import Mask, Real, real, to_amplitude, to_attenuation_db
+from circiso.core.arrays import Mask, Real, Wave, real, to_amplitude, to_attenuation_db
 from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding, Severity
 from circiso.core.fits import Rotation
@@ -151,7 +151,7 @@ def rotation_findings(
     error_db = conditions.sources.analyser_error_db(to_attenuation_db(gamma))
     size = float(np.median(rotation.swing)) / gamma
     astray = poor_fit(traces, rotation, conditions, _NO_FIT).mean() > 0.1
-    if astray or rotation.line_error > _MAX_LINE_ERROR:
+    if astray or rotation.line_error > _MAX_LINE_ERROR or _missed_a_step(waves, rotation):
         text = msg(
             "the readings do not behave like a rotating load. Check the short's drive and "
             "positions, its waveguide size, and that no cable moved."
@@ -166,6 +166,14 @@ def rotation_findings(
         )
         findings.append(_fault("not_rotating", "6.2.2", text))
     return findings
+
+
+def _missed_a_step(waves: Wave, rotation: Rotation) -> bool:
+    """A controller with no encoder reports a move that its stalled motor did not make."""
+    if (expected := rotation.expected_steps()) is None:
+        return False
+    wanted, made = expected.mean(axis=1), np.abs(np.diff(waves, axis=0)).mean(axis=1)
+    return bool(((wanted > 0.3 * rotation.swing.mean()) & (made < 0.15 * wanted)).any())
 
 
 def _turns_travelled(magnitudes: Real) -> Real:
@@ -218,6 +226,7 @@ def _turn_findings(
 
 
 def coarse_steps(largest_gap_deg: float) -> list[Finding]:
+    """A warning if stepping leaves arcs wide enough to miss an extreme."""
     if largest_gap_deg <= FINE_STEP_GAP_DEG:
         return []
     text = msg(

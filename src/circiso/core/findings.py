@@ -8,6 +8,8 @@ from circiso.core.text import Text
 
 
 class Severity(StrEnum):
+    """How much a finding weighs, in rising order."""
+
     NOTE = "note"
     WARNING = "warning"
     FAILURE = "failure"  # the device cannot pass
@@ -17,7 +19,7 @@ class Severity(StrEnum):
 
 @dataclass(frozen=True)
 class Finding:
-    """`code` is stable across releases; `clause` is the standard's, empty where it has none."""
+    """One remark. `code` is stable across releases; `clause` is the standard's, if it has one."""
 
     code: str
     clause: str
@@ -30,4 +32,5 @@ class Finding:
 
 
 def having(severity: Severity, findings: Iterable[Finding]) -> list[Finding]:
+    """The findings of this severity."""
     return [finding for finding in findings if finding.severity is severity]

@@ -42,6 +42,15 @@ class Rotation:
     # How far the fitted phase constant lies from the line's nominal one, as a share of it.
     line_error: float = 0.0
 
+    def expected_steps(self) -> Real | None:
+        """How far the model moves from each reading to the next; None with no model."""
+        if self.phase_rad is None:
+            return None
+        turn = lagging(self.phase_rad)
+        terms = self.power_terms
+        model = self.swing * turn if terms is None else _magnitudes(terms, turn)
+        return real(np.abs(np.diff(model, axis=0)))
+
 
 def resolve_rotation(traces: PairTraces, conditions: Conditions) -> Rotation:
     """Fit the readings, or for `search: step` take their extremes."""

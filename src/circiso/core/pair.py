@@ -27,7 +27,7 @@ from circiso.core.verdict import Judgement, judge
 
 
 @dataclass(frozen=True, eq=False)
-class Evaluated:
+class AssessedPair:
     """One pair with its result. `doubts` are those of `findings` that its verdict gave rise to."""
 
     account: Account
@@ -49,7 +49,7 @@ def _about(pair: Pair, findings: Sequence[Finding]) -> list[Finding]:
     return [replace(finding, text=pair.about(finding.text)) for finding in findings]
 
 
-def assess(traces: PairTraces, in_band: Mask, conditions: Conditions) -> Evaluated:
+def assess(traces: PairTraces, in_band: Mask, conditions: Conditions) -> AssessedPair:
     """The standard's result for one pair, from its traces at the device's ports."""
     frequency_hz = traces.frequency_hz
     rotation = resolve_rotation(traces, conditions) if conditions.method == 2 else None
@@ -88,7 +88,7 @@ def assess(traces: PairTraces, in_band: Mask, conditions: Conditions) -> Evaluat
         least_db, most_db = to_attenuation_db([rotation.largest, rotation.smallest])[:, in_band]
         result = replace(result, min_attenuation_db=least_db, max_attenuation_db=most_db)
     pair = traces.pair
-    return Evaluated(account, in_band, result, _about(pair, findings), _about(pair, doubts))
+    return AssessedPair(account, in_band, result, _about(pair, findings), _about(pair, doubts))
 
 
 def _error_db(frequency_hz: Real, isolation_db: Real, account: Account) -> tuple[Real, Real]:
@@ -103,6 +103,7 @@ def _error_db(frequency_hz: Real, isolation_db: Real, account: Account) -> tuple
 
 
 def verdict_of(findings: Sequence[Finding]) -> Verdict | None:
+    """The verdict that these findings force, if they force one."""
     if having(Severity.FAULT, findings) or having(Severity.REFUSAL, findings):
         return Verdict.ERROR
     return Verdict.FAIL if having(Severity.FAILURE, findings) else None

@@ -22,6 +22,7 @@ class Verdict(StrEnum):
 
 
 def gravest(verdicts: Iterable[Verdict | None]) -> Verdict | None:
+    """The verdict that takes precedence; None if there is none."""
     return max(filter(None, verdicts), key=list(Verdict).index, default=None)
 
 
@@ -36,11 +37,14 @@ class Flag(IntFlag):
 
 
 def flag_names(flags: int) -> list[str]:
+    """The public names of the flags that are set."""
     return [name.lower() for name, flag in Flag.__members__.items() if flags & flag.value]
 
 
 @dataclass(frozen=True)
 class Point:
+    """The isolation at one frequency, with its error, its limit and its flags."""
+
     frequency_hz: float
     isolation_db: float
     error_minus_db: float | None
@@ -111,7 +115,7 @@ class ThreePort:
 
 @dataclass(frozen=True, eq=False)
 class PairResult:
-    """`worst` has the least margin to its limit, or the lowest isolation if there is none."""
+    """One pair. `worst` has the least margin to its limit, or with none the lowest isolation."""
 
     pair: Pair
     verdict: Verdict | None
@@ -134,7 +138,7 @@ class PairResult:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`verdict` is None when no limit was given."""
+    """One device's pairs, findings and verdict. The verdict is None when no limit was given."""
 
     verdict: Verdict | None
     pairs: tuple[PairResult, ...]

@@ -69,6 +69,12 @@ def _index(mean_db: float, sigma_db: float, count: int, freedom: float) -> Index
     return Index(value, value - half_width, value + half_width)
 
 
+def histogram_of(margin_db: Real) -> tuple[np.ndarray, Real]:
+    """The counts and the edges of their bins, for every front."""
+    edges_db = histogram_edges_db(margin_db)
+    return np.histogram(margin_db, edges_db)[0], edges_db
+
+
 def histogram_edges_db(margin_db: Real) -> Real:
     """Round bins, one edge of which is zero, so that no bar mixes good devices with bad."""
     least_db = max(float(np.ptp(margin_db)) / min(math.sqrt(len(margin_db)) + 6.0, 30.0), 0.01)

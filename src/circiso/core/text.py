@@ -44,12 +44,14 @@ def verbatim(words: object) -> Text:
 
 
 def joined(parts: list[Text], separator: str = "\n") -> Text:
+    """Several messages as one."""
     names = [f"p{index}" for index in range(len(parts))]
     template = separator.join(f"{{{name}}}" for name in names)
     return Text(template, dict(zip(names, parts, strict=True)))
 
 
 def frequency_text(frequency_hz: float) -> Text:
+    """In GHz, MHz or kHz, as suits its size."""
     if frequency_hz >= 1e9:
         return msg("{value:.7g} GHz", value=frequency_hz / 1e9)
     if frequency_hz >= 1e6:
@@ -58,6 +60,7 @@ def frequency_text(frequency_hz: float) -> Text:
 
 
 def band_text(start_hz: float, stop_hz: float) -> Text:
+    """A band as its two ends."""
     return joined([frequency_text(start_hz), frequency_text(stop_hz)], " – ")
 
 

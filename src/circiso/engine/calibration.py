@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Literal
 
 import numpy as np
 
@@ -12,9 +13,13 @@ from circiso.core.text import frequency_text, msg
 from circiso.engine import prompts
 from circiso.engine.rig import Rig
 from circiso.errors import BenchError
-from circiso.instruments.roles import Analyser, Sweep
+from circiso.instruments.roles.analyser import Analyser, Sweep
+from circiso.instruments.roles.matrix import MatrixRole
 from circiso.record.codec import pack, unpack
 from circiso.record.run import now
+from circiso.record.stored import Stored, stores
+from circiso.record.stored_types import Array
+from circiso.store.facts import Fact
 
 # A device that was begun with a valid calibration gets this long to be finished with it.
 _GRACE_S = 3600.0
@@ -34,27 +39,54 @@ class Calibration:
         return (now() - self.taken_at).total_seconds()
 
 
+@stores(Sweep)
+class _StoredSweep(Stored):
+    start_hz: float
+    stop_hz: float
+    points: int
+    power_dbm: float
+    if_bandwidth_hz: float
+    averages: int
+    parameters: tuple[Literal["S21", "S12", "S11", "S22"], ...]
+    optional: tuple[Literal["S21", "S12", "S11", "S22"], ...] = ()
+
+
+@stores(Calibration)
+class _StoredCalibration(Stored):
+    taken_at: datetime
+    sweep: _StoredSweep
+    instruments: tuple[str, ...]
+    through: Array
+    floor: Array
+
+
+def calibration_fact(station: str) -> Fact[Calibration]:
+    """The through calibration that a station uses in a lot."""
+    return Fact(f"calibration {station}", Calibration)
+
+
 @dataclass(frozen=True)
-class Shelf:
-    """Where a calibration waits for the next device."""
+class CalibrationCache:
+    """Keeps the last through calibration, so that the next device can reuse it while valid."""
 
     get: Callable[[], Calibration | None]
     put: Callable[[Calibration], None]
 
 
-def calibrate(rig: Rig, analyser: Analyser, shelf: Shelf) -> Calibration:
+def calibrate(rig: Rig, analyser: Analyser, cache: CalibrationCache) -> Calibration:
     plan = rig.plan
     instruments = _instruments(rig)
 
     def reusable() -> bytes:
-        kept = shelf.get()
+        kept = cache.get()
         if kept is None or (kept.sweep, kept.instruments) != (plan.sweep, instruments):
             return b""
         # A negative age means that the clock was set back, and the true one is unknown.
         fresh = 0.0 <= kept.age_s < plan.setup.bench.analyser.calibration_life_s
         return pack(kept) if fresh else b""
 
-    # Through the tape, so that a replay gets the calibration that the run had.
+    # Through the tape, so that a replay gets the calibration that the run had. Stored
+    # transcripts hold the channel's name.
     if kept := rig.tape.exchange("shelf", "calibration", b"", reusable):
         return unpack(kept, Calibration)
     matrix = plan.setup.bench.matrix
@@ -70,7 +102,7 @@ def calibrate(rig: Rig, analyser: Analyser, shelf: Shelf) -> Calibration:
     moment = rig.tape.exchange("clock", "now", b"", lambda: now().isoformat().encode())
     taken_at = datetime.fromisoformat(moment.decode())
     calibration = Calibration(taken_at, plan.sweep, instruments, through, floor)
-    shelf.put(calibration)
+    cache.put(calibration)
     return calibration
 
 
@@ -118,15 +150,16 @@ def _require_through(rig: Rig, through: Real) -> None:
 def _floor_and_through(
     rig: Rig, analyser: Analyser, channels: tuple[int, ...]
 ) -> tuple[Real, Real]:
-    if rig.matrix is not None and channels:
-        rig.matrix.route(channels)
+    matrix = rig.role(MatrixRole) if channels else None
+    if matrix is not None:
+        matrix.driver.route(channels)
     analyser.trigger()
     floor = real(np.abs(analyser.fetch("S21")))
     analyser.rf_on()
     analyser.trigger()
     through = real(np.abs(analyser.fetch("S21")))
     analyser.verify()
-    if rig.matrix is not None and channels:
-        rig.matrix.verify(channels)
+    if matrix is not None:
+        matrix.driver.verify(channels)
     analyser.make_safe()
     return floor, through

@@ -16,8 +16,9 @@ from circiso.engine.plan import Plan, make_plan
 from circiso.engine.rig import Rig
 from circiso.engine.session import Session
 from circiso.errors import BenchError, InputError, refuse_if_forbidden
-from circiso.instruments.link import role_text
-from circiso.instruments.roles import Analyser
+from circiso.instruments.roles import role_text
+from circiso.instruments.roles.analyser import AnalyserRole
+from circiso.instruments.roles.sliding_load import SlidingLoadRole
 from circiso.record.run import now
 from circiso.specs import characterization as file
 from circiso.specs.characterization import Characterization, LoadReadings
@@ -61,7 +62,7 @@ def _positions_mm(short: SlidingLoad) -> tuple[float, ...]:
 
 
 def characterize(session: Session, operator: str | None) -> Characterization:
-    """Raises BenchError if the bench fails or the readings are not those of the loads."""
+    """Measure the loads. Raises BenchError on a fault, or for readings that are not a load's."""
     rig, bench = session.rig(), session.plan.setup.bench
     try:
         rig.attempt(rig.connect, reconnect=False)
@@ -94,8 +95,8 @@ def characterize(session: Session, operator: str | None) -> Characterization:
 def _read(rig: Rig, load: LoadKind, serial: str | None, cutoff_hz: float | None) -> LoadReadings:
     count, passes = file.CONNECTIONS[load], []
     for number in range(1, count + 1):
-        if rig.short is not None:
-            rig.attempt(rig.short.start_return)
+        if (short := rig.role(SlidingLoadRole)) is not None:
+            rig.attempt(short.start_return)
         rig.ask(prompts.reflect(rig.plan, load, number, count))
         passes.append(rig.attempt(partial(_one_pass, rig, load)))
         if np.abs(passes[-1][1]).max() > _LARGEST_GAMMA:
@@ -128,8 +129,8 @@ def summarised(
 
 
 def _one_pass(rig: Rig, load: LoadKind) -> tuple[Real, Complex]:
-    analyser = cast("Analyser", rig.analyser)
-    short = rig.short if load == "sliding" else None
+    analyser = cast("AnalyserRole", rig.role(AnalyserRole)).driver
+    short = rig.role(SlidingLoadRole) if load == "sliding" else None
     position_mm, gamma = [], []
     analyser.rf_on()
     for index in range(len(rig.plan.position_mm) if short else 1):

@@ -64,6 +64,7 @@ def load_path(bench: Bench) -> tuple[float, float]:
 
 
 def error_sources(bench: Bench) -> ErrorSources:
+    """The bench's inputs to the error budget."""
     analyser, paths = bench.analyser, bench.paths
     gammas = [to_gamma(path.vswr) for path in paths if path.vswr is not None]
     return ErrorSources(

@@ -31,11 +31,15 @@ class SweepDone:
 
 @dataclass(frozen=True)
 class PairDone:
+    """A pair is measured and stored. The result is the standard's, not yet corrected."""
+
     result: PairResult
 
 
 @dataclass(frozen=True)
 class RunFinished:
+    """The run has its verdict and is stored."""
+
     run: Run
 
 

@@ -1,184 +1,55 @@
-"""A production lot: each serial once, resumed after any stop, with a reference device."""
+"""The rules of a lot. Whatever joins one, measured or from files, comes through here."""
 
-import hashlib
-from collections.abc import Collection, Iterable
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 
-from circiso.core.findings import Finding, Severity
-from circiso.core.result import Verdict
 from circiso.core.text import Text, msg
-from circiso.engine.events import Notice
-from circiso.engine.lot_specs import differences, require_same_specs
-from circiso.engine.reference import Reference, Watch
-from circiso.engine.session import Session, Shift, label
-from circiso.errors import BenchError, InputError, refuse_if_forbidden
-from circiso.record.codec import pack
+from circiso.engine.lot_specs import require_same_product, require_same_specs
+from circiso.errors import InputError
 from circiso.record.lot import LotRecord, withdrawal
-from circiso.record.run import Run, RunSummary, now
+from circiso.record.run import Run, RunSummary
+from circiso.specs.setup import Setup
 from circiso.store.store import Store
-from circiso.version import __version__
-
-__all__ = ["Lot", "Reference"]
 
 
 class Lot:
-    """Refuses specs that differ from those which the lot's first device was measured with."""
+    """One lot in a store: its specs, who is working on which serial, and its record."""
 
-    def __init__(
-        self, session: Session, store: Store, shift: Shift, reference: Reference | None = None
-    ) -> None:
-        if shift.lot is None:
-            raise InputError(msg("A lot needs a name."))
-        self._findings = session.plan.check(shift.climate, now().date())
-        refuse_if_forbidden(self._findings)
-        self.id = shift.lot
-        self._session, self._store, self._shift = session, store, shift
-        self._reference, self._watch = reference, Watch(session, store, shift, self.id)
-        self._until_reference = 0
-        self._specs_fixed = False
-        self._claimed_elsewhere: list[str] = []
-        require_same_specs(session.plan.setup, store, self.id, fix=False)
-        if reference is None:
-            self._watch.require_no_drift()
+    def __init__(self, store: Store, name: str) -> None:
+        self.store, self.id = store, name
 
-    def run(self, serials: Iterable[str], *, retest: bool = False, listed: bool = True) -> None:
-        """Raises BenchError if the bench stops the lot. `listed` is false for a scanner."""
-        for finding in self._findings:
-            self._session.observe(Notice(finding))
-        if listed:
-            self._run_list(self._once_each(serials), retest)
-        else:
-            for serial in serials:
-                _stop_at_fault(self.measure(serial, retest=retest))
-            self._close()
+    def require_specs(self, setup: Setup, *, fix: bool) -> None:
+        """Refuse specs other than the lot's. With `fix`, those it lacks yet become its own."""
+        require_same_specs(setup, self.store, self.id, fix=fix)
 
-    def measure(self, serial: str, *, retest: bool = False) -> Run | None:
-        """None, with a Notice, if the serial is done or another station has it."""
-        serial = label(serial, "serial")
-        self._claimed_elsewhere = []
-        run = self._measure(serial, None if retest else ())
-        if self._claimed_elsewhere:
-            self._notice_claimed(serial)
-        elif run is None:
-            text = msg(
-                "{serial} was already measured in this lot. Ask for a retest to measure it again.",
-                serial=serial,
-            )
-            self._notice("serial_repeated", text)
-        return run
+    def claim(self, serial: str) -> AbstractContextManager[bool]:
+        """Yields whether this process now has the serial to itself."""
+        return self.store.claim(self.id, serial)
+
+    def add(self, runs: Sequence[Run]) -> None:
+        """Take in finished runs that had no instruments. One with other specs refuses them all."""
+        for run in runs:
+            require_same_product(run, self.store, self.id)
+        for run in runs:
+            with self.claim(run.serial or run.id) as mine:
+                if not mine:
+                    raise InputError(claimed_text(run.serial or run.id))
+                self.store.add(run)
 
     def record(self) -> LotRecord:
         """The lot as it stands, with other stations' current runs told from abandoned ones."""
-        record = self._store.lot(self.id)
+        record = self.store.lot(self.id)
         cut = [run for run in record.unjudged if run.finished_at is None]
         return replace(record, under_way=frozenset(r.id for r in cut if self._is_under_way(r)))
 
-    def _run_list(self, serials: list[str], retest: bool) -> None:
-        replaced: set[str] = set()
-        name = "retest " + hashlib.sha256("\n".join(sorted(serials)).encode()).hexdigest()
-        if retest:
-            # Remembered, so that a retest that is cut short goes on where it was.
-            listed, runs = set(serials), self._store.summaries(self.id)
-            before = [run.id for run in runs if run.counts and run.serial in listed]
-            self._store.set_fact(self.id, name, before, keep_first=True)
-            kept = self._store.fact(self.id, name, list[str])
-            replaced = set(before if kept is None else kept)
-        if self._reference is not None and self._awaits_reference():
-            # What a kill left unconfirmed may yet be withdrawn, and must not be skipped as done.
-            self._check_reference(self._reference)
-        # Twice: the station that had a serial may have stopped since.
-        for _ in range(2):
-            self._claimed_elsewhere = []
-            for serial in serials:
-                _stop_at_fault(self._measure(serial, replaced))
-            serials = self._claimed_elsewhere
-        for serial in serials:
-            self._notice_claimed(serial)
-        self._close()
-        if retest and not serials:
-            self._store.set_fact(self.id, name, None)
-
-    def _measure(self, serial: str, replaced: Collection[str] | None) -> Run | None:
-        """The runs with an id in `replaced` do not make the serial done; with None, none does."""
-        with self._store.claim(self.id, serial) as mine:
-            if not mine:
-                self._claimed_elsewhere.append(serial)
-                return None
-            earlier = [r for r in self._store.summaries(self.id, serial) if not r.is_reference]
-            if replaced is not None:
-                done = {run.id for run in earlier if run.counts and run.id not in replaced}
-                if done and done - self._store.withdrawn(self.id):
-                    return None
-            self._fix_specs()
-            if self._reference is not None and self._until_reference <= 0:
-                self._check_reference(self._reference)
-            resume = self._resumable(earlier)
-            run = self._session.measure(serial, self._store, self._shift, resume=resume)
-        self._until_reference -= 1
-        return run
-
-    def _fix_specs(self) -> None:
-        if not self._specs_fixed:
-            require_same_specs(self._session.plan.setup, self._store, self.id, fix=True)
-            self._specs_fixed = True
-
-    def _awaits_reference(self) -> bool:
-        return any(run.counts for run in self._watch.unconfirmed())
-
-    def _close(self) -> None:
-        if self._reference is not None and self._awaits_reference():
-            self._check_reference(self._reference)
-
-    def _check_reference(self, reference: Reference) -> None:
-        self._fix_specs()
-        _stop_at_fault(self._watch.check(reference))
-        self._until_reference = reference.every
-
-    def _resumable(self, earlier: list[RunSummary]) -> Run | None:
-        """The interrupted run, if its header is as true of the pairs still to come."""
-        last = next((run for run in reversed(earlier) if run.origin == "measured"), None)
-        if last is None or last.finished_at is not None or last.station != self._session.station:
-            return None
-        run, plan, shift = self._store.load(last.id), self._session.plan, self._shift
-        # That much is known only once the instruments have answered.
-        conditions = replace(plan.conditions, real_bench=run.conditions.real_bench)
-        same = (
-            (run.operator, run.climate) == (shift.operator, shift.climate)
-            and run.software_version == __version__
-            and pack(run.conditions) == pack(conditions)
-            and not any(differences(run.specs, plan.setup.snapshot(), ("address", "simulation")))
-        )
-        return run if same and not withdrawal(run) else None
-
     def _is_under_way(self, run: RunSummary) -> bool:
-        with self._store.claim(self.id, run.serial or "") as mine:
+        with self.claim(run.serial or "") as mine:
             # It may have ended since the lot was read.
-            latest = self._store.summaries(self.id, run.serial)[-1]
-            return not mine or (latest.counts and not withdrawal(self._store.load(latest.id)))
-
-    def _once_each(self, serials: Iterable[str]) -> list[str]:
-        # All are checked before the first is measured.
-        seen: dict[str, None] = {}
-        for serial in [label(serial, "serial") for serial in serials]:
-            if serial in seen:
-                text = msg("{serial} is listed more than once; it is measured once.", serial=serial)
-                self._notice("serial_repeated", text)
-            seen[serial] = None
-        return list(seen)
-
-    def _notice_claimed(self, serial: str) -> None:
-        text = msg("{serial} is being measured at another station.", serial=serial)
-        self._notice("serial_claimed", text)
-
-    def _notice(self, code: str, text: Text) -> None:
-        self._session.observe(Notice(Finding(code, "", Severity.WARNING, text)))
+            latest = self.store.summaries(self.id, run.serial)[-1]
+            return not mine or (latest.counts and not withdrawal(self.store.load(latest.id)))
 
 
-def _stop_at_fault(run: Run | None) -> None:
-    if run is not None and run.verdict is Verdict.ERROR:
-        text = msg(
-            "A bench fault at device {serial} stopped the lot. Mend it and run the same command "
-            "again. If the device itself is the cause, set it aside and take it off the list.",
-            serial=run.serial,
-        )
-        raise BenchError("lot_stopped", text)
+def claimed_text(serial: str) -> Text:
+    """Says that another station has this serial."""
+    return msg("{serial} is being measured at another station.", serial=serial)

@@ -16,9 +16,8 @@ from circiso.core.traces import Pair
 from circiso.engine.conditions import bench_conditions, with_product
 from circiso.engine.known_load import check_age, with_known_load
 from circiso.errors import InputError
-from circiso.instruments.drivers.scpi_supply import require_polarity
-from circiso.instruments.link import role_text
-from circiso.instruments.roles import Sweep
+from circiso.instruments.roles import all_roles, role_text
+from circiso.instruments.roles.analyser import Sweep
 from circiso.specs.control import LoadKind
 from circiso.specs.equipment import MANUAL, Equipment, Remote, Role
 from circiso.specs.loads import SlidingLoad
@@ -27,6 +26,8 @@ from circiso.specs.setup import Setup
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """A set-up worked out: its pairs, frequencies and positions, and what was found against it."""
+
     setup: Setup
     conditions: Conditions
     pairs: tuple[Pair, ...]
@@ -55,11 +56,9 @@ class Plan:
 
     @property
     def remotes(self) -> dict[Role, Remote]:
-        """The instruments that this plan uses. A supply is switched off even if it is unused."""
-        remotes = self.setup.bench.remotes
-        if self.load == "fixed":
-            remotes.pop("sliding_load", None)
-        return remotes
+        """The instruments that this plan uses."""
+        unused = [role.name for role in all_roles() if not role.is_used(self.setup)]
+        return {role: each for role, each in self.setup.bench.remotes.items() if role not in unused}
 
     @property
     def equipment(self) -> dict[str, Equipment]:
@@ -93,10 +92,11 @@ class Plan:
 
 
 def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
-    """A replay passes the `conditions` of its record."""
+    """Work a set-up out, touching nothing. A replay passes the `conditions` of its record."""
     procedure, bench, product = setup.procedure, setup.bench, setup.product
     pairs = product.pairs_to_measure()
-    _require_equipment(setup, pairs)
+    for role in all_roles():
+        role.require_fit(setup)
     frequency_hz = _frequencies_hz(setup)
     findings: list[Finding] = []
     if conditions is None:
@@ -179,29 +179,3 @@ def _frequencies_hz(setup: Setup) -> Real:
             )
             raise InputError(text)
     return frequency_hz
-
-
-def _require_equipment(setup: Setup, pairs: tuple[Pair, ...]) -> None:
-    bench, method = setup.bench, setup.procedure.method
-    short = bench.sliding_load
-    if bench.analyser.driver == MANUAL and method == 2 and short and short.driver != MANUAL:
-        text = msg("A manual analyser needs a manual sliding load: one hand finds the extremes.")
-        raise InputError(text)
-    if bench.analyser.driver == MANUAL and bench.matrix is not None:
-        raise InputError(msg("A switch matrix must switch with RF off: it needs remote control."))
-    if setup.procedure.prove_joints and bench.matrix is not None and not bench.analyser.is_vector:
-        raise InputError(msg("prove_joints needs a hand to put the short on: there is a matrix."))
-    for state in (level for each in setup.product.states for level in each.sequence):
-        if bench.bias is None:
-            raise InputError(msg("The product has states, so the bench file needs a bias supply."))
-        current_a, voltage_v = state.current_a or 0.0, state.voltage_v or 0.0
-        if abs(current_a) > bench.bias.max_current_a or abs(voltage_v) > bench.bias.max_voltage_v:
-            text = msg(
-                "State {state} asks for more than the bias supply's max_current or max_voltage.",
-                state=state.name,
-            )
-            raise InputError(text)
-        require_polarity(setup.profiles["bias"], state)
-    for pair in pairs:
-        if bench.matrix and not bench.matrix.channels(pair, "fixed" if method == 1 else "sliding"):
-            raise InputError(msg("matrix.routes has no route for pair {pair}.", pair=pair.label))

@@ -17,7 +17,7 @@ from circiso.version import __version__
 
 
 def recompute(run: Run, product: Product | None, limit_db: float | None) -> Run:
-    """`limit_db` replaces every limit of the product, new or old."""
+    """The run judged anew. `limit_db` replaces every limit of the product, new or old."""
     if run.result is None or not run.measurements:
         raise InputError(msg("Run {run} has no finished traces to recompute.", run=run.id))
     for finding in withdrawal(run):

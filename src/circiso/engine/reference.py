@@ -11,6 +11,7 @@ from circiso.core.text import msg
 from circiso.engine.session import Session, Shift, label
 from circiso.errors import BenchError, InputError
 from circiso.record.run import WITHDRAWN, Run, RunSummary
+from circiso.store import facts
 from circiso.store.store import Store
 
 
@@ -29,13 +30,16 @@ class Reference:
             raise InputError(text)
 
 
-class Watch:
-    """One station's reference in one lot. What it knows is in the store, and outlives a kill."""
+class DriftMonitor:
+    """Measures one station's reference in one lot, and withdraws runs when it has drifted.
+
+    What it knows is in the store, and outlives a kill.
+    """
 
     def __init__(self, session: Session, store: Store, shift: Shift, lot: str) -> None:
         self._session, self._store, self._shift, self._lot = session, store, shift, lot
-        self._held = f"reference held {session.station}"
-        self._drifted = f"reference drifted {session.station}"
+        self._held = facts.reference_held(session.station)
+        self._drifted = facts.reference_drifted(session.station)
 
     def require_no_drift(self) -> None:
         """For work without a reference, which could not show that the bench is mended."""
@@ -50,7 +54,7 @@ class Watch:
 
     def unconfirmed(self) -> list[RunSummary]:
         """This station's device runs since the reference last held."""
-        record, held_id = self._store.lot(self._lot), self._store.fact(self._lot, self._held, str)
+        record, held_id = self._store.lot(self._lot), self._store.fact(self._lot, self._held)
         own = [run for run in record.runs if run.station == self._session.station]
         at = next((at for at, run in enumerate(own) if run.id == held_id), None)
         if at is not None:
@@ -81,7 +85,7 @@ class Watch:
         if not earlier:
             # A new reference would take the drifted bench for its starting point.
             self.require_no_drift()
-        elif earlier[-1].id != store.fact(self._lot, self._held, str) and not self._has_drifted():
+        elif earlier[-1].id != store.fact(self._lot, self._held) and not self._has_drifted():
             # The program was stopped between measuring that one and judging it.
             self._require_steady(reference, store.load(earlier[-1].id), earlier[0])
         run = session.measure(reference.serial, store, self._shift, is_reference=True)
@@ -95,7 +99,7 @@ class Watch:
 
     def _has_drifted(self) -> str | None:
         """The serial of the reference that showed a drift which is not mended yet."""
-        return self._store.fact(self._lot, self._drifted, str)
+        return self._store.fact(self._lot, self._drifted)
 
     def _require_steady(self, reference: Reference, run: Run, first: RunSummary) -> None:
         drift_db = _drift_db(run, self._store.load(first.id))

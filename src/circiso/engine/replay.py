@@ -10,7 +10,7 @@ from circiso.core.conditions import EDITION
 from circiso.core.findings import Finding, Severity
 from circiso.core.result import PairResult, Verdict
 from circiso.core.text import Text, msg
-from circiso.engine.calibration import Shelf
+from circiso.engine.calibration import CalibrationCache
 from circiso.engine.events import Observer, ignore
 from circiso.engine.plan import make_plan
 from circiso.engine.rig import Rig
@@ -49,7 +49,7 @@ class _Absent:
 
 
 def replay(recorded: Run, transcript: Sequence[Chunk], observe: Observer = ignore) -> Run:
-    """Raises ReplayError at the first exchange that differs, or if the numbers do."""
+    """Run a record again. Raises ReplayError at the first exchange or number that differs."""
     if recorded.result is None or not transcript:
         text = msg(
             "Run {run} cannot be replayed: it was not measured to its end with instruments.",
@@ -83,7 +83,7 @@ def _played(recorded: Run, transcript: Sequence[Chunk], observe: Observer) -> Ru
     # The replayed run finds this for itself.
     findings = tuple(f for f in recorded.setup_findings if f.code != "serial_differs")
     run = replace(recorded, measurements=(), result=None, setup_findings=findings)
-    absent, shelf = _Absent(), Shelf(lambda: None, lambda _: None)
+    absent, cache = _Absent(), CalibrationCache(lambda: None, lambda _: None)
     sittings = _sittings(transcript)
     played = 0
     for number, exchanges in enumerate(sittings, start=1):
@@ -91,7 +91,7 @@ def _played(recorded: Run, transcript: Sequence[Chunk], observe: Observer) -> Ru
         rig = Rig(plan, Ports("@py"), player, absent, observe)
         # A run that was stopped before its first pair left a header and no transcript.
         resumed = number > 1 or _resumed_at_once(recorded)
-        device_run = DeviceRun(rig, run, absent, shelf, resumed)
+        device_run = DeviceRun(rig, run, absent, cache, resumed)
         try:
             device_run.execute()
         except TapeEnded:

@@ -1,67 +1,65 @@
-"""The drivers of one run: reaching them, trying again, and leaving them safe."""
+"""The instruments of one run: reaching them, trying again, and leaving them safe."""
 
-import importlib
+import logging
 from collections.abc import Callable
-from functools import cache
-from typing import TypeVar, cast
+from typing import Any, TypeVar
 
 from circiso.core.arrays import Real
 from circiso.core.conformity import refusal
 from circiso.core.findings import Finding, Severity
-from circiso.core.text import msg
+from circiso.core.text import Text, msg, verbatim
+from circiso.core.traces import Pair
 from circiso.engine.events import Notice, Observer
 from circiso.engine.plan import Plan
-from circiso.engine.short import Short
 from circiso.errors import BenchError, InputError, LinkError, SetupError
-from circiso.instruments.link import Link, role_text
+from circiso.instruments.driver import Context, Identity, build_driver
+from circiso.instruments.link import links_of
 from circiso.instruments.operator import Operator, Prompt
 from circiso.instruments.ports import Ports
-from circiso.instruments.roles import (
-    Analyser,
-    BiasSupply,
-    Context,
-    Identity,
-    Instrument,
-    Matrix,
-    SlidingLoad,
-)
-from circiso.instruments.tape import Tape
-from circiso.record.run import InstrumentRecord
+from circiso.instruments.roles import BenchRole, all_roles, role_text
+from circiso.instruments.roles.analyser import AnalyserRole
+from circiso.instruments.tape import ReplayError, Tape
+from circiso.record.run import InstrumentRecord, Measurement
 from circiso.specs.equipment import Remote, Role
-from circiso.specs.profile import Profile
 
 T = TypeVar("T")
+RoleT = TypeVar("RoleT", bound=BenchRole[Any])
 
 ATTEMPTS = 3
-# RF first: it is what can hurt.
-_SAFETY_ORDER: tuple[Role, ...] = ("analyser", "bias", "sliding_load", "matrix")
+_log = logging.getLogger(__name__)
 
 
 class Rig:
+    """The roles that a plan uses, each with its driver, in the order that they state."""
+
     def __init__(
         self, plan: Plan, ports: Ports, tape: Tape, operator: Operator, observe: Observer
     ) -> None:
         self.plan, self.tape, self.observe = plan, tape, observe
-        self.frequency_hz: Real = plan.frequency_hz
         self.notes: list[Finding] = []
-        self._ports, self._operator = ports, operator
+        self._operator = operator
         self._identities: dict[Role, list[Identity]] = {}
         self._strangers: set[Role] = set()
         setup = plan.setup
-        context = Context(setup.bench, setup.profiles, cache(self._link), self.ask)
-        self._drivers = {
-            role: _build(setup.profiles[role], context)
-            for role in _SAFETY_ORDER
-            if role in plan.remotes and role in setup.profiles
-        }
-        self.analyser = cast("Analyser | None", self._drivers.get("analyser"))
-        self.bias = cast("BiasSupply | None", self._drivers.get("bias"))
-        self.matrix = cast("Matrix | None", self._drivers.get("matrix"))
-        motor = cast("SlidingLoad | None", self._drivers.get("sliding_load"))
-        spec = setup.bench.sliding_load
-        self.short = Short(motor, spec, plan.position_mm) if motor and spec else None
+        context = Context(setup.bench, setup.profiles, links_of(setup, ports, tape), self.ask)
+        self._roles = [
+            kind(build_driver(setup.profiles[kind.name], context), plan, tape)
+            for kind in all_roles()
+            if kind.name in plan.remotes and kind.name in setup.profiles
+        ]
+
+    def role(self, kind: type[RoleT]) -> RoleT | None:
+        """None if this run has no such instrument, or one that is read by eye."""
+        return next((role for role in self._roles if isinstance(role, kind)), None)
+
+    @property
+    def frequency_hz(self) -> Real:
+        """The analyser's own points, once connected."""
+        analyser = self.role(AnalyserRole)
+        return self.plan.frequency_hz if analyser is None else analyser.frequency_hz
 
     def ask(self, prompt: Prompt) -> str:
+        """Put a prompt to the operator, through the tape."""
         # The wording stays out of the record, so that a later release can improve it.
         about = [prompt.pair and prompt.pair.label, prompt.position_mm, prompt.frequency_hz]
         sent = " ".join(str(each) for each in [*about, prompt.reading] if each is not None)
@@ -73,20 +71,35 @@ class Rig:
 
     def connect(self, *, move: bool = True) -> None:
         """From any state to: identified, safe, configured and, with `move`, homed."""
-        for role in self._drivers:
+        for role in self._roles:
             self._identify(role)
-            self._drivers[role].make_safe()
+            role.make_safe()
         self._require_allowed_analyser()
-        if self.analyser is not None:
-            self.frequency_hz = self.analyser.configure(self.plan.sweep)
-        if self.short is not None and move:
-            self.short.prepare()
+        for role in self._roles:
+            role.open(move=move)
+
+    def begin_pair(self, pair: Pair) -> None:
+        """Route the pair, bias it and switch RF on."""
+        for role in reversed(self._roles):
+            role.begin_pair(pair)
+
+    def check_pair(self, pair: Pair) -> None:
+        """Between two sweeps or readings."""
+        for role in self._roles:
+            role.check(pair)
+
+    def end_pair(self, pair: Pair, measured: Measurement) -> Measurement:
+        """Have each role check itself and add to the record, then switch off."""
+        for role in self._roles:
+            measured = role.end_pair(pair, measured)
+        self.switch_off()
+        return measured
 
     def switch_off(self) -> None:
-        """RF, then the control current (4.5.4)."""
-        for source in (self.analyser, self.bias):
-            if source is not None:
-                source.make_safe()
+        """Everything that must be off before the device is touched (4.5.4)."""
+        for role in self._roles:
+            if role.live:
+                role.make_safe()
 
     def attempt(self, act: Callable[[], T], *, reconnect: bool = True) -> T:
         """Repeat `act`, which must be safe to repeat, if a link fails."""
@@ -98,6 +111,7 @@ class Rig:
                 outcome = act()
                 break
             except LinkError as error:
+                _log.warning("Link fault, %d attempts left: %s", left, error)
                 failure = error
                 if not left:
                     raise
@@ -107,47 +121,66 @@ class Rig:
         return outcome
 
     def take_notes(self) -> tuple[Finding, ...]:
+        """What was noted since the last call."""
         notes, self.notes = tuple(self.notes), []
         return notes
 
     def make_safe(self) -> list[Finding]:
         """For every exit. Goes on past faults and past Ctrl-C, and says what it could not do."""
-        findings = []
-        interrupted = False
+        interrupts: list[KeyboardInterrupt] = []
         with self.tape.unstoppable():
-            for role, driver in self._drivers.items():
-                cause = None
-                for _ in range(ATTEMPTS):
-                    try:
-                        if role not in self._identities and role not in self._strangers:
-                            self._identify(role)
-                        if role not in self._strangers:
-                            driver.make_safe()
-                        cause = None
-                        break
-                    except (BenchError, InputError) as error:
-                        cause = error.text
-                    except KeyboardInterrupt:
-                        interrupted, cause = True, msg("Interrupted.")
-                if cause is not None and role not in self._strangers:
-                    text = msg(
-                        "Could not confirm that the instrument ({name}) is off or stopped. "
-                        "Switch it off by hand before touching the bench. {cause}",
-                        name=role_text(role),
-                        cause=cause,
-                    )
-                    findings.append(Finding("not_made_safe", "4.5.4", Severity.FAULT, text))
-                    self.observe(Notice(findings[-1]))
-        if interrupted:
+            causes = {role.name: self._make_safe(role, interrupts) for role in self._roles}
+        findings = []
+        for name, cause in causes.items():
+            if cause is not None and name not in self._strangers:
+                text = msg(
+                    "Could not confirm that the instrument ({name}) is off or stopped. "
+                    "Switch it off by hand before touching the bench. {cause}",
+                    name=role_text(name),
+                    cause=cause,
+                )
+                findings.append(Finding("not_made_safe", "4.5.4", Severity.FAULT, text))
+        # Only now, and not at the cost of the record: an observer may raise anything.
+        for finding in findings:
+            _log.error("%s", finding.message)
+            try:
+                self.observe(Notice(finding))
+            except Exception:
+                _log.exception("An observer failed")
+        if interrupts:
             raise KeyboardInterrupt
         return findings
 
+    def _make_safe(self, role: BenchRole[Any], interrupts: list[KeyboardInterrupt]) -> Text | None:
+        """Why the instrument could not be made safe, or None if it was."""
+        cause = None
+        for _ in range(ATTEMPTS):
+            try:
+                if role.name not in self._identities and role.name not in self._strangers:
+                    self._identify(role)
+                if role.name not in self._strangers:
+                    role.make_safe()
+                return None
+            except (BenchError, InputError) as error:
+                cause = error.text
+            except KeyboardInterrupt as interrupt:
+                interrupts.append(interrupt)
+                cause = msg("Interrupted.")
+            except ReplayError:
+                raise
+            except Exception as error:
+                # A defect of one driver must not leave the other instruments on.
+                _log.exception("The driver of the %s failed", role.name)
+                cause = verbatim(repr(error))
+        return cause
+
     def instruments(self) -> tuple[InstrumentRecord, ...]:
+        """The equipment in use, with what each instrument has said of itself."""
         said = {each.role: each for group in self._identities.values() for each in group}
         records = []
         for role, spec in self.plan.equipment.items():
-            identity = said.get(cast("Role", role))
-            profile = self.plan.setup.profiles.get(cast("Role", role))
+            identity = said.get(role)
+            profile = self.plan.setup.profiles.get(role)
             record = InstrumentRecord(
                 role=role,
                 name=spec.name
@@ -180,31 +213,19 @@ class Rig:
                 findings.append(Finding("serial_differs", "4.2.1", Severity.WARNING, text))
         return findings
 
-    def _link(self, role: Role) -> Link:
-        remote, profile = self.plan.remotes[role], self.plan.setup.profiles[role]
-        termination = b"\r\n" if profile.link.write_termination == "CRLF" else b"\n"
-
-        return Link(
-            role,
-            lambda: self._ports.get(role, remote, profile),
-            self.tape,
-            remote.timeout_s,
-            termination,
-        )
-
-    def _identify(self, role: Role) -> None:
+    def _identify(self, role: BenchRole[Any]) -> None:
         try:
-            found = self._drivers[role].identify()
+            found = role.driver.identify()
         except (BenchError, InputError) as error:
             if not isinstance(error, LinkError):
                 # Another program's instrument, or not the one named: it gets no command.
-                self._strangers.add(role)
+                self._strangers.add(role.name)
             raise
-        if self._identities.setdefault(role, found) != found:
-            self._strangers.add(role)
+        if self._identities.setdefault(role.name, found) != found:
+            self._strangers.add(role.name)
             text = msg(
                 "Another instrument ({name}) answers after reconnecting. Check the address.",
-                name=role_text(role),
+                name=role.title,
             )
             raise BenchError("wrong_instrument", text)
 
@@ -220,19 +241,3 @@ class Rig:
                 found=names[-1] or spec.driver,
             )
             raise SetupError([refusal("analyser_not_allowed", "5.2.2", text)])
-
-
-def _build(profile: Profile, context: Context) -> Instrument:
-    name = f"circiso.instruments.drivers.{profile.protocol}"
-    try:
-        module = importlib.import_module(name)
-    except ModuleNotFoundError as error:
-        if error.name != name:
-            raise
-        text = msg(
-            "The profile “{title}” names an unknown protocol, {protocol}.",
-            title=profile.title,
-            protocol=profile.protocol,
-        )
-        raise InputError(text) from None
-    return cast("Instrument", module.build(context))

@@ -1,5 +1,6 @@
 """One device, from reaching the instruments to the stored result."""
 
+import logging
 from dataclasses import replace
 from functools import partial
 from typing import Protocol
@@ -10,13 +11,18 @@ from circiso.core.result import Verdict
 from circiso.core.text import msg
 from circiso.engine import prompts
 from circiso.engine.acquire import acquire, acquire_shorted
-from circiso.engine.calibration import Shelf, calibrate
+from circiso.engine.calibration import CalibrationCache, calibrate
 from circiso.engine.events import PairDone, RunFinished, RunStarted
 from circiso.engine.rig import Rig
 from circiso.errors import BenchError
+from circiso.instruments.roles.analyser import AnalyserRole
+from circiso.instruments.roles.matrix import MatrixRole
+from circiso.instruments.roles.sliding_load import SlidingLoadRole
 from circiso.record.conclude import concluded
 from circiso.record.run import Run
 from circiso.record.transcript import Chunk
+
+_log = logging.getLogger(__name__)
 
 
 class Journal(Protocol):
@@ -30,11 +36,13 @@ class Journal(Protocol):
 
 
 class DeviceRun:
-    """`run` is new, or with `resumed` one that the journal already has, with its pairs so far."""
+    """Measures one device. With `resumed`, the journal has `run` and its pairs so far."""
 
-    def __init__(self, rig: Rig, run: Run, journal: Journal, shelf: Shelf, resumed: bool) -> None:
+    def __init__(
+        self, rig: Rig, run: Run, journal: Journal, cache: CalibrationCache, resumed: bool
+    ) -> None:
         self.run = run
-        self._rig, self._journal, self._shelf, self._begun = rig, journal, shelf, resumed
+        self._rig, self._journal, self._cache, self._begun = rig, journal, cache, resumed
 
     def execute(self) -> Run:
         """A bench fault ends in the verdict `error`. Any exit leaves the bench safe."""
@@ -52,6 +60,9 @@ class DeviceRun:
             self._begin()
         self.run = concluded(replace(self.run, closing_findings=(*rig.take_notes(), *closing)))
         self._journal.finish(self.run, rig.tape.take())
+        for finding in self.run.findings:
+            _log.info("%s %s: %s", finding.severity, finding.code, finding.message)
+        _log.info("Run %s ends: %s", self.run.id, self.run.verdict)
         rig.observe(RunFinished(self.run))
         return self.run
 
@@ -79,6 +90,7 @@ class DeviceRun:
                 count=len(run.measurements),
             )
             rig.notes.append(Finding("resumed", "", Severity.NOTE, text))
+        _log.info("Run %s begins: device %s, lot %s", run.id, run.serial, run.lot)
         rig.observe(RunStarted(self.run, rig.plan.pairs, rig.plan.sweeps_per_pair))
 
     def _measure(self) -> None:
@@ -86,12 +98,12 @@ class DeviceRun:
         pairs = plan.pairs[len(self.run.measurements) :]
         if not pairs:
             return
-        if rig.short is not None:
-            rig.attempt(rig.short.start_return)
-        calibration = None
-        if rig.analyser is not None and not rig.analyser.is_vector:
-            calibration = calibrate(rig, rig.analyser, self._shelf)
-        if rig.matrix is not None:
+        if (short := rig.role(SlidingLoadRole)) is not None:
+            rig.attempt(short.start_return)
+        calibration, analyser, matrix = None, rig.role(AnalyserRole), rig.role(MatrixRole)
+        if analyser is not None and not analyser.driver.is_vector:
+            calibration = calibrate(rig, analyser.driver, self._cache)
+        if matrix is not None:
             rig.ask(prompts.device(plan, self.run.serial))
         connected = None
         for pair in pairs:
@@ -101,7 +113,7 @@ class DeviceRun:
                 shorted = rig.attempt(partial(acquire_shorted, rig, pair))
                 rig.ask(prompts.replace_short(plan, self.run.serial, pair))
             # Two states may share a connection.
-            elif rig.matrix is None and connected != (pair.source, pair.target):
+            elif matrix is None and connected != (pair.source, pair.target):
                 rig.ask(prompts.connect(plan, self.run.serial, pair, plan.load))
                 connected = (pair.source, pair.target)
             measured = rig.attempt(partial(acquire, rig, pair, calibration, last=pair == pairs[-1]))
@@ -110,6 +122,7 @@ class DeviceRun:
             self.run = replace(self.run, measurements=(*self.run.measurements, measured))
             self._journal.add_measurement(self.run, rig.tape.take())
             result = evaluate_pair(measured.traces, self.run.conditions)
+            _log.info("Pair %s is stored: %.2f dB at worst", pair.label, result.worst.isolation_db)
             rig.observe(PairDone(result))
             if result.verdict is Verdict.ERROR:
                 return

@@ -8,7 +8,7 @@ from typing import Self
 from circiso.core.conformity import Climate
 from circiso.core.findings import Finding, Severity, having
 from circiso.core.text import msg
-from circiso.engine.calibration import Calibration, Shelf
+from circiso.engine.calibration import Calibration, CalibrationCache, calibration_fact
 from circiso.engine.events import Observer, ignore
 from circiso.engine.plan import Plan
 from circiso.engine.rig import Rig
@@ -52,7 +52,9 @@ class Shift:
 
 
 @dataclass(frozen=True)
-class Check:
+class CheckResult:
+    """What a check of the bench found, and who answered."""
+
     findings: tuple[Finding, ...]
     instruments: tuple[InstrumentRecord, ...]
 
@@ -64,7 +66,10 @@ class Check:
 
 
 class Session:
-    """Setting `stop` from any thread ends the run with KeyboardInterrupt and a safe bench."""
+    """An open bench that measures one device after another.
+
+    Setting `stop` from any thread ends the run with KeyboardInterrupt and a safe bench.
+    """
 
     def __init__(
         self,
@@ -90,7 +95,7 @@ class Session:
     def rig(self) -> Rig:
         return Rig(self.plan, self._ports, Recorder(self.stop), self.operator, self.observe)
 
-    def check(self, climate: Climate) -> Check:
+    def check(self, climate: Climate) -> CheckResult:
         """Reach the instruments and set the sweep; nothing moves and RF stays off."""
         findings = self.plan.check(climate, now().date())
         rig = self.rig()
@@ -100,7 +105,7 @@ class Session:
             findings += error.findings
         finally:
             findings += rig.make_safe()
-        return Check((*findings, *rig.identity_findings(), *rig.notes), rig.instruments())
+        return CheckResult((*findings, *rig.identity_findings(), *rig.notes), rig.instruments())
 
     def measure(
         self,
@@ -129,25 +134,25 @@ class Session:
             specs=self._specs,
             setup_findings=tuple(findings),
         )
-        shelf = self._shelf(store, shift.lot)
-        return DeviceRun(self.rig(), run, store, shelf, resume is not None).execute()
+        cache = self._cache(store, shift.lot)
+        return DeviceRun(self.rig(), run, store, cache, resume is not None).execute()
 
     def forget_calibration(self, store: Store, lot: str | None) -> None:
         """Have the next device start with a new through calibration."""
         self._calibration = None
         if lot is not None:
-            store.set_fact(lot, f"calibration {self.station}", None)
+            store.set_fact(lot, calibration_fact(self.station), None)
 
-    def _shelf(self, store: Store, lot: str | None) -> Shelf:
+    def _cache(self, store: Store, lot: str | None) -> CalibrationCache:
         """A lot's calibration is stored, and so outlives the program."""
-        name = f"calibration {self.station}"
+        fact = calibration_fact(self.station)
 
         def get() -> Calibration | None:
-            return self._calibration if lot is None else store.fact(lot, name, Calibration)
+            return self._calibration if lot is None else store.fact(lot, fact)
 
         def put(calibration: Calibration) -> None:
             self._calibration = calibration
             if lot is not None:
-                store.set_fact(lot, name, calibration)
+                store.set_fact(lot, fact, calibration)
 
-        return Shelf(get, put)
+        return CalibrationCache(get, put)

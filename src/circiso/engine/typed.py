@@ -1,7 +1,5 @@
 """Readings that the operator takes off a panoramic meter and types."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from circiso.core.arrays import Real, real, to_amplitude
@@ -19,12 +17,12 @@ _LARGEST_READING_DB = 100.0
 _USUAL_RANGE_DB = 40.0
 
 
-def read_by_eye(rig: Rig, pair: Pair, check_bias: Callable[[], object]) -> PairTraces:
-    """Ask for the pair's readings. `check_bias` is called after each answer."""
+def read_by_eye(rig: Rig, pair: Pair) -> PairTraces:
+    """Ask for the pair's readings: one attenuation, or α_min and α_max, at each frequency."""
     plan = rig.plan
     kinds: tuple[Reading, ...] = ("attenuation",) if plan.load == "fixed" else ("min", "max")
     slots = [(frequency_hz, kind) for frequency_hz in plan.frequency_hz.tolist() for kind in kinds]
-    typed_db = real(_collect(rig, pair, slots, check_bias)).reshape(-1, len(kinds)).T
+    typed_db = real(_collect(rig, pair, slots)).reshape(-1, len(kinds)).T
     loss_db = plan.conditions.sources.adapter_loss_db
     shown_db = without_adapter_loss_db(typed_db[0], loss_db)
     rig.observe(SweepDone(pair, 1, plan.frequency_hz, shown_db))
@@ -33,11 +31,11 @@ def read_by_eye(rig: Rig, pair: Pair, check_bias: Callable[[], object]) -> PairT
     return PairTraces(pair, plan.frequency_hz, waves, floor=floor, extremes=len(kinds) == 2)
 
 
-def read_shorted_by_eye(rig: Rig, pair: Pair, check_bias: Callable[[], object]) -> Real:
+def read_shorted_by_eye(rig: Rig, pair: Pair) -> Real:
     """Ask for the magnitudes with a short on the free port."""
     kind: Reading = "attenuation"
     slots = [(frequency_hz, kind) for frequency_hz in rig.plan.frequency_hz.tolist()]
-    return to_amplitude(_collect(rig, pair, slots, check_bias))
+    return to_amplitude(_collect(rig, pair, slots))
 
 
 def _floor(rig: Rig, typed_db: Real) -> Real | None:
@@ -57,9 +55,7 @@ def _name(frequency_hz: float, kind: Reading) -> Text:
     }[kind]
 
 
-def _collect(
-    rig: Rig, pair: Pair, slots: list[tuple[float, Reading]], check_bias: Callable[[], object]
-) -> list[float]:
+def _collect(rig: Rig, pair: Pair, slots: list[tuple[float, Reading]]) -> list[float]:
     values_db: dict[int, float] = {}
     # Readings that were taken back. Enter alone restores one.
     withdrawn_db: dict[int, float] = {}
@@ -77,7 +73,7 @@ def _collect(
         else:
             prompt = _question(pair, slots, index, withdrawn_db.get(index), complaint)
         answer, complaint = rig.ask(prompt).strip(), []
-        check_bias()
+        rig.check_pair(pair)
         try:
             if answer in BACK:
                 withdraw(index - 1)

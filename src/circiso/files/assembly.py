@@ -10,7 +10,7 @@ from circiso.core.standard import Method
 from circiso.core.text import Text, frequency_text, joined, msg
 from circiso.core.traces import Pair, PairTraces
 from circiso.errors import InputError
-from circiso.files.devices import Device
+from circiso.files.devices import DeviceFiles
 from circiso.files.selection import Selection, listing, opposite
 from circiso.files.trace import Trace
 
@@ -18,6 +18,7 @@ from circiso.files.trace import Trace
 def pair_traces(
     selection: Selection, pair: Pair, method: Method, position_mm: Real | None
 ) -> PairTraces:
+    """One pair's raw data, with its forward trace and reflections where the files have them."""
     traces = selection.traces[pair]
     frequency_hz = traces[0].frequency_hz
     extremes = any(trace.extreme for trace in traces)
@@ -135,7 +136,9 @@ def _positions(traces: list[Trace], pair: Pair, given_mm: Real | None) -> Real |
     return given_mm
 
 
-def understanding(device: Device, selection: Selection, pairs: Sequence[PairTraces]) -> list[Text]:
+def understanding(
+    device: DeviceFiles, selection: Selection, pairs: Sequence[PairTraces]
+) -> list[Text]:
     """For each file: how it was read, and what became of each trace that was used."""
     uses: dict[str, list[Text]] = {source.name: [] for source in device.sources}
     for file, mapping in device.mappings.items():

@@ -15,6 +15,7 @@ UNIT_PATTERN = "|".join(_SCALES)
 
 
 def unit_scale(name: str) -> float | None:
+    """Hertz in this unit of frequency, or None if the word is not one."""
     return _SCALES.get(name.strip().lower())
 
 

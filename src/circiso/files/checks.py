@@ -25,6 +25,7 @@ _FULL_SWING = 0.7
 
 
 def require_band(raw: PairTraces, conditions: Conditions, serial: str) -> None:
+    """Refuse traces that do not cover the band, or that lie under the short's cut-off."""
     frequency_hz = raw.frequency_hz
     ends_hz = float(frequency_hz[0]), float(frequency_hz[-1])
     limited = [(limit.start_hz, limit.stop_hz) for limit in conditions.limits]
@@ -76,6 +77,7 @@ def spacing_findings(raw: PairTraces, conditions: Conditions, band_given: bool) 
 
 
 def trace_findings(raw: PairTraces, conditions: Conditions) -> list[Finding]:
+    """What speaks against saved traces being a measurement of isolation."""
     traces, _ = in_band_traces(raw, conditions)
     path = evidence.path_finding(traces, conditions)
     stopped = path is not None and path.severity is not Severity.WARNING

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from circiso.core.standard import Method
 from circiso.core.text import msg
 from circiso.errors import InputError
-from circiso.files.folders import Found
+from circiso.files.folders import FoundFile
 from circiso.files.headers import Ports
 from circiso.files.names import Name, take_ports
 from circiso.files.trace import Source, Trace
@@ -16,7 +16,9 @@ Mapping = tuple[int, ...]
 
 
 @dataclass
-class Device:
+class DeviceFiles:
+    """The files and traces that belong to one serial."""
+
     serial: str
     sources: list[Source] = field(default_factory=list)
     traces: list[Trace] = field(default_factory=list)
@@ -25,7 +27,7 @@ class Device:
 
 
 @dataclass(frozen=True)
-class Sorting:
+class SortOptions:
     """What the user said. `ports` has one mapping for all the files, or one for each."""
 
     method: Method | None = None
@@ -36,8 +38,9 @@ class Sorting:
 
 
 def sort_files(
-    root: str, files: Sequence[tuple[Found, Source]], sorting: Sorting
-) -> tuple[Method, list[Device]]:
+    root: str, files: Sequence[tuple[FoundFile, Source]], sorting: SortOptions
+) -> tuple[Method, list[DeviceFiles]]:
+    """The method that the files show, and the devices that they are of."""
     if len(sorting.ports) not in (0, 1, len(files)):
         text = msg(
             "--ports is given {given} times for {count} files. Give it once, or once for each.",
@@ -48,12 +51,12 @@ def sort_files(
     method = sorting.method or _method(files)
     names = _names(files, sorting, method)
     keys = _keys(files, names, sorting, method)
-    devices: dict[str, Device] = {}
+    devices: dict[str, DeviceFiles] = {}
     for index, ((_, source), name, key) in enumerate(zip(files, names, keys, strict=True)):
         mapping = sorting.ports[index % len(sorting.ports)] if sorting.ports else name.ports
         for trace in _placed(source, name, mapping, sorting):
             serial = trace.serial or key or root
-            device = devices.setdefault(serial, Device(serial))
+            device = devices.setdefault(serial, DeviceFiles(serial))
             device.traces.append(trace)
             if not device.sources or device.sources[-1] is not source:
                 device.sources.append(source)
@@ -62,7 +65,7 @@ def sort_files(
     return method, list(devices.values())
 
 
-def _method(files: Sequence[tuple[Found, Source]]) -> Method:
+def _method(files: Sequence[tuple[FoundFile, Source]]) -> Method:
     if any(trace.extreme for _, source in files for trace in source.traces):
         return 2
     names = [Name(found.label) for found, _ in files]
@@ -87,7 +90,9 @@ def _is_one_sweep(source: Source) -> bool:
     return max(counts.values()) == 1
 
 
-def _names(files: Sequence[tuple[Found, Source]], sorting: Sorting, method: Method) -> list[Name]:
+def _names(
+    files: Sequence[tuple[FoundFile, Source]], sorting: SortOptions, method: Method
+) -> list[Name]:
     names = [Name(found.label) for found, _ in files]
     for name, (_, source) in zip(names, files, strict=True):
         name.take_state(sorting.states)
@@ -106,7 +111,10 @@ def _names(files: Sequence[tuple[Found, Source]], sorting: Sorting, method: Meth
 
 
 def _keys(
-    files: Sequence[tuple[Found, Source]], names: list[Name], sorting: Sorting, method: Method
+    files: Sequence[tuple[FoundFile, Source]],
+    names: list[Name],
+    sorting: SortOptions,
+    method: Method,
 ) -> list[str]:
     """Each file's device. The empty key stands for the folder's name."""
     keys = [name.serial for name in names]
@@ -140,7 +148,9 @@ def _own_ports(trace: Trace, name: Name) -> Ports | None:
     return name.parameter if reflected else trace.ports or name.parameter
 
 
-def _placed(source: Source, name: Name, mapping: Mapping | None, sorting: Sorting) -> list[Trace]:
+def _placed(
+    source: Source, name: Name, mapping: Mapping | None, sorting: SortOptions
+) -> list[Trace]:
     state = name.state or (sorting.states[0] if len(sorting.states) == 1 else None)
     if sorting.states and state is None:
         text = msg(

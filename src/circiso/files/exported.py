@@ -15,12 +15,14 @@ import numpy as np
 from circiso.core.arrays import Wave, real
 from circiso.core.text import Text, joined, msg
 from circiso.core.traces import PairTraces
-from circiso.errors import InputError
+from circiso.errors import InputError, newer_release
 from circiso.files.source import SIMULATED
 from circiso.files.touchstone import Network, touchstone_bytes
 from circiso.files.trace import Source
-from circiso.record.codec import pack, unpack
+from circiso.record import stored_types
+from circiso.record.codec import NewerError, pack, unpack
 from circiso.record.run import Measurement, Run
+from circiso.record.stored import Stored, stores
 
 _PREFIX = "circiso 1 "
 _LINE = 100
@@ -40,12 +42,28 @@ class _Head:
 
 @dataclass(frozen=True, eq=False)
 class Mark:
-    """A stored format, like the classes that it holds."""
+    """The comment that says which sweep of which pair of which run a file is."""
 
     run: str
     sequence: int
     index: int
     head: _Head | None = None
+
+
+@stores(_Head)
+class _StoredHead(Stored):
+    run: stored_types.Run
+    pair_count: int
+    measurement: stored_types.Measurement
+    points: int
+
+
+@stores(Mark)
+class _StoredMark(Stored):
+    run: str
+    sequence: int
+    index: int
+    head: _StoredHead | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,6 +166,7 @@ def three_port_files(run: Run) -> list[tuple[str, bytes]]:
 
 
 def mark_of(source: Source) -> Mark | None:
+    """The mark of a file that circiso exported, or None for any other file."""
     comments = source.network.header.comments if source.network else []
     parts = [line.removeprefix(_PREFIX) for line in comments if line.startswith(_PREFIX)]
     if not parts:
@@ -157,6 +176,8 @@ def mark_of(source: Source) -> Mark | None:
         inflater = zlib.decompressobj()
         inflater.decompress(data, _MAX_MARK_BYTES)
         return unpack(data if inflater.eof else b"", Mark)
+    except NewerError as error:
+        raise InputError(newer_release(source.name, error)) from None
     except (ValueError, zlib.error):
         text = msg(
             "{file}: circiso's comments in it are damaged. Export it again.", file=source.name
@@ -165,6 +186,7 @@ def mark_of(source: Source) -> Mark | None:
 
 
 def exported_runs(marked: Sequence[tuple[Mark, Source]]) -> list[Exported]:
+    """The runs that these files were exported from, with their raw traces."""
     runs: dict[str, dict[int, list[tuple[Mark, Source]]]] = {}
     for mark, source in marked:
         runs.setdefault(mark.run, {}).setdefault(mark.sequence, []).append((mark, source))

@@ -16,7 +16,7 @@ _TABLES = (".csv", ".tsv", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls")
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundFile:
     """`name` is the path under the folder that all the files share, fit to be stored."""
 
     path: Path
@@ -30,7 +30,7 @@ class Found:
         return re.sub(r"\.[A-Za-z]{2,4}$", "", bare) if bare == self.name else bare
 
 
-def find_files(arguments: Sequence[str | os.PathLike[str]]) -> tuple[str, list[Found]]:
+def find_files(arguments: Sequence[str | os.PathLike[str]]) -> tuple[str, list[FoundFile]]:
     """The shared folder's name, and the files: as given, and in natural order within a folder."""
     if not arguments:
         raise InputError(msg("Give at least one file or folder."))
@@ -40,7 +40,7 @@ def find_files(arguments: Sequence[str | os.PathLike[str]]) -> tuple[str, list[F
         root = os.path.commonpath(tops)
     except ValueError:
         root = ""  # on different drives
-    found: dict[str, Found] = {}
+    found: dict[str, FoundFile] = {}
     for path, is_folder in paths:
         files = list(_walk(path, 0)) if is_folder else [path]
         if not files:
@@ -49,7 +49,7 @@ def find_files(arguments: Sequence[str | os.PathLike[str]]) -> tuple[str, list[F
         for file in files:
             whole = os.path.abspath(file)
             name = Path(os.path.relpath(whole, root)).as_posix() if root else file.name
-            found.setdefault(whole, Found(file, _printable(name), is_folder))
+            found.setdefault(whole, FoundFile(file, _printable(name), is_folder))
         _require_few(len(found), path)
     return _printable(os.path.basename(root)) or "files", list(found.values())
 

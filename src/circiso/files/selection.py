@@ -14,7 +14,7 @@ from circiso.core.standard import Method
 from circiso.core.text import Text, msg
 from circiso.core.traces import Pair, isolated_pairs
 from circiso.errors import InputError
-from circiso.files.devices import Device
+from circiso.files.devices import DeviceFiles
 from circiso.files.headers import Ports, pair_in, parameter_in
 from circiso.files.trace import Trace
 
@@ -27,7 +27,7 @@ _SENSES = {
 
 
 @dataclass(frozen=True)
-class Wish:
+class TraceRequest:
     """`pairs` are the isolated ones by the product or --circulation; empty if nobody said."""
 
     method: Method
@@ -50,13 +50,15 @@ class Selection:
 
 
 def opposite(pair: Pair) -> Pair:
+    """The same two ports, the other way."""
     return Pair(pair.target, pair.source, pair.state)
 
 
-def select(device: Device, wish: Wish) -> Selection:
-    traces = _for_method(device.traces, wish.method)
-    chosen = traces if wish.trace is None else _asked_for(traces, wish.trace)
-    default = _default_ports(wish)
+def select(device: DeviceFiles, request: TraceRequest) -> Selection:
+    """Choose the traces that are the device's isolation."""
+    traces = _for_method(device.traces, request.method)
+    chosen = traces if request.trace is None else _asked_for(traces, request.trace)
+    default = _default_ports(request)
     # Of two traces for one pair, --trace keeps the one that it names.
     taken = {trace.ports for trace in chosen}
     others = [trace for trace in traces if trace.ports and trace.ports not in taken]
@@ -69,20 +71,20 @@ def select(device: Device, wish: Wish) -> Selection:
     _require_device_ports(transmissions, device.sources[0].name)
     if not transmissions:
         selection.pairs = held
-        selection.findings.append(_reflection(chosen[0], wish))
-    elif wish.pairs:
-        selection.pairs = [pair for pair in wish.pairs if pair in held]
-    elif wish.trace is not None:
+        selection.findings.append(_reflection(chosen[0], request))
+    elif request.pairs:
+        selection.pairs = [pair for pair in request.pairs if pair in held]
+    elif request.trace is not None:
         selection.pairs = transmissions
     else:
-        _recognise(selection, transmissions, wish)
+        _recognise(selection, transmissions, request)
     if not selection.pairs:
         text = msg(
             "{serial}: the files give {held}, but with this circulation the isolated pairs are "
             "{wanted}. Say with --ports which device ports the analyser's ports 1 and 2 were on.",
             serial=device.serial,
             held=labels(held),
-            wanted=labels(wish.pairs),
+            wanted=labels(request.pairs),
         )
         raise InputError(text)
     for pair in selection.pairs:
@@ -92,6 +94,7 @@ def select(device: Device, wish: Wish) -> Selection:
 
 
 def labels(pairs: Sequence[Pair]) -> str:
+    """The pairs as a list for a message."""
     return ", ".join(pair.label for pair in pairs)
 
 
@@ -115,10 +118,12 @@ def _for_method(traces: list[Trace], method: Method) -> list[Trace]:
     return [trace for trace in traces if not trace.extreme]
 
 
-def _default_ports(wish: Wish) -> Ports:
+def _default_ports(request: TraceRequest) -> Ports:
     """Of a trace that has no name."""
-    named = wish.trace and (parameter_in(wish.trace) or pair_in(wish.trace))
-    return named or ((wish.pairs[0].source, wish.pairs[0].target) if wish.pairs else (2, 1))
+    named = request.trace and (parameter_in(request.trace) or pair_in(request.trace))
+    return named or (
+        (request.pairs[0].source, request.pairs[0].target) if request.pairs else (2, 1)
+    )
 
 
 def _asked_for(traces: list[Trace], asked: str) -> list[Trace]:
@@ -142,14 +147,14 @@ def _asked_for(traces: list[Trace], asked: str) -> list[Trace]:
     raise InputError(text)
 
 
-def _reflection(trace: Trace, wish: Wish) -> Finding:
+def _reflection(trace: Trace, request: TraceRequest) -> Finding:
     text = msg(
         "{file}: {trace} is a reflection, so it is return loss and not isolation. Use a "
         "transmission trace, such as S12.",
         file=trace.file,
         trace=trace.name,
     )
-    if wish.judged or wish.method == 2:
+    if request.judged or request.method == 2:
         raise InputError(text)
     return Finding("not_isolation", "4.3.6", Severity.FAULT, text)
 
@@ -167,10 +172,10 @@ def _require_usable(trace: Trace) -> None:
         raise InputError(text)
 
 
-def _level_db(selection: Selection, pair: Pair, wish: Wish) -> float | None:
+def _level_db(selection: Selection, pair: Pair, request: TraceRequest) -> float | None:
     levels_db = []
     for trace in selection.measured(pair):
-        inside = within(trace.frequency_hz, *(wish.band_hz or (0.0, np.inf)))
+        inside = within(trace.frequency_hz, *(request.band_hz or (0.0, np.inf)))
         levels_db.append(
             to_attenuation_db(trace.wave[inside] if inside.any() else trace.wave).mean()
         )
@@ -193,7 +198,7 @@ def _require_device_ports(held: list[Pair], file: str) -> None:
         raise InputError(text)
 
 
-def _recognise(selection: Selection, held: list[Pair], wish: Wish) -> None:
+def _recognise(selection: Selection, held: list[Pair], request: TraceRequest) -> None:
     ports = _ports_of(held)
     for trace in (trace for pair in held for trace in selection.traces[pair] if trace.problem):
         _require_usable(trace)
@@ -203,7 +208,7 @@ def _recognise(selection: Selection, held: list[Pair], wish: Wish) -> None:
         f"{high}→{low}": (Pair(low, high),),
     }
     senses = _SENSES if len(ports) == 3 else two
-    levels = {pair: db for pair in held if (db := _level_db(selection, pair, wish)) is not None}
+    levels = {pair: db for pair in held if (db := _level_db(selection, pair, request)) is not None}
     (usual, pairs), (other, _) = senses.items()
     contrasts = [levels[p] - levels[opposite(p)] for p in pairs if {p, opposite(p)} <= set(levels)]
     if not contrasts:
@@ -215,7 +220,7 @@ def _recognise(selection: Selection, held: list[Pair], wish: Wish) -> None:
     clear = min(contrasts) >= _CONTRAST_DB or max(contrasts) <= -_CONTRAST_DB
     sense = other if sum(contrasts) <= -_CONTRAST_DB * len(contrasts) else usual
     selection.pairs = [pair for pair in senses[sense] if pair in held]
-    selection.findings.append(_direction(sense, clear, wish.judged))
+    selection.findings.append(_direction(sense, clear, request.judged))
 
 
 def _one_way_findings(pairs: list[Pair], senses: dict[str, tuple[Pair, ...]]) -> list[Finding]:

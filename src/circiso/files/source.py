@@ -17,7 +17,7 @@ from circiso.files.cells import text_rows
 from circiso.files.lines import MAX_BYTES
 from circiso.files.tables import table_traces
 from circiso.files.touchstone import Network, parse_touchstone
-from circiso.files.trace import Hints, Source, Trace
+from circiso.files.trace import Source, TableHints, Trace
 from circiso.files.workbook import is_workbook, sheet_rows
 from circiso.specs.decoding import decode, read_bytes
 
@@ -31,7 +31,7 @@ class NoDataError(InputError):
     """A file that holds no table of numbers at all, such as a note in a folder of traces."""
 
 
-def read_source(path: Path, name: str, hints: Hints) -> Source:
+def read_source(path: Path, name: str, hints: TableHints) -> Source:
     """`name` is what the record will call the file."""
     data = read_bytes(path, MAX_BYTES)
     if is_workbook(data, path):
@@ -63,7 +63,7 @@ def _sheet_blocks(data: bytes, path: Path) -> list[Block]:
     return blocks
 
 
-def _table(blocks: list[Block], path: Path, name: str, encoding: str, hints: Hints) -> Source:
+def _table(blocks: list[Block], path: Path, name: str, encoding: str, hints: TableHints) -> Source:
     if not blocks:
         text = msg(
             "{file}: there is no table of frequencies and readings in it.",

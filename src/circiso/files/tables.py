@@ -14,7 +14,7 @@ from circiso.files.axis import in_hertz, unit_text
 from circiso.files.blocks import Block
 from circiso.files.headers import Column, Sign
 from circiso.files.lines import problem_at, quoted
-from circiso.files.trace import Hints, Trace
+from circiso.files.trace import TableHints, Trace
 from circiso.specs.yaml_document import at_line
 
 MAX_TRACES = 100_000
@@ -34,7 +34,7 @@ class Layout:
     scale: float | None = None
 
 
-def table_traces(blocks: list[Block], hints: Hints) -> tuple[Text, list[Trace]]:
+def table_traces(blocks: list[Block], hints: TableHints) -> tuple[Text, list[Trace]]:
     """The name of the layout, and the traces in the file's order."""
     traces: list[Trace] = []
     for block in blocks:
@@ -74,7 +74,9 @@ def _layout(block: Block, table: Real) -> Layout:
     return Layout(msg("table") if block.headed else msg("table without a header"), False)
 
 
-def _axis(block: Block, table: Real, layout: Layout, hints: Hints, file: str) -> tuple[Real, float]:
+def _axis(
+    block: Block, table: Real, layout: Layout, hints: TableHints, file: str
+) -> tuple[Real, float]:
     """The frequency column and its scale to hertz."""
     axis, first_line = table[:, block.axis], block.lines[0]
     if block.axis in block.flaws:
@@ -184,7 +186,7 @@ class _Sweep:
     layout: Layout
     table: Real
     lines: np.ndarray
-    hints: Hints
+    hints: TableHints
     scale: float
 
     def trace(self, bare: Trace, index: int, column: Column, second: int | None) -> Trace:

@@ -61,6 +61,7 @@ class Network:
 
 
 def read_touchstone(path: Path) -> Network:
+    """A Touchstone file of version 1 or 2. Raises InputError with the line of any problem."""
     return parse_touchstone(read_text(path, MAX_BYTES), path)
 
 

@@ -15,7 +15,7 @@ NOTHING = 1.001e-10
 
 
 @dataclass(frozen=True)
-class Hints:
+class TableHints:
     """What the user said of tables that do not say it themselves."""
 
     scale: float | None = None
@@ -56,6 +56,8 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class Source:
+    """One saved file as it was read."""
+
     name: str
     summary: Text
     traces: tuple[Trace, ...]

@@ -4,29 +4,23 @@ import math
 import re
 import time
 from collections.abc import Callable, Iterator
+from functools import cache, partial
 
-from circiso.core.text import Text, msg
+from circiso.core.text import msg
 from circiso.errors import CircisoError, LinkError
+from circiso.instruments.ports import Ports
+from circiso.instruments.roles import role_text
 from circiso.instruments.tape import Tape
 from circiso.instruments.visa_port import VisaPort
 from circiso.specs.equipment import Role
-
-
-def role_text(role: str) -> Text:
-    return {
-        "analyser": msg("analyser"),
-        "source": msg("signal source"),
-        "fixed_load": msg("fixed load"),
-        "sliding_load": msg("sliding load"),
-        "bias": msg("bias supply"),
-        "matrix": msg("switch matrix"),
-    }[role]
+from circiso.specs.setup import Setup
 
 
 class Link:
-    """Any failure closes the port, so that a late reply cannot answer the next query.
+    """The conversation with one instrument. Each exchange is recorded, and has a deadline.
 
-    `port` is not called in a replay.
+    Any failure raises BenchError and closes the port, so that a late reply cannot answer the next
+    query. The engine then reconnects and repeats the pair. In a replay no port is opened.
     """
 
     def __init__(
@@ -49,18 +43,23 @@ class Link:
         return bool(self._do("open", b"", lambda port, _: b"1" * port.open(), opens=False))
 
     def write(self, command: str) -> None:
+        """Send one line."""
         self.write_bytes(self._line(command))
 
     def write_bytes(self, data: bytes) -> None:
+        """Send these bytes, with no terminator."""
         self._do("write", data, _silent(lambda port: port.write(data)))
 
     def query(self, command: str, timeout_s: float | None = None) -> str:
+        """Send one line and return the line that answers it."""
         return _text(self._ask("query", command, VisaPort.read_line, timeout_s))
 
     def query_block(self, command: str, timeout_s: float | None = None) -> bytes:
+        """Send one line and return the data of the IEEE 488.2 block that answers it."""
         return self._ask("query block", command, VisaPort.read_block, timeout_s)
 
     def query_number(self, command: str, timeout_s: float | None = None) -> float:
+        """Send one line and return the finite number that answers it."""
         reply = self.query(command, timeout_s)
         try:
             number = float(reply)
@@ -71,10 +70,12 @@ class Link:
         return number
 
     def read_line(self, timeout_s: float | None = None) -> str:
+        """Return the next line, without its terminator."""
         tick = self._tape.check_stop
         return _text(self._do("read", b"", lambda port, by: port.read_line(by, tick), timeout_s))
 
     def read_bytes(self, count: int, timeout_s: float | None = None) -> bytes:
+        """Return exactly `count` bytes."""
         tick = self._tape.check_stop
         action = f"read {count}"
         return self._do(action, b"", lambda port, by: port.read_exactly(count, by, tick), timeout_s)
@@ -111,6 +112,7 @@ class Link:
         return LinkError("garbled_reply", text)
 
     def sleep(self, seconds: float) -> None:
+        """Wait. The operator's Stop ends the wait, and a replay skips it."""
         self._tape.sleep(seconds)
 
     def poll(self, timeout_s: float, interval_s: float = 0.005) -> Iterator[None]:
@@ -193,6 +195,19 @@ class Link:
             cause=" ".join(str(error).split()).rstrip(".") or type(error).__name__,
         )
         return LinkError("link_failed", text)
+
+
+def links_of(setup: Setup, ports: Ports, tape: Tape) -> Callable[[Role], Link]:
+    """Gives one run's link to each instrument of a set-up."""
+
+    @cache
+    def link(role: Role) -> Link:
+        remote, profile = setup.bench.remotes[role], setup.profiles[role]
+        termination = b"\r\n" if profile.link.write_termination == "CRLF" else b"\n"
+        port = partial(ports.get, role, remote, profile)
+        return Link(role, port, tape, remote.timeout_s, termination)
+
+    return link
 
 
 def _silent(act: Callable[[VisaPort], None]) -> Callable[[VisaPort, float], bytes]:

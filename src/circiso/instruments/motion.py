@@ -2,8 +2,8 @@
 
 from circiso.core.text import Text, msg
 from circiso.errors import BenchError
+from circiso.instruments.driver import Context
 from circiso.instruments.link import Link
-from circiso.instruments.roles import Context
 from circiso.specs.loads import SlidingLoad
 
 HOMING_TIMEOUT_S = 120.0

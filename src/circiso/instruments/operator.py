@@ -37,5 +37,7 @@ class Prompt:
 
 
 class Operator(Protocol):
+    """Whoever does what the engine asks: a person, a handler or the simulator."""
+
     def ask(self, prompt: Prompt) -> str:
         """Return once it is done. Raise KeyboardInterrupt to stop the run."""

@@ -11,8 +11,8 @@ from pydantic import AfterValidator
 from circiso.core.arrays import Real, real
 from circiso.core.text import msg
 from circiso.errors import BenchError, InputError
+from circiso.instruments.driver import Context, Identity
 from circiso.instruments.link import Link
-from circiso.instruments.roles import Context, Identity
 from circiso.specs.equipment import Role
 from circiso.specs.units import InvalidValueError
 

@@ -1,5 +1,6 @@
 """Record and replay. Whatever a run learns from outside passes through `Tape.exchange`."""
 
+import logging
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -9,6 +10,10 @@ from typing import Protocol
 from circiso.core.text import msg
 from circiso.errors import BenchError, CircisoError, LinkError
 from circiso.record.transcript import Chunk, Exchange
+
+# A logger under this one for each instrument, and one for the operator.
+_TRAFFIC = logging.getLogger("circiso.traffic")
+_SHOWN_BYTES = 200
 
 
 class Stopped(KeyboardInterrupt):
@@ -20,11 +25,15 @@ class TapeEnded(BaseException):
 
 
 class ReplayError(CircisoError):
+    """A replay did not repeat its record."""
+
     exit_status = 4
     code = "replay_differs"
 
 
 class Tape(Protocol):
+    """What stands between a run and the outside world: a Recorder, or in a replay a Player."""
+
     def exchange(self, channel: str, action: str, sent: bytes, act: Callable[[], bytes]) -> bytes:
         """Do `act` and record its outcome, or give back the recorded outcome."""
 
@@ -41,6 +50,8 @@ class Tape(Protocol):
 
 
 class Recorder:
+    """The tape of a live run. Setting `stop` ends the run at its next exchange or wait."""
+
     def __init__(self, stop: threading.Event | None = None) -> None:
         self._stop = stop or threading.Event()
         self._unstoppable = False
@@ -49,12 +60,19 @@ class Recorder:
 
     def exchange(self, channel: str, action: str, sent: bytes, act: Callable[[], bytes]) -> bytes:
         self.check_stop()
+        log = _TRAFFIC.getChild(channel) if _TRAFFIC.isEnabledFor(logging.DEBUG) else None
+        if log is not None:
+            log.debug("%s %r", action, sent[:_SHOWN_BYTES])
         try:
             received = act()
         except BenchError as error:
+            if log is not None:
+                log.debug("%s: %s", error.code, error)
             fault, retry = (error.code, error.text), isinstance(error, LinkError)
             self._exchanges.append(Exchange(channel, action, sent, b"", fault, retry))
             raise
+        if log is not None and received:
+            log.debug("reply of %d bytes: %r", len(received), received[:_SHOWN_BYTES])
         self._exchanges.append(Exchange(channel, action, sent, received))
         return received
 
@@ -83,6 +101,8 @@ class Recorder:
 
 
 class Player:
+    """The tape of a replay. It raises ReplayError at the first exchange that differs."""
+
     def __init__(self, exchanges: Sequence[Exchange], first_number: int = 1) -> None:
         self._exchanges = exchanges
         self._first_number = first_number

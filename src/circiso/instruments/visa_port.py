@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, redirect_stdout, suppress
 from typing import Any
 
+from circiso.instruments import pyvisa_internals
 from circiso.specs.profile import LinkSettings
 
 # How long a wait may go without looking at the stop request.
@@ -65,9 +66,7 @@ class VisaPort:
 
     def _tune_socket(self, resource: Any) -> None:
         # pyvisa-py refuses VI_ATTR_TCPIP_NODELAY, and Nagle's rule costs 40 ms a command.
-        session = getattr(resource.visalib, "sessions", {}).get(resource.session)
-        interface = getattr(session, "interface", None)
-        if isinstance(interface, socket.socket):
+        if (interface := pyvisa_internals.socket_of(resource)) is not None:
             interface.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             self._socket = interface
         else:
@@ -168,8 +167,7 @@ class VisaPort:
                 count = len(self._socket.recv(1 << 16, socket.MSG_PEEK))
                 if count == 0:
                     raise ConnectionResetError("the instrument closed the connection")
-                # pyvisa-py reads in 4096s and would keep any surplus from select's sight.
-                count = count if count < 4096 else count - count % 4096
+                count = pyvisa_internals.whole_reads(count)
         elif self._serial:
             until = time.monotonic() + wait_s
             while not (count := self._resource.bytes_in_buffer) and time.monotonic() < until:

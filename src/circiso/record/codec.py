@@ -1,35 +1,70 @@
-"""Records as compressed MessagePack. Reading one builds only the type asked for."""
+"""Records as compressed MessagePack or as JSON, by way of their stored types.
+
+Reading one builds only the type that was asked for.
+"""
 
 import zlib
-from typing import Any, TypeVar
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar, cast
 
 import msgspec
 import numpy as np
+
+from circiso.record import stored_types  # noqa: F401 (it registers them)
+from circiso.record.stored import from_stored, stored_type, to_stored
 
 T = TypeVar("T")
 
 MAX_UNPACKED_BYTES = 2_000_000_000
 _DTYPES = ("<f8", "<c16", "|u1")
+# How msgspec words a value that is none of a field's choices.
+_UNKNOWN_VALUE = "Invalid enum value"
 
 
 class DamagedError(ValueError):
     """The bytes are not a record of the type asked for."""
 
 
+class NewerError(ValueError):
+    """The record is whole, but holds a value that only a newer release knows."""
+
+
 def pack(value: object) -> bytes:
+    """A record, or plain data, as the bytes that are stored."""
     # Level 1: noisy doubles and digits gain little from more, and a lot has no time for it.
-    return zlib.compress(msgspec.msgpack.encode(value, enc_hook=_from_array), 1)
+    return zlib.compress(msgspec.msgpack.encode(to_stored(value), enc_hook=_from_array), 1)
 
 
 def unpack(data: bytes, kind: type[T]) -> T:
-    try:
+    """The reverse of `pack`. Raises DamagedError or NewerError."""
+    with _reading():
         inflater = zlib.decompressobj()
         raw = inflater.decompress(data, MAX_UNPACKED_BYTES)
         if not inflater.eof:
             raise DamagedError("cut short or too large")
-        return msgspec.msgpack.decode(raw, type=kind, dec_hook=_to_array)
-    except (zlib.error, msgspec.DecodeError, RecursionError, UnicodeError) as error:
-        raise DamagedError(str(error)) from None
+        stored = msgspec.msgpack.decode(raw, type=stored_type(kind), dec_hook=_to_array)
+        return cast("T", from_stored(stored))
+
+
+def to_json(value: object) -> str:
+    """A record that has no arrays, as the text that is stored."""
+    return msgspec.json.encode(to_stored(value), enc_hook=_from_array).decode()
+
+
+def from_json(text: str, kind: type[T]) -> T:
+    """The reverse of `to_json`. Raises DamagedError or NewerError."""
+    with _reading():
+        return cast("T", from_stored(msgspec.json.decode(text, type=stored_type(kind))))
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        yield
+    except (zlib.error, msgspec.DecodeError, RecursionError, UnicodeError, TypeError) as error:
+        newer = str(error).startswith(_UNKNOWN_VALUE)
+        raise (NewerError if newer else DamagedError)(str(error)) from None
 
 
 def _from_array(value: Any) -> Any:
@@ -42,5 +77,5 @@ def _from_array(value: Any) -> Any:
 def _to_array(_: type, value: Any) -> Any:
     dtype, shape, data = value
     if dtype not in _DTYPES:
-        raise ValueError(f"an array of {dtype}")
+        raise ValueError(f"{_UNKNOWN_VALUE} {dtype!r}")
     return np.frombuffer(data, dtype=dtype).reshape(shape)

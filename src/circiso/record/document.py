@@ -1,4 +1,4 @@
-"""The JSON that scripts rely on. Keys are only ever added."""
+"""The JSON that scripts rely on. `document_types` states its shape, and a test holds it to that."""
 
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -15,10 +15,12 @@ Document = dict[str, Any]
 
 
 def nullable(values: Real) -> list[float | None]:
+    """The values as a list, with None for NaN."""
     return [None if value != value else value for value in values.tolist()]
 
 
 def findings_document(findings: Iterable[Finding], language: Language) -> list[Document]:
+    """The JSON of findings, worded in this language."""
     return [
         {
             "code": finding.code,
@@ -31,6 +33,7 @@ def findings_document(findings: Iterable[Finding], language: Language) -> list[D
 
 
 def instruments_document(instruments: Iterable[InstrumentRecord]) -> list[Document]:
+    """The JSON of a run's equipment."""
     return [{**asdict(each), "verified_until": _iso(each.verified_until)} for each in instruments]
 
 
@@ -59,6 +62,7 @@ def summary_document(summary: RunSummary, withdrawn: bool) -> Document:
 
 
 def run_document(run: Run, language: Language = "en") -> Document:
+    """The JSON of a whole run."""
     document = summary_document(run.summary(), run.withdrawn)
     for head, pair, measured in zip(document["pairs"], run.pairs, run.measurements, strict=False):
         head |= _pair_body(pair, measured)

@@ -15,7 +15,7 @@ from circiso.record.run import WITHDRAWN, PairSummary, Run, RunSummary, exit_sta
 
 
 @dataclass(frozen=True)
-class Device:
+class DeviceHistory:
     """One serial with its runs that reached a verdict, oldest first."""
 
     serial: str
@@ -43,10 +43,12 @@ def run_with(remarks: Sequence[Finding], run: Run) -> Run:
 
 
 def runs_document(runs: Iterable[RunSummary], withdrawn: frozenset[str]) -> list[Document]:
+    """The JSON of runs without their arrays."""
     return [summary_document(run, run.id in withdrawn) for run in runs]
 
 
 def margin_db(run: RunSummary) -> float | None:
+    """Of the run's worst pair; None without a limit."""
     return None if run.worst is None else run.worst.deciding.margin_db
 
 
@@ -65,12 +67,12 @@ class LotRecord:
     under_way: frozenset[str] = frozenset()
 
     @cached_property
-    def devices(self) -> tuple[Device, ...]:
+    def devices(self) -> tuple[DeviceHistory, ...]:
         by_serial: dict[str, list[RunSummary]] = {}
         for run in self.runs:
             if run.counts and run.id not in self.withdrawn:
                 by_serial.setdefault(run.serial or run.id, []).append(run)
-        return tuple(Device(serial, tuple(runs)) for serial, runs in by_serial.items())
+        return tuple(DeviceHistory(serial, tuple(runs)) for serial, runs in by_serial.items())
 
     @cached_property
     def unjudged(self) -> tuple[RunSummary, ...]:

@@ -1,8 +1,4 @@
-"""The record of one device's measurement.
-
-These classes and those they hold are the stored format: a field may be added with a default,
-and never renamed or removed without a migration.
-"""
+"""The record of one device's measurement. `stored_types` says how it lies on disk."""
 
 import secrets
 from dataclasses import dataclass, field, replace
@@ -25,6 +21,7 @@ _EXIT_STATUS = {None: 0, Verdict.PASS: 0, Verdict.FAIL: 1, Verdict.INDETERMINATE
 
 
 def exit_status(verdict: Verdict | None) -> int:
+    """The program's exit status for a verdict."""
     return _EXIT_STATUS.get(verdict, 4)
 
 
@@ -34,6 +31,7 @@ def now() -> datetime:
 
 
 def new_run_id() -> str:
+    """The local time, and a random tail that keeps stations apart."""
     return f"{now():%Y%m%d-%H%M%S}-{secrets.token_hex(4)}"
 
 
@@ -58,6 +56,8 @@ class InstrumentRecord:
 
 @dataclass(frozen=True)
 class BiasRecord:
+    """The control current and voltage as last measured, and the soak before the sweeps."""
+
     current_a: float
     voltage_v: float
     soak_s: float
@@ -75,6 +75,8 @@ class Measurement:
 
 @dataclass(frozen=True)
 class PairSummary:
+    """A pair's result without its arrays."""
+
     pair: Pair
     verdict: Verdict | None
     marginal: bool
@@ -132,6 +134,8 @@ class RunSummary:
 
 @dataclass(frozen=True, eq=False)
 class Run:
+    """One device's measurement, from its header to its result."""
+
     conditions: Conditions
     id: str = field(default_factory=new_run_id)
     serial: str | None = None

@@ -9,6 +9,7 @@ from circiso.i18n import Language
 
 
 def verdict_text(verdict: Verdict | None) -> Text:
+    """The word for a verdict."""
     return {
         Verdict.PASS: msg("PASS"),
         Verdict.FAIL: msg("FAIL"),
@@ -19,6 +20,7 @@ def verdict_text(verdict: Verdict | None) -> Text:
 
 
 def severity_text(severity: Severity) -> Text:
+    """The word for a finding's severity."""
     return {
         Severity.NOTE: msg("note"),
         Severity.WARNING: msg("warning"),

@@ -46,6 +46,7 @@ class History:
 
 
 def device_report(run: Run, history: History, say: Wording) -> Report:
+    """What the report of one run says, in no format yet."""
     unfinished = [f for each in run.measurements for f in each.findings] * (run.result is None)
     blocks = [
         *_identity(run, history, say),

@@ -10,7 +10,7 @@ from circiso.core.findings import Finding
 from circiso.core.result import Verdict
 from circiso.core.statistics import Index
 from circiso.core.text import Text, frequency_text, joined, msg
-from circiso.record.lot import Device, LotRecord
+from circiso.record.lot import DeviceHistory, LotRecord
 from circiso.record.run import Run, RunSummary
 from circiso.record.words import rounded_margin, verdict_text
 from circiso.reports import lot_charts, sections
@@ -244,7 +244,7 @@ def _conclusion(lot: LotRecord, say: Wording) -> Conclusion:
     return Conclusion(Toned(words, tone), say.all(*lines))
 
 
-def remarks(device: Device, say: Wording) -> str:
+def remarks(device: DeviceHistory, say: Wording) -> str:
     final, found = device.final, []
     if len(device.runs) > 1:
         first = say.verdict(device.first).words

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from circiso.core.arrays import Real, real
-from circiso.core.statistics import histogram_edges_db
+from circiso.core.statistics import histogram_of
 from circiso.core.text import msg
 from circiso.record.lot import LotRecord
 from circiso.reports import canvas
@@ -37,8 +37,7 @@ def _margins_db(lot: LotRecord) -> Real:
 def histogram(lot: LotRecord, say: Wording, image_format: str) -> bytes:
     def draw(axes: Axes) -> None:
         axes.set_title(say(msg("Histogram of the margins")))
-        edges_db = histogram_edges_db(_margins_db(lot))
-        counts = np.histogram(_margins_db(lot), edges_db)[0]
+        counts, edges_db = histogram_of(_margins_db(lot))
         colours = [RED if edge_db < 0.0 else BLUE for edge_db in edges_db[:-1]]
         axes.bar(edges_db[:-1], counts, np.diff(edges_db), align="edge", color=colours, ec="white")
         axes.axvline(0.0, color=RED, label=say(msg("Limit")))

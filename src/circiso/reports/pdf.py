@@ -15,6 +15,7 @@ _PROBE = b"#set document(date: datetime(year: 2024, month: 1, day: 1))\n#sys.inp
 
 
 def pdf_bytes(report: Report) -> bytes:
+    """The report as a PDF."""
     data = json.dumps(_plain(report), ensure_ascii=False)
     # PDF/A forbids the box that stands for a missing glyph.
     missing = _missing(sorted(c for c in set(data) if c > "~"))

@@ -26,6 +26,7 @@ _HEADROOM_DB = 20.0
 
 
 def run_plot(run: Run, language: Language, image_format: str) -> bytes:
+    """All pairs of a run as one picture, in "png" or "svg"."""
     return pairs_plot(run, run.pairs, Wording(language), image_format)
 
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text, band_text, joined, msg
-from circiso.instruments.link import role_text
+from circiso.instruments.roles import role_text
 from circiso.record.run import Run, now
 from circiso.record.words import severity_text
 from circiso.reports.layout import (

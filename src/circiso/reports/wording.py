@@ -33,6 +33,8 @@ def each_once(words: Iterable[str | None], separator: str = "; ") -> str:
 
 @dataclass(frozen=True)
 class Wording:
+    """Renders messages, numbers, dates and verdicts in one language."""
+
     language: Language
 
     def __call__(self, text: Text) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from circiso.core.arrays import Complex, Real
 
 # Frequencies to an array of 3×3 S-matrices.
-Device = Callable[[Real], Complex]
+DeviceModel = Callable[[Real], Complex]
 
 _TURN = np.exp(2j * np.pi / 3.0)
 # The junction's in-phase and two rotating excitations.
@@ -15,7 +15,7 @@ _MODES = np.array([[1, 1, 1], [1, _TURN, _TURN**2], [1, _TURN**2, _TURN]]) / np.
 _PASS = 10.0 ** (-0.25 / 20.0)
 
 
-def tabulated(known_hz: Real, s: Complex) -> Device:
+def tabulated(known_hz: Real, s: Complex) -> DeviceModel:
     """Linear between the points, and constant beyond them."""
 
     def at(frequency_hz: Real) -> Complex:
@@ -28,7 +28,7 @@ def tabulated(known_hz: Real, s: Complex) -> Device:
 
 def y_junction(
     band_hz: tuple[float, float], isolation_db: float, chance: np.random.Generator
-) -> Device:
+) -> DeviceModel:
     """A passive junction that circulates 1→2→3→1, with this isolation at the band's edges.
 
     Its three modes reflect 120° apart at mid-band and drift from that towards the edges.
@@ -53,12 +53,12 @@ def y_junction(
     return at
 
 
-def reversed_device(device: Device) -> Device:
+def reversed_device(device: DeviceModel) -> DeviceModel:
     """With its magnet turned over."""
     return lambda frequency_hz: device(frequency_hz).transpose(0, 2, 1)
 
 
-def demagnetised(device: Device) -> Device:
+def demagnetised(device: DeviceModel) -> DeviceModel:
     """Reciprocal: it splits the power and isolates nothing."""
 
     def at(frequency_hz: Real) -> Complex:

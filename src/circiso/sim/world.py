@@ -12,7 +12,7 @@ import numpy as np
 from circiso.core.arrays import Complex, Real, real
 from circiso.instruments.operator import Termination
 from circiso.sim import device as devices
-from circiso.sim.device import Device
+from circiso.sim.device import DeviceModel
 from circiso.sim.faults import Faults
 from circiso.sim.flaws import Flaws
 from circiso.sim.loads import Loads
@@ -49,7 +49,7 @@ class Wiring:
 class World:
     """Hold `lock` to touch it. `hazards` lists what was done that the standard forbids."""
 
-    def __init__(self, bench: Bench, product: Product, device: Device | None = None) -> None:
+    def __init__(self, bench: Bench, product: Product, device: DeviceModel | None = None) -> None:
         self.bench, self.product, self.simulation = bench, product, bench.simulation
         self.lock = threading.RLock()
         self.faults = Faults(self.simulation.faults)
@@ -167,7 +167,7 @@ class World:
         first = self.product.states[0].circulation if self.product.states else None
         return _sense(first or self.product.circulation)
 
-    def _make_device(self, serial: str) -> Device:
+    def _make_device(self, serial: str) -> DeviceModel:
         if self._given_device is not None:
             return self._given_device
         chance = np.random.default_rng([self.simulation.seed, 2, zlib.crc32(serial.encode())])

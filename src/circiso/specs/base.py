@@ -15,6 +15,8 @@ MAX_LABEL_LENGTH = 200
 
 
 class Spec(BaseModel):
+    """A section of a spec file. It is frozen, and refuses keys that it does not know."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
     def snapshot(self) -> dict[str, Any]:
@@ -42,6 +44,7 @@ def keys_of(model: type[BaseModel]) -> list[str]:
 
 
 def validate(model: type[SpecT], data: Any, document: Document, under: Place = ()) -> SpecT:
+    """The data as this model. Raises InputError with the place of each problem."""
     try:
         return model.model_validate(data)
     except ValidationError as error:

@@ -1,5 +1,6 @@
 """The bench file: the instruments and loads of one station."""
 
+from collections.abc import Iterator
 from typing import Self
 
 from pydantic import Field, model_validator
@@ -15,6 +16,8 @@ from circiso.specs.units import InvalidValueError, Seconds
 
 
 class Bench(Spec):
+    """The instruments, loads and adapters of one station."""
+
     name: Label = "bench"
     # Who signs the reports.
     laboratory: Label | None = None
@@ -33,14 +36,8 @@ class Bench(Spec):
 
     @property
     def remotes(self) -> dict[Role, Remote]:
-        every: dict[Role, Remote | None] = {
-            "analyser": self.analyser,
-            "source": self.analyser.source,
-            "sliding_load": self.sliding_load,
-            "bias": self.bias,
-            "matrix": self.matrix,
-        }
-        return {role: remote for role, remote in every.items() if remote is not None}
+        """The instruments by role: each section that has a driver, and any such section in it."""
+        return dict(_remotes_in(self))
 
     @property
     def paths(self) -> tuple[Adapters | Matrix, ...]:
@@ -62,3 +59,10 @@ class Bench(Spec):
                 text = msg("{role}: a bench is either all simulated or all real", role=role)
                 raise InvalidValueError(text)
         return self
+
+
+def _remotes_in(spec: Spec) -> Iterator[tuple[Role, Remote]]:
+    for key, section in spec:
+        if isinstance(section, Remote):
+            yield key, section
+            yield from _remotes_in(section)

@@ -78,6 +78,7 @@ class Characterization(_Head, frozen=True, kw_only=True):
 
 
 def read_characterization(path: Path) -> Characterization:
+    """Raises InputError for a file that is damaged, foreign or of a newer release."""
     text = read_text(path, _MAX_BYTES)
     try:
         head = msgspec.json.decode(text, type=_Head)

@@ -17,6 +17,8 @@ Channel = Annotated[int, Field(ge=0, le=99_999)]
 
 
 class Bias(Remote):
+    """The supply of a controlled device, and the most that it may give."""
+
     channel: int = Field(default=1, ge=1, le=9)
     # The supply's limit on the quantity that the state does not set.
     max_voltage_v: Volts = Field(alias="max_voltage", gt=0.0)
@@ -32,6 +34,8 @@ class Route(Spec):
 
 
 class Matrix(Remote):
+    """A switch matrix: its routes, and what its paths reflect and lose."""
+
     routes: tuple[Route, ...] = Field(min_length=1)
     # The channels that join the analyser to itself, for a scalar bench's calibration.
     through: tuple[Channel, ...] = ()

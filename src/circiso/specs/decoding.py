@@ -16,6 +16,7 @@ _MARKS = (
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
+    """A file's content. Raises InputError if it cannot be read or is too large."""
     try:
         data = b""
         size = path.stat().st_size
@@ -61,4 +62,5 @@ def _mostly_sound(text: str) -> bool:
 
 
 def read_text(path: Path, max_bytes: int) -> str:
+    """A text file's content, in whichever encoding it was saved."""
     return decode(read_bytes(path, max_bytes), str(path))[0]

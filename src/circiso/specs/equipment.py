@@ -1,18 +1,19 @@
 """What every piece of a bench has in common."""
 
-from typing import Literal
-
 from pydantic import Field
 
 from circiso.specs.base import Label, Spec
 from circiso.specs.units import Date, Seconds
 
-Role = Literal["analyser", "source", "sliding_load", "bias", "matrix"]
+# The key of an instrument in the bench file, such as "analyser". `instruments.roles` has them all.
+Role = str
 SIMULATED = "sim"
 MANUAL = "manual"
 
 
 class Equipment(Spec):
+    """An instrument or a load, with what the report says of it."""
+
     name: Label | None = None
     serial: Label | None = None
     verified_until: Date | None = None

@@ -28,10 +28,12 @@ _FOLDERS: dict[type, str] = {
 
 
 def bundled(model: type) -> dict[str, Path]:
+    """The files of this kind that ship with circiso, by name."""
     return {path.stem: path for path in sorted((DATA / _FOLDERS[model]).glob("*.yaml"))}
 
 
 def locate(model: type, reference: Reference) -> Path:
+    """The file that a path or a bundled name stands for."""
     if os.path.isfile(reference):
         return Path(reference)
     names = bundled(model)
@@ -46,6 +48,7 @@ def locate(model: type, reference: Reference) -> Path:
 
 
 def read(model: type[SpecT], path: Path) -> tuple[SpecT, Document]:
+    """A spec file as its model, and the document that knows its lines."""
     text = read_text(path, yaml_document.MAX_BYTES)
     document = yaml_document.parse(text, str(path), keys_of(model))
     spec = validate(model, document.data, document)
@@ -55,4 +58,5 @@ def read(model: type[SpecT], path: Path) -> tuple[SpecT, Document]:
 
 
 def load(model: type[SpecT], reference: Reference) -> SpecT:
+    """A spec file, given by path or by bundled name, as its model."""
     return read(model, locate(model, reference))[0]

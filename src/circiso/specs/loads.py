@@ -22,6 +22,8 @@ class FixedLoad(Equipment):
 
 
 class SlidingLoad(Remote):
+    """The sliding short behind its pad, and the stage that moves it."""
+
     # Of the rotating part: an upper bound, and its value where that was measured.
     vswr: Vswr = Field(gt=1.0)
     measured_vswr: Vswr | None = Field(default=None, gt=1.0)

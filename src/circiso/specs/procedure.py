@@ -16,6 +16,8 @@ def _method(value: Any) -> Any:
 
 
 class Procedure(Spec):
+    """The method, the sweep and the positions of the short."""
+
     name: Label | None = None
     method: Annotated[Method, BeforeValidator(_method)]
     points: int = Field(default=201, ge=2, le=200_001)

@@ -53,6 +53,8 @@ class SubBand(Spec):
 
 
 class OwnClimate(Spec):
+    """The ranges that a product sets in place of those of 4.1.1."""
+
     temperature_c: Span[Celsius] | None = Field(default=None, alias="temperature")
     humidity_percent: Span[Percent] | None = Field(default=None, alias="humidity")
     pressure_kpa: Span[Kilopascals] | None = Field(default=None, alias="pressure")
@@ -117,6 +119,8 @@ class State(Level):
 
 
 class Product(Spec):
+    """One type of device: its band, its limits and how it is judged."""
+
     name: Label
     # The designation of the product spec, for the report.
     spec: Label | None = None

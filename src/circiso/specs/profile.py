@@ -21,10 +21,12 @@ def _pattern(pattern: str) -> str:
 
 
 Pattern = Annotated[str, AfterValidator(_pattern)]
-ModuleName = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$")]
+ModuleName = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$")]
 
 
 class LinkSettings(Spec):
+    """How lines end, and a serial port's settings."""
+
     write_termination: Literal["LF", "CRLF"] = "LF"
     baud: int = 9600
     stop_bits: int = Field(default=1, ge=1, le=2)
@@ -37,9 +39,12 @@ class Evidence(Spec):
 
 
 class Profile(Spec):
+    """One instrument family: the protocol that drives it, and the commands that this sends."""
+
     role: Role
     title: Label
     # The modules of circiso.instruments.drivers and circiso.sim.instruments that serve it.
+    # A protocol may also be the name of a plug-in.
     protocol: ModuleName
     simulator: ModuleName | None = None
     # An analyser's default sweeper or generator.

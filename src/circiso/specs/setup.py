@@ -7,7 +7,7 @@ from typing import Any
 
 from circiso.core.text import msg
 from circiso.errors import InputError
-from circiso.specs import loading
+from circiso.specs import loading, plugins
 from circiso.specs.base import validate
 from circiso.specs.bench import Bench
 from circiso.specs.characterization import Characterization, read_characterization
@@ -22,6 +22,8 @@ from circiso.specs.yaml_document import MAX_BYTES, Document, Place
 
 @dataclass(frozen=True)
 class Setup:
+    """All that a run is made from: the three spec files, and what the bench file names."""
+
     procedure: Procedure
     bench: Bench
     product: Product
@@ -53,7 +55,7 @@ class Setup:
 def load_setup(
     procedure: Reference, bench: Reference, product: Reference, *, characterized: bool = True
 ) -> Setup:
-    """Without `characterized`, the file that the bench names need not exist yet."""
+    """Read the three spec files. Without `characterized`, the loads' file need not exist yet."""
     loaded_bench, profiles = load_bench(bench)
     specs = loading.load(Procedure, procedure), loaded_bench, loading.load(Product, product)
     if loaded_bench.characterization is None or not characterized:
@@ -63,6 +65,7 @@ def load_setup(
 
 
 def load_bench(reference: Reference) -> tuple[Bench, dict[Role, Profile]]:
+    """The bench, and the profile of each of its instruments that has one."""
     path = loading.locate(Bench, reference)
     bench, document = loading.read(Bench, path)
     profiles: dict[Role, Profile] = {}
@@ -98,7 +101,7 @@ def _with_source(bench: Bench, profile: Profile, document: Document) -> Bench:
 
 
 def _profile(role: Role, remote: Remote, folder: Path, document: Document) -> Profile:
-    """A profile beside the bench file comes before a bundled one of the same name."""
+    """A profile beside the bench file comes before a bundled one, and that before a plug-in."""
     place: Place = ("analyser", "source", "driver") if role == "source" else (role, "driver")
     name, shipped = remote.driver, loading.bundled(Profile)
     own = [folder / name, folder / f"{name}.yaml", folder / "drivers" / f"{name}.yaml"]
@@ -109,7 +112,10 @@ def _profile(role: Role, remote: Remote, folder: Path, document: Document) -> Pr
             profile = loading.read(Profile, path)[0]
             if profile.role == role:
                 return profile
+    if name not in shipped and (offered := plugins.profile_of(name)) and offered.role == role:
+        return offered
     names = [key for key, path in shipped.items() if loading.read(Profile, path)[0].role == role]
+    names += [key for key in plugins.names() if key != name]
     problem = msg(
         "“{name}” is neither a profile beside this file nor one of: {names}.",
         name=name,

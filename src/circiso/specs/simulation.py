@@ -41,6 +41,8 @@ def _named(value: Any) -> Any:
 
 
 class Simulation(Spec):
+    """How a bench with `address: sim` behaves."""
+
     seed: int = Field(default=1, ge=0)
     # An ordinary bench: joints, loads and analyser as far off as the bench file allows.
     imperfect: bool = False

@@ -25,6 +25,8 @@ Place = tuple[str | int, ...]
 
 @dataclass
 class Document:
+    """A parsed YAML file that knows the line of each value."""
+
     name: str
     data: Any = None
     lines: dict[Place, int] = field(default_factory=dict)
@@ -41,6 +43,7 @@ class Document:
 
 
 def at_line(file: object, line: int, problem: Text) -> Text:
+    """The problem, led by the file and the line."""
     return msg("{file}, line {line}: {problem}", file=file, line=line, problem=problem)
 
 

@@ -1,5 +1,6 @@
 """The connection to a store: opening, migrating, and database errors in plain words."""
 
+import logging
 import os
 import re
 import threading
@@ -11,10 +12,11 @@ from typing import Any
 import sqlalchemy as sa
 
 from circiso.core.text import Text, msg
-from circiso.errors import StoreError
-from circiso.record.codec import DamagedError
+from circiso.errors import StoreError, newer_release
+from circiso.record.codec import DamagedError, NewerError
 from circiso.store import schema
 
+_log = logging.getLogger(__name__)
 _MIGRATION_LOCK = 0x63697263
 _POSTGRESQL = ("postgresql", "postgres")
 # Alembic keeps its context in globals.
@@ -42,6 +44,7 @@ class Database:
         self.name = str(self.path or shown)
         passwords = (url.password, url.query.get("password"), url.query.get("sslpassword"))
         self._secrets = [str(each) for each in passwords if each]
+        _log.info("Opening the store %s", self.name)
         with self.worded_errors():
             self.engine = _postgresql(url) if self.path is None else _sqlite(self.path, create)
         try:
@@ -68,6 +71,8 @@ class Database:
     def worded_errors(self) -> Iterator[None]:
         try:
             yield
+        except NewerError as error:
+            raise StoreError(newer_release(self.name, error)) from None
         except (sa.exc.SQLAlchemyError, OSError, UnicodeError, DamagedError) as error:
             raise StoreError(self._worded(getattr(error, "orig", None) or error)) from None
 
@@ -123,6 +128,7 @@ class Database:
             if not self._is_current(connection):
                 settings = config.Config(attributes={"connection": connection})
                 settings.set_main_option("script_location", "circiso.store:migrations")
+                _log.info("Bringing %s to format %s", self.name, schema.REVISIONS[-1])
                 command.upgrade(settings, "head")
 
     def _is_current(self, connection: sa.Connection) -> bool:
@@ -137,6 +143,7 @@ class Database:
 
 
 def is_url(location: str) -> bool:
+    """Whether this names a server, or was meant to, and not a file."""
     return "://" in location or _MISTYPED_URL.search(location) is not None
 
 

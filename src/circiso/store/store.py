@@ -1,5 +1,6 @@
 """Writing and reading runs. Rows are only ever added."""
 
+import logging
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
@@ -7,7 +8,6 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Self, TypeVar
 
-import msgspec
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
@@ -15,18 +15,22 @@ from circiso.core.findings import Finding
 from circiso.core.result import Result
 from circiso.core.text import msg
 from circiso.errors import InputError
-from circiso.record.codec import DamagedError, pack, unpack
+from circiso.record import stored_types
+from circiso.record.codec import from_json, pack, to_json, unpack
 from circiso.record.lot import LotRecord, run_with
 from circiso.record.run import Measurement, Run, RunSummary
+from circiso.record.stored import Stored, stores
 from circiso.record.transcript import Chunk
 from circiso.store import claims
 from circiso.store.database import Database
+from circiso.store.facts import SIMULATED, Fact
 from circiso.store.schema import lot_facts, measurements, remarks, results, runs
 
 T = TypeVar("T")
 Location = str | os.PathLike[str]
 
 DEFAULT_LOCATION = "circiso.db"
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -36,8 +40,15 @@ class _Ending:
     closing_findings: tuple[Finding, ...]
 
 
+@stores(_Ending)
+class _StoredEnding(Stored):
+    result: stored_types.Result | None
+    finished_at: datetime | None
+    closing_findings: tuple[stored_types.Finding, ...]
+
+
 class Store:
-    """Safe to share between threads."""
+    """An open SQLite file or PostgreSQL database of runs. Safe to share between threads."""
 
     def __init__(self, location: Location = DEFAULT_LOCATION, *, create: bool = True) -> None:
         self._database = Database(location, create=create)
@@ -128,7 +139,8 @@ class Store:
         if serial_contains is not None:
             query = query.where(runs.c.serial.icontains(serial_contains, autoescape=True))
         with self._database.reading() as connection:
-            return list(_summaries(connection.scalars(query.limit(last)).all()[::-1]))
+            rows = connection.scalars(query.limit(last)).all()
+            return [from_json(row, RunSummary) for row in reversed(rows)]
 
     def lots(self) -> list[str]:
         """Newest first."""
@@ -157,18 +169,21 @@ class Store:
                 sa.insert(remarks), [{"lot": lot, "run": None, "finding": pack(finding)}, *rows]
             )
 
-    def fact(self, lot: str, name: str, kind: type[T]) -> T | None:
+    def fact(self, lot: str, fact: Fact[T]) -> T | None:
+        """None if it is not set."""
         with self._database.reading() as connection:
-            blob = connection.scalar(sa.select(lot_facts.c.value).where(*_fact(lot, name)))
-            return None if blob is None else unpack(blob, kind)
+            blob = connection.scalar(sa.select(lot_facts.c.value).where(*_fact(lot, fact.name)))
+            return None if blob is None else unpack(blob, fact.kind)
 
-    def set_fact(self, lot: str, name: str, value: object, *, keep_first: bool = False) -> None:
-        """None removes it."""
+    def set_fact(
+        self, lot: str, fact: Fact[T], value: T | None, *, keep_first: bool = False
+    ) -> None:
+        """None removes it. With `keep_first`, a value that is there already stays."""
         with self._database.writing() as connection:
             if not keep_first:
-                connection.execute(sa.delete(lot_facts).where(*_fact(lot, name)))
+                connection.execute(sa.delete(lot_facts).where(*_fact(lot, fact.name)))
             if value is not None:
-                self._keep_first(connection, lot, name, value)
+                self._keep_first(connection, lot, fact.name, value)
 
     def claim(self, lot: str, serial: str) -> AbstractContextManager[bool]:
         return claims.claim(self._database, lot, serial)
@@ -185,8 +200,8 @@ class Store:
         unreached = remote and not run.simulated and not any(each.identity for each in remote)
         if run.lot is None or unreached:
             return
-        self._keep_first(connection, run.lot, "simulated", run.simulated)
-        first = sa.select(lot_facts.c.value).where(*_fact(run.lot, "simulated"))
+        self._keep_first(connection, run.lot, SIMULATED.name, run.simulated)
+        first = sa.select(lot_facts.c.value).where(*_fact(run.lot, SIMULATED.name))
         if unpack(connection.execute(first).scalar_one(), bool) != run.simulated:
             text = msg(
                 "Lot {lot} would hold both simulated and real runs. Use another lot name.",
@@ -205,14 +220,7 @@ def _remarks(connection: sa.Connection, *which: sa.ColumnElement[bool]) -> list[
 
 
 def _summary(run: Run) -> str:
-    return msgspec.json.encode(run.summary()).decode()
-
-
-def _summaries(rows: Sequence[str]) -> Iterator[RunSummary]:
-    try:
-        yield from (msgspec.json.decode(row, type=RunSummary) for row in rows)
-    except (msgspec.DecodeError, TypeError) as error:
-        raise DamagedError(str(error)) from None
+    return to_json(run.summary())
 
 
 def _of_measurements(
@@ -244,3 +252,4 @@ def _insert_result(connection: sa.Connection, run: Run, chunk: Chunk | None) -> 
         "transcript": chunk and pack(chunk),
     }
     connection.execute(sa.insert(results), row)
+    _log.info("Storing the result of run %s, device %s: %s", run.id, run.serial, run.verdict)

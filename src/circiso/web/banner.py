@@ -31,7 +31,7 @@ def banner(kit: Kit, view: View, headline: Headline) -> None:
             kit.text(headline.detail, "detail")
         if view.device.serial:
             with box("device"):
-                kit.text(msg("Serial"), "caption")
+                kit.text(msg("Reference") if view.device.is_reference else msg("Serial"), "caption")
                 kit.text(view.device.serial, "serial" + " long" * (len(view.device.serial) > 14))
                 if run := view.device.run:
                     marks = [kit.moment(run.finished_at or run.started_at)]

@@ -3,22 +3,27 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
 from circiso.app import values
+from circiso.app.handler import Handler
 from circiso.core.text import Text, band_text, joined, msg, verbatim
+from circiso.engine.reference import Reference
 from circiso.engine.session import Shift
 from circiso.errors import InputError
 from circiso.record.run import now
+from circiso.record.stored import Stored, stores
 from circiso.specs import loading
 from circiso.specs.base import SpecT
 from circiso.specs.bench import Bench
 from circiso.specs.decoding import read_text
 from circiso.specs.procedure import Procedure
 from circiso.specs.product import Product
+from circiso.specs.units import NUMBER
 from circiso.specs.yaml_document import MAX_BYTES
+from circiso.store.facts import Fact
 from circiso.store.store import Store
 
 # After this long the name and the climate are someone else's and another day's.
@@ -34,11 +39,12 @@ class Settings:
     bench: str
     folders: Sequence[Path] = ()
     dut: Path | None = None
+    handler: Handler | None = None
 
 
 @dataclass(frozen=True)
-class Choices:
-    """The form as it was typed. It is stored: add fields with defaults, and rename none."""
+class ShiftForm:
+    """The form that begins a shift, as it was typed."""
 
     product: str = ""
     procedure: str = ""
@@ -49,13 +55,26 @@ class Choices:
     pressure: str = ""
     # None once the shift has been ended.
     begun_at: datetime | None = None
+    reference: str = ""
+    reference_every: str = ""
+    max_drift: str = ""
 
     @property
     def current(self) -> bool:
         return self.begun_at is not None and timedelta() <= now() - self.begun_at < SHIFT_LENGTH
 
-    def for_next_shift(self) -> "Choices":
-        return Choices(self.product, self.procedure, self.lot)
+    def for_next_shift(self) -> "ShiftForm":
+        """Without what belongs to one person and one day."""
+        return replace(self, operator="", temperature="", humidity="", pressure="", begun_at=None)
+
+    def reference_device(self) -> Reference | None:
+        """Raises InputError for a value that cannot be used."""
+        if not self.reference.strip():
+            return None
+        every = self.reference_every.strip() or Reference.every
+        drift_db = self.max_drift.strip() or Reference.max_drift_db
+        every = int(values.ranged("--reference-every", NUMBER.parse, every, 1, 1e6))
+        return Reference(self.reference, every, values.decibels("--max-drift", drift_db))
 
     def shift(self) -> Shift:
         if not all(
@@ -66,16 +85,35 @@ class Choices:
         return Shift(self.operator, values.climate(*air), self.lot)
 
 
-def recall(store: Store, station: str) -> Choices:
-    return store.fact(_NO_LOT, f"shift {station}", Choices) or Choices()
+@stores(ShiftForm)
+class _StoredForm(Stored):
+    product: str
+    procedure: str
+    lot: str
+    operator: str
+    temperature: str
+    humidity: str
+    pressure: str
+    begun_at: datetime | None
+    reference: str = ""
+    reference_every: str = ""
+    max_drift: str = ""
 
 
-def remember(store: Store, station: str, choices: Choices) -> None:
-    store.set_fact(_NO_LOT, f"shift {station}", choices)
+def _form_fact(station: str) -> Fact[ShiftForm]:
+    return Fact(f"shift {station}", ShiftForm)
+
+
+def recall(store: Store, station: str) -> ShiftForm:
+    return store.fact(_NO_LOT, _form_fact(station)) or ShiftForm()
+
+
+def remember(store: Store, station: str, choices: ShiftForm) -> None:
+    store.set_fact(_NO_LOT, _form_fact(station), choices)
 
 
 @dataclass(frozen=True)
-class Offer:
+class SpecChoice:
     """`reference` is a bundled name, or the full path of one of the user's `own` files."""
 
     reference: str
@@ -83,11 +121,11 @@ class Offer:
     own: bool
 
 
-def products(settings: Settings) -> list[Offer]:
+def products(settings: Settings) -> list[SpecChoice]:
     return list(_offers(settings, Product, "band|min_isolation|sub_bands", product_text))
 
 
-def procedures(settings: Settings) -> list[Offer]:
+def procedures(settings: Settings) -> list[SpecChoice]:
     return list(_offers(settings, Procedure, "method|search", procedure_text))
 
 
@@ -107,7 +145,7 @@ def procedure_text(procedure: Procedure) -> Text:
 
 def _offers(
     settings: Settings, model: type[SpecT], keys: str, describe: Callable[[SpecT], Text]
-) -> Iterator[Offer]:
+) -> Iterator[SpecChoice]:
     own = {str(path): path for path in _files(settings) if _has_key(path, keys)}
     for reference, path in (own | loading.bundled(model)).items():
         try:
@@ -116,7 +154,7 @@ def _offers(
             # Still offered: choosing it shows what is wrong, where hiding it would not.
             title = msg("has an error")
         name = verbatim(f"({path.name if reference in own else reference})")
-        yield Offer(reference, joined([title, name], " "), reference in own)
+        yield SpecChoice(reference, joined([title, name], " "), reference in own)
 
 
 def _files(settings: Settings) -> Iterator[Path]:

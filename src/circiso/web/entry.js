@@ -91,7 +91,7 @@ export default {
     },
     send(text) {
       // socket.io would keep it and deliver it later, when the operator has walked away.
-      if (window.socket?.connected) this.$emit("entered", this.step, text);
+      if (window.circiso.connected()) this.$emit("entered", this.step, text);
     },
   },
 };

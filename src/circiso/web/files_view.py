@@ -10,13 +10,14 @@ from pathlib import Path, PureWindowsPath
 from nicegui import events, ui
 
 from circiso.app.analyze import AnalyzeOptions, analyze_files
+from circiso.app.lot import add_runs
 from circiso.app.output import write_file
 from circiso.core.text import Text, msg
 from circiso.errors import CircisoError, InputError
 from circiso.record.run import Run
 from circiso.store.store import Store
 from circiso.web import choices
-from circiso.web.desk import Desk
+from circiso.web.controller import StationController
 from circiso.web.guard import MAX_UPLOAD_BYTES
 from circiso.web.kit import Kit, Region, box
 from circiso.web.run_view import run_view
@@ -26,7 +27,7 @@ from circiso.web.tables import runs_table
 Dropped = tuple[str, bytes]
 
 
-def files_view(kit: Kit, desk: Desk) -> None:
+def files_view(kit: Kit, controller: StationController) -> None:
     dropped: list[Dropped] = []
 
     async def receive(event: events.MultiUploadEventArguments) -> None:
@@ -53,12 +54,14 @@ def files_view(kit: Kit, desk: Desk) -> None:
         options = replace(given, ports=ports, **typed)  # type: ignore[arg-type]
         result.show(object(), lambda: kit.text(msg("Working…"), "card"))
         try:
-            runs = await asyncio.to_thread(analyse_dropped, list(dropped), options, desk.store)
+            runs = await asyncio.to_thread(
+                analyse_dropped, list(dropped), options, controller.store
+            )
         except CircisoError as error:
             findings = error.findings
             result.show(object(), lambda: kit.findings(findings))
         else:
-            result.show(object(), lambda: _show(kit, desk.store, runs))
+            result.show(object(), lambda: _show(kit, controller.store, runs))
         result.element.run_method("scrollIntoView")
 
     with box("columns files"):
@@ -79,7 +82,7 @@ def files_view(kit: Kit, desk: Desk) -> None:
                 kit.button(msg("Clear"), clear)
         with kit.card(msg("How they were measured")):
             offers = {
-                offer.reference: kit(offer.title) for offer in choices.products(desk.settings)
+                offer.reference: kit(offer.title) for offer in choices.products(controller.settings)
             }
             product = kit.choice(msg("Product"), {"": "—", **offers}, "")
             methods = {n: kit(msg("Method {method}", method=n)) for n in (1, 2)}
@@ -140,8 +143,7 @@ def analyse_dropped(files: Sequence[Dropped], options: AnalyzeOptions, store: St
         except InputError as error:
             raise InputError(_without(prefix, error.text)) from None
     runs = [replace(run, sources=tuple(_without(prefix, s) for s in run.sources)) for run in runs]
-    for run in runs:
-        store.add(run)
+    add_runs(runs, store)
     return runs
 
 

@@ -1,6 +1,5 @@
 """What every view has: the way to the others, the state of RF, Stop, and the lost-link cover."""
 
-import json
 from collections.abc import Callable
 from pathlib import Path
 
@@ -8,7 +7,8 @@ from nicegui import ui
 
 from circiso.core.text import Text, msg
 from circiso.i18n import Language
-from circiso.web.desk import Desk
+from circiso.web import nicegui_internals
+from circiso.web.controller import StationController
 from circiso.web.kit import Kit, Region, box
 from circiso.web.state import Phase, Rf, View
 
@@ -21,13 +21,13 @@ addEventListener("keydown", (event) => {
   if (event.key === "Escape" && !event.repeat && !document.querySelector(".q-menu"))
     document.querySelector(".stop")?.click();
 }, true);
-addEventListener("load", () => window.socket?.io.reconnectionDelayMax(1000));
 </script>"""
 
 
-def frame(kit: Kit, desk: Desk, here: str) -> ui.element:
+def frame(kit: Kit, controller: StationController, here: str) -> ui.element:
     """Returns the element that the view goes into."""
-    ui.add_head_html(f"<style>{_STYLE}</style>{_SCRIPT}{_lost_link_style(kit)}")
+    ui.add_head_html(f"<style>{_STYLE}</style>{_SCRIPT}")
+    ui.add_head_html(nicegui_internals.SCRIPT + _lost_link_style(kit))
     ui.colors(primary="#1b5fb0")
     views = {
         "/": msg("Station"),
@@ -44,7 +44,7 @@ def frame(kit: Kit, desk: Desk, here: str) -> ui.element:
                 kit.link(title, path, "here" if path == here else "")
         status = Region("status")
         kit.text(other.upper(), "language", "button").on("click", js_handler=switch)
-        with kit.button(msg("STOP"), desk.stop, "stop"):
+        with kit.button(msg("STOP"), controller.stop, "stop"):
             kit.text("Esc", tag="kbd")
 
     def show(view: View) -> None:
@@ -59,17 +59,17 @@ def frame(kit: Kit, desk: Desk, here: str) -> ui.element:
 
         status.show((view.rf, waits, view.simulated), build)
 
-    follow(desk, show)
+    follow(controller, show)
     return box("view", "main")
 
 
-def follow(desk: Desk, show: Callable[[View], None]) -> None:
+def follow(controller: StationController, show: Callable[[View], None]) -> None:
     """Show the station now, and again whenever it has changed."""
     shown = None
 
     def poll() -> None:
         nonlocal shown
-        if (view := desk.view) is not shown:
+        if (view := controller.view) is not shown:
             show(view)
             shown = view
 
@@ -88,15 +88,8 @@ def _rf_text(rf: Rf) -> Text:
 
 
 def _lost_link_style(kit: Kit) -> str:
-    """Words for NiceGUI's own notice, which the style sheet spreads over the whole page."""
-    title, advice = (
-        json.dumps(kit(words), ensure_ascii=False)
-        for words in (
-            msg("No connection to the station"),
-            msg(
-                "RF may be on, and Stop does not work from here. Check that circiso serve is "
-                "running. This page comes back by itself."
-            ),
-        )
+    advice = msg(
+        "RF may be on, and Stop does not work from here. Check that circiso serve is running. "
+        "This page comes back by itself."
     )
-    return f"<style>#popup::before {{content: {title}}} #popup::after {{content: {advice}}}</style>"
+    return nicegui_internals.style(kit(msg("No connection to the station")), kit(advice))

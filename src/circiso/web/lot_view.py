@@ -1,13 +1,13 @@
 """A lot for the engineer: yield, the margins' histogram and their control chart."""
 
 from collections import Counter
+from itertools import pairwise
 
-import numpy as np
 from nicegui import ui
 
 from circiso.core.arrays import real
 from circiso.core.result import Verdict
-from circiso.core.statistics import Index
+from circiso.core.statistics import Index, histogram_of
 from circiso.core.text import msg
 from circiso.record.lot import LotRecord
 from circiso.record.words import verdict_text
@@ -95,15 +95,11 @@ def control_chart(kit: Kit, lot: LotRecord) -> Options:
 def histogram(kit: Kit, lot: LotRecord) -> Options:
     """Zero is always an edge, so that no bar holds both passed and failed devices."""
     margins_db = real(list(lot.margins_db.values()))
-    rough_db = max(float(np.ptp(margins_db)) / min(np.sqrt(len(margins_db)) + 3.0, 30.0), 0.05)
-    decade_db = 10.0 ** np.floor(np.log10(rough_db))
-    width_db = next(s * decade_db for s in (1, 2, 5, 10) if s * decade_db >= rough_db)
-    counts = Counter(np.floor(margins_db / width_db).astype(int).tolist())
-    bins = range(min(counts), max(counts) + 1)
-    names = [f"{kit.number(i * width_db)} … {kit.number((i + 1) * width_db)}" for i in bins]
+    counts, edges_db = histogram_of(margins_db)
+    names = [f"{kit.number(low)} … {kit.number(high)}" for low, high in pairwise(edges_db.tolist())]
     bars = [
-        {"value": counts[i], "itemStyle": {"color": charts.LIMIT_COLOUR if i < 0 else _BLUE}}
-        for i in bins
+        {"value": count, "itemStyle": {"color": charts.LIMIT_COLOUR if low_db < 0.0 else _BLUE}}
+        for count, low_db in zip(counts.tolist(), edges_db, strict=False)
     ]
     x = axis(kit, msg("Margin, dB"), type="category", data=names, axisLabel={"hideOverlap": True})
     y = axis(kit, msg("Devices"), minInterval=1, min=0)

@@ -8,7 +8,7 @@ from nicegui import ui
 
 from circiso.errors import CircisoError
 from circiso.i18n import Language
-from circiso.web.desk import Desk, defect_text
+from circiso.web.controller import StationController, defect_text
 from circiso.web.files_view import files_view
 from circiso.web.frame import LANGUAGE_COOKIE, frame
 from circiso.web.kit import Kit
@@ -21,12 +21,12 @@ from circiso.web.verification import verification_view
 _STORE_WAIT_S = 60.0
 
 
-def add_pages(desk: Desk, language: Language) -> None:
+def add_pages(controller: StationController, language: Language) -> None:
     @contextmanager
     def page(here: str) -> Iterator[Kit]:
         chosen = ui.context.client.request.cookies.get(LANGUAGE_COOKIE, language)
         kit = Kit("ru" if chosen == "ru" else "en")
-        with frame(kit, desk, here):
+        with frame(kit, controller, here):
             ui.on_exception(lambda error: ui.notify(kit(defect_text(error)), type="negative"))
             try:
                 yield kit
@@ -36,34 +36,34 @@ def add_pages(desk: Desk, language: Language) -> None:
     @ui.page("/")
     def station() -> None:
         with page("/") as kit:
-            station_view(kit, desk)
+            station_view(kit, controller)
 
     # The store is read in a thread: while it is slow, Stop must still get through.
 
     @ui.page("/runs", response_timeout=_STORE_WAIT_S)
     async def runs(serial: str = "") -> None:
         with page("/runs") as kit:
-            await search_view(kit, desk.store, serial)
+            await search_view(kit, controller.store, serial)
 
     @ui.page("/run", response_timeout=_STORE_WAIT_S)
     async def run(id: str = "") -> None:
         with page("/runs") as kit:
-            run_view(kit, desk.store, await to_thread(desk.store.load, id))
+            run_view(kit, controller.store, await to_thread(controller.store.load, id))
 
     @ui.page("/lots", response_timeout=_STORE_WAIT_S)
     async def lots(lot: str = "") -> None:
         with page("/lots") as kit:
-            names = await to_thread(desk.store.lots)
+            names = await to_thread(controller.store.lots)
             name = lot or next(iter(names), None)
-            record = await to_thread(desk.store.lot, name) if name else None
-            lot_view(kit, desk.store, names, record)
+            record = await to_thread(controller.store.lot, name) if name else None
+            lot_view(kit, controller.store, names, record)
 
     @ui.page("/verification")
     def verification() -> None:
         with page("/verification") as kit:
-            verification_view(kit, desk)
+            verification_view(kit, controller)
 
     @ui.page("/files")
     def files() -> None:
         with page("/files") as kit:
-            files_view(kit, desk)
+            files_view(kit, controller)

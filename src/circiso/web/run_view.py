@@ -9,7 +9,7 @@ from circiso.core.arrays import finite_or_none
 from circiso.core.budget import annex_a
 from circiso.core.result import Corrected, Point, Verdict, flag_names
 from circiso.core.text import Text, frequency_text, joined, msg, verbatim
-from circiso.instruments.link import role_text
+from circiso.instruments.roles import role_text
 from circiso.record.lot import withdrawal
 from circiso.record.run import Run
 from circiso.record.terms import term_text, zone_rows
@@ -22,7 +22,7 @@ from circiso.web.rotation import RotationChart
 from circiso.web.tables import marks, pairs_table
 
 _CLICKED_GHZ = """(event) => {
-  const chart = getElement(event.currentTarget).chart, pixel = [event.offsetX, event.offsetY];
+  const chart = circiso.chartOf(event.currentTarget), pixel = [event.offsetX, event.offsetY];
   if (chart.containPixel("grid", pixel)) emit(chart.convertFromPixel("grid", pixel)[0]);
 }"""
 

@@ -1,4 +1,4 @@
-"""The page's server: one socket, one desk, and a safe bench on every way out."""
+"""The page's server: one socket, one station, and a safe bench on every way out."""
 
 import asyncio
 import os
@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable
 
 import uvicorn
 from fastapi import FastAPI
-from nicegui import Client, ui
 from nicegui import app as nicegui_app
+from nicegui import ui
 
 from circiso.core.findings import Finding
 from circiso.core.text import msg
@@ -18,8 +18,9 @@ from circiso.i18n import Language
 from circiso.specs.setup import load_bench
 from circiso.store.store import Store
 from circiso.web.choices import Settings
-from circiso.web.desk import Desk
+from circiso.web.controller import StationController
 from circiso.web.guard import Guard
+from circiso.web.nicegui_internals import drop_tabs
 from circiso.web.pages import add_pages
 
 _ICON = (
@@ -29,9 +30,11 @@ _ICON = (
 
 
 class _Server(uvicorn.Server):
-    def __init__(self, config: uvicorn.Config, desk: Desk, ready: Callable[[], None]) -> None:
+    def __init__(
+        self, config: uvicorn.Config, controller: StationController, ready: Callable[[], None]
+    ) -> None:
         super().__init__(config)
-        self._desk, self._ready = desk, ready
+        self._controller, self._ready = controller, ready
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
@@ -39,12 +42,12 @@ class _Server(uvicorn.Server):
         hang_up = getattr(signal, "SIGHUP", None)
         if hang_up is not None and signal.getsignal(hang_up) != signal.SIG_IGN:
             signal.signal(hang_up, lambda _, frame: self.handle_exit(signal.SIGINT, frame))
-        self._desk.resume()
+        self._controller.resume()
         self._ready()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         # The bench first: a browser can take its time to let go.
-        await asyncio.to_thread(self._desk.close)
+        await asyncio.to_thread(self._controller.close)
         await super().shutdown(sockets)
 
 
@@ -63,10 +66,10 @@ def serve(
     guard = Guard(app, address[0], token, language)
     _require_usable(settings)
     with _listen(*address) as listener, Store(store) as opened:
-        desk = Desk(settings, opened)
+        controller = StationController(settings, opened)
         try:
-            add_pages(desk, language)
-            nicegui_app.on_shutdown(_drop_tabs)
+            add_pages(controller, language)
+            nicegui_app.on_shutdown(drop_tabs)
             ui.run_with(
                 app,
                 title="circiso",
@@ -86,16 +89,9 @@ def serve(
                 ws="wsproto",
             )
             url = _url(address[0], listener.getsockname()[1])
-            _Server(config, desk, lambda: ready(url)).run([listener])
+            _Server(config, controller, lambda: ready(url)).run([listener])
         finally:
-            warn(desk.close())
-
-
-def _drop_tabs() -> None:
-    """Before NiceGUI cancels their tasks. Python 3.11's `wait_for` loses a cancellation that meets
-    an update of the page, and the exit would then take two more seconds and print an error."""
-    for client in list(Client.instances.values()):
-        client.delete()
+            warn(controller.close())
 
 
 def _require_usable(settings: Settings) -> None:

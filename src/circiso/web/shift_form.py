@@ -1,11 +1,14 @@
 """The form that begins a shift."""
 
+from dataclasses import replace
+
 from nicegui import ui
 
 from circiso.core.text import msg
+from circiso.engine.reference import Reference
 from circiso.web import choices
-from circiso.web.choices import Choices, Offer
-from circiso.web.desk import Desk
+from circiso.web.choices import ShiftForm, SpecChoice
+from circiso.web.controller import StationController
 from circiso.web.kit import Kit, Words, box
 from circiso.web.state import View
 
@@ -17,38 +20,50 @@ _NEXT_FIELD = """(event) => {
 }"""
 
 
-def shift_form(kit: Kit, desk: Desk, view: View) -> None:
+def shift_form(kit: Kit, controller: StationController, view: View) -> None:
     last = view.choices
 
     def begin() -> None:
-        lot, name, temperature, humidity, pressure = (field.value or "" for field in fields)
-        files = product.value or "", procedure.value or ""
-        desk.begin(Choices(*files, lot, name, temperature, humidity, pressure))
+        typed = {name: field.value or "" for name, field in (fields | optional).items()}
+        chosen = ShiftForm(product=product.value or "", procedure=procedure.value or "")
+        controller.begin(replace(chosen, **typed))  # type: ignore[arg-type]
 
-    with kit.card(msg("Begin a shift at {bench}", bench=desk.bench.name), "shift-form"):
-        product = _choice(kit, msg("Product"), choices.products(desk.settings), last.product)
-        offers = choices.procedures(desk.settings)
-        usual = "method2" if desk.bench.sliding_load else "method1"
+    def row(**titles: Words) -> dict[str, ui.input]:
+        with box("fields"):
+            return {name: kit.field(title, getattr(last, name)) for name, title in titles.items()}
+
+    with kit.card(msg("Begin a shift at {bench}", bench=controller.bench.name), "shift-form"):
+        product = _choice(kit, msg("Product"), choices.products(controller.settings), last.product)
+        offers = choices.procedures(controller.settings)
+        usual = "method2" if controller.bench.sliding_load else "method1"
         procedure = _choice(kit, msg("Procedure"), offers, last.procedure, usual)
-        with box("fields"):
-            fields = [kit.field(msg("Lot"), last.lot), kit.field(msg("Operator"), last.operator)]
-        with box("fields"):
-            fields += [
-                kit.field(msg("Air temperature, °C"), last.temperature),
-                kit.field(msg("Humidity, %"), last.humidity),
-                kit.field(msg("Pressure, kPa"), last.pressure),
-            ]
-        for field in fields:
+        fields = row(lot=msg("Lot"), operator=msg("Operator"))
+        fields |= row(
+            temperature=msg("Air temperature, °C"),
+            humidity=msg("Humidity, %"),
+            pressure=msg("Pressure, kPa"),
+        )
+        for field in fields.values():
             field.on("keydown.enter", js_handler=_NEXT_FIELD)
         kit.button(msg("Begin"), begin, "go")
-        empty = (field for field in (product, procedure, *fields) if not field.value)
-        next(empty, fields[0]).props("autofocus")
+        kit.text(msg("A reference device, if the lot has one, shows the bench's drift."), "caption")
+        optional = row(
+            reference=msg("Reference's serial"),
+            reference_every=msg("Devices between two"),
+            max_drift=msg("Allowed drift, dB"),
+        )
+        optional["reference_every"].props["placeholder"] = str(Reference.every)
+        optional["max_drift"].props["placeholder"] = kit.number(Reference.max_drift_db)
+        empty = (field for field in (product, procedure, *fields.values()) if not field.value)
+        next(empty, fields["lot"]).props("autofocus")
     if view.findings:
         with kit.card(msg("The shift has not begun"), "refusal"):
             kit.findings(view.findings)
 
 
-def _choice(kit: Kit, title: Words, offers: list[Offer], last: str, usual: str = "") -> ui.select:
+def _choice(
+    kit: Kit, title: Words, offers: list[SpecChoice], last: str, usual: str = ""
+) -> ui.select:
     """Nothing is chosen among several: a wrong product would be a wrong limit."""
     options = {offer.reference: kit(offer.title) for offer in offers}
     likely = [offer.reference for offer in offers if offer.own] or [*filter(None, [usual])]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from circiso.core.evaluate import evaluate_pair
-from circiso.core.findings import Finding
+from circiso.core.findings import Finding, Severity, having
 from circiso.core.result import PairResult
 from circiso.core.text import Text
 from circiso.core.traces import Pair
@@ -13,7 +13,7 @@ from circiso.engine.plan import Plan
 from circiso.instruments.operator import Prompt
 from circiso.record.lot import LotRecord
 from circiso.record.run import Run
-from circiso.web.choices import Choices
+from circiso.web.choices import ShiftForm
 
 _SWEEPS_SHOWN = 12
 
@@ -51,7 +51,7 @@ class Rf(StrEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Device:
+class DeviceView:
     """All that is shown of the device last scanned, so that a scan replaces all of it."""
 
     serial: str = ""
@@ -60,12 +60,18 @@ class Device:
     sweeps: tuple[events.SweepDone, ...] = ()
     run: Run | None = None
     findings: tuple[Finding, ...] = ()
+    # While the lot's reference is on the bench, ahead of the device that was scanned.
+    is_reference: bool = False
 
-    def after(self, event: events.Event) -> "Device":
+    def after(self, event: events.Event) -> "DeviceView":
         if isinstance(event, events.RunStarted):
             run = event.run
             pairs = (evaluate_pair(each.traces, run.conditions) for each in run.measurements)
-            return replace(self, pairs=tuple(pairs))
+            serial = run.serial or ""
+            return replace(self, serial=serial, pairs=tuple(pairs), is_reference=run.is_reference)
+        if isinstance(event, events.RunFinished) and event.run.is_reference:
+            faults = having(Severity.FAULT, event.run.findings)
+            return replace(self, findings=(*self.findings, *faults))
         if isinstance(event, events.SweepDone):
             earlier = self.sweeps[1 - _SWEEPS_SHOWN :] if event.number > 1 else ()
             return replace(self, sweeps=(*earlier, event))
@@ -80,7 +86,7 @@ class Device:
 class View:
     """`step` names the question being asked. An answer to any other step does not count."""
 
-    choices: Choices
+    choices: ShiftForm
     phase: Phase = Phase.FORM
     step: int = 0
     rf: Rf = Rf.UNKNOWN
@@ -89,7 +95,7 @@ class View:
     # What holds for the whole shift, or why it could not begin.
     findings: tuple[Finding, ...] = ()
     lot: LotRecord | None = None
-    device: Device = Device()
+    device: DeviceView = DeviceView()
     prompt: Prompt | None = None
     # Why the last entry changed nothing.
     hint: Text | None = None

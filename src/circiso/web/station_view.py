@@ -13,7 +13,7 @@ from circiso.record.words import rounded, verdict_text
 from circiso.web import charts
 from circiso.web.banner import banner, headline
 from circiso.web.choices import procedure_text, product_text
-from circiso.web.desk import Desk
+from circiso.web.controller import StationController
 from circiso.web.downloads import report_button
 from circiso.web.drawing import draw
 from circiso.web.entry import Entry
@@ -27,7 +27,7 @@ from circiso.web.verification import coming_due
 _RECENT_RUNS = 5
 
 
-def station_view(kit: Kit, desk: Desk) -> None:
+def station_view(kit: Kit, controller: StationController) -> None:
     whole = Region("station")
     panels: _Panels | None = None
 
@@ -35,21 +35,21 @@ def station_view(kit: Kit, desk: Desk) -> None:
         nonlocal panels
         panels = None
         if view.phase is Phase.FORM:
-            shift_form(kit, desk, view)
+            shift_form(kit, controller, view)
         else:
-            panels = _Panels(kit, desk)
+            panels = _Panels(kit, controller)
 
     def show(view: View) -> None:
         whole.show(view.step if view.phase is Phase.FORM else None, partial(build, view))
         if panels is not None:
             panels.show(view)
 
-    follow(desk, show)
+    follow(controller, show)
 
 
 class _Panels:
-    def __init__(self, kit: Kit, desk: Desk) -> None:
-        self._kit, self._desk = kit, desk
+    def __init__(self, kit: Kit, controller: StationController) -> None:
+        self._kit, self._controller = kit, controller
         self._shift = Region("shift")
         self._banner = Region()
         with box("panels"):
@@ -58,7 +58,7 @@ class _Panels:
                 self._pairs = Region("pairs")
                 self._chart = charts.chart({"series": []})
         self._hint = Region()
-        self._entry = Entry(kit, desk.enter)
+        self._entry = Entry(kit, controller.enter)
         self._drawn: object = None
 
     def show(self, view: View) -> None:
@@ -90,9 +90,9 @@ class _Panels:
                 with box(f"count of-{verdict}"):
                     kit.text(str(finals.get(verdict, 0)), "strong")
                     kit.text(verdict_text(verdict))
-        buttons = [kit.button(msg("End shift"), self._desk.end)]
+        buttons = [kit.button(msg("End shift"), self._controller.end)]
         if setup.bench.analyser.source is not None:
-            buttons.append(kit.button(msg("Calibrate again"), self._desk.recalibrate))
+            buttons.append(kit.button(msg("Calibrate again"), self._controller.recalibrate))
         for button in buttons:
             button.props["disabled"] = view.phase.busy
 
@@ -141,7 +141,7 @@ class _Panels:
             brief_pairs_table(kit, run.pairs)
         if run is not None:
             with box("actions"):
-                report_button(kit, self._desk.store, run, "pdf", msg("Report (PDF)"))
+                report_button(kit, self._controller.store, run, "pdf", msg("Report (PDF)"))
                 kit.link(msg("Details"), address("/run", id=run.id), "key")
 
     def _run_list(self, runs: Sequence[RunSummary], view: View) -> None:

@@ -6,12 +6,12 @@ from functools import partial
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text, msg
 from circiso.errors import InputError
-from circiso.instruments.link import role_text
+from circiso.instruments.roles import role_text
 from circiso.record.run import now
 from circiso.specs.bench import Bench
 from circiso.specs.equipment import Equipment, Remote
 from circiso.specs.setup import load_bench
-from circiso.web.desk import Desk
+from circiso.web.controller import StationController
 from circiso.web.kit import Cell, Kit
 
 # Time to book a verification and find a stand-in.
@@ -31,10 +31,10 @@ def coming_due(bench: Bench) -> list[Finding]:
     return findings
 
 
-def verification_view(kit: Kit, desk: Desk) -> None:
+def verification_view(kit: Kit, controller: StationController) -> None:
     try:
         # Read again: a date may have been renewed since the shift began.
-        bench = load_bench(desk.settings.bench)[0]
+        bench = load_bench(controller.settings.bench)[0]
     except InputError as error:
         kit.findings(error.findings)
         return

@@ -4,6 +4,7 @@ import re
 
 from circiso.core.text import msg
 from circiso.errors import BenchError, LinkError
+from circiso.instruments.driver import Context, Identity
 from circiso.instruments.motion import (
     HOMING_TIMEOUT_S,
     limit_switch,
@@ -15,7 +16,6 @@ from circiso.instruments.motion import (
     require_travel_within,
     sliding_load_spec,
 )
-from circiso.instruments.roles import Context, Identity
 
 _BOOT_S = 3.0
 # A board that boots, homes or has hit a limit answers nothing; any other answers well within this.

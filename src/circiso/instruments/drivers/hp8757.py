@@ -12,10 +12,11 @@ from pydantic import Field
 from circiso.core.arrays import Real, real
 from circiso.core.text import msg
 from circiso.errors import BenchError, InputError, LinkError
+from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.scalar import ScalarAnalyser, unlevelled
 from circiso.instruments.drivers.settling import settling_s
 from circiso.instruments.link import Link
-from circiso.instruments.roles import Context, Identity, Sweep
+from circiso.instruments.roles.analyser import Sweep
 from circiso.instruments.scpi import Command, setting_refused
 from circiso.specs.base import Spec
 from circiso.specs.units import Seconds

@@ -1,8 +1,8 @@
 """A sliding short with a micrometer, set by the operator."""
 
 from circiso.core.text import msg
+from circiso.instruments.driver import Context, Identity
 from circiso.instruments.operator import Prompt
-from circiso.instruments.roles import Context, Identity
 
 
 class ManualShort:

@@ -6,9 +6,10 @@ import numpy as np
 from pydantic import Field
 
 from circiso.core.arrays import Real, real
+from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.scalar import ScalarAnalyser, unlevelled
 from circiso.instruments.drivers.settling import settling_s
-from circiso.instruments.roles import Context, Identity, Sweep
+from circiso.instruments.roles.analyser import Sweep
 from circiso.instruments.scpi import Command, Scpi, number, setting_refused
 from circiso.specs.base import Spec
 from circiso.specs.units import Seconds

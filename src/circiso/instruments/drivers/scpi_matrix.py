@@ -6,8 +6,8 @@ from pydantic import Field
 
 from circiso.core.text import msg
 from circiso.errors import BenchError, InputError
+from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.settling import settling_s
-from circiso.instruments.roles import Context, Identity
 from circiso.instruments.scpi import Command, Scpi, fill
 from circiso.specs.base import Spec
 from circiso.specs.control import Matrix

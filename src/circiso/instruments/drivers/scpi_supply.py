@@ -4,12 +4,13 @@ import re
 
 from circiso.core.text import msg
 from circiso.errors import BenchError, InputError
-from circiso.instruments.roles import BiasReading, Context, Identity
+from circiso.instruments.driver import Context, Identity
+from circiso.instruments.roles.bias import BiasReading, require_polarity
 from circiso.instruments.scpi import Command, Scpi
 from circiso.specs.base import Spec
 from circiso.specs.control import Bias
 from circiso.specs.product import State
-from circiso.specs.profile import Pattern, Profile
+from circiso.specs.profile import Pattern
 
 # The share of max_current under which a coil's circuit may be broken.
 _DECAYED = 0.02
@@ -31,17 +32,6 @@ class Commands(Spec):
     measure_current: Command
     channel: Command | None = None
     single_output: Pattern | None = None
-
-
-def require_polarity(profile: Profile, state: State) -> None:
-    if (state.current_a or state.voltage_v or 0.0) < 0.0 and not profile.commands.get("bipolar"):
-        text = msg(
-            "State {state} is negative, and this supply ({title}) has one polarity. Use a bipolar "
-            "supply, such as driver: kepco-bop.",
-            state=state.name,
-            title=profile.title,
-        )
-        raise InputError(text)
 
 
 class ScpiSupply:

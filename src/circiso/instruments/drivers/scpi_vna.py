@@ -9,7 +9,8 @@ from pydantic import Field
 from circiso.core.arrays import Complex, Real
 from circiso.core.text import msg
 from circiso.errors import BenchError, InputError
-from circiso.instruments.roles import Context, Identity, Parameter, Sweep
+from circiso.instruments.driver import Context, Identity
+from circiso.instruments.roles.analyser import Parameter, Sweep
 from circiso.instruments.scpi import Command, Scpi, fill, quotable, setting_refused
 from circiso.specs.base import Spec
 from circiso.specs.profile import Pattern

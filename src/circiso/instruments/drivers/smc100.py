@@ -3,6 +3,7 @@
 import re
 
 from circiso.core.text import Text, joined, msg
+from circiso.instruments.driver import Context, Identity
 from circiso.instruments.motion import (
     HOMING_TIMEOUT_S,
     motor_fault,
@@ -13,7 +14,6 @@ from circiso.instruments.motion import (
     require_travel_within,
     sliding_load_spec,
 )
-from circiso.instruments.roles import Context, Identity
 
 _NOT_REFERENCED = range(0x0A, 0x12)
 _IN_MOTION = (0x1E, 0x1F, 0x28, 0x46, 0x47)

@@ -7,6 +7,7 @@ from typing import Any
 
 from circiso.core.text import msg
 from circiso.errors import InputError
+from circiso.instruments.driver import Context, Identity
 from circiso.instruments.motion import (
     HOMING_TIMEOUT_S,
     limit_switch,
@@ -17,7 +18,6 @@ from circiso.instruments.motion import (
     refused,
     sliding_load_spec,
 )
-from circiso.instruments.roles import Context, Identity
 
 _SIMULATED_STEP_MM = 0.0025
 # The layout of each reply's data.

@@ -15,8 +15,8 @@ from circiso.instruments.drivers.scpi_vna import ScpiVna
 from circiso.record.run import now
 from circiso.store.store import Store
 from circiso.web import choices
-from circiso.web.choices import Choices, Settings
-from circiso.web.desk import Desk
+from circiso.web.choices import Settings, ShiftForm
+from circiso.web.controller import StationController
 from circiso.web.state import Phase, Rf
 from tests.support import write_specs
 
@@ -24,7 +24,7 @@ from tests.support import write_specs
 class Bench:
     def __init__(self, specs, store, stations):
         self.specs, self.store, self._stations = specs, store, stations
-        self.desk = Desk(Settings(str(specs.bench)), store)
+        self.controller = StationController(Settings(str(specs.bench)), store)
 
     @property
     def world(self):
@@ -32,7 +32,7 @@ class Bench:
 
     def until(self, *phases):
         deadline = time.monotonic() + 60.0
-        while (view := self.desk.view).phase not in phases:
+        while (view := self.controller.view).phase not in phases:
             assert time.monotonic() < deadline, view
             time.sleep(0.005)
         return view
@@ -42,11 +42,13 @@ class Bench:
 
     def begin(self, **changes):
         files = str(self.specs.product), str(self.specs.procedure)
-        self.desk.begin(replace(Choices(*files, "L1", "Operator 1", "23", "55", "100"), **changes))
+        self.controller.begin(
+            replace(ShiftForm(*files, "L1", "Operator 1", "23", "55", "100"), **changes)
+        )
         return self.settled()
 
     def enter(self, text=""):
-        self.desk.enter(self.desk.view.step, text)
+        self.controller.enter(self.controller.view.step, text)
         return self.settled()
 
     def measure(self, serial):
@@ -66,13 +68,13 @@ def open_bench(tmp_path, mocker):
             stations.append(station)
             yield station
 
-    mocker.patch("circiso.web.desk.open_station", watched)
+    mocker.patch("circiso.app.lot.open_station", watched)
     with ExitStack() as stack:
 
         def opened(**changes):
             specs = write_specs(tmp_path, **{"procedure": {"method": 1}, **changes})
             bench = Bench(specs, stack.enter_context(Store(specs.store)), stations)
-            stack.callback(bench.desk.close)
+            stack.callback(bench.controller.close)
             return bench
 
         yield opened
@@ -91,20 +93,23 @@ def codes(findings):
 
 def test_a_prompt_answered_twice_counts_once(bench):
     first = bench.enter("A1")
-    bench.desk.enter(first.step, "")
+    bench.controller.enter(first.step, "")
     second = bench.settled()
-    bench.desk.enter(first.step, "")
-    assert bench.desk.view is second
+    bench.controller.enter(first.step, "")
+    assert bench.controller.view is second
     assert (first.prompt.pair.label, second.prompt.pair.label) == ("2→1", "3→2")
 
 
 def test_a_scan_in_mid_run_confirms_nothing_and_starts_nothing(bench):
-    ready = bench.desk.view
+    ready = bench.controller.view
     asked = bench.enter("A1")
     for step in (ready.step, asked.step):
-        bench.desk.enter(step, "A2")
-        assert (bench.desk.view.step, bench.desk.view.device.serial) == (asked.step, "A1")
-    assert "“A2” was ignored" in str(bench.desk.view.hint)
+        bench.controller.enter(step, "A2")
+        assert (bench.controller.view.step, bench.controller.view.device.serial) == (
+            asked.step,
+            "A1",
+        )
+    assert "“A2” was ignored" in str(bench.controller.view.hint)
     assert [run.serial for run in bench.store.summaries()] == ["A1"]
 
 
@@ -112,10 +117,10 @@ def test_a_scan_in_mid_run_confirms_nothing_and_starts_nothing(bench):
 def test_the_verdict_outlasts_enter_and_stop_but_no_scan(bench, scan):
     done = bench.measure("A1")
     assert done.device.run.verdict is Verdict.PASS
-    bench.desk.stop()
+    bench.controller.stop()
     assert bench.enter().device is done.device
-    bench.desk.enter(done.step, scan)
-    assert (bench.desk.view.device.run, bench.desk.view.device.pairs) == (None, ())
+    bench.controller.enter(done.step, scan)
+    assert (bench.controller.view.device.run, bench.controller.view.device.pairs) == (None, ())
 
 
 def test_a_repeated_serial_is_measured_again_only_when_asked(bench):
@@ -131,7 +136,7 @@ def test_rf_is_called_off_only_while_the_simulated_source_is_off(bench):
     sweep = bench.world.sweep
 
     def watched_sweep(*arguments, **more):
-        seen.append((bench.world.rf_on, bench.desk.view.rf))
+        seen.append((bench.world.rf_on, bench.controller.view.rf))
         return sweep(*arguments, **more)
 
     bench.world.sweep = watched_sweep
@@ -152,7 +157,7 @@ def test_stop_and_shutdown_switch_rf_off_and_keep_the_finished_pairs(open_bench,
     while not (view.device.pairs and view.device.sweeps):
         view = bench.enter()
     assert (view.prompt.kind, view.rf, bench.world.rf_on) == ("position", Rf.LIVE, True)
-    assert not getattr(bench.desk, ending)()
+    assert not getattr(bench.controller, ending)()
     view = bench.until(Phase.STOPPED)
     assert (view.rf, view.device.run, bench.world.rf_on) == (Rf.OFF, None, False)
     assert len(bench.store.load(bench.store.summaries()[0].id).measurements) == 1
@@ -165,15 +170,15 @@ def test_a_source_that_does_not_answer_is_never_called_off(bench, mocker):
     assert (view.device.run.verdict, view.rf) == (Verdict.ERROR, Rf.UNSAFE)
     assert codes(view.device.findings).count("not_made_safe") == 1
     mocker.stop(dead)
-    bench.desk.stop()
-    assert bench.desk.close() == ()
-    assert (bench.desk.view.rf, bench.world.rf_on) == (Rf.OFF, False)
+    bench.controller.stop()
+    assert bench.controller.close() == ()
+    assert (bench.controller.view.rf, bench.world.rf_on) == (Rf.OFF, False)
 
 
 def test_shutdown_tells_what_it_could_not_switch_off(bench, mocker):
     bench.enter("A1")
     mocker.patch.object(ScpiVna, "make_safe", side_effect=LinkError("link", verbatim("-")))
-    assert codes(bench.desk.close()) == ["not_made_safe"]
+    assert codes(bench.controller.close()) == ["not_made_safe"]
 
 
 def test_a_strange_instrument_gets_no_command_so_rf_is_unknown(bench, mocker):
@@ -211,11 +216,11 @@ def test_a_lot_takes_its_product_at_the_first_scan(open_bench, tmp_path):
     other = str(write_specs(tmp_path / "other", product={"min_isolation": "18 dB"}).product)
     bench = open_bench()
     bench.begin(product=other)
-    bench.desk.end()
+    bench.controller.end()
     bench.settled()
     bench.begin()
     assert bench.measure("A1").device.run.pairs[0].worst.limit_db == 20.0
-    bench.desk.end()
+    bench.controller.end()
     bench.settled()
     refused = bench.begin(product=other)
     assert refused.phase is Phase.FORM
@@ -224,8 +229,8 @@ def test_a_lot_takes_its_product_at_the_first_scan(open_bench, tmp_path):
 
 def test_after_twelve_hours_name_and_climate_are_asked_again(bench, open_bench, mocker):
     mocker.patch("circiso.web.choices.now", return_value=now() + timedelta(hours=13))
-    expected = Choices(str(bench.specs.product), str(bench.specs.procedure), "L1")
-    restarted = open_bench().desk
+    expected = ShiftForm(str(bench.specs.product), str(bench.specs.procedure), "L1")
+    restarted = open_bench().controller
     restarted.resume()
     assert (restarted.view.phase, restarted.view.choices) == (Phase.FORM, expected)
     view = bench.enter("A1")
@@ -255,3 +260,52 @@ def test_own_files_are_offered_before_the_bundled_ones_even_if_broken(tmp_path):
     offered = [offer.reference for offer in choices.procedures(settings)]
     assert offered[0] == str(specs.procedure.resolve())
     assert {"method1", "method2", "method2-step"} <= set(offered[1:])
+
+
+def finished(bench):
+    """Answer every prompt; the view at the end, and the serials that were asked for."""
+    view, asked = bench.settled(), []
+    while view.phase is Phase.PROMPT:
+        asked.append((view.prompt.serial, view.device.serial, view.device.is_reference))
+        view = bench.enter()
+    return view, list(dict.fromkeys(asked))
+
+
+def test_a_lot_with_a_reference_is_measured_as_the_terminal_does_it(open_bench):
+    bench = open_bench()
+    bench.begin(reference="GOLD", reference_every="2")
+    for serial, first in (("A1", True), ("A2", False), ("A3", True)):
+        bench.enter(serial)
+        view, asked = finished(bench)
+        assert asked == [("GOLD", "GOLD", True)] * first + [(serial, serial, False)]
+        assert (view.device.serial, view.device.run.verdict) == (serial, Verdict.PASS)
+    bench.controller.end()
+    view, asked = finished(bench)
+    assert (view.phase, view.findings, asked) == (Phase.FORM, (), [("GOLD", "GOLD", True)])
+    assert view.choices.reference == "GOLD"
+    assert [run.serial for run in bench.store.summaries()] == [
+        "GOLD",
+        "A1",
+        "A2",
+        "GOLD",
+        "A3",
+        "GOLD",
+    ]
+
+
+def test_a_drift_at_the_end_of_a_shift_withdraws_its_devices(open_bench):
+    bench = open_bench()
+    bench.begin(reference="GOLD")
+    run = bench.measure("A1").device.run
+    bench.world.simulation = bench.world.simulation.model_copy(update={"isolation_db": 21.0})
+    bench.controller.end()
+    view, _ = finished(bench)
+    assert (view.phase, view.findings[0].code) == (Phase.FORM, "bench_drifted")
+    assert bench.store.withdrawn() == {run.id}
+
+
+def test_a_handler_places_each_device(open_bench):
+    bench, placed = open_bench(), []
+    bench.controller.settings = replace(bench.controller.settings, handler=placed.append)
+    bench.begin(reference="GOLD")
+    assert (bench.measure("A1").device.run.verdict, placed) == (Verdict.PASS, ["GOLD", "A1"])

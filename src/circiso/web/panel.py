@@ -13,8 +13,9 @@ from circiso.web.state import Phase, Rf, View
 _ASKED_WITH_RF_OFF = ("device", "connect", "through", "reflect")
 
 
-class Board:
-    """The engine's operator and observer. Hold `lock` to act on what `view` says."""
+class OperatorPanel:
+    """Shows the engine's prompts and events on the page, and takes the answers. Hold `lock` to
+    act on what `view` says."""
 
     def __init__(self, view: View) -> None:
         self.view = view

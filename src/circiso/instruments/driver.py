@@ -1,0 +1,122 @@
+"""What every driver has in common, and how one is found and built.
+
+A driver is built anew for each run over a port that stays open, and learns the instrument's
+state by asking. That is what lets one run of a lot be replayed by itself.
+"""
+
+import importlib
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Literal, Protocol, cast
+
+from circiso.core.text import msg
+from circiso.errors import BenchError, InputError
+from circiso.instruments.link import Link
+from circiso.instruments.operator import Prompt
+from circiso.instruments.roles import role_text
+from circiso.specs import plugins
+from circiso.specs.bench import Bench
+from circiso.specs.equipment import Role
+from circiso.specs.profile import Profile
+
+
+@dataclass(frozen=True)
+class Identity:
+    """Who an instrument says it is.
+
+    Attributes:
+        role: Its key in the bench file, such as `analyser`.
+        reply: Its own words, which go into the record.
+        model: The maker and model, for the report.
+        serial: Its serial number, if it gives one.
+    """
+
+    role: Role
+    reply: str
+    model: str = ""
+    serial: str = ""
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a driver is built from.
+
+    Attributes:
+        link: Gives the `Link` of a role. All traffic must go through it, so that runs replay.
+        bench: The bench file. A quantity's name ends in its unit: `bench.analyser.timeout_s`.
+    """
+
+    bench: Bench
+    profiles: Mapping[Role, Profile]
+    link: Callable[[Role], Link]
+    ask: Callable[[Prompt], str]
+
+    def require_identity(self, role: Role, reply: str) -> None:
+        """Raise BenchError unless `reply` matches the driver's `identity` pattern."""
+        profile = self.profiles[role]
+        if not re.search(profile.identity, reply, re.IGNORECASE):
+            text = msg(
+                "The instrument ({name}) says it is “{reply}”, not {title}. Check the address "
+                "and the driver.",
+                name=role_text(role),
+                reply=reply[:120],
+                title=profile.title,
+            )
+            raise BenchError("wrong_instrument", text)
+
+
+class Instrument(Protocol):
+    """What the driver of any role can do."""
+
+    def identify(self) -> list[Identity]:
+        """Ask who is there, companions included, and refuse a stranger. Changes nothing."""
+
+    def make_safe(self) -> None:
+        """Switch RF or the output off, or stop moving, and confirm it. Works in any state."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Driver:
+    """A driver in another package: the object that an entry point in `circiso.drivers` names.
+
+    The entry point's name is the `driver` of the bench file.
+
+    Attributes:
+        role: `analyser`, `sliding_load`, `bias` or `matrix`.
+        title: The instrument family, for messages.
+        build: Makes the driver, which meets the role's protocol. It must not talk yet.
+        identity: A regular expression for the instrument's own name.
+        write_termination: What ends each command.
+        baud: Of a serial port, unless the bench file gives one.
+        simulator: The bundled simulator that serves `address: sim`, such as `planar`.
+        tested_against: What the driver has been run with; it is stored with each run.
+    """
+
+    role: Role
+    title: str
+    build: Callable[[Context], Instrument]
+    identity: str = ""
+    write_termination: Literal["LF", "CRLF"] = "LF"
+    baud: int = 9600
+    simulator: str | None = None
+    tested_against: str = ""
+
+
+def build_driver(profile: Profile, context: Context) -> Instrument:
+    """By the profile's protocol: a module of `instruments.drivers`, or else a plug-in."""
+    name = f"circiso.instruments.drivers.{profile.protocol}"
+    try:
+        builder = importlib.import_module(name)
+    except ModuleNotFoundError as error:
+        if error.name != name:
+            raise
+        builder = plugins.load(profile.protocol)
+    if builder is None:
+        text = msg(
+            "The profile “{title}” names an unknown protocol, {protocol}.",
+            title=profile.title,
+            protocol=profile.protocol,
+        )
+        raise InputError(text)
+    return cast("Instrument", builder.build(context))

@@ -1,0 +1,98 @@
+"""The roles that instruments play on a bench. Each module here holds one.
+
+A new role is a section of the bench file and a module in this package with a subclass of
+`BenchRole`. The engine finds it there, and calls its steps in the order that it states.
+"""
+
+import importlib
+import pkgutil
+from functools import cache
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
+
+from circiso.core.text import Text, msg, verbatim
+from circiso.core.traces import Pair
+from circiso.instruments.tape import Tape
+from circiso.record.run import Measurement
+from circiso.specs.control import LoadKind
+from circiso.specs.equipment import Role
+from circiso.specs.setup import Setup
+
+if TYPE_CHECKING:
+    from circiso.instruments.driver import Instrument
+    from circiso.instruments.roles.analyser import Sweep
+
+DriverT = TypeVar("DriverT", bound="Instrument")
+
+
+class Job(Protocol):
+    """What a role is told of the plan."""
+
+    @property
+    def setup(self) -> Setup: ...
+
+    @property
+    def load(self) -> LoadKind: ...
+
+    @property
+    def sweep(self) -> "Sweep": ...
+
+    @property
+    def position_mm(self) -> tuple[float, ...]: ...
+
+
+class BenchRole(Generic[DriverT]):
+    """One instrument's part in a run. Every step but `make_safe` does nothing by default.
+
+    Roles are opened, checked and made safe in rising `order`, and set for a pair in falling
+    order: what can hurt goes on last and off first. One that is `live` is also made safe after
+    each pair, before anyone touches the device (4.5.4).
+    """
+
+    name: ClassVar[Role]
+    title: ClassVar[Text]
+    order: ClassVar[int]
+    live: ClassVar[bool] = False
+
+    def __init__(self, driver: DriverT, job: Job, tape: Tape) -> None:
+        self.driver, self.job, self.tape = driver, job, tape
+
+    @classmethod
+    def is_used(cls, setup: Setup) -> bool:
+        """Whether a run with this set-up reaches the instrument, if the bench has one."""
+        return True
+
+    @classmethod
+    def require_fit(cls, setup: Setup) -> None:
+        """Raise InputError if the role cannot serve this set-up. Nothing has been touched yet."""
+
+    def open(self, *, move: bool) -> None:
+        """Get ready, once identified and safe. Without `move`, nothing may move or switch on."""
+
+    def begin_pair(self, pair: Pair) -> None:
+        """Take the state in which this pair is measured."""
+
+    def check(self, pair: Pair) -> None:
+        """Between two sweeps or typed readings: raise BenchError unless that state holds."""
+
+    def end_pair(self, pair: Pair, measured: Measurement) -> Measurement:
+        """After the last sweep: check again, and add to the record what the role has to say."""
+        return measured
+
+    def make_safe(self) -> None:
+        """From any state, and confirmed."""
+        self.driver.make_safe()
+
+
+@cache
+def all_roles() -> tuple[type[BenchRole[Any]], ...]:
+    """Every role of this package, in its order."""
+    for module in pkgutil.iter_modules(__path__):
+        importlib.import_module(f"{__name__}.{module.name}")
+    return tuple(sorted(BenchRole.__subclasses__(), key=lambda role: role.order))
+
+
+def role_text(role: str) -> Text:
+    """The name of a role, or of a part that has none. A newer release's keeps its key."""
+    titles = {"source": msg("signal source"), "fixed_load": msg("fixed load")}
+    titles |= {each.name: each.title for each in all_roles()}
+    return titles.get(role) or verbatim(role)

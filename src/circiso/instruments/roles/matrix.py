@@ -1,0 +1,57 @@
+"""The switch matrix: it makes each pair's connections, before anything is switched on."""
+
+from typing import Protocol
+
+from circiso.core.text import msg
+from circiso.core.traces import Pair
+from circiso.errors import InputError
+from circiso.instruments.driver import Instrument
+from circiso.instruments.roles import BenchRole
+from circiso.record.run import Measurement
+from circiso.specs.equipment import MANUAL
+from circiso.specs.setup import Setup
+
+
+class Matrix(Instrument, Protocol):
+    """The driver of a switch matrix."""
+
+    def route(self, channels: tuple[int, ...]) -> None:
+        """Close these channels, open the bench's others and read all back. RF is off."""
+
+    def verify(self, channels: tuple[int, ...]) -> None:
+        """Raise BenchError unless just these of the bench's channels are closed."""
+
+
+class MatrixRole(BenchRole[Matrix]):
+    """Routes each pair, and reads the route back after it."""
+
+    name = "matrix"
+    title = msg("switch matrix")
+    order = 40
+
+    @classmethod
+    def require_fit(cls, setup: Setup) -> None:
+        bench, procedure = setup.bench, setup.procedure
+        if bench.matrix is None:
+            return
+        if bench.analyser.driver == MANUAL:
+            text = msg("A switch matrix must switch with RF off: it needs remote control.")
+            raise InputError(text)
+        if procedure.prove_joints and not bench.analyser.is_vector:
+            text = msg("prove_joints needs a hand to put the short on: there is a matrix.")
+            raise InputError(text)
+        for pair in setup.product.pairs_to_measure():
+            if not bench.matrix.channels(pair, "fixed" if procedure.method == 1 else "sliding"):
+                text = msg("matrix.routes has no route for pair {pair}.", pair=pair.label)
+                raise InputError(text)
+
+    def begin_pair(self, pair: Pair) -> None:
+        self.driver.route(self._channels(pair))
+
+    def end_pair(self, pair: Pair, measured: Measurement) -> Measurement:
+        self.driver.verify(self._channels(pair))
+        return measured
+
+    def _channels(self, pair: Pair) -> tuple[int, ...]:
+        spec = self.job.setup.bench.matrix
+        return (spec and spec.channels(pair, self.job.load)) or ()

@@ -1,0 +1,305 @@
+"""The types of the dictionaries that the public functions return, for type checkers.
+
+They are plain dictionaries at run time, and the same as the JSON. Keys are only ever added.
+"""
+
+from typing import Literal, NotRequired, TypedDict
+
+Verdict = Literal["pass", "indeterminate", "fail", "error"]
+
+
+class FindingDocument(TypedDict):
+    """Something that circiso has to say. Match on `code`; the `message` may be reworded."""
+
+    code: str
+    clause: str
+    severity: Literal["note", "warning", "failure", "refusal", "fault"]
+    message: str
+
+
+class InstrumentDocument(TypedDict):
+    """An instrument or a load. `identity` is what the instrument said of itself."""
+
+    role: str
+    name: str
+    driver: str | None
+    serial: str | None
+    verified_until: str | None
+    identity: str | None
+    address: str | None
+    certificate: str | None
+
+
+class PointDocument(TypedDict):
+    """One point of a trace. An error that does not exist is None."""
+
+    frequency_hz: float
+    isolation_db: float
+    error_minus_db: float | None
+    error_plus_db: float | None
+    limit_db: float | None
+    margin_db: float | None
+    flags: list[str]
+
+
+class DoubtDocument(TypedDict):
+    """One part of the zone of doubt. A side with no bound is None."""
+
+    source: str
+    minus_db: float | None
+    plus_db: float | None
+    counted: bool
+
+
+class ZoneDocument(TypedDict):
+    """The zone of doubt around the limit, where a pass is most in doubt."""
+
+    frequency_hz: float
+    minus_db: float | None
+    plus_db: float | None
+    parts: list[DoubtDocument]
+
+
+class BiasDocument(TypedDict):
+    """The control current and voltage as last measured."""
+
+    current_a: float
+    voltage_v: float
+    soak_s: float
+
+
+class CorrectedSummaryDocument(TypedDict):
+    """A load-corrected result without its arrays."""
+
+    decides: bool
+    worst: PointDocument
+
+
+class CorrectedDocument(CorrectedSummaryDocument):
+    """A load-corrected result."""
+
+    probability: float
+    verdict: Verdict | None
+    standard_verdict: Verdict | None
+    marginal: bool
+    isolation_db: list[float]
+    error_minus_db: list[float | None]
+    error_plus_db: list[float | None]
+    insertion_loss_db: list[float] | None
+    vswr: list[float] | None
+
+
+_Ports = TypedDict("_Ports", {"from": int, "to": int})
+
+
+class _PairHead(_Ports):
+    load: int | None
+    state: str | None
+    verdict: Verdict | None
+    marginal: bool
+    worst: PointDocument
+
+
+class PairSummaryDocument(_PairHead):
+    """One pair without its arrays."""
+
+    corrected: NotRequired[CorrectedSummaryDocument]
+
+
+class PairDocument(_PairHead):
+    """One pair. The lists have one entry for each frequency, but for `position_mm`."""
+
+    corrected: NotRequired[CorrectedDocument]
+    sweeps: int
+    position_mm: list[float] | None
+    bias: BiasDocument | None
+    calibrated_at: str | None
+    frequency_hz: list[float]
+    isolation_db: list[float]
+    error_minus_db: list[float | None]
+    error_plus_db: list[float | None]
+    min_attenuation_db: list[float] | None
+    max_attenuation_db: list[float] | None
+    zone: ZoneDocument | None
+    limit_db: list[float | None]
+    flags: list[list[str]]
+
+
+class _RunHead(TypedDict):
+    run: str
+    serial: str | None
+    lot: str | None
+    product: str | None
+    bench: str | None
+    operator: str | None
+    method: int
+    origin: Literal["measured", "files", "recomputed"]
+    parent: str | None
+    reference: bool
+    simulated: bool
+    started_at: str
+    finished_at: str | None
+    verdict: Verdict | None
+    recorded_verdict: Verdict | None
+    withdrawn: bool
+
+
+class RunSummaryDocument(_RunHead):
+    """A run without its arrays."""
+
+    pairs: list[PairSummaryDocument]
+
+
+class ClimateDocument(TypedDict):
+    """The air, as far as it was given."""
+
+    temperature_c: float | None
+    humidity_percent: float | None
+    pressure_kpa: float | None
+
+
+class RunDocument(_RunHead):
+    """One device's measurement."""
+
+    pairs: list[PairDocument]
+    software_version: str
+    decision: Literal["simple", "guarded"]
+    probability: float
+    characterized_at: str | None
+    climate: ClimateDocument
+    instruments: list[InstrumentDocument]
+    sources: list[str]
+    findings: list[FindingDocument]
+
+
+class IndexDocument(TypedDict):
+    """A capability index with its 95 % confidence interval."""
+
+    value: float
+    low: float
+    high: float
+
+
+class MarginDocument(TypedDict):
+    """The margins of a lot's devices, by their first runs."""
+
+    count: int
+    mean_db: float
+    deviation_db: float
+    lower_control_db: float
+    upper_control_db: float
+    cpk: IndexDocument | None
+    ppk: IndexDocument | None
+
+
+class StatisticsDocument(TypedDict):
+    """A lot's counts and yields. Yields run from 0 to 1."""
+
+    devices: int
+    passed: int
+    failed: int
+    indeterminate: int
+    unjudged: list[str | None]
+    retested: int
+    first_pass_yield: float | None
+    final_yield: float | None
+    margin: MarginDocument | None
+    failures_by_pair: dict[str, int]
+    failure_frequency_hz: list[float]
+
+
+class LotDocument(TypedDict):
+    """A lot as it stands."""
+
+    lot: str
+    simulated: bool
+    stopped: bool
+    runs: list[RunSummaryDocument]
+    findings: list[FindingDocument]
+    statistics: StatisticsDocument
+
+
+class AnalysisDocument(RunDocument):
+    """One device's run. For several devices it holds only `lot`, `simulated`, `findings`, `runs`
+    and `statistics`."""
+
+    runs: NotRequired[list[RunDocument]]
+    statistics: NotRequired[StatisticsDocument]
+
+
+class ResultsDocument(TypedDict):
+    """Stored runs, oldest first."""
+
+    runs: list[RunSummaryDocument]
+    interrupted: list[RunSummaryDocument]
+
+
+class CheckDocument(TypedDict):
+    """Whether a bench is ready to measure."""
+
+    ok: bool
+    instruments: list[InstrumentDocument]
+    findings: list[FindingDocument]
+
+
+class _Budget(TypedDict):
+    error_minus_db: float | None
+    error_plus_db: float | None
+    terms: dict[str, float | None]
+    variance_shares: dict[str, float]
+    dominant: str
+
+
+class CorrectedBudgetDocument(_Budget):
+    """The error of a load-corrected result."""
+
+    probability: float
+
+
+class OptionDocument(TypedDict):
+    """The least that reaches a wanted error by one method, or the best that can be had."""
+
+    method: int
+    corrected: bool
+    reaches: bool
+    error_db: float | None
+    load_vswr: float
+    directivity_db: float | None
+
+
+class BudgetDocument(_Budget):
+    """The error at one isolation by Annex A, term by term."""
+
+    method: int
+    isolation_db: float
+    load_vswr: float
+    circulator_vswr: float
+    stated_minus_db: float | None
+    stated_plus_db: float | None
+    max_load_vswr: float | None
+    corrected: CorrectedBudgetDocument
+    target_db: float | None
+    options: list[OptionDocument]
+
+
+class LoadDocument(TypedDict):
+    """One load as it was measured. The last two keys are a sliding load's."""
+
+    vswr: float
+    repeatability: float
+    uncertainty: float
+    class_db: float | None
+    residual_vswr: NotRequired[float]
+    phase_range_deg: NotRequired[float]
+
+
+class CharacterizationDocument(TypedDict):
+    """What was measured of a bench's loads, and the file that holds it."""
+
+    file: str
+    measured_at: str
+    simulated: bool
+    band_hz: list[float]
+    directivity: float
+    fixed_load: LoadDocument | None
+    sliding_load: LoadDocument | None

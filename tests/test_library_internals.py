@@ -1,0 +1,44 @@
+"""These fail when a library moves what circiso uses beyond its public interface.
+
+Typer's part is held by tests/cli/test_usage.py, which has each of its errors put into Russian.
+"""
+
+import inspect
+import re
+import socket
+from pathlib import Path
+
+import nicegui
+import pyvisa
+from pyvisa_py.tcpip import TCPIPSocketSession
+
+from circiso.instruments import pyvisa_internals
+from tests.catalogue import PACKAGE
+
+
+def test_pyvisa_py_keeps_its_socket_where_we_look_and_reads_in_4096s():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        address = f"TCPIP0::127.0.0.1::{server.getsockname()[1]}::SOCKET"
+        with pyvisa.ResourceManager("@py").open_resource(address) as resource:
+            assert pyvisa_internals.socket_of(resource).getpeername() == server.getsockname()
+            assert resource.visalib.sessions[resource.session].max_recv_size == 4096
+    assert "max_recv_size" in inspect.getsource(TCPIPSocketSession.read)
+
+
+def test_nicegui_keeps_its_tabs_its_notice_and_its_globals():
+    assert isinstance(nicegui.Client.instances, dict)
+    assert callable(nicegui.Client.delete)
+    home = Path(nicegui.__file__).parent
+    assert 'id="popup"' in (home / "templates" / "index.html").read_text(encoding="utf-8")
+    script = (home / "static" / "nicegui.js").read_text(encoding="utf-8")
+    assert ("window.socket" in script, "function getElement(" in script) == (True, True)
+    assert "nicegui-content" in inspect.getsource(nicegui.Client)
+
+
+def test_each_librarys_internals_are_used_in_one_file():
+    signs = r"visalib|Client\.instances|window\.socket|#popup|getElement\(|typer\.core"
+    files = (path for path in PACKAGE.rglob("*") if path.suffix in (".py", ".js", ".css"))
+    using = sorted(
+        path.name for path in files if re.search(signs, path.read_text(encoding="utf-8"))
+    )
+    assert using == ["nicegui_internals.py", "pyvisa_internals.py", "usage.py"]
