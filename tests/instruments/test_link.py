@@ -13,6 +13,7 @@ import pytest
 import pyvisa
 
 from circiso.errors import LinkError
+from circiso.instruments import pyvisa_internals
 from circiso.instruments.tape import Stopped
 from circiso.instruments.visa_port import VisaPort
 from tests.instruments.rigs import PROFILES, answering, fault, link_to, need_terminals, socket_link
