@@ -41,7 +41,9 @@ class Rig:
         self._identities: dict[Role, list[Identity]] = {}
         self._strangers: set[Role] = set()
         setup = plan.setup
-        context = Context(setup.bench, setup.profiles, links_of(setup, ports, tape), self.ask)
+        self._noted: list[Finding] = []
+        links = links_of(setup, ports, tape)
+        context = Context(setup.bench, setup.profiles, links, self.ask, self._note)
         self._roles = [
             kind(build_driver(setup.profiles[kind.name], context), plan, tape)
             for kind in all_roles()
@@ -119,6 +121,12 @@ class Rig:
             text = msg("The step was repeated after reconnecting. {cause}", cause=failure.text)
             self.notes.append(Finding("link_recovered", "", Severity.NOTE, text))
         return outcome
+
+    def _note(self, finding: Finding) -> None:
+        """A driver says the same again after each reconnection."""
+        if finding not in self._noted:
+            self._noted.append(finding)
+            self.notes.append(finding)
 
     def take_notes(self) -> tuple[Finding, ...]:
         """What was noted since the last call."""

@@ -7,10 +7,11 @@ state by asking. That is what lets one run of a lot be replayed by itself.
 import importlib
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, Protocol, cast
 
-from circiso.core.text import msg
+from circiso.core.findings import Finding, Severity
+from circiso.core.text import Text, msg, verbatim
 from circiso.errors import BenchError, InputError
 from circiso.instruments.link import Link
 from circiso.instruments.operator import Prompt
@@ -51,6 +52,12 @@ class Context:
     profiles: Mapping[Role, Profile]
     link: Callable[[Role], Link]
     ask: Callable[[Prompt], str]
+    note: Callable[[Finding], None] = field(default_factory=lambda: lambda _: None)
+
+    def warn(self, code: str, text: Text | str, clause: str = "") -> None:
+        """Add a warning to the run or the check. One that is repeated is kept once."""
+        text = verbatim(text) if isinstance(text, str) else text
+        self.note(Finding(code, clause, Severity.WARNING, text))
 
     def require_identity(self, role: Role, reply: str) -> None:
         """Raise BenchError unless `reply` matches the driver's `identity` pattern."""
