@@ -34,8 +34,9 @@ _MAX_PROBLEMS = 10
 def analyze_files(files: Sequence[FilePath], options: AnalyzeOptions) -> list[Run]:
     """One finished run for each device in the files and folders. The caller stores them."""
     request = AnalyzeRequest(options)
-    root, found = find_files(files)
+    root, found, strays = find_files(files)
     read, skipped = _read(found, request)
+    skipped += strays
     marks = [mark_of(source) for _, source in read]
     marked = [(mark, source) for mark, (_, source) in zip(marks, read, strict=True) if mark]
     others = [file for mark, file in zip(marks, read, strict=True) if mark is None]
@@ -106,6 +107,7 @@ def _saved_runs(
         [state.name for state in request.product.states] if request.product else [],
         one_device=request.serial is not None,
         is_lot=request.shift.lot is not None,
+        directed=request.product is not None or request.circulation is not None,
     )
     method, devices = sort_files(root, files, sorting)
     if method == 1 and request.position_mm is not None:
@@ -155,11 +157,11 @@ def analyze(
         files: Touchstone files, trace exports, tables, or folders of them.
         load_vswr: Of the load on the free port; needed unless `bench` gives it.
         method: 1 or 2; by default what the files show, or else 1.
-        trace: Which trace is the isolation: `S12`, `2-1`, a title or a number.
+        trace: Which trace is the isolation: `S12`, `2-1`, words of a title, or numbers: `1,3`.
         band: Such as `2GHz:5GHz`.
         limit_db: The least isolation that passes.
         product: A product file, or a bundled name such as `x-band`.
-        bench: A bench file, for the instruments, loads and adapters that were used.
+        bench: A bench file, for the instruments, loads, adapters and characterization used.
         unit: Of frequency, where a table does not say: `Hz`, `kHz`, `MHz` or `GHz`.
         sign: `gain` (−25 dB) or `attenuation` (25 dB), where a table does not say.
         ports: The device's ports that a file's were on, as in `2-1`; once, or for each file.

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from circiso.app import values
 from circiso.app.station import FilePath
@@ -16,7 +17,7 @@ from circiso.errors import InputError
 from circiso.files.axis import unit_scale
 from circiso.files.trace import TableHints
 from circiso.specs.bench import Bench
-from circiso.specs.loading import load
+from circiso.specs.loading import load, locate
 from circiso.specs.product import Product
 from circiso.specs.units import MILLIMETRE, InvalidValueError, parse_band_hz
 from circiso.specs.waveguides import broad_wall_mm
@@ -61,6 +62,9 @@ class AnalyzeRequest:
         self.limit_db = None if o.limit is None else values.decibels("--limit", o.limit)
         self.product = None if o.product is None else load(Product, o.product)
         self.bench = None if o.bench is None else load(Bench, o.bench)
+        self.characterization_path: Path | None = None
+        if o.bench is not None and self.bench and self.bench.characterization is not None:
+            self.characterization_path = locate(Bench, o.bench).parent / self.bench.characterization
         self.hints = _hints(o.unit, o.sign)
         self.ports = [values.parsed("--ports", _ports, each) for each in o.ports]
         self.circulation: tuple[int, ...] | None = None

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
+from circiso.app.analyze_load import with_saved_load
 from circiso.app.analyze_options import AnalyzeRequest
 from circiso.core import conformity, standard
 from circiso.core.arrays import to_gamma
@@ -16,7 +17,7 @@ from circiso.engine.conditions import bench_conditions, with_product
 from circiso.engine.session import label
 from circiso.errors import InputError, refuse_if_forbidden
 from circiso.files import checks
-from circiso.files.assembly import pair_traces, understanding
+from circiso.files.assembly import pair_traces, temperature_findings, understanding
 from circiso.files.devices import DeviceFiles
 from circiso.files.exported import Exported
 from circiso.files.selection import TraceRequest, labels, opposite, select
@@ -41,6 +42,7 @@ def run_of_device(device: DeviceFiles, method: Method, request: AnalyzeRequest) 
         product.pairs_to_measure() if product else wanted,
         request.band_hz or (product.band_hz if product else None),
         judged=product is not None or request.limit_db is not None,
+        limits_db=tuple(each.isolation_db for each in product.limits) if product else (),
     )
     selection = select(device, wanted_traces)
     pairs = [pair_traces(selection, pair, method, request.position_mm) for pair in selection.pairs]
@@ -53,6 +55,7 @@ def run_of_device(device: DeviceFiles, method: Method, request: AnalyzeRequest) 
     if cutoff_hz is None and product is not None and product.line == "coaxial":
         cutoff_hz = 0.0
     findings = [f for source in device.sources for f in source.findings] + selection.findings
+    findings += temperature_findings(selection)
     if cutoff_hz is None and any(raw.position_mm is not None for raw in pairs):
         text = msg(
             "The short's positions can be used only with its line: give --waveguide 23x10, WR90 "
@@ -187,9 +190,12 @@ def _without_product(run: Run) -> Run:
 def judged(run: Run, request: AnalyzeRequest, *, planned: bool, least_pairs: int = 1) -> Run:
     """`planned` is set for traces whose points and positions circiso chose itself."""
     conditions = _conditions(run, request, least_pairs)
+    for measured in run.measurements:
+        checks.require_band(measured.traces, conditions, run.serial or run.id)
+    conditions, of_load = with_saved_load(run, conditions, request)
     product, shift = request.product, request.shift
     climate = run.climate if shift.climate == Climate() else shift.climate
-    findings = [*run.setup_findings, *conformity.check_load(conditions)]
+    findings = [*run.setup_findings, *of_load, *conformity.check_load(conditions)]
     own = product.climate if product else OwnClimate()
     found = conformity.check_climate(
         climate, own.temperature_c, own.humidity_percent, own.pressure_kpa
@@ -199,7 +205,6 @@ def judged(run: Run, request: AnalyzeRequest, *, planned: bool, least_pairs: int
     findings += [f for f in found if not (settled and f.severity is Severity.REFUSAL)]
     band_given = request.band_hz is not None or product is not None
     for raw in (measured.traces for measured in run.measurements):
-        checks.require_band(raw, conditions, run.serial or run.id)
         if not planned or conditions.band_hz != run.conditions.band_hz:
             findings += checks.spacing_findings(raw, conditions, band_given)
         if not planned:

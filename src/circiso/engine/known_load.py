@@ -1,5 +1,6 @@
 """A bench's characterization: whether a run may use it, and what it says of the load."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -60,10 +61,14 @@ def _connection_scatter(known: Characterization, readings: LoadReadings) -> tupl
 
 
 def check_age(setup: Setup, today: date) -> list[Finding]:
-    if setup.characterization is None:
-        return []
-    measured = setup.characterization.measured_at.date()
-    life_days = setup.bench.characterization_life_s / _SECONDS_A_DAY
+    known = setup.characterization
+    return [] if known is None else age_findings(known, setup.bench, today)
+
+
+def age_findings(known: Characterization, bench: Bench, today: date) -> list[Finding]:
+    """The refusal of a characterization that has outlived the bench's term for it."""
+    measured = known.measured_at.date()
+    life_days = bench.characterization_life_s / _SECONDS_A_DAY
     # A day's grace for a file from another time zone.
     if -1 <= (today - measured).days <= life_days:
         return []
@@ -79,9 +84,22 @@ def check_age(setup: Setup, today: date) -> list[Finding]:
 def with_known_load(
     conditions: Conditions, setup: Setup, frequency_hz: Real
 ) -> tuple[Conditions, list[Finding]]:
-    known, bench = setup.characterization, setup.bench
-    if known is None:
+    if setup.characterization is None:
         return conditions, []
+    states = [pair.state for pair in setup.product.pairs_to_measure()]
+    return with_characterization(
+        conditions, setup.characterization, setup.bench, frequency_hz, states
+    )
+
+
+def with_characterization(
+    conditions: Conditions,
+    known: Characterization,
+    bench: Bench,
+    frequency_hz: Real,
+    states: Sequence[str | None],
+) -> tuple[Conditions, list[Finding]]:
+    """The conditions with the load as measured. `states` has the state of each pair."""
     readings = known.fixed_load if conditions.method == 1 else known.sliding_load
     if not all(
         within(hz, known.frequency_hz[0], known.frequency_hz[-1]) for hz in frequency_hz[[0, -1]]
@@ -90,7 +108,7 @@ def with_known_load(
             "The characterization covers {covered}, not the product's band, {band}. Run circiso "
             "characterize with this product.",
             covered=band_text(known.frequency_hz[0], known.frequency_hz[-1]),
-            band=band_text(*setup.product.band_hz),
+            band=band_text(float(frequency_hz[0]), float(frequency_hz[-1])),
         )
         return conditions, [refusal("characterization_band", "1", text)]
     if readings is None or known.simulated > bench.simulated or not _same_load(readings, bench):
@@ -102,10 +120,9 @@ def with_known_load(
     load = model_of(known, readings).on(frequency_hz)
     conditions, findings = _as_measured(conditions, load)
     obstacle = why_not_corrected(bench)
-    if obstacle is None and conditions.method == 1:
-        states = [pair.state for pair in setup.product.pairs_to_measure()]
-        if any(states.count(state) < 3 for state in states):
-            obstacle = msg("Method 1 can be corrected only if all three pairs are measured.")
+    partial = any(states.count(state) < 3 for state in states)
+    if obstacle is None and conditions.method == 1 and partial:
+        obstacle = msg("Method 1 can be corrected only if all three pairs are measured.")
     if obstacle is None:
         return replace(conditions, known_load=load), findings
     text = msg("There is no load-corrected result. {cause}", cause=obstacle)

@@ -1,25 +1,54 @@
 """The chosen traces as the raw data of each pair, in the shape that an instrument delivers."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from circiso.core.arrays import Real, Wave, real, to_attenuation_db
 from circiso.core.conditions import FREQUENCY_TOLERANCE, within
+from circiso.core.findings import Finding, Severity
 from circiso.core.standard import Method
 from circiso.core.text import Text, frequency_text, joined, msg
 from circiso.core.traces import Pair, PairTraces
 from circiso.errors import InputError
 from circiso.files.devices import DeviceFiles
-from circiso.files.selection import Selection, listing, opposite
-from circiso.files.trace import Trace
+from circiso.files.selection import Selection, opposite
+from circiso.files.temperatures import by_temperature, temperature_text, temperatures_text, worst_of
+from circiso.files.trace import Trace, listing
 
 
 def pair_traces(
     selection: Selection, pair: Pair, method: Method, position_mm: Real | None
 ) -> PairTraces:
-    """One pair's raw data, with its forward trace and reflections where the files have them."""
-    traces = selection.traces[pair]
+    """One pair's raw data, with its forward trace and reflections where the files have them.
+
+    Of several temperatures the worst counts at each frequency.
+    """
+    groups = by_temperature(selection.traces[pair])
+    sweeps = [sweep_of(traces, pair, method, position_mm) for traces in groups]
+    if len(sweeps) > 1 and method == 2 and not all(each.extremes for each in sweeps):
+        text = msg(
+            "Pair {pair} has positions of the short at several temperatures. Choose one's traces "
+            "with --trace: {traces}.",
+            pair=pair.label,
+            traces=listing(selection.traces[pair]),
+        )
+        raise InputError(text)
+    raw = sweeps[0] if len(sweeps) == 1 else worst_of(sweeps)
+    back = [] if pair.source == pair.target else selection.measured(opposite(pair))
+    forward = [wave for trace in back if (wave := _at(trace, raw.frequency_hz)) is not None]
+    return replace(
+        raw,
+        forward=_stacked(forward) if forward else None,
+        reflection=_reflection(selection, pair, raw.frequency_hz) if len(sweeps) == 1 else None,
+    )
+
+
+def sweep_of(
+    traces: list[Trace], pair: Pair, method: Method, position_mm: Real | None
+) -> PairTraces:
+    """The pair's transmission at one temperature."""
     frequency_hz = traces[0].frequency_hz
     extremes = any(trace.extreme for trace in traces)
     _require_count(traces, pair, method, extremes)
@@ -32,17 +61,33 @@ def pair_traces(
             )
             raise InputError(text)
     transmission = _ordered(traces) if extremes else _stacked([trace.wave for trace in traces])
-    back = [] if pair.source == pair.target else selection.measured(opposite(pair))
-    forward = [wave for trace in back if (wave := _at(trace, frequency_hz)) is not None]
     return PairTraces(
         pair,
         frequency_hz,
         transmission,
         position_mm=None if method == 1 or extremes else _positions(traces, pair, position_mm),
-        forward=_stacked(forward) if forward else None,
-        reflection=_reflection(selection, pair, frequency_hz),
         extremes=extremes,
     )
+
+
+def temperature_findings(selection: Selection) -> list[Finding]:
+    """A temperature at which a pair or a frequency is missing was not tested in full."""
+    groups = [by_temperature(selection.traces[pair]) for pair in selection.pairs]
+    traces = [group[0] for of_pair in groups for group in of_pair]
+    count = len(by_temperature(traces))
+    even = all(
+        len(of_pair) == count
+        and all(_same_points(group[0], of_pair[0][0].frequency_hz) for group in of_pair)
+        for of_pair in groups
+    )
+    if even or max(map(len, groups)) == 1:
+        return []
+    text = msg(
+        "Not every pair has the same frequencies at every temperature ({temperatures}). Only "
+        "what the files hold was judged.",
+        temperatures=temperatures_text(traces),
+    )
+    return [Finding("temperatures_uneven", "4.1.1", Severity.WARNING, text)]
 
 
 def _reflection(selection: Selection, pair: Pair, frequency_hz: Real) -> Wave | None:
@@ -144,20 +189,38 @@ def understanding(
     for file, mapping in device.mappings.items():
         ports = ", ".join(str(port or "—") for port in mapping)
         uses[file].append(msg("Its ports are the device's {ports}.", ports=ports))
+    used: set[Trace] = set()
     for raw in pairs:
+        used.update(selection.traces[raw.pair])
         for index, trace in enumerate(selection.traces[raw.pair]):
             use = msg("pair {pair}", pair=raw.pair.label)
             if raw.position_mm is not None:
                 use = msg("{use} at {mm:g} mm", use=use, mm=float(raw.position_mm[index]))
+            if temperature := temperature_text(trace):
+                use = msg("{use} at {temperature}", use=use, temperature=temperature)
             uses[trace.file].append(_use(trace, use))
+        if len(by_temperature(traces := selection.traces[raw.pair])) > 1:
+            text = msg(
+                "Pair {pair} is judged by one limit at all its temperatures ({temperatures}): at "
+                "each frequency the worst counts.",
+                pair=raw.pair.label,
+                temperatures=temperatures_text(traces),
+            )
+            uses[traces[-1].file].append(text)
         for trace in selection.measured(opposite(raw.pair)) if raw.forward is not None else []:
             use = msg("the forward direction of pair {pair}", pair=raw.pair.label)
             uses[trace.file].append(_use(trace, use))
+            used.add(trace)
+    for source in (each for each in device.sources if each.network is None and uses[each.name]):
+        rest = [t for t in device.traces if t.file == source.name and t not in used]
+        if rest:
+            titles = "; ".join(f"“{trace.title}”" for trace in rest[:30]) + "…" * (len(rest) > 30)
+            uses[source.name].append(msg("Not judged: {titles}.", titles=titles))
     unused = [msg("Not needed.")]
     return [joined([each.summary, *(uses[each.name] or unused)], " ") for each in device.sources]
 
 
 def _use(trace: Trace, use: Text) -> Text:
     if trace.reading is None:
-        return msg("{trace} is {use}.", trace=trace.name, use=use)
-    return msg("“{trace}” ({reading}) is {use}.", trace=trace.name, reading=trace.reading, use=use)
+        return msg("{trace} is {use}.", trace=trace.title, use=use)
+    return msg("“{trace}” ({reading}) is {use}.", trace=trace.title, reading=trace.reading, use=use)

@@ -9,7 +9,7 @@ from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.files.folders import FoundFile
 from circiso.files.headers import Ports
-from circiso.files.names import Name, take_ports
+from circiso.files.names import Name, take_common_ports, take_ports
 from circiso.files.trace import Source, Trace
 
 Mapping = tuple[int, ...]
@@ -35,6 +35,8 @@ class SortOptions:
     states: Sequence[str] = ()
     one_device: bool = False
     is_lot: bool = False
+    # The direction of circulation is given, so that it matters which way a file is read.
+    directed: bool = False
 
 
 def sort_files(
@@ -54,19 +56,23 @@ def sort_files(
     devices: dict[str, DeviceFiles] = {}
     for index, ((_, source), name, key) in enumerate(zip(files, names, keys, strict=True)):
         mapping = sorting.ports[index % len(sorting.ports)] if sorting.ports else name.ports
-        for trace in _placed(source, name, mapping, sorting):
-            serial = trace.serial or key or root
-            device = devices.setdefault(serial, DeviceFiles(serial))
-            device.traces.append(trace)
-            if not device.sources or device.sources[-1] is not source:
-                device.sources.append(source)
-            if mapping and not trace.on_device:
-                device.mappings[source.name] = mapping
+        placed = _placed(source, name, mapping, sorting)
+        serials = dict.fromkeys(t.serial or key or root for t in placed if not t.is_spare)
+        for trace in placed:
+            own = trace.serial or key or root
+            # Spare numbers that are of no device in particular may be of any.
+            for serial in [own] if own in serials or not serials else serials:
+                device = devices.setdefault(serial, DeviceFiles(serial))
+                device.traces.append(trace)
+                if not device.sources or device.sources[-1] is not source:
+                    device.sources.append(source)
+                if mapping and not trace.on_device:
+                    device.mappings[source.name] = mapping
     return method, list(devices.values())
 
 
 def _method(files: Sequence[tuple[FoundFile, Source]]) -> Method:
-    if any(trace.extreme for _, source in files for trace in source.traces):
+    if any(trace.extreme and not trace.is_spare for _, source in files for trace in source.traces):
         return 2
     names = [Name(found.label) for found, _ in files]
     for name in names:
@@ -86,8 +92,8 @@ def _highest_port(source: Source) -> int:
 
 def _is_one_sweep(source: Source) -> bool:
     """As opposed to a table with all of a pair's positions, or with both its extremes."""
-    counts = Counter((trace.serial, trace.ports) for trace in source.traces)
-    return max(counts.values()) == 1
+    counts = Counter((trace.serial, trace.ports) for trace in source.traces if not trace.is_spare)
+    return max(counts.values(), default=1) == 1
 
 
 def _names(
@@ -100,7 +106,18 @@ def _names(
             name.take_parameter()
         if method == 2 and _is_one_sweep(source):
             name.take_position()
-    take_ports([n for n, (_, s) in zip(names, files, strict=True) if len(s.traces) < 9])
+    two_ports = [n for n, (_, s) in zip(names, files, strict=True) if len(s.traces) < 9]
+    take_ports(two_ports)
+    if method == 2 and not sorting.ports:
+        doubtful = take_common_ports([name for name in two_ports if name.ports is None])
+        if doubtful and sorting.directed:
+            text = msg(
+                "In the names of these files “{digits}” may be the ports or the serial. Give "
+                "--ports {ports} if it is the ports, or --ports 1-2 if it is the serial.",
+                digits=doubtful,
+                ports="-".join(doubtful),
+            )
+            raise InputError(text)
     beyond = {n.serial for n, (_, s) in zip(names, files, strict=True) if _highest_port(s) > 2}
     for name, (_, source) in zip(names, files, strict=True):
         # Traces that are called S31 or S32 have the device's numbers already.

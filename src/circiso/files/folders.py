@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from circiso.core.findings import Finding, Severity
 from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.files import touchstone
@@ -13,6 +14,11 @@ from circiso.files import touchstone
 MAX_FILES = 100_000
 MAX_DEPTH = 4
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".prn", ".xlsx", ".xlsm", ".xls")
+_DATASETS = (".cti", ".citi", ".cit", ".mdf", ".mdif")
+# Office and LibreOffice keep a lock file beside an open workbook, and macOS its metadata.
+_SYSTEM = re.compile(r"~\$|\.|__MACOSX|thumbs\.db$|desktop\.ini$", re.IGNORECASE)
+_NO_TABLES = re.compile(r"\.(?:png|jpe?g|bmp|gif|svg|ya?ml|md|lnk|sqlite3?|db)$", re.IGNORECASE)
+_MAX_NAMED = 30
 
 
 @dataclass(frozen=True)
@@ -30,8 +36,13 @@ class FoundFile:
         return re.sub(r"\.[A-Za-z]{2,4}$", "", bare) if bare == self.name else bare
 
 
-def find_files(arguments: Sequence[str | os.PathLike[str]]) -> tuple[str, list[FoundFile]]:
-    """The shared folder's name, and the files: as given, and in natural order within a folder."""
+def find_files(
+    arguments: Sequence[str | os.PathLike[str]],
+) -> tuple[str, list[FoundFile], list[Finding]]:
+    """The shared folder's name, the files, and findings that name what else the folders hold.
+
+    Files come as given, and in natural order within a folder.
+    """
     if not arguments:
         raise InputError(msg("Give at least one file or folder."))
     paths = [(Path(each), os.path.isdir(each)) for each in arguments]
@@ -41,17 +52,49 @@ def find_files(arguments: Sequence[str | os.PathLike[str]]) -> tuple[str, list[F
     except ValueError:
         root = ""  # on different drives
     found: dict[str, FoundFile] = {}
+    strays: list[Path] = []
     for path, is_folder in paths:
-        files = list(_walk(path, 0)) if is_folder else [path]
+        entries = list(_walk(path, 0)) if is_folder else [path]
+        files = [each for each in entries if not is_folder or _is_wanted(each)]
+        strays += [each for each in entries if is_folder and not _is_wanted(each)]
         if not files:
             text = msg("{file}: there is no Touchstone file or table in this folder.", file=path)
             raise InputError(text)
         for file in files:
             whole = os.path.abspath(file)
-            name = Path(os.path.relpath(whole, root)).as_posix() if root else file.name
-            found.setdefault(whole, FoundFile(file, _printable(name), is_folder))
+            found.setdefault(whole, FoundFile(file, _name(file, root), is_folder))
         _require_few(len(found), path)
-    return _printable(os.path.basename(root)) or "files", list(found.values())
+    strays = [each for each in strays if os.path.abspath(each) not in found]
+    folder = _printable(os.path.basename(root)) or "files"
+    return folder, list(found.values()), _stray_findings(strays, root)
+
+
+def _name(file: Path, root: str) -> str:
+    return _printable(Path(os.path.relpath(file, root)).as_posix() if root else file.name)
+
+
+def _is_wanted(file: Path) -> bool:
+    known = touchstone.SUFFIX.search(file.name) or file.suffix.lower() in _TABLES + _DATASETS
+    return bool(known) and not _SYSTEM.match(file.name)
+
+
+def _stray_findings(strays: list[Path], root: str) -> list[Finding]:
+    """A file of an unknown kind may hold readings; a picture or a lock file does not."""
+    names: dict[Severity, list[str]] = {}
+    for file in strays:
+        harmless = _SYSTEM.match(file.name) or _NO_TABLES.search(file.name)
+        names.setdefault(Severity.NOTE if harmless else Severity.WARNING, []).append(
+            _name(file, root)
+        )
+    findings = []
+    for severity, each in names.items():
+        more = f" (+{len(each) - _MAX_NAMED})" if len(each) > _MAX_NAMED else ""
+        text = msg(
+            "Left out, as not traces or tables by their names: {files}.",
+            files=", ".join(each[:_MAX_NAMED]) + more,
+        )
+        findings.append(Finding("file_skipped", "", severity, text))
+    return findings
 
 
 def _printable(name: str) -> str:
@@ -78,10 +121,9 @@ def _walk(folder: Path, depth: int) -> Iterator[Path]:
         text = msg("{file}: cannot be read: {cause}.", file=folder, cause=error.strerror or error)
         raise InputError(text) from None
     count = 0
-    # Excel keeps a “~$” file beside an open workbook.
-    for entry in (each for each in entries if not each.name.startswith((".", "~$", "__MACOSX"))):
-        wanted = touchstone.SUFFIX.search(entry.name) or entry.suffix.lower() in _TABLES
-        for file in _walk(entry, depth + 1) if entry.is_dir() else [entry] * bool(wanted):
+    for entry in entries:
+        opened = entry.is_dir() and not _SYSTEM.match(entry.name)
+        for file in _walk(entry, depth + 1) if opened else [entry]:
             count += 1
             _require_few(count, folder)
             yield file

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from circiso.files.headers import MILLIMETRES, Extreme, Ports, extreme_in, parameter_in
@@ -17,6 +17,9 @@ _NUMBERS = (
     re.compile(rf"({_START}[123]_[123](?!\d)|\d+)"),
 )
 _PORT_WORD = re.compile(rf"(?:{_START}(?:p|ports?|pair|пара|плечи)[ _-]?|{_START})$", re.I)
+_SERIAL_WORD = re.compile(
+    rf"(?:[№#]|{_START}(?:no?|nr|s[/_-]?n|serial|зав|сер|номер))[ _.°º-]*$", re.IGNORECASE
+)
 _GAP = "\0"
 
 
@@ -63,32 +66,71 @@ class Name:
 
     def take_count(self) -> None:
         """A position that is only numbered."""
-        self.take(re.compile(r"\d+"))
+        self.take(re.compile(r"(?<![№\d])(?<!№[ _])\d+"))
+
+
+# Names that differ only in their numbers, each split into words and numbers in turn.
+_Family = list[tuple[Name, list[str]]]
 
 
 def take_ports(names: Sequence[Name]) -> None:
     """Two digits are ports only if, in names alike, that place holds ports and nothing else.
 
-    So A_12, A_23 and A_13 are one device, and A_11, A_12 and A_13 are three.
+    So A_12, A_23 and A_13 are one device, and A_11, A_12 and A_13 are three. So are №12, №23
+    and №13.
     """
     for pattern in _NUMBERS:
         _take_ports([name for name in names if name.ports is None], pattern)
 
 
+def take_common_ports(names: Sequence[Name]) -> str | None:
+    """The ports of one pair's positions, which are the same in all the names: A001_21_0mm.
+
+    They follow the serial, and only a position follows them. Returns digits that may as well be
+    the serial, as in DUT_21_0mm, if that would turn the files round.
+    """
+    doubtful = None
+    for pattern in _NUMBERS:
+        for family, slot, lead in _slots([name for name in names if name.ports is None], pattern):
+            name, parts = family[0]
+            token, before, after = parts[slot], "".join(parts[:slot]), "".join(parts[slot + 1 :])
+            last = re.fullmatch(r"[\W_]*" if name.is_position else r"[\W_]+\d+\W*", after)
+            if not last or len(family) < 2 or any(each[slot] != token for _, each in family):
+                continue
+            marked = lead[0] or not token.isdigit()
+            if marked or re.search(r"\d.*[ _/\0]$", before):
+                _cut(family, slot, lead)
+            elif token in ("21", "32", "13"):
+                doubtful = token
+    return doubtful
+
+
 def _take_ports(names: Sequence[Name], pattern: re.Pattern[str]) -> None:
-    families: dict[tuple[str, ...], list[tuple[Name, list[str]]]] = defaultdict(list)
+    for family, slot, lead in _slots(names, pattern):
+        if len({frozenset(_ports(parts[slot]) or ()) for _, parts in family}) > 1:
+            _cut(family, slot, lead)
+
+
+def _slots(
+    names: Sequence[Name], pattern: re.Pattern[str]
+) -> Iterator[tuple[_Family, int, re.Match[str]]]:
+    """The places that could hold ports in all the names alike, last first, until one is cut."""
+    families: dict[tuple[str, ...], _Family] = defaultdict(list)
     for name in names:
         parts = pattern.split(name.rest)
         families[tuple(parts[::2])].append((name, parts))
     for words, family in families.items():
         for slot in reversed(range(1, 2 * len(words) - 1, 2)):
-            found = [_ports(parts[slot]) for _, parts in family]
-            lead = _PORT_WORD.search(words[slot // 2])
-            if lead and all(found) and len({frozenset(each or ()) for each in found}) > 1:
-                for (name, parts), ports in zip(family, found, strict=True):
-                    before = "".join(parts[: slot - 1]) + parts[slot - 1][: lead.start()]
-                    name.rest, name.ports = before + _GAP + "".join(parts[slot + 1 :]), ports
-                break
+            before = words[slot // 2]
+            lead = None if _SERIAL_WORD.search(before) else _PORT_WORD.search(before)
+            if lead and not family[0][0].ports and all(_ports(p[slot]) for _, p in family):
+                yield family, slot, lead
+
+
+def _cut(family: _Family, slot: int, lead: re.Match[str]) -> None:
+    for name, parts in family:
+        before = "".join(parts[: slot - 1]) + parts[slot - 1][: lead.start()]
+        name.rest, name.ports = before + _GAP + "".join(parts[slot + 1 :]), _ports(parts[slot])
 
 
 def _ports(token: str) -> Ports | None:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import groupby
 
 import numpy as np
 
@@ -16,7 +15,8 @@ from circiso.core.traces import Pair, isolated_pairs
 from circiso.errors import InputError
 from circiso.files.devices import DeviceFiles
 from circiso.files.headers import Ports, pair_in, parameter_in
-from circiso.files.trace import Trace
+from circiso.files.spare import require_no_worse, spare_findings
+from circiso.files.trace import Trace, listing
 
 # The least difference between two directions that tells them apart.
 _CONTRAST_DB = 3.0
@@ -35,6 +35,7 @@ class TraceRequest:
     pairs: tuple[Pair, ...] = ()
     band_hz: tuple[float, float] | None = None
     judged: bool = False
+    limits_db: tuple[float, ...] = ()
 
 
 @dataclass
@@ -56,8 +57,16 @@ def opposite(pair: Pair) -> Pair:
 
 def select(device: DeviceFiles, request: TraceRequest) -> Selection:
     """Choose the traces that are the device's isolation."""
-    traces = _for_method(device.traces, request.method)
-    chosen = traces if request.trace is None else _asked_for(traces, request.trace)
+    spare = [trace for trace in device.traces if trace.is_spare]
+    traces = _for_method([t for t in device.traces if not t.is_spare], request.method)
+    chosen = traces if request.trace is None else _asked_for(traces + spare, request.trace)
+    if not chosen:
+        text = msg(
+            "Nothing marks these as isolation: {spare}. Head them as isolation, or choose with "
+            "--trace.",
+            spare=listing(spare),
+        )
+        raise InputError(text)
     default = _default_ports(request)
     # Of two traces for one pair, --trace keeps the one that it names.
     taken = {trace.ports for trace in chosen}
@@ -90,7 +99,23 @@ def select(device: DeviceFiles, request: TraceRequest) -> Selection:
     for pair in selection.pairs:
         for trace in selection.traces[pair]:
             _require_usable(trace)
+    if request.trace is None:
+        _account_for_the_rest(selection, device, set(traces), request)
     return selection
+
+
+def _account_for_the_rest(
+    selection: Selection, device: DeviceFiles, kept: set[Trace], request: TraceRequest
+) -> None:
+    used = [trace for pair in selection.pairs for trace in selection.traces[pair]]
+    rest = [trace for trace in device.traces if trace not in kept and trace.problem is None]
+    spare = [trace for trace in device.traces if trace.is_spare]
+    top_db = max(request.limits_db) if len(set(request.limits_db)) > 1 else 0.0
+    require_no_worse(spare, used, request.band_hz, top_db)
+    # What someone computed from the extremes cannot lie under α_min.
+    computed = [trace for trace in rest if not trace.is_spare and not trace.extreme]
+    require_no_worse(computed, used, request.band_hz, 0.0)
+    selection.findings += spare_findings(spare)
 
 
 def labels(pairs: Sequence[Pair]) -> str:
@@ -98,21 +123,12 @@ def labels(pairs: Sequence[Pair]) -> str:
     return ", ".join(pair.label for pair in pairs)
 
 
-def listing(traces: Sequence[Trace]) -> str:
-    """By file, with the numbers that --trace takes."""
-    files = [
-        f"{file}: " + ", ".join(f"{t.number} “{t.name}”" if t.number else t.name for t in group)
-        for file, group in groupby(traces[:16], key=lambda trace: trace.file)
-    ]
-    return "; ".join(files) + ("…" if len(traces) > 16 else "")
-
-
 def _for_method(traces: list[Trace], method: Method) -> list[Trace]:
     """A table of extremes often has the isolation that someone computed beside them."""
     if method == 2:
         turned = {(trace.file, trace.ports) for trace in traces if trace.extreme}
         return [t for t in traces if t.extreme or (t.file, t.ports) not in turned]
-    if all(trace.extreme for trace in traces):
+    if traces and all(trace.extreme for trace in traces):
         text = msg("{file}: α_min and α_max belong to --method 2.", file=traces[0].file)
         raise InputError(text)
     return [trace for trace in traces if not trace.extreme]
@@ -128,15 +144,18 @@ def _default_ports(request: TraceRequest) -> Ports:
 
 def _asked_for(traces: list[Trace], asked: str) -> list[Trace]:
     asked = " ".join(asked.split())
-    number = re.fullmatch(r"(?:trace ?)?([0-9]{1,6})", asked, re.IGNORECASE)
+    listed = re.fullmatch(r"(?:trace ?)?([0-9]{1,6}(?:[,;] ?[0-9]{1,6})*)", asked, re.IGNORECASE)
+    numbers = set(map(int, re.findall(r"\d+", asked))) - {0} if listed else set()
+    words = re.compile(rf"(?<![^\W_]){re.escape(asked)}(?![^\W_])", re.IGNORECASE)
     parameter = parameter_in(asked) if len(asked) <= 4 else None
     pair = pair_in(asked) if len(asked) <= 6 else None
     tests = (
-        lambda trace: trace.name.casefold() == asked.casefold(),
-        lambda trace: number and trace.number == int(number[1]) > 0,
-        lambda trace: parameter and trace.file_ports == parameter,
-        lambda trace: pair and trace.ports == pair,
-        lambda trace: (parameter or pair) and trace.ports is None,
+        lambda trace: asked.casefold() in (trace.name.casefold(), trace.title.casefold()),
+        lambda trace: trace.number in numbers,
+        lambda trace: parameter and trace.file_ports == parameter and not trace.is_spare,
+        lambda trace: pair and trace.ports == pair and not trace.is_spare,
+        lambda trace: (parameter or pair) and trace.ports is None and not trace.is_spare,
+        lambda trace: asked and not (listed or parameter or pair) and words.search(trace.title),
     )
     for test in tests:
         if found := list(filter(test, traces)):

@@ -15,7 +15,7 @@ from circiso.files.headers import SERIAL
 from circiso.files.lines import numbered_lines, problem_at, quoted
 from circiso.files.workbook import is_workbook, sheet_rows
 from circiso.specs.base import checked_label
-from circiso.specs.decoding import decode, read_bytes
+from circiso.specs.decoding import exact_text, read_bytes
 from circiso.specs.units import InvalidValueError
 
 MAX_BYTES = 20_000_000
@@ -53,7 +53,7 @@ def read_serials(path: Path) -> list[str]:
             raise InputError(text)
         rows = next(iter(headed or sheets), [])
     else:
-        rows = _filled(_text_rows(decode(data, str(path))[0], path))
+        rows = _filled(_text_rows(exact_text(data, str(path)), path))
     return [_serial(cell, line, path) for line, cell in _column(rows, path)]
 
 

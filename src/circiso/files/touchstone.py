@@ -17,7 +17,7 @@ from circiso.core.text import Text, msg
 from circiso.errors import InputError
 from circiso.files.axis import in_hertz, unit_scale
 from circiso.files.lines import MAX_BYTES, numbered_lines, problem_at, quoted
-from circiso.specs.decoding import read_text
+from circiso.specs.decoding import decode, read_bytes
 
 MAX_PORTS = 64
 LARGEST_AMPLITUDE = 1e6
@@ -25,6 +25,8 @@ SUFFIX = re.compile(r"\.s(\d{1,4})p(?:\.txt)?$|\.ts$", re.IGNORECASE)
 _MAX_COMMENTS = 100_000
 _NOISE_COLUMNS = 5
 _KEYWORD = re.compile(r"\[([^\]]*)\](.*)")
+_ORDER = re.compile(r"(?:two|2)[- ]?port (?:data )?order")
+_OPTION = re.compile(r"[KMG]?HZ|[КМГ]?ГЦ|[SYZHGR]|RI|MA|DB|[\d.]+")
 _NUMERIC = re.compile(r"[-+.,\d\seE]+")
 _FLOAT = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 
@@ -62,7 +64,7 @@ class Network:
 
 def read_touchstone(path: Path) -> Network:
     """A Touchstone file of version 1 or 2. Raises InputError with the line of any problem."""
-    return parse_touchstone(read_text(path, MAX_BYTES), path)
+    return parse_touchstone(decode(read_bytes(path, MAX_BYTES), str(path))[0], path)
 
 
 def parse_touchstone(text: str, path: Path) -> Network:
@@ -85,12 +87,22 @@ def touchstone_bytes(frequency_hz: Real, s: Complex, comments: Iterable[str]) ->
     return "\n".join([*lines, ""]).encode("ascii", "backslashreplace")
 
 
+def _is_remark(words: list[str]) -> bool:
+    """Scripts start remarks with # too. A mistyped option line is still mostly options."""
+    known = sum(bool(_OPTION.fullmatch(word)) for word in words)
+    leading = bool(words) and unit_scale(words[0]) is not None
+    numbers = all(re.fullmatch(_FLOAT, word) for word in words)
+    return numbers or (2 * known <= len(words) and not (leading and len(words) <= 5))
+
+
 class _Parser:
     def __init__(self, path: Path) -> None:
         self.path, self.line = path, 0
         named = SUFFIX.search(path.name)
         self.header = Header(ports=int(named[1]) if named and named[1] else 0)
-        self.options: list[str] | None = None
+        self.options: tuple[float, str, list[float]] | None = None
+        # A lone # asks for the defaults, or only sets off the remarks around the true line.
+        self.bare_option_line = False
         self.section = "head"
         self.values, self.starts = array("d"), array("l")
         self.width, self.filled = 0, 0
@@ -115,8 +127,12 @@ class _Parser:
         elif self.section == "information":
             return
         elif line[0] == "#":
-            self._option_line(line[1:].upper().split())
-        elif self.options is not None:
+            words = line[1:].upper().split()
+            if not words:
+                self.bare_option_line = True
+            elif not _is_remark(words):
+                self._option_line(words)
+        elif self.options is not None or self.bare_option_line:
             self._data(self._numbers(line))
         elif _NUMERIC.fullmatch(line) and len(line.split()) > 2:
             problem = msg(
@@ -135,11 +151,7 @@ class _Parser:
         raise self.fail(msg("“{value}” is not a number.", value=quoted(word)))
 
     def _option_line(self, words: list[str]) -> None:
-        if self.options is not None:
-            if words != self.options:
-                raise self.fail(msg("a second option line contradicts the first."))
-            return
-        self.options, header = words, self.header
+        header = Header()
         rest = iter(words)
         ohms: list[float] = []
         for word in rest:
@@ -154,7 +166,12 @@ class _Parser:
             elif word != "S":
                 problem = msg("“{value}” does not belong in an option line.", value=quoted(word))
                 raise self.fail(problem)
-        header.reference_ohm = ohms or header.reference_ohm
+        options = header.scale, header.form, ohms or header.reference_ohm
+        if self.options is None and not self.starts:
+            self.options, self.header.scale, self.header.form = options, header.scale, header.form
+            self.header.reference_ohm = list(ohms) or self.header.reference_ohm
+        elif options != self.options:
+            raise self.fail(msg("a second option line contradicts the first."))
 
     def _keyword(self, line: str) -> None:
         match, header = _KEYWORD.fullmatch(line), self.header
@@ -171,7 +188,7 @@ class _Parser:
             header.ports = int(value)
         elif name == "number of frequencies" and re.fullmatch(r"[0-9]{1,18}", value):
             header.points = int(value)
-        elif name == "two-port data order" and value in ("12_21", "21_12"):
+        elif _ORDER.fullmatch(name) and value in ("12_21", "21_12"):
             header.two_port_order = value
         elif name == "matrix format" and value.lower() in ("full", "lower", "upper"):
             header.matrix = value.lower()

@@ -1,6 +1,8 @@
 """What every reader delivers: traces, and words on how the file was understood."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
@@ -26,7 +28,8 @@ class TableHints:
 class Trace:
     """One sweep as linear waves. With a `problem` it cannot be used, but the file's others can.
 
-    `ports` is (from, to): the analyser's, or with `on_device` the device's own.
+    `ports` is (from, to): the analyser's, or with `on_device` the device's own. A spare trace
+    is numbers that nothing marks as readings; it is used only if the user chooses it.
     """
 
     file: str
@@ -42,8 +45,23 @@ class Trace:
     position_mm: float | None = None
     serial: str | None = None
     state: str | None = None
+    temperature_c: float | None = None
+    # Words in place of a temperature, such as “НКУ”.
+    climate: str | None = None
+    # The sheet, in a workbook that has several.
+    sheet: str | None = None
+    # Set for a spare trace: the isolation that its numbers would mean, NaN where none.
+    spare_db: Real | None = None
     reading: Text | None = None
     problem: Text | None = None
+
+    @property
+    def title(self) -> str:
+        return self.name if self.sheet is None else f"[{self.sheet}] {self.name}"
+
+    @property
+    def is_spare(self) -> bool:
+        return self.spare_db is not None
 
     @property
     def is_reflection(self) -> bool:
@@ -64,3 +82,12 @@ class Source:
     findings: tuple[Finding, ...] = ()
     network: Network | None = None
     simulated: bool = False
+
+
+def listing(traces: Sequence[Trace]) -> str:
+    """By file, with the numbers that --trace takes."""
+    files = [
+        f"{file}: " + ", ".join(f"{t.number} “{t.title}”" if t.number else t.title for t in group)
+        for file, group in groupby(traces[:16], key=lambda trace: trace.file)
+    ]
+    return "; ".join(files) + ("…" if len(traces) > 16 else "")

@@ -1,10 +1,13 @@
 """The base of every spec model, and validation errors in words that name the place."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, TypeVar, get_args
+from enum import Enum
+from functools import cache
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, model_validator
 
 from circiso.core.text import Text, joined, msg, verbatim
 from circiso.errors import InputError
@@ -19,9 +22,48 @@ class Spec(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _choices_in_any_case(cls, data: Any) -> Any:
+        choices = _choices(cls)
+        if not choices or not isinstance(data, dict):
+            return data
+        return {k: _spelt(v, choices[k]) if k in choices else v for k, v in data.items()}
+
     def snapshot(self) -> dict[str, Any]:
         """Every value, defaults included, in a form that loads as a spec file."""
         return self.model_dump(mode="json", by_alias=True, exclude_none=True)
+
+
+def folded(word: str) -> str:
+    """A keyword without what typing adds: letter case, full-width letters, a full stop."""
+    return unicodedata.normalize("NFKC", word).casefold().strip().removesuffix(".")
+
+
+@cache
+def _choices(model: type[BaseModel]) -> dict[str, dict[str, str]]:
+    """For each key that takes keywords, their spellings by their folded forms."""
+    found = {
+        field.alias or name: {folded(word): word for word in _keywords(field.annotation)}
+        for name, field in model.model_fields.items()
+    }
+    return {key: words for key, words in found.items() if words}
+
+
+def _keywords(annotation: Any) -> Iterator[str]:
+    if get_origin(annotation) is Literal:
+        yield from (word for word in get_args(annotation) if isinstance(word, str))
+    elif isinstance(annotation, type) and issubclass(annotation, Enum):
+        yield from (member.value for member in annotation if isinstance(member.value, str))
+    else:
+        for argument in get_args(annotation):
+            yield from _keywords(argument)
+
+
+def _spelt(value: Any, words: dict[str, str]) -> Any:
+    if isinstance(value, list):
+        return [_spelt(item, words) for item in value]
+    return words.get(folded(value), value) if isinstance(value, str) else value
 
 
 def checked_label(value: str) -> str:

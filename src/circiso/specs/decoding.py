@@ -1,6 +1,8 @@
 """The one place where bytes that people saved become text."""
 
 import codecs
+import re
+import unicodedata
 from pathlib import Path
 
 from circiso.core.text import msg
@@ -13,6 +15,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Around text that was copied from a chat or a README.
+_FENCE = re.compile(r"\A(\s*)```\w*[ \t]*$(.*)^```\s*\Z", re.DOTALL | re.MULTILINE)
+# A word in one case or capitalised, a unit such as дБм, or a code in mixed capitals.
+_RUSSIAN = re.compile(r"(?:[А-ЯЁІЇЄЎ]+[а-яёіїєў]*|[а-яёіїєў]+)|[а-яА-Я]{2,3}|[A-ZА-ЯЁ]+|µ\w?")
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
@@ -52,7 +58,10 @@ def decode(data: bytes, name: str) -> tuple[str, str]:
                 continue
         if "\0" not in text:
             # DOS programs end a file with Ctrl-Z.
-            return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"), encoding
+            text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+            if fenced := _FENCE.match(text):
+                text = fenced[1] + fenced[2]
+            return unicodedata.normalize("NFC", text), encoding
     raise InputError(msg("{file}: not a text file in UTF-8, UTF-16 or cp1251.", file=name))
 
 
@@ -61,6 +70,23 @@ def _mostly_sound(text: str) -> bool:
     return len(text) - len(text.encode("ascii", "ignore")) - broken > 3 * broken
 
 
+def exact_text(data: bytes, name: str) -> str:
+    """For text that is kept, such as names and serials: another code page is refused."""
+    text, encoding = decode(data, name)
+    if encoding == "cp1251":
+        words = [word for word in re.findall(r"[^\W\d_]+", text[:100_000]) if not word.isascii()]
+        odd = [word for word in words if not _RUSSIAN.fullmatch(word)]
+        if odd and 2 * len(odd) >= len(words):
+            problem = msg(
+                "{file}, line {line}: “{value}” is in an unknown encoding. Save the file as UTF-8.",
+                file=name,
+                line=text.count("\n", 0, text.index(odd[0])) + 1,
+                value=odd[0][:40],
+            )
+            raise InputError(problem)
+    return text
+
+
 def read_text(path: Path, max_bytes: int) -> str:
     """A text file's content, in whichever encoding it was saved."""
-    return decode(read_bytes(path, max_bytes), str(path))[0]
+    return exact_text(read_bytes(path, max_bytes), str(path))
