@@ -22,6 +22,7 @@ from circiso.specs.product import Product
 from tests.support import merged, write_specs
 
 ANALYSERS = ("planar", "keysight-ena", "keysight-pna", "rs-znb", "hp8757", "power-meter")
+ANALYSERS += ("hp8753", "hp8753-held", "librevna", "anritsu", "folder")
 MOTORS = ("smc100", "grbl", "standa")
 ANYWHERE = (
     "late_reply",
@@ -73,6 +74,8 @@ def trial(seed):
     bench += (chance.random() < 0.5,)
     clean, exchanges = without_fault(*bench)
     kinds = [*ANYWHERE, *["limit_switch", "stalled_motor"] * bool(bench[1])]
+    if bench[0] == "folder":
+        kinds.remove("correction_off")  # a file does not show it
     kind = chance.choice(kinds + ["bias_unregulated"] * 3 * bench[2])
     fault = {"kind": kind, "at": chance.randrange(exchanges)}
     stop = threading.Event()

@@ -73,4 +73,5 @@ def test_another_analyser_at_the_address_gets_no_command(own_analyser):
 @pytest.mark.parametrize("name", PROFILES)
 def test_every_bundled_profile_states_its_evidence_and_has_a_row_on_the_page(name):
     assert PROFILES[name].evidence.tested_against
-    assert f"\n| `{name}` |" in PAGE
+    more = (ROOT / "docs" / "analysers.md").read_text(encoding="utf-8")
+    assert f"\n| `{name}` |" in PAGE + more

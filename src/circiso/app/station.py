@@ -2,12 +2,14 @@
 
 import os
 import re
+import tempfile
 import threading
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from circiso.core.arrays import Complex, Real
 from circiso.core.conditions import within
 from circiso.core.text import band_text, msg
 from circiso.engine.events import Observer, ignore
@@ -19,9 +21,11 @@ from circiso.instruments.ports import Ports
 from circiso.sim.bench import SimulatedBench
 from circiso.sim.device import DeviceModel, tabulated
 from circiso.sim.operator import SimulatedOperator
+from circiso.sim.saving import SavingAnalyser
 from circiso.sim.world import Wiring, World
 from circiso.specs.control import LoadKind
 from circiso.specs.equipment import MANUAL, Role
+from circiso.specs.profile import FOLDER
 from circiso.specs.setup import Setup, load_setup
 
 FilePath = str | os.PathLike[str]
@@ -80,13 +84,18 @@ def open_station(
     """Open a bench. A simulated operator does on a simulated one what `person` has confirmed."""
     plan = plan or make_plan(setup)
     with ExitStack() as stack:
-        operator, simulator, ports = person or Unattended(), None, Ports(setup.bench.visa)
+        operator, simulator = person or Unattended(), None
+        ports = Ports(setup.bench.visa, read=_read_saved)
         if setup.bench.simulated:
             device = None if dut is None else _device(Path(dut), setup.product.band_hz)
             instant = not setup.bench.simulation.realtime
             simulator = stack.enter_context(simulate(setup, device, None, terminals, instant))
-            ports = Ports(setup.bench.visa, simulator.addresses, simulator.serve)
-            operator = SimulatedOperator(simulator.world, person)
+            addresses, save = dict(simulator.addresses), None
+            if (analyser := setup.profiles.get("analyser")) and analyser.protocol == FOLDER:
+                addresses["analyser"] = folder = stack.enter_context(tempfile.TemporaryDirectory())
+                save = SavingAnalyser(simulator.world, Path(folder), plan.sweep.points).save
+            ports = Ports(setup.bench.visa, addresses, simulator.serve, _read_saved)
+            operator = SimulatedOperator(simulator.world, person, save)
         elif dut is not None:
             raise InputError(msg("--dut names a simulated device, but this bench is real."))
         session = stack.enter_context(Session(plan, operator, observe, ports, stop))
@@ -105,7 +114,7 @@ def simulate(
     for role, profile in setup.profiles.items():
         if profile.simulator is not None:
             families[role] = profile.simulator
-        elif setup.bench.remotes[role].driver != MANUAL:
+        elif setup.bench.remotes[role].driver != MANUAL and profile.protocol != FOLDER:
             raise InputError(msg("The profile “{title}” names no simulator.", title=profile.title))
     world = World(setup.bench, setup.product, device)
     return SimulatedBench(world, families, ports, terminals, lockstep)
@@ -122,6 +131,13 @@ def serve_simulator(bench: FilePath, product: FilePath, dut: FilePath | None) ->
     load: LoadKind = "sliding" if setup.bench.sliding_load else "fixed"
     simulator.world.wiring = Wiring("device", 2, 1, load)
     return simulator
+
+
+def _read_saved(path: Path) -> tuple[Real, Complex]:
+    from circiso.files.touchstone import read_touchstone
+
+    network = read_touchstone(path)
+    return network.frequency_hz, network.s
 
 
 def _device(path: Path, band_hz: tuple[float, ...]) -> DeviceModel:

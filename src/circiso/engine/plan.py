@@ -10,7 +10,7 @@ from circiso.core.arrays import Real, real
 from circiso.core.conditions import Conditions, within
 from circiso.core.conformity import Climate
 from circiso.core.doubt_findings import step_findings
-from circiso.core.findings import Finding
+from circiso.core.findings import Finding, Severity
 from circiso.core.text import band_text, msg
 from circiso.core.traces import Pair
 from circiso.engine.conditions import bench_conditions, with_product
@@ -21,6 +21,7 @@ from circiso.instruments.roles.analyser import Sweep
 from circiso.specs.control import LoadKind
 from circiso.specs.equipment import MANUAL, Equipment, Remote, Role
 from circiso.specs.loads import SlidingLoad
+from circiso.specs.profile import RfOff
 from circiso.specs.setup import Setup
 
 
@@ -44,6 +45,11 @@ class Plan:
     @property
     def read_by_eye(self) -> bool:
         return self.setup.bench.analyser.driver == MANUAL
+
+    @property
+    def rf_off(self) -> RfOff:
+        """How RF goes off before the device is touched (4.5.4)."""
+        return "by_hand" if self.read_by_eye else self.setup.profiles["analyser"].rf_off
 
     @property
     def proves_joints(self) -> bool:
@@ -72,7 +78,8 @@ class Plan:
         bench = self.setup.bench
         if bench.matrix is None or any(r.driver == MANUAL for r in self.remotes.values()):
             return True
-        return bench.analyser.source is not None and not bench.matrix.through
+        calibrates = bench.analyser.source is not None and not bench.matrix.through
+        return calibrates or self.rf_off == "by_hand"
 
     def check(self, climate: Climate, today: date) -> list[Finding]:
         """All that can be said before an instrument is touched."""
@@ -84,6 +91,12 @@ class Plan:
                 climate, own.temperature_c, own.humidity_percent, own.pressure_kpa
             ),
         ]
+        if self.rf_off == "held":
+            text = msg(
+                "No command switches this analyser's RF off. While a device is connected or "
+                "changed, its sweep is held at the lowest power."
+            )
+            findings.append(Finding("rf_held", "4.5.4", Severity.NOTE, text))
         for role, each in self.equipment.items():
             if each.verified_until is not None or not self.setup.bench.simulated:
                 name = role_text(role)
@@ -127,7 +140,7 @@ def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
             findings += conformity.check_positions(real(position_mm), frequency_hz, conditions)
     sweep = Sweep(
         *product.band_hz,
-        procedure.points,
+        _points(setup),
         procedure.power_dbm,
         procedure.if_bandwidth_hz,
         procedure.averages,
@@ -155,11 +168,16 @@ def plan_positions_mm(
     return tuple(min(round(first_mm + offset_mm, 4), high_mm) for offset_mm in offsets_mm)
 
 
+def _points(setup: Setup) -> int:
+    profile, wanted = setup.profiles.get("analyser"), setup.procedure.points
+    return wanted if profile is None else profile.points_for(wanted)
+
+
 def _frequencies_hz(setup: Setup) -> Real:
     procedure, product = setup.procedure, setup.product
     start_hz, stop_hz = product.band_hz
     if setup.bench.analyser.driver != MANUAL:
-        frequency_hz = real(np.linspace(start_hz, stop_hz, procedure.points))
+        frequency_hz = real(np.linspace(start_hz, stop_hz, _points(setup)))
     elif procedure.frequencies_hz:
         frequency_hz = real(np.unique(procedure.frequencies_hz))
         if (frequency_hz[0], frequency_hz[-1]) != product.band_hz:

@@ -8,8 +8,11 @@ from circiso.specs.control import LoadKind
 
 
 def _safety(plan: Plan) -> Text:
-    if plan.read_by_eye:
+    if plan.rf_off == "by_hand":
         return msg("Switch RF off first, and on again when all is tight.")
+    if plan.rf_off == "held":
+        held = msg("RF cannot be switched off: the sweep is held at the lowest power.")
+        return joined([held, msg("Bias is off.")], " ") if plan.setup.bench.bias else held
     return msg("RF and bias are off.") if plan.setup.bench.bias else msg("RF is off.")
 
 

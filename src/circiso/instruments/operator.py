@@ -7,7 +7,9 @@ from circiso.core.text import Text
 from circiso.core.traces import Pair
 from circiso.specs.control import LoadKind
 
-PromptKind = Literal["device", "connect", "through", "reflect", "position", "reading", "confirm"]
+PromptKind = Literal[
+    "device", "connect", "through", "reflect", "position", "reading", "confirm", "save"
+]
 # What is on the free port. A plain short there proves the other two joints.
 Termination = LoadKind | Literal["short"]
 Reading = Literal["attenuation", "min", "max"]
@@ -19,7 +21,7 @@ class Prompt:
 
     `reading` wants a typed value, and `confirm` an empty line or a correction. The rest want
     an action, and their answer is ignored. `device`: put the device into the matrix's fixture.
-    `reflect`: put the load itself on the analyser's first port.
+    `reflect`: put the load itself on the analyser's first port. `save`: save a new sweep as a file.
     """
 
     kind: PromptKind

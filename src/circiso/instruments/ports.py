@@ -11,17 +11,22 @@ import filelock
 
 from circiso.core.text import msg
 from circiso.errors import BenchError, InputError
+from circiso.instruments.folder_port import FolderPort
+from circiso.instruments.prologix import PrologixPort, adapter_address
 from circiso.instruments.visa_port import VisaPort
+from circiso.instruments.watched_folder import Reader, WatchedFolder
 from circiso.specs.equipment import Remote, Role
-from circiso.specs.profile import Profile
+from circiso.specs.profile import FOLDER, Profile
 
 _MAIN_DEVICES = ("inst0", "hislip0", "hislip0,4880")
+_USUAL_GPIB_ADDRESS = 16
 
 
 class Ports:
     """`addresses` replace those of the bench file; a simulator's are known only once it runs.
 
-    `after_write` lets a simulator in this process answer at once.
+    `after_write` lets a simulator in this process answer at once. `read` reads the files of a
+    watched folder, since this layer knows no file format.
     """
 
     def __init__(
@@ -29,7 +34,9 @@ class Ports:
         visa: str,
         addresses: Mapping[Role, str] | None = None,
         after_write: Mapping[Role, Callable[[], None]] | None = None,
+        read: Reader | None = None,
     ) -> None:
+        self._read = read
         self._after_write = after_write or {}
         self._visa = visa
         self._addresses = addresses or {}
@@ -40,9 +47,7 @@ class Ports:
     def get(self, role: Role, remote: Remote, profile: Profile) -> VisaPort:
         if role not in self._ports:
             address = self._addresses.get(role) or remote.address or ""
-            self._lock(role, address)
-            settings = profile.link.model_copy(update={"baud": remote.baud or profile.link.baud})
-            self._ports[role] = VisaPort(address, self._visa, settings, remote.timeout_s)
+            self._ports[role] = self._new_port(role, address, remote, profile)
             self._ports[role].after_write = self._after_write.get(role)
             self._cleanup.callback(self._ports[role].close)
         return self._ports[role]
@@ -52,9 +57,25 @@ class Ports:
         self._ports.clear()
         self._locked.clear()
 
-    def _lock(self, role: Role, address: str) -> None:
+    def _new_port(self, role: Role, address: str, remote: Remote, profile: Profile) -> VisaPort:
+        if profile.protocol == FOLDER and self._read is not None:
+            self._lock(role, address, os.path.normcase(os.path.realpath(address)))
+            return FolderPort(WatchedFolder(Path(address), self._read))
+        adapter = adapter_address(address)
+        instrument = _instrument_at(role, adapter or address, self._visa)
+        if adapter is not None and instrument in self._locked:
+            text = msg("{role}.address: a Prologix adapter serves only one instrument.", role=role)
+            raise InputError(text)
+        self._lock(role, address, instrument)
+        if adapter is not None:
+            on_bus = _USUAL_GPIB_ADDRESS if remote.gpib_address is None else remote.gpib_address
+            # A device clear would reset some supplies.
+            return PrologixPort(adapter, self._visa, remote.timeout_s, on_bus, role == "analyser")
+        settings = profile.link.model_copy(update={"baud": remote.baud or profile.link.baud})
+        return VisaPort(address, self._visa, settings, remote.timeout_s)
+
+    def _lock(self, role: Role, address: str, instrument: str) -> None:
         # VISA's own locks do nothing on sockets and serial ports.
-        instrument = _instrument_at(role, address, self._visa)
         if instrument in self._locked:
             return
         name = hashlib.sha256(instrument.encode()).hexdigest()[:24]

@@ -1,6 +1,7 @@
 """The hands and eyes of a simulated bench."""
 
 import time
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,10 +13,15 @@ _METER_FLOOR_DB = 60.0
 
 
 class SimulatedOperator:
-    """Does what each prompt says. A `person`, if given, is asked first and types the readings."""
+    """Does what each prompt says. A `person`, if given, is asked first and types the readings.
 
-    def __init__(self, world: World, person: Operator | None = None) -> None:
-        self._world, self._person = world, person
+    `save` presses the key of an analyser that saves its sweeps as files.
+    """
+
+    def __init__(
+        self, world: World, person: Operator | None = None, save: Callable[[], None] | None = None
+    ) -> None:
+        self._world, self._person, self._save = world, person, save
 
     def ask(self, prompt: Prompt) -> str:
         answer = None if self._person is None else self._person.ask(prompt)
@@ -34,6 +40,8 @@ class SimulatedOperator:
             world.rewire(Wiring("device", prompt.pair.source, prompt.pair.target, load))
         elif prompt.kind in ("through", "reflect"):
             world.rewire(Wiring(prompt.kind, load=load))
+        elif prompt.kind == "save" and self._save is not None:
+            self._save()
         elif prompt.position_mm is not None:
             world.stage.place(prompt.position_mm)
         elif prompt.frequency_hz is not None:

@@ -28,3 +28,5 @@ class Remote(Equipment):
     address: Label | None = None
     timeout_s: Seconds = Field(default=3.0, alias="timeout", gt=0.0)
     baud: int | None = Field(default=None, gt=0)
+    # Behind a Prologix adapter, which `address` then names.
+    gpib_address: int | None = Field(default=None, ge=0, le=30)

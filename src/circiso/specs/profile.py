@@ -21,6 +21,10 @@ def _pattern(pattern: str) -> str:
 
 
 Pattern = Annotated[str, AfterValidator(_pattern)]
+# How RF goes off: by a command; not at all, the sweep being held at the lowest power; by hand.
+RfOff = Literal["command", "held", "by_hand"]
+# The protocol of an analyser whose address is a folder of saved files.
+FOLDER = "folder"
 ModuleName = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]*$")]
 
 
@@ -51,10 +55,17 @@ class Profile(Spec):
     source: Label | None = None
     identity: Pattern = ""
     link: LinkSettings = LinkSettings()
+    rf_off: RfOff = "command"
+    # Of an analyser that offers only some counts of points.
+    point_counts: tuple[int, ...] = ()
     commands: dict[str, Any] = Field(default_factory=dict)
     evidence: Evidence = Evidence()
 
     _document: Document | None = PrivateAttr(None)
+
+    def points_for(self, wanted: int) -> int:
+        """The next count that the analyser offers, if there is one."""
+        return min((count for count in self.point_counts if count >= wanted), default=wanted)
 
     def commands_as(self, model: type[SpecT]) -> SpecT:
         """The commands, checked against the model of the protocol that will send them."""

@@ -1,5 +1,6 @@
 """A procedure, a bench and a product, with the profiles that the bench names."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,8 +17,10 @@ from circiso.specs.equipment import MANUAL, SIMULATED, Remote, Role
 from circiso.specs.loading import Reference
 from circiso.specs.procedure import Procedure
 from circiso.specs.product import Product
-from circiso.specs.profile import Profile
+from circiso.specs.profile import FOLDER, Profile
 from circiso.specs.yaml_document import MAX_BYTES, Document, Place
+
+_FILE_TIMEOUT_S = 20.0
 
 
 @dataclass(frozen=True)
@@ -72,10 +75,22 @@ def load_bench(reference: Reference) -> tuple[Bench, dict[Role, Profile]]:
     if bench.analyser.driver != MANUAL:
         profiles["analyser"] = _profile("analyser", bench.analyser, path.parent, document)
         bench = _with_source(bench, profiles["analyser"], document)
+        if profiles["analyser"].protocol == FOLDER:
+            bench = _with_folder(bench, path.parent)
     for role, remote in bench.remotes.items():
         if role != "analyser":
             profiles[role] = _profile(role, remote, path.parent, document)
     return bench, profiles
+
+
+def _with_folder(bench: Bench, beside: Path) -> Bench:
+    """The folder is relative to the bench file, and a person needs longer than an instrument."""
+    analyser, changes = bench.analyser, dict[str, Any]()
+    if not bench.simulated:
+        changes["address"] = os.path.abspath(beside / os.path.expanduser(analyser.address or ""))
+    if "timeout_s" not in analyser.model_fields_set:
+        changes["timeout_s"] = _FILE_TIMEOUT_S
+    return bench.model_copy(update={"analyser": analyser.model_copy(update=changes)})
 
 
 def _with_source(bench: Bench, profile: Profile, document: Document) -> Bench:

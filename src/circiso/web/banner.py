@@ -84,6 +84,7 @@ def _question(prompt: Prompt) -> Headline:
         "device": msg("Put the device in"),
         "through": msg("Through calibration"),
         "reflect": msg("Connect the load"),
+        "save": msg("Save a sweep"),
         "reading": msg(
             "{name} at {frequency}",
             name=name or msg("Attenuation"),

@@ -81,6 +81,7 @@ def _rf_text(rf: Rf) -> Text:
     return {
         Rf.OFF: msg("RF is off"),
         Rf.LIVE: msg("RF may be on"),
+        Rf.HELD: msg("RF is on, at the lowest power"),
         Rf.BY_HAND: msg("RF is switched by hand"),
         Rf.UNKNOWN: msg("RF state unknown"),
         Rf.UNSAFE: msg("Switch RF off by hand!"),

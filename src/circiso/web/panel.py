@@ -27,8 +27,11 @@ class OperatorPanel:
         """Change what is shown; the question stays the same."""
         with self.lock:
             view = replace(self.view, **changes)
-            if view.plan is not None and view.plan.read_by_eye and view.rf is not Rf.UNSAFE:
+            rf_off = view.plan and view.plan.rf_off
+            if rf_off == "by_hand" and view.rf is not Rf.UNSAFE:
                 view = replace(view, rf=Rf.BY_HAND)
+            elif rf_off == "held" and view.rf is Rf.OFF:
+                view = replace(view, rf=Rf.HELD)
             self.view = view
 
     def advance(self, phase: Phase, **changes: Any) -> None:

@@ -45,6 +45,8 @@ class Rf(StrEnum):
 
     OFF = "off"
     LIVE = "live"
+    # As low as an analyser with no RF switch goes.
+    HELD = "held"
     BY_HAND = "by-hand"
     UNKNOWN = "unknown"
     UNSAFE = "unsafe"

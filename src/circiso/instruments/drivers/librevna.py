@@ -1,0 +1,204 @@
+"""A LibreVNA, through the server in the LibreVNA-GUI program. It is never reset."""
+
+import re
+
+import numpy as np
+
+from circiso.core.arrays import Complex, Real
+from circiso.core.text import msg
+from circiso.errors import BenchError
+from circiso.instruments.driver import Context, Identity
+from circiso.instruments.drivers.vector import POWER_TOLERANCE_DB, REFLECTIONS, VectorAnalyser
+from circiso.instruments.roles.analyser import Parameter, Sweep
+from circiso.instruments.scpi import number, setting_refused
+
+# Earlier programs answer every command, report no errors, or cannot name their sweep type.
+_OLDEST = (1, 6, 1)
+_RECALL_S = 30.0
+_PLAIN_SWEEP = {"VNA:SWEEP": "FREQUENCY", "VNA:SWEEPTYPE": "LIN"}
+_ERROR_BITS = {32: "command error", 16: "execution error"}
+_HEALTH = ("DEV:STA:ADCOVER?", "DEV:STA:UNLO?")
+
+
+class LibreVna(VectorAnalyser):
+    def identify(self) -> list[Identity]:
+        reply = self._link.query("*IDN?")
+        if reply.startswith("["):
+            raise self._link.garbled("*IDN?", reply)
+        self._context.require_identity("analyser", reply)
+        version = re.search(r"(\d{1,4})\.(\d{1,4})\.(\d{1,4})[^,]*$", reply)
+        if version is None or tuple(map(int, version.groups())) < _OLDEST:
+            text = msg(
+                "This LibreVNA-GUI ({reply}) is older than 1.6.1. Install a newer one.",
+                reply=reply[:80],
+            )
+            raise BenchError("wrong_instrument", text)
+        serial = self._link.query("DEV:CONN?")
+        if serial.lower() == "not connected":
+            text = msg(
+                "LibreVNA-GUI has no analyser connected. Plug it in, and connect it in the "
+                "program's Device menu."
+            )
+            raise BenchError("analyser_absent", text)
+        return [Identity("analyser", f"{reply} {serial}", "LibreVNA", serial)]
+
+    def make_safe(self) -> None:
+        self._rf_is_on = False
+        # As a generator it would go on radiating.
+        if self._link.query("DEV:MODE?") != "VNA":
+            self._link.write("DEV:MODE VNA")
+        self._link.write("VNA:SWEEP FREQUENCY")
+        lowest_dbm = self._link.query_number("DEV:INF:LIM:MINPOW?")
+        self._lower_power("VNA:STIM:LVL {}", "VNA:STIM:LVL?", [lowest_dbm])
+        self._link.write("VNA:ACQ:STOP")  # last: in some versions a setting starts a sweep
+        self._verify_rf()
+
+    def rf_on(self) -> None:
+        self._rf_is_on = True
+        self._link.write(f"VNA:STIM:LVL {number(self._sweep.power_dbm)}")
+        self._verify_rf()
+
+    def configure(self, sweep: Sweep) -> Real:
+        self._sweep = sweep
+        self._require_ports(2)
+        self._drain_errors()
+        self._recall()
+        for parameter in sweep.parameters + sweep.optional:
+            self._define(parameter)
+        for header, word in _PLAIN_SWEEP.items():
+            self._link.write(f"{header} {word}")
+        for header, value, _ in self._settings():
+            self._link.write(f"{header} {number(value)}")
+        self._link.write("VNA:ACQ:STOP")
+        self._check_errors()
+        active = self._link.query("VNA:CAL:ACTIVE?")
+        covered = (each for each in sweep.optional if self._corrects(active, each))
+        self.parameters = (*sweep.parameters, *covered)
+        self.verify()
+        return self._axis_hz
+
+    def verify(self) -> None:
+        for header, word in _PLAIN_SWEEP.items():
+            self._expect(f"{header}?", word)
+        for header, value, tolerance in self._settings():
+            self._expect_number(f"{header}?", value, tolerance)
+        self._verify_rf()
+        active = self._link.query("VNA:CAL:ACTIVE?")
+        for parameter in self.parameters:
+            if not self._corrects(active, parameter):
+                raise self._uncorrected(parameter, "VNA:CAL:ACTIVE?", active)
+            trace = self._trace(parameter)
+            self._expect(f"VNA:TRAC:PARAM? {trace}", self._name(parameter))
+            self._expect(f"VNA:TRAC:TYPE? {trace}", "OVERWRITE")
+            self._expect(f"VNA:TRAC:PAUSED? {trace}", "FALSE")
+            if self._is_true(f"VNA:TRAC:DEEMB:ACT? {trace}"):
+                self._warn_of_fixture("VNA:TRAC:DEEMB:ACT?", "TRUE")
+        self._check_errors()
+
+    def _settings(self) -> list[tuple[str, float, float]]:
+        sweep = self._sweep
+        return [
+            ("VNA:FREQ:START", sweep.start_hz, 1.0),
+            ("VNA:FREQ:STOP", sweep.stop_hz, 1.0),
+            ("VNA:ACQ:POINTS", sweep.points, 0.0),
+            ("VNA:ACQ:IFBW", sweep.if_bandwidth_hz, 0.0),
+            ("VNA:ACQ:AVG", sweep.averages, 0.0),
+        ]
+
+    def _verify_rf(self) -> None:
+        self._expect("DEV:MODE?", "VNA")
+        level_dbm = self._sweep.power_dbm if self._rf_is_on else self._lowest_dbm
+        if level_dbm is not None:
+            self._expect_number("VNA:STIM:LVL?", level_dbm, POWER_TOLERANCE_DB)
+        if not self._rf_is_on:
+            self._expect("VNA:ACQ:RUN?", "FALSE")
+
+    def _corrects(self, active: str, parameter: Parameter) -> bool:
+        """`active` is like SOLT_12. A through corrects no reflection, and OSL nothing else."""
+        kind, _, ports = active.upper().partition("_")
+        partial = "OSL" if parameter in REFLECTIONS else "THROUGHNORMALIZATION"
+        fits = kind.startswith(("SOLT", "TRL")) or kind == partial
+        return fits and set(self._name(parameter)[1:]) <= set(ports)
+
+    def _trace(self, parameter: Parameter) -> str:
+        return f"circiso_{self._name(parameter)}"
+
+    def _define(self, parameter: Parameter) -> None:
+        """No query shows a trace's maths or time gate, so each run has new traces of its own."""
+        link, trace = self._link, self._trace(parameter)
+        if trace in self._listed():
+            link.write(f"VNA:TRAC:DELETE {trace}")
+            self._drain_errors()  # a program that cannot delete keeps the trace
+        if trace not in self._listed():
+            link.write(f"VNA:TRAC:NEW {trace}")
+        link.write(f"VNA:TRAC:PARAM {trace} {self._name(parameter)}")
+        link.write(f"VNA:TRAC:TYPE {trace} OVERWRITE")
+        link.write(f"VNA:TRAC:RESUME {trace}")
+
+    def _listed(self) -> list[str]:
+        return self._link.query("VNA:TRAC:LIST?").split(",")
+
+    def _take_sweep(self) -> None:
+        # While it runs, a request for a single sweep is ignored.
+        self._link.write("VNA:ACQ:STOP")
+        self._link.write("VNA:ACQ:SINGLE TRUE")
+        waited = self._link.poll(self._sweep_timeout_s, 0.02)
+        if not any(self._is_true("VNA:ACQ:FIN?") for _ in waited):
+            text = msg(
+                "The analyser had not finished its sweep ({query} gives {reply}). Keep hands off "
+                "its panel during a run.",
+                query="VNA:ACQ:FIN?",
+                reply="FALSE",
+            )
+            raise BenchError("sweep_unfinished", text)
+        for query in _HEALTH:
+            if self._is_true(query):
+                text = msg(
+                    "The analyser is overloaded or out of lock ({query} gives TRUE). Lower the "
+                    "procedure's power, and check the reference.",
+                    query=query,
+                )
+                raise BenchError("invalid_data", text)
+        self._check_errors()
+
+    def _read(self, parameter: Parameter) -> Complex:
+        query = f"VNA:TRAC:DATA? {self._trace(parameter)}"
+        reply = self._link.query(query, self._transfer_timeout_s)
+        try:
+            rows = [row.split(",") for row in reply[1:-1].split("],[")]
+            table = np.array(rows, dtype=np.float64).reshape(self._sweep.points, 3)
+        except ValueError:
+            raise self._link.garbled(query, reply) from None
+        if reply[0] + reply[-1] != "[]":
+            raise self._link.garbled(query, reply[-40:])
+        self._require_axis(query, table[:, 0])
+        return table[:, 1] + 1j * table[:, 2]
+
+    def _recall(self) -> None:
+        name = self._spec.recall
+        if name is None:
+            return
+        if re.search(r"[\s;]", name):  # blanks part the arguments, and nothing quotes them
+            raise self._cannot_recall()
+        loaded = self._is_true(f"VNA:CAL:LOAD? {name}", self._link.timeout_s + _RECALL_S)
+        self.make_safe()
+        if not loaded:
+            raise self._recall_failed(["FALSE"])
+
+    def _is_true(self, query: str, timeout_s: float | None = None) -> bool:
+        reply = self._link.query(query, timeout_s)
+        if reply not in ("TRUE", "FALSE"):
+            raise self._link.garbled(query, reply)
+        return reply == "TRUE"
+
+    def _expect(self, query: str, word: str) -> None:
+        if (reply := self._link.query(query)).upper() != word:
+            raise setting_refused(self._link, query, word, reply)
+
+    def _drain_errors(self) -> list[str]:
+        status = int(self._link.query_number("*ESR?"))
+        return [f"{name} (*ESR? {status})" for bit, name in _ERROR_BITS.items() if status & bit]
+
+
+def build(context: Context) -> LibreVna:
+    return LibreVna(context)

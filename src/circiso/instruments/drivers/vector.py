@@ -1,0 +1,164 @@
+"""What the vector analysers with a language of their own have in common."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from circiso.core.arrays import Complex, Real, real
+from circiso.core.text import msg
+from circiso.errors import BenchError, InputError
+from circiso.instruments.driver import Context
+from circiso.instruments.roles.analyser import Parameter, Sweep
+from circiso.instruments.scpi import setting_refused
+
+# The bounds of a measured wave: under any receiver's noise, and over any passive device.
+_WAVE_RANGE = (1e-14, 10.0)
+_TRANSFER_POINTS_S = 1000.0
+POWER_TOLERANCE_DB = 0.051
+REFLECTIONS: tuple[Parameter, ...] = ("S11", "S22")
+
+
+class VectorAnalyser(ABC):
+    """Names the parameters by the bench's ports, and lets only fresh measurements through."""
+
+    is_vector = True
+
+    def __init__(self, context: Context) -> None:
+        self._context, self._spec = context, context.bench.analyser
+        self._profile = context.profiles["analyser"]
+        self._link = context.link("analyser")
+        self._triggers = 0
+        self._fetched: dict[Parameter, tuple[int, Complex]] = {}
+        self._lowest_dbm: float | None = None
+        self._rf_is_on = False
+        self.parameters: tuple[Parameter, ...] = ()
+        self._sweep: Sweep
+
+    def trigger(self) -> None:
+        self._triggers += 1
+        self._take_sweep()
+
+    def fetch(self, parameter: Parameter) -> Complex:
+        wave = self._read(parameter)
+        size = np.abs(wave)
+        if not ((size > _WAVE_RANGE[0]) & (size < _WAVE_RANGE[1])).all():
+            text = msg(
+                "The analyser sent values that are not measurements for {parameter}. Check its "
+                "calibration and that nothing is overloaded.",
+                parameter=self._name(parameter),
+            )
+            raise BenchError("invalid_data", text)
+        triggers, earlier = self._fetched.get(parameter, (self._triggers, wave))
+        if triggers != self._triggers and np.array_equal(wave, earlier):
+            text = msg(
+                "The analyser sent its previous trace again: it did not sweep. Check its trigger "
+                "settings and the driver."
+            )
+            raise BenchError("stale_trace", text)
+        self._fetched[parameter] = self._triggers, wave
+        return wave
+
+    @abstractmethod
+    def _take_sweep(self) -> None:
+        """Return when a fresh sweep of every parameter has finished."""
+
+    @abstractmethod
+    def _read(self, parameter: Parameter) -> Complex:
+        """The last sweep, as the analyser gives it."""
+
+    @abstractmethod
+    def _drain_errors(self) -> list[str]:
+        """What the analyser has objected to since the last call."""
+
+    def _name(self, parameter: Parameter) -> str:
+        """The parameter by the analyser's own port numbers."""
+        return "S" + "".join(str(self._spec.ports[int(digit) - 1]) for digit in parameter[1:])
+
+    @property
+    def _axis_hz(self) -> Real:
+        return real(np.linspace(self._sweep.start_hz, self._sweep.stop_hz, self._sweep.points))
+
+    @property
+    def _transfer_timeout_s(self) -> float:
+        return self._link.timeout_s + self._sweep.points / _TRANSFER_POINTS_S
+
+    @property
+    def _sweep_timeout_s(self) -> float:
+        """For an analyser that does not tell its sweep time: four source ports, and a margin."""
+        sweep = self._sweep
+        point_s = 4 * (1.5 / sweep.if_bandwidth_hz + 0.0005)
+        return self._link.timeout_s + sweep.averages * sweep.points * point_s
+
+    def _check_errors(self) -> None:
+        if errors := self._drain_errors():
+            text = msg(
+                "The instrument ({name}) reports: {errors}. Look at its screen, and check the "
+                "procedure's settings.",
+                name=self._link.name,
+                errors="; ".join(errors[:3]),
+            )
+            raise BenchError("instrument_error", text)
+
+    def _expect_number(self, query: str, wanted: float, tolerance: float = 0.0) -> None:
+        found = self._link.query_number(query)
+        if not math.isclose(found, wanted, rel_tol=1e-9, abs_tol=tolerance):
+            raise setting_refused(self._link, query.rstrip("?;"), f"{wanted:g}", f"{found:g}")
+
+    def _require_axis(self, query: str, found_hz: Real) -> None:
+        astray = ~np.isclose(found_hz, self._axis_hz, rtol=1e-8, atol=1.0)
+        if astray.any():
+            first = astray.argmax()
+            raise setting_refused(self._link, query, self._axis_hz[first], found_hz[first])
+
+    def _require_ports(self, count: int) -> None:
+        if max(self._spec.ports) > count:
+            text = msg("analyser.ports: this analyser has only {count} ports.", count=count)
+            raise InputError(text)
+
+    def _lower_power(self, command: str, query: str, tries_dbm: Sequence[float]) -> None:
+        """Set the lowest of `tries_dbm` that this model takes; `command` has {} for the level."""
+        tries_dbm = sorted(tries_dbm) if self._lowest_dbm is None else [self._lowest_dbm]
+        self._drain_errors()
+        for level_dbm in tries_dbm:
+            self._link.write(command.format(f"{level_dbm:g}"))
+            refused, found_dbm = self._drain_errors(), self._link.query_number(query)
+            # A model may go to its own limit instead, with or without an error.
+            if found_dbm <= (level_dbm if refused else tries_dbm[-1]) + POWER_TOLERANCE_DB:
+                self._lowest_dbm = found_dbm
+                return
+        raise setting_refused(self._link, query.rstrip("?;"), tries_dbm[-1], found_dbm)
+
+    def _uncorrected(self, parameter: Parameter, query: str, reply: object) -> BenchError:
+        text = msg(
+            "Error correction is off or in doubt for {parameter} ({query} gives {reply}). "
+            "Calibrate the analyser over the product's band, with the procedure's IF "
+            "bandwidth, or recall a calibration.",
+            parameter=self._name(parameter),
+            query=query,
+            reply=str(reply)[:40],
+        )
+        return BenchError("correction_off", text, "4.3.4")
+
+    def _cannot_recall(self) -> InputError:
+        name = self._spec.recall
+        return InputError(msg("analyser.recall: this driver cannot recall “{name}”.", name=name))
+
+    def _recall_failed(self, errors: Sequence[str]) -> BenchError:
+        text = msg(
+            "The analyser could not recall “{name}”: {errors}. Check analyser.recall: it "
+            "names a file or a calibration on the analyser itself.",
+            name=self._spec.recall,
+            errors="; ".join(errors[:3]),
+        )
+        return BenchError("recall_failed", text, "4.3.4")
+
+    def _warn_of_fixture(self, query: str, reply: object) -> None:
+        text = msg(
+            "The analyser embeds or de-embeds a fixture ({query} gives {reply}), which changes "
+            "the readings. Make sure that this is meant.",
+            query=query,
+            reply=str(reply),
+        )
+        self._context.warn("fixturing", text, "4.3.4")
