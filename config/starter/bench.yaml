@@ -4,7 +4,15 @@
 #   ASRL3::INSTR                      COM3
 #   GPIB0::16::INSTR                  GPIB, with `visa: "@ivi"` for the vendor's VISA
 name: bench-1
-# laboratory: Test laboratory        # for the report
+
+# For the reports (ISO/IEC 17025, 7.8).
+# laboratory:
+#   name: Test laboratory
+#   address: Street, town
+#   customer: The customer and its address
+#   approver: Name
+#   approver_post: Head of the laboratory
+#   report_prefix: TL-
 
 analyser:
   # planar, keysight-ena, keysight-pna, rs-znb; scalar: hp8757, power-meter; read by eye: manual

@@ -1,6 +1,7 @@
 # What the product spec (ТУ) says of one type of device.
 name: X-band Y-circulator
 # spec: ТУ 0000-000                  # its designation, for the report
+# serial_pattern: 'A[0-9]{3}'        # a regular expression for the whole serial
 line: waveguide                      # waveguide, coaxial or microstrip
 band: [8.5 GHz, 11.5 GHz]
 circulation: [1, 2, 3]               # 1→2→3→1; the other way round is [1, 3, 2]

@@ -107,6 +107,14 @@ def test_dropped_files_are_analysed_and_stored(server, open_tab):
     drop("F17.s2p", "\n".join(["# GHz S DB R 50", *rows]))
     expect(tab(".result .heading .tag")).to_have_text("FAIL, marginal")
     expect(tab(".reading")).to_contain_text("11 GHz: 18.5 dB")
+    for label, value in {"Lot": "FL", "Operator": "Ann", "Pressure, kPa": "750 mmHg"}.items():
+        tab.page.get_by_label(label, exact=True).fill(value)
+    expect(tab(".result")).to_be_empty()
+    tab.page.get_by_role("button", name="Analyse").dblclick()
+    expect(tab(".result")).to_contain_text("Ann")
+    tab.page.get_by_role("button", name="Analyse").click()
+    expect(tab(".result")).to_contain_text("99.99")
     with Store(server.specs.store) as store:
-        assert [run.origin for run in store.summaries(serial="F17")] == ["files"]
+        stored = [(run.origin, run.lot) for run in store.summaries(serial="F17")]
+    assert stored == [("files", None), ("files", "FL")]
     assert tab.problems == []

@@ -7,7 +7,6 @@ from pathlib import Path
 from circiso.app.output import write_file
 from circiso.app.station import FilePath
 from circiso.app.stored import find_run, is_exported
-from circiso.core.findings import Severity
 from circiso.core.text import msg
 from circiso.engine.session import label
 from circiso.errors import InputError
@@ -19,7 +18,8 @@ from circiso.record.run import Run
 from circiso.reports import sheets
 from circiso.reports.csv_file import csv_bytes
 from circiso.reports.device import History, device_report
-from circiso.reports.lot import LotDetails, lot_report
+from circiso.reports.lot import lot_report
+from circiso.reports.lot_details import LotDetails
 from circiso.reports.pdf import pdf_bytes
 from circiso.reports.wording import Wording
 from circiso.reports.workbook import xlsx_bytes
@@ -98,14 +98,11 @@ def _history(run: Run, store: Store | None) -> History:
 
 
 def _details(lot: LotRecord, store: Store | None) -> LotDetails:
-    if store is None:
-        return LotDetails()
-    grave = (Severity.FAULT, Severity.REFUSAL)
-    causes = {
-        run.id: [finding for finding in store.load(run.id).findings if finding.severity in grave]
-        for run in lot.unjudged
-    }
-    return LotDetails(list(store.headers(lot.id)), causes)
+    details = LotDetails()
+    if store is not None:
+        for run in lot.runs:
+            details.add(store.load(run.id))
+    return details
 
 
 def report(

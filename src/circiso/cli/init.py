@@ -20,7 +20,8 @@ def init(
         from circiso.app.output import write_file
         from circiso.specs.loading import DATA
 
-        starters = {folder / path.name: path for path in sorted(DATA.glob("config/starter/*.yaml"))}
+        source = DATA / "config" / "starter" / ("ru" if terminal.language == "ru" else "")
+        starters = {folder / path.name: path for path in sorted(source.glob("*.yaml"))}
         for path in starters:
             if path.exists():
                 raise InputError(msg("{file} exists already; nothing was written.", file=path))

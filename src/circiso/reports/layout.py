@@ -32,6 +32,13 @@ class Heading:
 @dataclass(frozen=True)
 class Note:
     words: str
+    # Stays on the page of what follows it.
+    sticky: bool = False
+
+
+@dataclass(frozen=True)
+class EndMark:
+    words: str
 
 
 @dataclass(frozen=True)
@@ -71,7 +78,7 @@ class Signatures:
     captions: Sequence[str]
 
 
-Block = Heading | Note | Facts | Table | Conclusion | Picture | Signatures
+Block = Heading | Note | Facts | Table | Conclusion | Picture | Signatures | EndMark
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,18 @@
 """The report of a lot."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from functools import partial
 
 from circiso.core.arrays import real
-from circiso.core.findings import Finding
 from circiso.core.result import Verdict
 from circiso.core.statistics import Index
-from circiso.core.text import Text, frequency_text, joined, msg
+from circiso.core.text import Text, frequency_text, msg
 from circiso.record.lot import DeviceHistory, LotRecord
 from circiso.record.run import Run, RunSummary
 from circiso.record.words import rounded_margin, verdict_text
-from circiso.reports import lot_charts, sections
+from circiso.reports import attestation, lot_charts, sections
+from circiso.reports.climate import is_blank
 from circiso.reports.layout import (
     Block,
     Conclusion,
@@ -26,6 +25,8 @@ from circiso.reports.layout import (
     Toned,
     Words,
 )
+from circiso.reports.lot_details import LotDetails
+from circiso.reports.statements import statement
 from circiso.reports.wording import ABSENT, Wording, each_once
 
 # With fewer devices the interval of an index is about a third of its value to either side.
@@ -33,31 +34,23 @@ _ENOUGH_DEVICES = 25
 _MOST_NAMED = 30
 
 
-@dataclass(frozen=True)
-class LotDetails:
-    """`setups` are the runs without their traces; `causes`, by run, say why it has no verdict."""
-
-    setups: Sequence[Run] = ()
-    causes: Mapping[str, Sequence[Finding]] = field(default_factory=dict)
-
-
 def lot_report(lot: LotRecord, details: LotDetails, say: Wording, *, annex: bool) -> Report:
     """A workbook needs no `annex`: it has the devices on a sheet of their own."""
-    setups = [run for run in details.setups if run.origin != "recomputed"]
-    shared = [f for run in setups for f in run.setup_findings]
+    setups = details.setups
+    laboratory = attestation.laboratory_of(setups)
     blocks = [
         *_identity(lot, setups, say),
-        *sections.method_section(say, setups),
+        *sections.method_section(say, setups, details.practice),
         *sections.instruments_section(say, setups),
         *_yield(lot, say),
         *_statistics(lot, say),
         *_failures(lot, setups, say),
         *_unjudged(lot, details, say),
         *_references(lot, say),
-        *sections.findings_section(say, [*lot.findings, *shared]),
+        *_findings(lot, details, say),
         Heading(say(msg("Conclusion"))),
-        _conclusion(lot, say),
-        sections.signatures(say, (run.operator for run in lot.runs)),
+        _conclusion(lot, setups, say),
+        *attestation.signatures(say, (run.operator for run in lot.runs), laboratory),
         *(_devices(lot, say) if annex and lot.devices else ()),
     ]
     title = msg("Test report of lot {lot}", lot=lot.id)
@@ -68,6 +61,12 @@ def lot_report(lot: LotRecord, details: LotDetails, say: Wording, *, annex: bool
 def _identity(lot: LotRecord, setups: Sequence[Run], say: Wording) -> list[Block]:
     rows = sections.Rows(say)
     own = [run for run in lot.runs if run.origin != "recomputed"]
+    laboratory = attestation.laboratory_of(setups)
+    rows.add(msg("Report number"), attestation.report_number(laboratory, lot.id))
+    entries = len(lot.runs) + len(lot.withdrawn)
+    revision = msg("{count} (the number of entries in the lot's record)", count=entries)
+    rows.add(msg("Revision of the report"), revision)
+    rows.extend(attestation.issuer_facts(say, laboratory))
     rows.add(msg("Product"), say.given(each_once(run.product for run in own)))
     rows.add(msg("Product spec"), sections.stated(setups, "product", "spec"))
     rows.add(msg("Lot"), lot.id)
@@ -77,10 +76,9 @@ def _identity(lot: LotRecord, setups: Sequence[Run], say: Wording) -> list[Block
     ):
         if moments := [run.started_at for run in own if run.origin == origin]:
             rows.add(name, each_once(map(say.moment, (min(moments), max(moments))), " – "))
-    rows.add(msg("Laboratory"), sections.stated(setups, "bench", "laboratory"))
     rows.add(msg("Station"), each_once(run.bench for run in own))
     rows.add(msg("Operator"), say.given(each_once(run.operator for run in own)))
-    return [Heading(say(msg("Lot under test"))), rows.facts()]
+    return [Heading(say(msg("General"))), rows.facts()]
 
 
 def _percent(say: Wording, share: float | None) -> str:
@@ -190,7 +188,7 @@ def _failures(lot: LotRecord, setups: Sequence[Run], say: Wording) -> list[Block
 def _unjudged(lot: LotRecord, details: LotDetails, say: Wording) -> list[Block]:
     rows: list[list[Words]] = []
     for run in lot.unjudged:
-        cause = say(joined([finding.text for finding in details.causes.get(run.id, ())]))
+        cause = "\n".join(statement(each.text, say) for each in details.causes.get(run.id, ()))
         rows.append(
             [run.serial or ABSENT, run.id, say.verdict(run, lot.withdrawn), cause or ABSENT]
         )
@@ -214,7 +212,22 @@ def _references(lot: LotRecord, say: Wording) -> list[Block]:
     return [Heading(say(msg("Checks with the reference device"))), table] if rows else []
 
 
-def _conclusion(lot: LotRecord, say: Wording) -> Conclusion:
+def _findings(lot: LotRecord, details: LotDetails, say: Wording) -> list[Block]:
+    """The lot's own, and those of its runs: one row for each kind, with the devices."""
+    stated = [(each, statement(each.text, say)) for each in lot.findings]
+    everyone = {run.serial or run.id for run in details.setups}
+    for remark in details.remarks.values():
+        words, serials = statement(remark.first.text, say), list(remark.serials)
+        whom = msg("All devices.")
+        if set(serials) != everyone:
+            whom = msg("Devices: {serials}.", serials=_named(serials))
+        if not remark.alike:
+            words = say(msg("For example, {serial}: {text}", serial=serials[0], text=words))
+        stated.append((remark.first, f"{words}\n{say(whom)}"))
+    return sections.findings_table(say, stated)
+
+
+def _conclusion(lot: LotRecord, setups: Sequence[Run], say: Wording) -> Conclusion:
     def serials(verdict: Verdict) -> list[str]:
         return [each.serial for each in lot.devices if each.final.verdict is verdict]
 
@@ -234,6 +247,8 @@ def _conclusion(lot: LotRecord, say: Wording) -> Conclusion:
         lines.append(
             msg("Runs withdrawn (see the findings) and not counted: {count}.", count=count)
         )
+    if any(map(is_blank, setups)):
+        lines.append(msg("The climate is not shown to meet 4.1.1."))
     lines.append(msg("Each device counts by its last verdict; unmeasured devices are not counted."))
     whole = len(passed) == total > 0 and not doubted
     tone: Tone = "pass" if whole else "fail" if failed else "doubt"
@@ -292,8 +307,8 @@ def _devices(lot: LotRecord, say: Wording) -> list[Block]:
         msg("Remarks"),
     )
     note = msg(
-        "Each device is given by its last run, with the result that decided it. The error is at "
-        "P = 0.95, unless another probability is stated with the method."
+        "Each device is given by its last run that counts, with the result that decided it. The "
+        "error is at P = 0.95, unless another probability is stated with the method."
     )
     return [
         Heading(say(msg("Annex. Results of each device")), annex=True, new_page=True),

@@ -52,7 +52,7 @@
 #let facts(part) = grid(
   columns: (54mm, 1fr),
   column-gutter: 3mm,
-  row-gutter: 0.55em,
+  row-gutter: 0.48em,
   ..part.rows.map(((name, value)) => (text(fill: luma(60), name), fitted(value))).flatten(),
 )
 
@@ -91,7 +91,7 @@
 
 #let signatures(part) = block(breakable: part.rows.len() > 8, above: 1em, {
   let under(words) = grid.cell(stroke: (top: rule), inset: (top: 2pt), text(size: 7.5pt, words))
-  let spaced(body) = pad(top: 5.5mm, bottom: 2.5pt, body)
+  let spaced(body) = pad(top: 4mm, bottom: 2.5pt, body)
   grid(
     columns: (42mm, 36mm, 1fr, 28mm),
     column-gutter: 5mm,
@@ -113,7 +113,10 @@
     if part.new_page { pagebreak(weak: true) }
     if part.annex { heading(numbering: none, part.words) } else { heading(part.words) }
   } else if part.kind == "Note" {
-    block(text(size: 9pt, fitted(part.words)))
+    block(sticky: part.sticky, text(size: 9pt, fitted(part.words)))
+  } else if part.kind == "EndMark" {
+    // It takes no room, so that it never has a page to itself.
+    block(above: 0pt, width: 100%, height: 0pt, place(center, dy: 1.5mm, text(size: 9pt, [— #part.words —])))
   } else if part.kind == "Picture" {
     image(bytes(part.svg), format: "svg", width: 100%)
   } else {

@@ -1,34 +1,40 @@
 """The sections that a device's report and a lot's share. Each takes all the runs it speaks for."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from circiso.core.arrays import to_vswr
 from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text, band_text, joined, msg
 from circiso.instruments.roles import role_text
-from circiso.record.run import Run, now
+from circiso.record.run import InstrumentRecord, Run, now
 from circiso.record.words import severity_text
+from circiso.reports.attestation import end_mark
+from circiso.reports.climate import climate_facts
 from circiso.reports.layout import (
     Block,
     Facts,
     Heading,
     Note,
     Report,
-    Signatures,
     Table,
     Tone,
     Toned,
     Words,
 )
+from circiso.reports.practice import Fact
+from circiso.reports.statements import statement
 from circiso.reports.wording import ABSENT, Wording, each_once
 from circiso.specs.base import Spec
-from circiso.specs.procedure import Procedure
+from circiso.specs.equipment import MANUAL
 from circiso.version import __version__
 
 SpecT = TypeVar("SpecT", bound=Spec)
 
+_ENGLISH = re.compile(r" \(X axis\)|-series| [a-z][a-z-]*\b")
 _SEVERITY_TONES: dict[Severity, Tone] = {Severity.NOTE: "plain", Severity.WARNING: "doubt"}
 
 
@@ -43,6 +49,10 @@ class Rows:
         if value:
             words = self.say(value) if isinstance(value, Text) else value
             self._values.setdefault(self.say(name), {})[words] = None
+
+    def extend(self, facts: Iterable[tuple[Text, Text | str | None]]) -> None:
+        for name, value in facts:
+            self.add(name, value)
 
     def facts(self) -> Facts:
         return Facts([(name, "\n".join(values)) for name, values in self._values.items()])
@@ -74,52 +84,34 @@ def framed(
         say(made),
         say(msg("Page {page} of {pages}", page="{page}", pages="{pages}")),
         made_at,
-        blocks,
+        [*blocks, end_mark(say)],
     )
 
 
-def method_section(say: Wording, runs: Sequence[Run]) -> list[Block]:
+def method_section(say: Wording, runs: Sequence[Run], practice: Iterable[Fact]) -> list[Block]:
     rows = Rows(say)
+    rows.extend(practice)
     for run in runs:
         conditions = run.conditions
-        rows.add(msg("Method"), _method_text(conditions))
         rows.add(msg("Band"), _band(run))
         rows.add(msg("Limit"), _limits_text(conditions))
         if conditions.limits:
             rows.add(msg("Decision rule"), _rule_text(conditions))
         if conditions.probability != 0.95:
             rows.add(msg("Probability of the stated error"), say.number(conditions.probability))
-        if (procedure := spec_of(run, Procedure)) and not procedure.frequencies_hz:
-            rows.add(msg("Sweep"), _sweep_text(procedure))
-        rows.add(msg("Load's VSWR"), say.number(conditions.load_vswr, ".4g"))
+        if conditions.method == 1:
+            rows.add(msg("Load's VSWR"), say.number(conditions.load_vswr, ".4g"))
+        else:
+            rows.add(msg("Load's VSWR, rotating part"), say.number(conditions.load_vswr, ".4g"))
+        if conditions.residual_gamma:
+            residual_vswr = to_vswr(conditions.residual_gamma)
+            rows.add(msg("Load's VSWR, fixed part"), say.number(residual_vswr, ".4g"))
         if loss_db := conditions.sources.adapter_loss_db:
             rows.add(msg("Adapters' loss subtracted, formula (1), dB"), say.number(loss_db))
         if conditions.known_load is not None:
             rows.add(msg("Load characterised on"), say.day(conditions.known_load.measured_at))
-    for name, key in (
-        (msg("Air temperature, °C"), "temperature_c"),
-        (msg("Humidity, %"), "humidity_percent"),
-        (msg("Pressure, kPa"), "pressure_kpa"),
-    ):
-        rows.add(name, _span(say, [getattr(run.climate, key) for run in runs]))
+    rows.extend(climate_facts(say, runs))
     return [Heading(say(msg("Method and conditions"))), rows.facts()]
-
-
-def _span(say: Wording, values: Sequence[float | None]) -> str:
-    known = [value for value in values if value is not None]
-    if not known:
-        return say.given(None)
-    span = each_once((say.number(round(end, 1)) for end in (min(known), max(known))), " … ")
-    whole = len(known) == len(values)
-    return span if whole else say(msg("{span}; not recorded for some runs", span=span))
-
-
-def _method_text(conditions: Conditions) -> Text:
-    if conditions.method == 1:
-        return msg("GOST R 71433-2024, method 1 (section 5): fixed load")
-    if conditions.search == "step":
-        return msg("GOST R 71433-2024, method 2 (section 6): sliding load")
-    return msg("GOST R 71433-2024, method 2 (section 6): sliding load, fitted over its phase")
 
 
 def _band(run: Run) -> Text | None:
@@ -161,12 +153,6 @@ def _rule_text(conditions: Conditions) -> Text:
     return rule
 
 
-def _sweep_text(procedure: Procedure) -> Text:
-    points = msg("frequency points: {count}", count=procedure.points)
-    positions = msg("positions of the load: {count}", count=procedure.position_count)
-    return joined([points, positions], "; ") if procedure.method == 2 else points
-
-
 def instruments_section(say: Wording, runs: Sequence[Run]) -> list[Block]:
     heading = Heading(say(msg("Instruments and equipment")))
     rows: dict[tuple[Words, ...], None] = {}
@@ -177,32 +163,44 @@ def instruments_section(say: Wording, runs: Sequence[Run]) -> list[Block]:
             if until and each.certificate:
                 number = say(msg("certificate {number}", number=each.certificate))
                 verified = f"{say.day(until)}\n{number}"
-            role = say(role_text(each.role))
+            is_meter = each.role == "analyser" and each.driver in (MANUAL, "hp8757")
+            role = say(msg("swept-frequency meter") if is_meter else role_text(each.role))
             role = role[:1].upper() + role[1:]
-            rows[role, each.name or ABSENT, each.serial or ABSENT, verified] = None
+            named = _type(say, run, each), say.given(each.serial)
+            if each.is_simulator:
+                mark = say(msg("SIMULATED"))
+                named = named[0].replace("SIMULATED", mark), named[1].replace("SIMULATED", mark)
+            rows[role, *named, verified] = None
     if not rows:
         return [heading, Note(say(msg("The instruments were not recorded.")))]
     headers = say.all(msg("Role"), msg("Type"), msg("Serial"), msg("Verified until"))
     return [heading, Table(headers, list(rows), [4, 6, 3.5, 4.5], left=(0, 1))]
 
 
+def _type(say: Wording, run: Run, instrument: InstrumentRecord) -> str:
+    """Where nobody named it, the record has only its driver's name or its profile's title."""
+    name, profiles = instrument.name, run.specs.get("profiles", {})
+    if name == profiles.get(instrument.role, {}).get("title"):
+        if instrument.driver == MANUAL:
+            return say(msg("moved by hand"))
+        # Makers and models are the same in any language; the words between them are not.
+        return name if say.language == "en" else _ENGLISH.sub("", name.replace(" or ", " / "))
+    return say.given(None if name == instrument.driver else name)
+
+
 def findings_section(say: Wording, findings: Iterable[Finding]) -> list[Block]:
-    gravest_first = sorted(findings, key=lambda each: -list(Severity).index(each.severity))
+    return findings_table(say, [(each, statement(each.text, say)) for each in findings])
+
+
+def findings_table(say: Wording, stated: Iterable[tuple[Finding, str]]) -> list[Block]:
+    """Each finding with the words for it, the gravest first."""
+    gravest_first = sorted(stated, key=lambda each: -list(Severity).index(each[0].severity))
     rows: dict[tuple[Words, ...], None] = {}
-    for each in gravest_first:
+    for each, words in gravest_first:
         kind = Toned(say(severity_text(each.severity)), _SEVERITY_TONES.get(each.severity, "fail"))
-        rows[kind, each.clause or ABSENT, say(each.text)] = None
+        rows[kind, each.clause or ABSENT, words] = None
     heading = Heading(say(msg("Findings")))
     if not rows:
         return [heading, Note(say(msg("There are none.")))]
     headers = say.all(msg("Kind"), msg("Clause"), msg("Finding"))
     return [heading, Table(headers, list(rows), [3.3, 1.5, 13.2], left=(0, 2))]
-
-
-def signatures(say: Wording, operators: Iterable[str | None]) -> Signatures:
-    names = list(dict.fromkeys(filter(None, operators))) or [""]
-    rows = [(say(msg("Measured by")), name) for name in names]
-    return Signatures(
-        [*rows, (say(msg("Checked by")), "")],
-        say.all(msg("signature"), msg("name"), msg("date")),
-    )

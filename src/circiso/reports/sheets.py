@@ -9,7 +9,7 @@ from circiso.record.lot import LotRecord, margin_db
 from circiso.record.run import Run, RunSummary
 from circiso.reports.layout import Sheet, Value
 from circiso.reports.lot import remarks
-from circiso.reports.wording import Wording
+from circiso.reports.wording import Wording, flag_text
 
 
 def _nature(say: Wording, run: Run | RunSummary) -> str:
@@ -39,11 +39,19 @@ def _trace_headers(run: Run, say: Wording) -> list[str]:
     return headers
 
 
-def _trace_rows(pair: PairResult, width: int) -> list[list[Value]]:
+def _flags(flags: int, say: Wording) -> str | None:
+    """In English they are the names that the JSON has."""
+    names = flag_names(flags)
+    if say.language == "en":
+        return " ".join(names) or None
+    return "; ".join(say(flag_text(name)) for name in names) or None
+
+
+def _trace_rows(pair: PairResult, width: int, say: Wording) -> list[list[Value]]:
     own = pair.frequency_hz, pair.isolation_db, pair.error_minus_db, pair.error_plus_db
     margin = pair.isolation_db - pair.limit_db
     columns: list[Sequence[Value]] = [nullable(each) for each in (*own, pair.limit_db, margin)]
-    names = {flags: " ".join(flag_names(flags)) or None for flags in set(pair.flags.tolist())}
+    names = {flags: _flags(flags, say) for flags in set(pair.flags.tolist())}
     columns.append([names[flags] for flags in pair.flags.tolist()])
     if (c := pair.corrected) is not None:
         others = c.isolation_db, c.error_minus_db, c.error_plus_db, c.insertion_loss_db, c.vswr
@@ -61,7 +69,7 @@ def pair_sheets(run: Run, say: Wording) -> list[Sheet]:
         Sheet(
             f"{number}. {pair.pair.source}→{pair.pair.target}",
             [say(msg("Pair")), *headers],
-            [[pair.pair.label, *row] for row in _trace_rows(pair, len(headers))],
+            [[pair.pair.label, *row] for row in _trace_rows(pair, len(headers), say)],
         )
         for number, pair in enumerate(run.pairs, 1)
     ]

@@ -27,6 +27,17 @@ def is_void(run: Run) -> bool:
     return Verdict.ERROR in (run.verdict, verdict_of(run.findings)) or bool(withdrawal(run))
 
 
+def flag_text(name: str) -> Text:
+    """The words for a point's flag."""
+    return {
+        "beyond_standard": msg("above 30 dB, beyond the standard"),
+        "beyond_load_class": msg("above the load's class"),
+        "lower_bound": msg("a lower bound"),
+        "near_floor": msg("near the floor"),
+        "poor_fit": msg("a poor fit"),
+    }.get(name) or Text(name)
+
+
 def each_once(words: Iterable[str | None], separator: str = "; ") -> str:
     return separator.join(dict.fromkeys(filter(None, words)))
 

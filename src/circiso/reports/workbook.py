@@ -11,6 +11,7 @@ import xlsxwriter
 from circiso.reports.layout import (
     Block,
     Conclusion,
+    EndMark,
     Facts,
     Heading,
     Note,
@@ -87,7 +88,7 @@ class _Page:
             case Heading():
                 self._row += 1
                 self._line([block.words], bold=True)
-            case Note():
+            case Note() | EndMark():
                 self._line([block.words])
             case Facts():
                 for fact in block.rows:

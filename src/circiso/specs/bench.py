@@ -10,6 +10,7 @@ from circiso.specs.analyser import Analyser
 from circiso.specs.base import Label, Spec
 from circiso.specs.control import Bias, Matrix
 from circiso.specs.equipment import MANUAL, SIMULATED, Remote, Role
+from circiso.specs.laboratory import Laboratory
 from circiso.specs.loads import Adapters, FixedLoad, SlidingLoad
 from circiso.specs.simulation import Simulation
 from circiso.specs.units import InvalidValueError, Seconds
@@ -20,7 +21,7 @@ class Bench(Spec):
 
     name: Label = "bench"
     # Who signs the reports.
-    laboratory: Label | None = None
+    laboratory: Laboratory | None = None
     # "@py" is pyvisa-py; "@ivi" or the path of a library selects a vendor's VISA.
     visa: Label = "@py"
     analyser: Analyser

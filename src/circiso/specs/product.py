@@ -41,6 +41,16 @@ def parse_pair(value: Any) -> tuple[int, int]:
     return int(match[1]), int(match[2])
 
 
+def _pattern(pattern: str) -> str:
+    try:
+        re.compile(pattern)
+    except (re.error, OverflowError, RecursionError) as error:
+        position = (getattr(error, "pos", 0) or 0) + 1
+        text = msg("is not a regular expression (at character {position})", position=position)
+        raise InvalidValueError(text) from None
+    return pattern
+
+
 Circulation = Annotated[tuple[int, ...], AfterValidator(_circulation)]
 Ports = Annotated[tuple[int, int], BeforeValidator(parse_pair)]
 Isolation = Annotated[Decibels, Field(gt=0.0)]
@@ -124,6 +134,8 @@ class Product(Spec):
     name: Label
     # The designation of the product spec, for the report.
     spec: Label | None = None
+    # A regular expression for the whole serial.
+    serial_pattern: Annotated[Label, AfterValidator(_pattern)] | None = None
     line: Line = "waveguide"
     band_hz: Span[Frequency] = Field(alias="band")
     circulation: Circulation = (1, 2, 3)

@@ -3,6 +3,7 @@
 import asyncio
 import re
 import tempfile
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
@@ -21,14 +22,18 @@ from circiso.web.controller import StationController
 from circiso.web.guard import MAX_UPLOAD_BYTES
 from circiso.web.kit import Kit, Region, box
 from circiso.web.run_view import run_view
+from circiso.web.shift_form import climate_fields
 from circiso.web.tables import runs_table
 
 # A name and its content. Two folders may each hold a file of one name.
 Dropped = tuple[str, bytes]
+_REMEMBERED = 8
 
 
 def files_view(kit: Kit, controller: StationController) -> None:
     dropped: list[Dropped] = []
+    stored: deque[tuple[list[Dropped], AnalyzeOptions, list[Run]]] = deque(maxlen=_REMEMBERED)
+    working = asyncio.Lock()
 
     async def receive(event: events.MultiUploadEventArguments) -> None:
         dropped.extend([(file.name, await file.read()) for file in event.files])
@@ -50,13 +55,22 @@ def files_view(kit: Kit, controller: StationController) -> None:
     async def analyse() -> None:
         typed = {name: str(field.value or "").strip() or None for name, field in fields.items()}
         ports = [each for each in re.split(r"[,;]", typed.pop("ports") or "") if each.strip()]
-        given = AnalyzeOptions(method=method.value or None, product=product.value or None)
+        given = AnalyzeOptions(
+            method=method.value or None,
+            product=product.value or None,
+            bench=bench.value or None,
+        )
         options = replace(given, ports=ports, **typed)  # type: ignore[arg-type]
+        files = list(dropped)
         result.show(object(), lambda: kit.text(msg("Working…"), "card"))
         try:
-            runs = await asyncio.to_thread(
-                analyse_dropped, list(dropped), options, controller.store
-            )
+            # A second click, even one made while the first is at work, shows the same runs.
+            async with working:
+                runs = next((runs for *asked, runs in stored if asked == [files, options]), None)
+                if runs is None:
+                    store = controller.store
+                    runs = await asyncio.to_thread(analyse_dropped, files, options, store)
+                    stored.append((files, options, runs))
         except CircisoError as error:
             findings = error.findings
             result.show(object(), lambda: kit.findings(findings))
@@ -91,8 +105,14 @@ def files_view(kit: Kit, controller: StationController) -> None:
                 method = kit.choice(msg("Procedure"), {0: "—", **methods}, 0)
                 fields["limit"] = kit.field(msg("Limit, dB"))
                 fields["serial"] = kit.field(msg("Serial"))
+            with box("fields"):
+                fields["lot"] = kit.field(msg("Lot"))
+                fields["operator"] = kit.field(msg("Operator"))
+                benches = {"": "—", controller.settings.bench: controller.bench.name}
+                bench = kit.choice(msg("Bench"), benches, "")
+            fields |= climate_fields(kit)
             fields |= _particulars(kit)
-    for field in (product, method, *fields.values()):
+    for field in (product, method, bench, *fields.values()):
         field.on_value_change(forget)
     result = Region("stack result")
 

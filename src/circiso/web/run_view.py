@@ -8,12 +8,13 @@ from nicegui import events, ui
 from circiso.core.arrays import finite_or_none
 from circiso.core.budget import annex_a
 from circiso.core.result import Corrected, Point, Verdict, flag_names
-from circiso.core.text import Text, frequency_text, joined, msg, verbatim
+from circiso.core.text import frequency_text, joined, msg, verbatim
 from circiso.instruments.roles import role_text
 from circiso.record.lot import withdrawal
 from circiso.record.run import Run
 from circiso.record.terms import term_text, zone_rows
 from circiso.record.words import rounded
+from circiso.reports.wording import flag_text
 from circiso.store.store import Store
 from circiso.web import charts
 from circiso.web.downloads import report_buttons
@@ -176,7 +177,7 @@ class _Explorer:
             )
             kit.text(text)
         if flags := flag_names(int(pair.flags[index])):
-            kit.text(joined([_flag_text(name) for name in flags], "; "), "caption")
+            kit.text(joined([flag_text(name) for name in flags], "; "), "caption")
 
     def _terms(self, index: int) -> None:
         kit, conditions = self._kit, self._run.conditions
@@ -196,13 +197,3 @@ class _Explorer:
         kit.text(text, "strong")
         if conditions.product_error_db is not None:
             kit.text(msg("The product's own error is quoted where it is larger."), "caption")
-
-
-def _flag_text(name: str) -> Text:
-    return {
-        "beyond_standard": msg("above 30 dB, beyond the standard"),
-        "beyond_load_class": msg("above the load's class"),
-        "lower_bound": msg("a lower bound"),
-        "near_floor": msg("near the floor"),
-        "poor_fit": msg("a poor fit"),
-    }.get(name) or Text(name)

@@ -38,11 +38,7 @@ def shift_form(kit: Kit, controller: StationController, view: View) -> None:
         usual = "method2" if controller.bench.sliding_load else "method1"
         procedure = _choice(kit, msg("Procedure"), offers, last.procedure, usual)
         fields = row(lot=msg("Lot"), operator=msg("Operator"))
-        fields |= row(
-            temperature=msg("Air temperature, °C"),
-            humidity=msg("Humidity, %"),
-            pressure=msg("Pressure, kPa"),
-        )
+        fields |= climate_fields(kit, last)
         for field in fields.values():
             field.on("keydown.enter", js_handler=_NEXT_FIELD)
         kit.button(msg("Begin"), begin, "go")
@@ -59,6 +55,19 @@ def shift_form(kit: Kit, controller: StationController, view: View) -> None:
     if view.findings:
         with kit.card(msg("The shift has not begun"), "refusal"):
             kit.findings(view.findings)
+
+
+def climate_fields(kit: Kit, last: ShiftForm | None = None) -> dict[str, ui.input]:
+    """A row of the three fields, by the names of their options."""
+    last = last or ShiftForm()
+    with box("fields"):
+        fields = {
+            "temperature": kit.field(msg("Air temperature, °C"), last.temperature),
+            "humidity": kit.field(msg("Humidity, %"), last.humidity),
+            "pressure": kit.field(msg("Pressure, kPa"), last.pressure),
+        }
+    fields["pressure"].props["placeholder"] = kit(msg("or 750 mmHg"))
+    return fields
 
 
 def _choice(

@@ -1,0 +1,107 @@
+"""A serial held against its product's pattern, and against the slips of two alphabets."""
+
+import re
+from collections.abc import Collection
+
+from circiso.core.findings import Finding, Severity
+from circiso.core.text import Text, joined, msg
+from circiso.errors import InputError
+from circiso.specs.product import Product
+
+_LOOK_ALIKE = str.maketrans("АВЕКМНОРСТУХаеорсух", "ABEKMHOPCTYXaeopcyx")
+# What the same keys give in the Russian layout and in the English one.
+_RUSSIAN_KEYS = "йцукенгшщзхъфывапролджэячсмитьбюёЙЦУКЕНГШЩЗХЪФЫВАПРОЛДЖЭЯЧСМИТЬБЮЁ"
+_ENGLISH_KEYS = "qwertyuiop[]asdfghjkl;'zxcvbnm,.`QWERTYUIOP{}ASDFGHJKL:\"ZXCVBNM<>~"
+_RETYPED = str.maketrans(_RUSSIAN_KEYS + ".№", _ENGLISH_KEYS + "/#")
+_CYRILLIC = re.compile("[А-яЁё]")
+_MIXED = re.compile("[А-яЁё][A-Za-z]|[A-Za-z][А-яЁё]")
+
+
+def require_serial(serial: str, product: Product | None) -> None:
+    """Raises InputError for a serial that the product's pattern does not allow."""
+    pattern = product and product.serial_pattern
+    if not pattern or re.fullmatch(pattern, serial):
+        return
+    text = msg(
+        "The serial “{serial}” does not fit the product's serial_pattern, {pattern}.",
+        serial=serial,
+        pattern=pattern,
+    )
+    hints = []
+    if re.fullmatch(pattern, _retyped(serial)):
+        hints.append(_layout_text(serial))
+    elif any(re.fullmatch(pattern, each) for each in (_latin(serial), _cyrillic(serial))):
+        hints.append(msg("It has a Cyrillic letter for a Latin one, or the other way round."))
+    raise InputError(joined([text, *hints], " "))
+
+
+def serial_findings(serial: str, product: Product | None, known: Collection[str]) -> list[Finding]:
+    """Whether it looks mistyped beside the `known` serials: those of its lot, or the latest."""
+    if serial in known:
+        return []
+    twins = (each for each in known if _latin(each) == _latin(serial))
+    if twin := next(twins, None):
+        return [_look_alike(serial, twin)]
+    if twin := next((each for each in known if _retyped(each) == serial), None):
+        return [_finding("serial_layout", _layout_text(twin))]
+    if product is not None and product.serial_pattern:
+        return []
+    shapes = {_shape(each): each for each in known}
+    if _shape(serial) in shapes:
+        return []
+    for shape, other in shapes.items():
+        if _latin(shape) == _latin(_shape(serial)):
+            return [_look_alike(serial, other)]
+    if _shape(_retyped(serial)) in shapes:
+        return [_finding("serial_layout", _layout_text(serial))]
+    if _MIXED.search(serial):
+        text = msg("The serial “{serial}” mixes Cyrillic and Latin letters.", serial=serial)
+        return [_finding("serial_look_alike", text)]
+    # The first of its kind. Many plants do use Cyrillic, so the next ones pass unremarked.
+    if _CYRILLIC.search(serial) and not _CYRILLIC.search(_latin(serial)):
+        text = msg(
+            "The serial “{serial}” is in Cyrillic letters that look like Latin ones.", serial=serial
+        )
+        return [_finding("serial_look_alike", text)]
+    if _CYRILLIC.search(serial) and re.fullmatch(r"[A-Z]+[-/]?[0-9][-/0-9A-Z]*", _retyped(serial)):
+        return [_finding("serial_layout", _layout_text(serial))]
+    return []
+
+
+def _finding(code: str, text: Text) -> Finding:
+    return Finding(code, "", Severity.WARNING, text)
+
+
+def _look_alike(serial: str, other: str) -> Finding:
+    text = msg(
+        "The serials “{serial}” and “{other}” have Cyrillic and Latin letters that look alike; "
+        "they count as different devices. Check the keyboard's layout.",
+        serial=serial,
+        other=other,
+    )
+    return _finding("serial_look_alike", text)
+
+
+def _layout_text(serial: str) -> Text:
+    return msg(
+        "“{serial}” may be “{meant}”, scanned in the Russian keyboard layout. Check the "
+        "keyboard's layout.",
+        serial=serial,
+        meant=_retyped(serial),
+    )
+
+
+def _latin(serial: str) -> str:
+    return serial.translate(_LOOK_ALIKE)
+
+
+def _cyrillic(serial: str) -> str:
+    return serial.translate({latin: cyrillic for cyrillic, latin in _LOOK_ALIKE.items()})
+
+
+def _retyped(serial: str) -> str:
+    return serial.translate(_RETYPED) if _CYRILLIC.search(serial) else serial
+
+
+def _shape(serial: str) -> str:
+    return re.sub("[0-9]+", "0", serial)

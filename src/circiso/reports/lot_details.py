@@ -1,0 +1,55 @@
+"""What a lot's report needs of its runs, gathered one run at a time so that no traces are kept."""
+
+from dataclasses import dataclass, field, replace
+
+from circiso.core.findings import Finding, Severity
+from circiso.core.text import Text
+from circiso.record.run import Run
+from circiso.reports.practice import Fact, practice
+
+_GRAVE = (Severity.FAULT, Severity.REFUSAL)
+
+
+@dataclass
+class Remark:
+    """Findings of one kind: the first of them, whether the others say the same, and on whom."""
+
+    first: Finding
+    alike: bool = True
+    serials: dict[str, None] = field(default_factory=dict)
+
+
+@dataclass
+class LotDetails:
+    """`setups` are the runs without their traces; `causes`, by run, say why it has no verdict."""
+
+    setups: list[Run] = field(default_factory=list)
+    practice: list[Fact] = field(default_factory=list)
+    causes: dict[str, list[Finding]] = field(default_factory=dict)
+    remarks: dict[tuple[str, Severity, str], Remark] = field(default_factory=dict)
+
+    def add(self, run: Run) -> None:
+        """A recomputed run was not measured, and has no part in the lot."""
+        if run.origin == "recomputed":
+            return
+        self.setups.append(replace(run, measurements=(), result=None))
+        self.practice += [fact for fact in practice(run) if fact not in self.practice]
+        findings = findings_of(run)
+        self.causes[run.id] = [each for each in findings if each.severity in _GRAVE]
+        for each in findings:
+            kind = each.code, each.severity, _wording(each.text)
+            remark = self.remarks.setdefault(kind, Remark(each))
+            remark.alike &= each.text == remark.first.text
+            remark.serials[run.serial or run.id] = None
+
+
+def findings_of(run: Run) -> list[Finding]:
+    """With those of an unfinished run's pairs, which no result has gathered."""
+    unfinished = [f for each in run.measurements for f in each.findings] * (run.result is None)
+    return [*run.findings, *unfinished]
+
+
+def _wording(text: Text) -> str:
+    """The templates without their figures. Those of a pair's finding hold no pair either."""
+    inner = (_wording(value) for value in text.values.values() if isinstance(value, Text))
+    return text.template + "".join(each for each in inner if not each.startswith("{value"))

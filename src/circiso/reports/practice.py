@@ -1,0 +1,87 @@
+"""How a run was really made, read from its traces and instruments and not from what was planned."""
+
+from circiso.core.text import Text, frequency_text, joined, msg
+from circiso.core.traces import PairTraces
+from circiso.record.run import Run
+from circiso.specs.procedure import Procedure
+
+_MOST_LISTED = 9
+_LEAST_FITTED = 3
+# With these a person works the analyser, so the procedure's settings never reach it.
+_NOT_DRIVEN = ("manual", "folder")
+
+Fact = tuple[Text, Text]
+
+
+def practice(run: Run) -> list[Fact]:
+    """Names and values for the section on the method; none of the sweep if nothing was read."""
+    traces = [each.traces for each in run.measurements]
+    facts = [(msg("Method"), _method(run))]
+    for each in traces:
+        facts.append((msg("Readings"), _readings(run, each)))
+        facts.append((msg("Frequencies"), _frequencies(each)))
+        if run.conditions.method == 2:
+            facts.append((msg("Phase of the load"), _rotation(run, each)))
+        if each.shorted is not None:
+            facts.append((msg("Joints"), msg("proved with a short on the free port")))
+    return [*facts, (msg("RF power"), _power(run))] if traces else facts
+
+
+def _analyser_driver(run: Run) -> str | None:
+    return next((each.driver for each in run.instruments if each.role == "analyser"), None)
+
+
+def _method(run: Run) -> Text:
+    if run.conditions.method == 1:
+        return msg("GOST R 71433-2024, method 1 (section 5): fixed load")
+    return msg("GOST R 71433-2024, method 2 (section 6): sliding load")
+
+
+def _readings(run: Run, traces: PairTraces) -> Text:
+    if run.sources and traces.is_complex:
+        return msg("magnitude and phase, from files")
+    if run.sources:
+        return msg("magnitude only, from files")
+    if _analyser_driver(run) == "manual":
+        return msg("read from a swept-frequency meter and typed in by the operator")
+    if traces.is_complex:
+        return msg("magnitude and phase, by a vector analyser")
+    if traces.through is not None:
+        return msg("magnitude only, against a through calibration")
+    return msg("magnitude only")
+
+
+def _frequencies(traces: PairTraces) -> Text:
+    count = len(traces.frequency_hz)
+    points = msg("frequency points: {count}", count=count)
+    if count > _MOST_LISTED:
+        return points
+    listed = joined([frequency_text(float(each)) for each in traces.frequency_hz], "; ")
+    return msg("{points} ({listed})", points=points, listed=listed)
+
+
+def _rotation(run: Run, traces: PairTraces) -> Text:
+    if traces.extremes:
+        return msg("the least and the greatest attenuation were read directly; formula (2)")
+    positions = msg("positions of the load: {count}", count=len(traces.transmission))
+    if is_fitted(run, traces):
+        return joined([positions, msg("the readings are fitted over the load's phase")], "; ")
+    return joined([positions, msg("the extremes among them go into formula (2)")], "; ")
+
+
+def is_fitted(run: Run, traces: PairTraces) -> bool:
+    """Whether α_min and α_max of this pair come from a fit, and not from two readings."""
+    # Magnitudes can be fitted only where the phase of each position is known.
+    phased = traces.position_mm is not None and run.conditions.cutoff_hz is not None
+    enough = len(traces.transmission) >= _LEAST_FITTED
+    return run.conditions.search == "fit" and enough and (traces.is_complex or phased)
+
+
+def _power(run: Run) -> Text:
+    try:
+        procedure = Procedure.model_validate(run.specs["procedure"])
+    except (KeyError, ValueError):
+        return msg("not recorded")
+    if _analyser_driver(run) in _NOT_DRIVEN:
+        return msg("set by hand; not recorded")
+    return msg("{value:g} dBm, as set at the source", value=procedure.power_dbm)
