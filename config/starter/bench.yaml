@@ -15,7 +15,8 @@ name: bench-1
 #   report_prefix: TL-
 
 analyser:
-  # planar, keysight-ena, keysight-pna, rs-znb; scalar: hp8757, power-meter; read by eye: manual
+  # planar, keysight-ena, keysight-pna, rs-znb, hp8753, librevna, anritsu; saved files: folder;
+  # scalar: hp8757, power-meter; read by eye: manual
   driver: planar
   address: sim
   # serial: "00000000"

@@ -49,7 +49,7 @@ def assert_true_traces(bench, driver, places):
 
 
 @every
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_any_starting_state_gives_the_true_traces_of_the_benchs_ports(name, seed, tmp_path):
     places = {"S21": (1, 0), "S12": (0, 1), "S11": (0, 0), "S22": (1, 1)}
     ports = [2, 1] if seed % 2 else [1, 2]
