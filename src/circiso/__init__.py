@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from circiso.version import __version__
 
 if TYPE_CHECKING:
+    from circiso.app.amend import close, correct, void
     from circiso.app.analyze import analyze
     from circiso.app.budget import budget
     from circiso.app.characterize import characterize
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from circiso.app.measure import lot, run
     from circiso.app.report import report
     from circiso.app.stored import replay, results
+    from circiso.app.upkeep import backup, verify
     from circiso.errors import CircisoError, InputError, SetupError, StoreError
 
 __all__ = [
@@ -27,14 +29,19 @@ __all__ = [
     "StoreError",
     "__version__",
     "analyze",
+    "backup",
     "budget",
     "characterize",
     "check",
+    "close",
+    "correct",
     "lot",
     "replay",
     "report",
     "results",
     "run",
+    "verify",
+    "void",
 ]
 
 # Imported on first use, so that the command line starts at once.
@@ -44,14 +51,19 @@ _HOMES = {
     "SetupError": "errors",
     "StoreError": "errors",
     "analyze": "app.analyze",
+    "backup": "app.upkeep",
     "budget": "app.budget",
     "characterize": "app.characterize",
     "check": "app.check",
+    "close": "app.amend",
+    "correct": "app.amend",
     "lot": "app.measure",
     "replay": "app.stored",
     "report": "app.report",
     "results": "app.stored",
     "run": "app.measure",
+    "verify": "app.upkeep",
+    "void": "app.amend",
 }
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())

@@ -43,6 +43,12 @@ class StoreError(CircisoError):
     code = "store_error"
 
 
+class AlteredError(StoreError):
+    """A run's record is not what was sealed."""
+
+    code = "record_altered"
+
+
 class BenchError(CircisoError):
     """An instrument did not do what it was asked. The run ends with the verdict `error`.
 

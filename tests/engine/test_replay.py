@@ -71,7 +71,7 @@ def test_numbers_that_the_traffic_does_not_give_are_caught(bundle, name, tmp_pat
     [
         (lambda data: data[:-9], "damaged"),
         (lambda data: data[:999] + bytes([data[999] ^ 1]) + data[1000:], "damaged"),
-        (lambda data: data.replace(b"run 1\n", b"run 2\n", 1), "newer circiso"),
+        (lambda data: data.replace(b"run 2\n", b"run 3\n", 1), "newer circiso"),
         (lambda data: data.replace(b"\n", b"\r\n"), "not a run exported"),
         (lambda data: b"%PDF-1.7\n", "not a run exported"),
     ],

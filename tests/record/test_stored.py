@@ -39,9 +39,11 @@ def test_a_class_and_its_fields_can_be_renamed_with_no_change_on_disk():
 def test_a_value_of_a_newer_release_is_not_called_damage(tmp_path):
     specs = quick_specs(tmp_path)
     run, _ = specs.measure()
-    head, _, body = find_run(run.id, specs.store).to_bytes().partition(b"\n")
-    newer = zlib.decompress(body).replace(b"\xa8measured", b"\xa8imported")
-    (tmp_path / "run.circiso").write_bytes(head + b"\n" + zlib.compress(newer))
+    bundle = find_run(run.id, specs.store)
+    (header,), *rest = bundle.sealed.packed
+    newer = zlib.decompress(header).replace(b"\xa8measured", b"\xa8imported")
+    sealed = replace(bundle.sealed, packed=[[zlib.compress(newer)], *rest])
+    (tmp_path / "run.circiso").write_bytes(replace(bundle, sealed=sealed).to_bytes())
     with Store(specs.store) as store:
         store.add(replace(run, id=new_run_id(), origin="imported"))
     for done in (cli("replay", "run.circiso"), cli("results", "--store", specs.store)):

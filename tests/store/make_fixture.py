@@ -13,6 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
+from circiso.app.amend import close_lot, correct_serial, void_run
 from circiso.app.stored import find_run, recompute_run
 from circiso.engine.reference import Reference
 from circiso.errors import BenchError
@@ -50,6 +51,11 @@ def fill(folder):
     drifted = quick_specs(folder, isolation_db=29)
     with opened_lot(drifted, reference, name="drifted") as (lot, _, _), suppress(BenchError):
         lot.run([])
+
+    with opened_lot(specs, name="amended") as (lot, opened, _):
+        void_run(opened, lot.measure("Ц-7/б").id, "connected backwards", "operator")
+        correct_serial(opened, lot.measure("Ф001").id, "A001", "wrong layout", "operator")
+        close_lot(opened, "amended", operator="operator")
     return vector.id
 
 

@@ -12,6 +12,7 @@ from alembic.script import ScriptDirectory
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import verbatim
 from circiso.errors import InputError, StoreError
+from circiso.record.amendment import Amendment
 from circiso.record.codec import pack
 from circiso.record.run import new_run_id
 from circiso.record.transcript import Chunk, Exchange
@@ -67,10 +68,13 @@ def test_serials_and_lots_stay_text(store, sample):
 def test_no_record_can_be_changed(store, location, sample):
     store.add(sample)
     store.withdraw("L", REMARK, [sample.id], REMARK)
+    store.amend([Amendment("close", "who", "why", "L")])
     before = content(location)
     changes = ["INSERT INTO measurements SELECT run, 9, traces, NULL FROM measurements LIMIT 1"]
     columns = {"runs": "serial", "measurements": "transcript", "results": "verdict"}
-    for table, column in (columns | {"remarks": "run"}).items():
+    for table, column in (
+        columns | {"remarks": "run", "amendments": "run", "seals": "run"}
+    ).items():
         changes += [f"UPDATE {table} SET {column} = NULL", f"DELETE FROM {table}"]
         if "://" in str(location):
             changes.append(f"TRUNCATE {table} CASCADE")
@@ -215,7 +219,7 @@ def test_a_look_creates_no_store(tmp_path):
 
 def test_sqlite_flushes_each_commit_and_holds_its_keys(tmp_path):
     database = Database(tmp_path / "circiso.db", create=True)
-    with database.reading() as connection:
+    with database.engine.connect() as connection:
         names = ("synchronous", "foreign_keys", "journal_mode")
         settings = [connection.exec_driver_sql(f"PRAGMA {name}").scalar() for name in names]
     database.engine.dispose()

@@ -1,5 +1,6 @@
 """A stored run as files."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from circiso.app.output import write_file
@@ -7,6 +8,7 @@ from circiso.app.stored import find_run
 from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.files.exported import three_port_files, trace_files
+from circiso.record.lot import withdrawal
 from circiso.store.bundle import SUFFIX
 from circiso.store.store import Location
 
@@ -24,6 +26,12 @@ def export_run(run: str, out: Path, store: Location) -> list[Path]:
         )
         raise InputError(text)
     bundle = find_run(run, store)
+    # Touchstone files keep a run's findings from before its result, and no others.
+    run_now, later = bundle.run, bundle.run.summary().remarks
+    later = tuple(each for each in later if each not in run_now.setup_findings)
+    marked = replace(run_now, setup_findings=(*later, *run_now.setup_findings))
+    if suffix == ".s3p" and run_now.withdrawn:
+        raise InputError(withdrawal(run_now)[0].text)
     if suffix == SUFFIX:
         files = {out: bundle.to_bytes()}
     elif suffix == ".s3p":
@@ -31,7 +39,7 @@ def export_run(run: str, out: Path, store: Location) -> list[Path]:
             out.with_stem(out.stem + tail): data for tail, data in three_port_files(bundle.run)
         }
     else:
-        files = {out / name: data for name, data in trace_files(bundle.run)}
+        files = {out / name: data for name, data in trace_files(marked)}
     if not files and suffix == ".s3p":
         text = msg(
             "Run {run} has no three-port: that takes method 1 on a vector bench with a "

@@ -1,7 +1,7 @@
 """Listing, exporting, replaying and recomputing stored runs."""
 
 import os
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import cast
 
@@ -14,9 +14,8 @@ from circiso.engine import replay as replaying
 from circiso.engine.events import Observer, ignore
 from circiso.engine.session import label
 from circiso.errors import InputError
-from circiso.record.document import Document, run_document
+from circiso.record.document import Document, run_document, summary_document
 from circiso.record.document_types import ResultsDocument, RunDocument
-from circiso.record.lot import runs_document
 from circiso.record.run import Run, RunSummary
 from circiso.specs.loading import load
 from circiso.specs.product import Product
@@ -36,33 +35,23 @@ def find_run(run: FilePath, store: Location) -> Bundle:
     if is_exported(name):
         return read_bundle(Path(name))
     with Store(store, create=False) as opened:
-        return Bundle(opened.load(name), opened.transcript(name))
+        return opened.bundle(name)
 
 
-@dataclass(frozen=True)
-class Listing:
-    """`store` is a name that is safe to show."""
-
-    store: str
-    runs: list[RunSummary]
-    withdrawn: frozenset[str] = frozenset()
-
-    def document(self) -> Document:
-        finished = (run for run in self.runs if run.finished_at)
-        interrupted = (run for run in self.runs if not run.finished_at)
-        return {
-            "runs": runs_document(finished, self.withdrawn),
-            "interrupted": runs_document(interrupted, self.withdrawn),
-        }
+def find_runs(store: Location, lot: str | None, serial: str | None) -> Iterator[RunSummary]:
+    """Oldest first. A store that was never written to has none, and is not created by a look."""
+    if is_url(os.fspath(store)) or os.path.exists(store):
+        lot, serial = lot and label(lot, "lot"), serial and label(serial, "serial")
+        with Store(store, create=False) as opened:
+            yield from opened.stream(lot, serial)
 
 
-def find_runs(store: Location, lot: str | None, serial: str | None) -> Listing:
-    """List runs. A store that was never written to has none, and is not created by a look."""
-    if not is_url(os.fspath(store)) and not os.path.exists(store):
-        return Listing(os.fspath(store), [])
-    lot, serial = lot and label(lot, "lot"), serial and label(serial, "serial")
-    with Store(store, create=False) as opened:
-        return Listing(opened.name, opened.summaries(lot, serial), opened.withdrawn(lot))
+def results_document(runs: Iterable[RunSummary]) -> Document:
+    """The JSON of a listing."""
+    document: Document = {"runs": [], "interrupted": []}
+    for run in runs:
+        document["runs" if run.finished_at else "interrupted"].append(summary_document(run))
+    return document
 
 
 def replay_run(run: FilePath, store: Location, observe: Observer = ignore) -> Run:
@@ -117,4 +106,4 @@ def results(
     Raises:
         StoreError: The store cannot be opened, read or written.
     """
-    return cast("ResultsDocument", find_runs(store, lot, serial).document())
+    return cast("ResultsDocument", results_document(find_runs(store, lot, serial)))

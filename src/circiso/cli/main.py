@@ -18,12 +18,14 @@ from circiso.cli import (
     export,
     init,
     measure,
+    record,
     report,
     serve,
     sim,
     stored,
 )
 from circiso.cli.log import with_log_option
+from circiso.cli.pipes import forgive_closed_pipes
 from circiso.cli.usage import Program
 from circiso.version import __version__
 
@@ -40,6 +42,11 @@ _COMMANDS = (
     stored.replay,
     export.export,
     stored.recompute,
+    record.void,
+    record.correct,
+    record.close,
+    record.verify,
+    record.backup,
     report.report,
     sim.sim,
     serve.serve,
@@ -87,6 +94,7 @@ def _plain(error: UnicodeError) -> tuple[str, int]:
 def main() -> None:
     """Run the program, and exit with its status."""
     codecs.register_error("circiso", _plain)
+    forgive_closed_pipes()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="circiso")

@@ -19,20 +19,11 @@ def results(
     """List stored runs."""
     with command(lang, as_json) as terminal:
         from circiso.app.stored import find_runs
-        from circiso.cli.tables import show_summaries
+        from circiso.cli.listing import show_listing
+        from circiso.store.database import store_name
 
-        found = find_runs(store, lot, serial)
-        if not found.runs:
-            terminal.say(msg("No runs were found in {store}.", store=found.store))
-        elif not as_json:
-            show_summaries(terminal, found.runs)
-        if withdrawn := [run.id for run in found.runs if run.id in found.withdrawn]:
-            text = msg(
-                "Withdrawn because the bench drifted; do not use their verdicts: {runs}",
-                runs=", ".join(withdrawn),
-            )
-            terminal.say(text, "bold yellow")
-        terminal.document(found.document())
+        if not show_listing(terminal, find_runs(store, lot, serial)):
+            terminal.say(msg("No runs were found in {store}.", store=store_name(store)))
 
 
 def replay(

@@ -1,6 +1,7 @@
 """Results as tables for the terminal."""
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 
 from rich import box
@@ -139,6 +140,11 @@ def _name(terminal: Terminal, run: RunSummary) -> str:
 
 
 def _run_verdict(terminal: Terminal, run: RunSummary) -> Styled:
+    if run.withdrawn:
+        word = msg("RECORD ALTERED") if run.altered else msg("withdrawn")
+        return Styled(terminal.words(msg("voided") if run.voided else word), _STYLES[Verdict.ERROR])
+    if run.finished_at is None and run.shows_failure:
+        return Styled(terminal.words(msg("interrupted after a failed pair")), _STYLES[Verdict.FAIL])
     if run.finished_at is None:
         return Styled(terminal.words(msg("interrupted")), "dim")
     return _verdict(terminal, run.verdict, run.worst is not None and run.worst.marginal)
@@ -153,13 +159,34 @@ def show_run_line(terminal: Terminal, run: Run) -> None:
     terminal.findings(f for f in own if f.severity is not Severity.NOTE)
 
 
+def _summary_headers() -> list[Text]:
+    return [msg("Run"), msg("Lot"), msg("Serial"), msg("Worst point"), msg("Verdict")]
+
+
+def _summary_cells(terminal: Terminal, run: RunSummary) -> list[str]:
+    return [run.id, run.lot or "", _name(terminal, run), _worst(terminal, run)]
+
+
 def show_summaries(terminal: Terminal, runs: Sequence[RunSummary]) -> None:
-    headers = [msg("Run"), msg("Lot"), msg("Serial"), msg("Worst point"), msg("Verdict")]
     rows: list[list[Cell]] = [
-        [r.id, r.lot or "", _name(terminal, r), _worst(terminal, r), _run_verdict(terminal, r)]
-        for r in runs
+        [*_summary_cells(terminal, r), _run_verdict(terminal, r)] for r in runs
     ]
-    show_table(terminal, headers, rows)
+    show_table(terminal, _summary_headers(), rows)
+
+
+def show_summary_lines(
+    terminal: Terminal, sample: Sequence[RunSummary], runs: Iterable[RunSummary]
+) -> None:
+    """Plain lines, in columns as wide as the `sample` needs."""
+
+    def cells(run: RunSummary) -> list[str]:
+        return [*_summary_cells(terminal, run), _run_verdict(terminal, run).plain]
+
+    headers = list(map(terminal.words, _summary_headers()))
+    widths = [max(map(len, column)) for column in zip(headers, *map(cells, sample), strict=True)]
+    for row in chain([headers], map(cells, runs)):
+        line = "   ".join(map(str.ljust, row, widths)).rstrip()
+        terminal.out.file.write(f"{line if line.isprintable() else ascii(line)}\n")
 
 
 def show_lot(terminal: Terminal, lot: LotRecord) -> None:

@@ -107,8 +107,8 @@ class LotSession:
                 return None
             earlier = [r for r in self._store.summaries(self.id, serial) if not r.is_reference]
             if replaced is not None:
-                done = {run.id for run in earlier if run.counts and run.id not in replaced}
-                if done and done - self._store.withdrawn(self.id):
+                done = {run.id for run in earlier if run.stands and run.id not in replaced}
+                if done:
                     return None
             self._fix_specs()
             if self._reference is not None and self._until_reference <= 0:

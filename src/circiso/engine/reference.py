@@ -10,6 +10,7 @@ from circiso.core.result import Verdict
 from circiso.core.text import msg
 from circiso.engine.session import Session, Shift, label
 from circiso.errors import BenchError, InputError
+from circiso.record.lot import LotRecord
 from circiso.record.run import WITHDRAWN, Run, RunSummary
 from circiso.store import facts
 from circiso.store.store import Store
@@ -28,6 +29,30 @@ class Reference:
         if not (self.every >= 1 and self.max_drift_db > 0.0):
             text = msg("The reference's interval and its allowed drift must be above zero.")
             raise InputError(text)
+
+
+def unconfirmed(store: Store, record: LotRecord, station: str) -> list[RunSummary]:
+    """The station's device runs that ended after its reference last held, or have not ended."""
+    held_id = store.fact(record.id, facts.reference_held(station))
+    # By the store's order, whatever the clock did.
+    later = store.finished_after(record.id, held_id or "")
+    return [
+        run
+        for run in record.runs
+        if run.station == station
+        and (run.id in later or run.finished_at is None)
+        and run.origin == "measured"
+        and not run.is_reference
+        and run.verdict is not Verdict.ERROR
+        and not run.withdrawn
+    ]
+
+
+def unconfirmed_passes(store: Store, record: LotRecord) -> list[RunSummary]:
+    """The passes that still wait for a reference, at any station that has one."""
+    stations = dict.fromkeys(run.station for run in record.runs if run.is_reference)
+    waiting = (run for station in stations for run in unconfirmed(store, record, station))
+    return [run for run in waiting if run.verdict is Verdict.PASS]
 
 
 class DriftMonitor:
@@ -54,22 +79,7 @@ class DriftMonitor:
 
     def unconfirmed(self) -> list[RunSummary]:
         """This station's device runs since the reference last held."""
-        record, held_id = self._store.lot(self._lot), self._store.fact(self._lot, self._held)
-        own = [run for run in record.runs if run.station == self._session.station]
-        at = next((at for at, run in enumerate(own) if run.id == held_id), None)
-        if at is not None:
-            # By the store's order, whatever the clock did; and runs begun before and resumed after.
-            held_at = own[at].started_at
-            resumed = [run for run in own[:at] if not run.finished_at or run.finished_at > held_at]
-            own = [*resumed, *own[at:]]
-        return [
-            run
-            for run in own
-            if run.origin == "measured"
-            and not run.is_reference
-            and run.verdict is not Verdict.ERROR
-            and run.id not in record.withdrawn
-        ]
+        return unconfirmed(self._store, self._store.lot(self._lot), self._session.station)
 
     def check(self, reference: Reference) -> Run:
         """Raises BenchError if the reference no longer reads as it first did on this station."""

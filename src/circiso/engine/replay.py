@@ -20,7 +20,7 @@ from circiso.instruments.operator import Prompt
 from circiso.instruments.ports import Ports
 from circiso.instruments.tape import Player, ReplayError, TapeEnded
 from circiso.record.conclude import concluded
-from circiso.record.lot import run_with, withdrawal
+from circiso.record.lot import run_with
 from circiso.record.run import Run
 from circiso.record.transcript import Chunk, Exchange
 from circiso.record.words import verdict_text
@@ -63,7 +63,7 @@ def replay(recorded: Run, transcript: Sequence[Chunk], observe: Observer = ignor
             raise
         run = _from_traces(recorded, error.text)
     _require_same_numbers(run, recorded)
-    remarks = withdrawal(recorded) + _verdict_changed(run, recorded)
+    remarks = [*recorded.summary().remarks, *_verdict_changed(run, recorded)]
     return run_with(remarks, replace(run, finished_at=recorded.finished_at))
 
 

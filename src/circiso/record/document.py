@@ -37,8 +37,9 @@ def instruments_document(instruments: Iterable[InstrumentRecord]) -> list[Docume
     return [{**asdict(each), "verified_until": _iso(each.verified_until)} for each in instruments]
 
 
-def summary_document(summary: RunSummary, withdrawn: bool) -> Document:
+def summary_document(summary: RunSummary, withdrawn: bool = False) -> Document:
     """A script that reads only `verdict` must not ship a device whose run was withdrawn."""
+    withdrawn = withdrawn or summary.withdrawn
     recorded = summary.verdict and summary.verdict.value
     return {
         "run": summary.id,
@@ -55,15 +56,17 @@ def summary_document(summary: RunSummary, withdrawn: bool) -> Document:
         "started_at": _iso(summary.started_at),
         "finished_at": _iso(summary.finished_at),
         "verdict": recorded and (Verdict.ERROR.value if withdrawn else recorded),
-        "recorded_verdict": recorded,
+        "recorded_verdict": None if summary.altered else recorded,
         "withdrawn": withdrawn,
+        "voided": summary.voided,
+        "altered": summary.altered,
         "pairs": [_pair_head(pair) for pair in summary.pairs],
     }
 
 
 def run_document(run: Run, language: Language = "en") -> Document:
     """The JSON of a whole run."""
-    document = summary_document(run.summary(), run.withdrawn)
+    document = summary_document(run.summary())
     for head, pair, measured in zip(document["pairs"], run.pairs, run.measurements, strict=False):
         head |= _pair_body(pair, measured)
         if pair.corrected is not None:

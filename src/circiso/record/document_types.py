@@ -142,6 +142,8 @@ class _RunHead(TypedDict):
     verdict: Verdict | None
     recorded_verdict: Verdict | None
     withdrawn: bool
+    voided: bool
+    altered: bool
 
 
 class RunSummaryDocument(_RunHead):
@@ -201,11 +203,27 @@ class StatisticsDocument(TypedDict):
     indeterminate: int
     unjudged: list[str | None]
     retested: int
+    voided: int
+    voided_failures: int
     first_pass_yield: float | None
     final_yield: float | None
     margin: MarginDocument | None
     failures_by_pair: dict[str, int]
     failure_frequency_hz: list[float]
+
+
+class AmendmentDocument(TypedDict):
+    """A void, a correction, or the closing or reopening of a lot."""
+
+    kind: Literal["void", "correct", "close", "reopen"]
+    who: str
+    at: str
+    reason: str
+    lot: str | None
+    run: str | None
+    serial: str | None
+    new_serial: str | None
+    of_failure: bool
 
 
 class LotDocument(TypedDict):
@@ -214,6 +232,8 @@ class LotDocument(TypedDict):
     lot: str
     simulated: bool
     stopped: bool
+    closed: bool
+    amendments: list[AmendmentDocument]
     runs: list[RunSummaryDocument]
     findings: list[FindingDocument]
     statistics: StatisticsDocument
@@ -232,6 +252,23 @@ class ResultsDocument(TypedDict):
 
     runs: list[RunSummaryDocument]
     interrupted: list[RunSummaryDocument]
+
+
+class VerificationDocument(TypedDict):
+    """Whether a record is whole. `digests` has those of the whole runs, by id."""
+
+    ok: bool
+    runs: int
+    digests: dict[str, str]
+    chain: str | None
+    findings: list[FindingDocument]
+
+
+class BackupDocument(TypedDict):
+    """The copy, and how many runs it has."""
+
+    file: str
+    runs: int
 
 
 class CheckDocument(TypedDict):

@@ -6,12 +6,14 @@ from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 
 from circiso.core.arrays import real
-from circiso.core.findings import Finding
+from circiso.core.findings import Finding, Severity
 from circiso.core.result import Verdict
 from circiso.core.statistics import Capability, capability
+from circiso.core.text import Text, msg
 from circiso.i18n import Language
+from circiso.record.amendment import Amendment
 from circiso.record.document import Document, findings_document, summary_document
-from circiso.record.run import WITHDRAWN, PairSummary, Run, RunSummary, exit_status
+from circiso.record.run import ALTERED, PairSummary, Run, RunSummary, disqualifying, exit_status
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,8 @@ class DeviceHistory:
 
 
 def withdrawal(run: Run) -> list[Finding]:
-    """Why the run no longer counts; empty if it does."""
-    return [finding for finding in run.findings if finding.code == WITHDRAWN]
+    """Why the run no longer counts, be it a drift or a void; empty if it does."""
+    return disqualifying(run.findings)
 
 
 def run_with(remarks: Sequence[Finding], run: Run) -> Run:
@@ -42,9 +44,47 @@ def run_with(remarks: Sequence[Finding], run: Run) -> Run:
     return replace(run, result=replace(run.result, findings=(*remarks, *run.findings)))
 
 
+def is_closed(amendments: Sequence[Amendment]) -> bool:
+    """Whether these, oldest first, leave a lot closed."""
+    return [each.kind for each in amendments if each.run is None][-1:] == ["close"]
+
+
+def lot_closed_text(lot: str) -> Text:
+    """Says that a lot takes no more runs."""
+    return msg(
+        "Lot {lot} is closed. Start a new lot, or reopen it with: circiso close --reopen", lot=lot
+    )
+
+
+def lot_altered(lot: str) -> Finding:
+    """Says that what is kept of a lot besides its runs is not whole."""
+    text = msg("What is recorded of lot {lot} itself is damaged or was changed.", lot=lot)
+    return Finding(ALTERED, "", Severity.FAULT, text)
+
+
 def runs_document(runs: Iterable[RunSummary], withdrawn: frozenset[str]) -> list[Document]:
     """The JSON of runs without their arrays."""
     return [summary_document(run, run.id in withdrawn) for run in runs]
+
+
+def own_runs(runs: Iterable[RunSummary]) -> list[RunSummary]:
+    """The devices' own tests, whatever came of them, but for the void ones."""
+    return [r for r in runs if not (r.is_reference or r.origin == "recomputed" or r.voided)]
+
+
+def overturning(runs: Sequence[RunSummary]) -> RunSummary | None:
+    """Of one device's own runs, a later one that keeps its last verdict from counting.
+
+    That is an altered run, which may have failed, or a retest that was stopped after a failed pair.
+    """
+    last = max((at for at, run in enumerate(runs) if run.stands), default=None)
+    if last is None:
+        return None
+    for run in runs[last + 1 :]:
+        failing = run.shows_failure and not run.withdrawn
+        if run.altered or (failing and runs[last].verdict is not Verdict.FAIL):
+            return run
+    return None
 
 
 def margin_db(run: RunSummary) -> float | None:
@@ -56,8 +96,9 @@ def margin_db(run: RunSummary) -> float | None:
 class LotRecord:
     """`runs` are all of the lot's, oldest first.
 
-    Bench faults, references and the runs with an id in `withdrawn` make no yield. `under_way` has
-    the ids of the runs that other stations were still measuring.
+    Bench faults, references and the runs with an id in `withdrawn` make no yield; that has the
+    voided and the altered ones too. `under_way` has the ids of the runs that other stations were
+    still measuring. `amendments` are the voids, corrections and closings, oldest first.
     """
 
     id: str
@@ -65,24 +106,78 @@ class LotRecord:
     findings: Sequence[Finding] = ()
     withdrawn: frozenset[str] = frozenset()
     under_way: frozenset[str] = frozenset()
+    amendments: Sequence[Amendment] = ()
+
+    def __post_init__(self) -> None:
+        marked = {run.id for run in self.runs if run.withdrawn}
+        object.__setattr__(self, "withdrawn", self.withdrawn | marked)
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        runs: Sequence[RunSummary],
+        findings: Sequence[Finding],
+        amendments: Sequence[Amendment],
+    ) -> "LotRecord":
+        """With a finding for each altered run, voided failure and retest stopped on a failure."""
+        lot = cls(name, runs, amendments=amendments)
+        found = [*findings, *(f for run in runs for f in run.remarks if f.code == ALTERED)]
+        for each in (each for each in amendments if each.voids_failure):
+            text = msg(
+                "A FAILURE of device {serial} was voided by {who} (run {run}): {reason}",
+                serial=each.serial or "—",
+                who=each.who,
+                run=each.run,
+                reason=each.reason,
+            )
+            found.append(Finding("failure_voided", "", Severity.WARNING, text))
+        for runs_of_one in lot._by_serial.values():
+            doubt = overturning(runs_of_one)
+            if doubt is not None and not doubt.altered:
+                text = msg(
+                    "The retest of device {serial} was stopped after pair {pairs} had failed (run "
+                    "{run}). Its earlier verdict no longer counts; measure it again.",
+                    serial=doubt.serial,
+                    pairs=", ".join(p.pair.label for p in doubt.pairs if p.verdict is Verdict.FAIL),
+                    run=doubt.id,
+                )
+                found.append(Finding("retest_failing", "", Severity.WARNING, text))
+        return replace(lot, findings=list({f.message: f for f in found}.values()))
+
+    @property
+    def closed(self) -> bool:
+        return is_closed(self.amendments)
+
+    @cached_property
+    def _by_serial(self) -> dict[str, list[RunSummary]]:
+        by_serial: dict[str, list[RunSummary]] = {}
+        for run in own_runs(self.runs):
+            by_serial.setdefault(run.serial or run.id, []).append(run)
+        return by_serial
 
     @cached_property
     def devices(self) -> tuple[DeviceHistory, ...]:
+        """Those with a verdict that stands, in the order of their first."""
         by_serial: dict[str, list[RunSummary]] = {}
         for run in self.runs:
             if run.counts and run.id not in self.withdrawn:
                 by_serial.setdefault(run.serial or run.id, []).append(run)
-        return tuple(DeviceHistory(serial, tuple(runs)) for serial, runs in by_serial.items())
+        return tuple(
+            DeviceHistory(serial, tuple(runs))
+            for serial, runs in by_serial.items()
+            if overturning(self._by_serial[serial]) is None
+        )
 
     @cached_property
     def unjudged(self) -> tuple[RunSummary, ...]:
-        """The last run of each device that so far has met only faults or interruptions.
+        """The last run of each device that was begun and has no verdict that stands.
 
-        A withdrawn run stands here as the bench fault that it turned out to be.
+        A withdrawn run stands here as the bench fault that it turned out to be. A device whose
+        runs are all void was never begun.
         """
         judged = {device.serial for device in self.devices}
-        own = (run for run in self.runs if not run.is_reference and run.origin != "recomputed")
-        last = {run.serial or run.id: run for run in own}
+        last = {serial: runs[-1] for serial, runs in self._by_serial.items()}
         return tuple(
             replace(run, verdict=Verdict.ERROR) if run.id in self.withdrawn else run
             for serial, run in last.items()
@@ -122,7 +217,9 @@ class LotRecord:
         finals = [*(device.final for device in self.devices), *self.unjudged]
         # A device that was left half measured has not passed.
         verdicts = (run.verdict if run.finished_at else Verdict.ERROR for run in finals)
-        return max(map(exit_status, verdicts), default=0)
+        altered = [Verdict.ERROR for finding in self.findings if finding.code == ALTERED]
+        excused = [run for run in self.runs if run.altered and run.voided]
+        return max(map(exit_status, [*verdicts, *altered[len(excused) :]]), default=0)
 
     def document(self, language: Language = "en") -> Document:
         finals = Counter(device.final.verdict for device in self.devices)
@@ -130,6 +227,8 @@ class LotRecord:
         return {
             "lot": self.id,
             "simulated": self.simulated,
+            "closed": self.closed,
+            "amendments": [asdict(each) | {"at": each.at.isoformat()} for each in self.amendments],
             "runs": runs_document((run for run in self.runs if run.finished_at), self.withdrawn),
             "findings": findings_document(self.findings, language),
             "statistics": {
@@ -139,6 +238,8 @@ class LotRecord:
                 "indeterminate": finals[Verdict.INDETERMINATE],
                 "unjudged": [run.serial for run in self.unjudged],
                 "retested": sum(len(device.runs) > 1 for device in self.devices),
+                "voided": sum(each.kind == "void" for each in self.amendments),
+                "voided_failures": sum(each.voids_failure for each in self.amendments),
                 "first_pass_yield": self.first_pass_yield,
                 "final_yield": self.final_yield,
                 "margin": self.capability and asdict(self.capability),

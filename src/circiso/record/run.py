@@ -1,6 +1,7 @@
 """The record of one device's measurement. `stored_types` says how it lies on disk."""
 
 import secrets
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 from typing import Any, Literal
@@ -15,7 +16,11 @@ from circiso.version import __version__
 
 Origin = Literal["measured", "files", "recomputed"]
 
+# The codes of what is found out about a run after it was recorded.
 WITHDRAWN = "run_withdrawn"
+VOIDED = "run_voided"
+ALTERED = "record_altered"
+CORRECTED = "serial_corrected"
 
 _EXIT_STATUS = {None: 0, Verdict.PASS: 0, Verdict.FAIL: 1, Verdict.INDETERMINATE: 3}
 
@@ -23,6 +28,11 @@ _EXIT_STATUS = {None: 0, Verdict.PASS: 0, Verdict.FAIL: 1, Verdict.INDETERMINATE
 def exit_status(verdict: Verdict | None) -> int:
     """The program's exit status for a verdict."""
     return _EXIT_STATUS.get(verdict, 4)
+
+
+def disqualifying(findings: Iterable[Finding]) -> list[Finding]:
+    """Those that take a run out of every count: a drift, a void, or a broken seal."""
+    return [finding for finding in findings if finding.code in (WITHDRAWN, VOIDED, ALTERED)]
 
 
 def now() -> datetime:
@@ -100,7 +110,10 @@ class PairSummary:
 
 @dataclass(frozen=True)
 class RunSummary:
-    """A run without its arrays. One that was interrupted has no `finished_at`."""
+    """A run without its arrays. One that was interrupted has no `finished_at`.
+
+    `remarks` has what was found out since: a drift, a void, a corrected serial, a broken seal.
+    """
 
     id: str
     serial: str | None
@@ -118,6 +131,31 @@ class RunSummary:
     finished_at: datetime | None
     verdict: Verdict | None
     pairs: tuple[PairSummary, ...]
+    remarks: tuple[Finding, ...] = ()
+
+    @property
+    def withdrawn(self) -> bool:
+        """Whether its verdict must not be used: after a drift, and if voided or altered too."""
+        return bool(disqualifying(self.remarks))
+
+    @property
+    def voided(self) -> bool:
+        return any(finding.code == VOIDED for finding in self.remarks)
+
+    @property
+    def altered(self) -> bool:
+        """Whether its record fails its seal. Its verdict is then `error`, and it has no pairs."""
+        return any(finding.code == ALTERED for finding in self.remarks)
+
+    @property
+    def stands(self) -> bool:
+        """Whether it counts, and nothing has taken it out."""
+        return self.counts and not self.withdrawn
+
+    @property
+    def shows_failure(self) -> bool:
+        """Whether it failed, or had a pair that failed before it was stopped."""
+        return Verdict.FAIL in (self.verdict, *(pair.verdict for pair in self.pairs))
 
     @property
     def counts(self) -> bool:
@@ -178,8 +216,12 @@ class Run:
 
     @property
     def withdrawn(self) -> bool:
-        """Whether the bench was later found to have drifted while it was measured."""
-        return any(finding.code == WITHDRAWN for finding in self.findings)
+        """Whether its verdict must not be used: after a drift, and if it was voided too."""
+        return bool(disqualifying(self.findings))
+
+    @property
+    def voided(self) -> bool:
+        return any(finding.code == VOIDED for finding in self.findings)
 
     def summary(self) -> RunSummary:
         return RunSummary(
@@ -199,4 +241,8 @@ class Run:
             finished_at=self.finished_at,
             verdict=self.verdict,
             pairs=tuple(map(PairSummary.of, self.pairs)),
+            remarks=(
+                *disqualifying(self.findings),
+                *(finding for finding in self.findings if finding.code == CORRECTED),
+            ),
         )

@@ -294,6 +294,7 @@ class RunSummary(Stored):
     finished_at: datetime | None
     verdict: Verdict | None
     pairs: tuple[PairSummary, ...]
+    remarks: tuple[Finding, ...] = ()
 
 
 @stores(transcript.Exchange)

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import filelock
@@ -26,14 +26,20 @@ def claim(database: Database, lot: str, serial: str) -> Iterator[bool]:
 @contextmanager
 def _advisory_lock(database: Database, key: int) -> Iterator[bool]:
     number = sa.cast(key, sa.BigInteger)
-    with database.worded_errors():
-        connection = database.engine.connect().execution_options(isolation_level="AUTOCOMMIT")
-    with connection:
-        with database.worded_errors():
+
+    def lock() -> tuple[sa.Connection, bool]:
+        with ExitStack() as failing:
+            connection = failing.enter_context(database.engine.connect())
+            connection.execution_options(isolation_level="AUTOCOMMIT")
             # Frees the claim of a station that lost power within a minute, not two hours.
             for name, value in (("idle", 20), ("interval", 10), ("count", 3)):
                 connection.exec_driver_sql(f"SET tcp_keepalives_{name} = {value}")
             mine = bool(connection.scalar(sa.select(sa.func.pg_try_advisory_lock(number))))
+            failing.pop_all()
+            return connection, mine
+
+    connection, mine = database.patiently(lock)
+    with connection:
         try:
             yield mine
         finally:

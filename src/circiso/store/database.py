@@ -3,11 +3,13 @@
 import logging
 import os
 import re
+import shutil
+import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
@@ -15,6 +17,9 @@ from circiso.core.text import Text, msg
 from circiso.errors import StoreError, newer_release
 from circiso.record.codec import DamagedError, NewerError
 from circiso.store import schema
+from circiso.store.outage import Patience
+
+T = TypeVar("T")
 
 _log = logging.getLogger(__name__)
 _MIGRATION_LOCK = 0x63697263
@@ -37,31 +42,61 @@ _CONNECTION = {
 class Database:
     """`name` is safe to show: it holds no password. `path` is None for PostgreSQL."""
 
-    def __init__(self, location: str | os.PathLike[str], *, create: bool) -> None:
+    def __init__(
+        self, location: str | os.PathLike[str], *, create: bool, shown: str | None = None
+    ) -> None:
         url = _url(os.fspath(location))
         self.path = Path(url.database or "") if url.drivername == "sqlite" else None
-        shown = sa.URL.create("postgresql", url.username, None, url.host, url.port, url.database)
-        self.name = str(self.path or shown)
+        self.name = shown or store_name(location)
         passwords = (url.password, url.query.get("password"), url.query.get("sslpassword"))
         self._secrets = [str(each) for each in passwords if each]
+        self._scratch: tempfile.TemporaryDirectory[str] | None = None
+        self.patience = Patience(self.name)
         _log.info("Opening the store %s", self.name)
         with self.worded_errors():
             self.engine = _postgresql(url) if self.path is None else _sqlite(self.path, create)
         try:
-            self._migrate()
+            # No waiting here: a server that was never reached may be a slip in its address.
+            with self.worded_errors():
+                self._open()
         except BaseException:
-            self.engine.dispose()
+            self.close()
             raise
 
-    @contextmanager
-    def reading(self) -> Iterator[sa.Connection]:
-        with self.worded_errors(), self.engine.connect() as connection:
-            yield connection
+    def close(self) -> None:
+        self.engine.dispose()
+        if self._scratch is not None:
+            self._scratch.cleanup()
+
+    def read(self, work: Callable[[sa.Connection], T]) -> T:
+        """`work` sees the store of one moment. It is repeated if the server goes away."""
+
+        def attempt() -> T:
+            with self.engine.connect() as connection:
+                if self.path is None:
+                    connection.execution_options(isolation_level="REPEATABLE READ")
+                else:
+                    connection.exec_driver_sql("BEGIN")
+                return work(connection)
+
+        return self.patiently(attempt)
+
+    def write(self, work: Callable[[sa.Connection], T]) -> T:
+        """One transaction, on disk on return. `work` is repeated if the server goes away."""
+
+        def attempt() -> T:
+            with self._writing() as connection:
+                return work(connection)
+
+        return self.patiently(attempt)
+
+    def patiently(self, attempt: Callable[[], T]) -> T:
+        with self.worded_errors():
+            return attempt() if self.path is not None else self.patience.wait_out(attempt)
 
     @contextmanager
-    def writing(self) -> Iterator[sa.Connection]:
-        """One transaction, on disk when the block ends."""
-        with self.worded_errors(), self.engine.begin() as connection:
+    def _writing(self) -> Iterator[sa.Connection]:
+        with self.engine.begin() as connection:
             if self.path is not None:
                 # Python's sqlite3 would begin late, and not at all for a change of schema.
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
@@ -115,13 +150,28 @@ class Database:
             return self._foreign().text
         return msg("{store}: the store cannot be used: {cause}.", store=self.name, cause=cause)
 
+    def _open(self) -> None:
+        try:
+            self._migrate()
+        except sa.exc.OperationalError as error:
+            if self.path is None or "readonly" not in str(error.orig):
+                raise
+            # An archive of an older format is read through an upgraded copy.
+            self.engine.dispose()
+            self._scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+            copy = shutil.copyfile(self.path, Path(self._scratch.name) / "copy.db")
+            self.engine = _sqlite(copy, create=False)
+            self._migrate()
+            self.engine.dispose()
+            sa.event.listen(self.engine, "connect", lambda c, _: c.execute("PRAGMA query_only = 1"))
+
     def _migrate(self) -> None:
-        with self.reading() as connection:
+        with self.engine.connect() as connection:
             if self._is_current(connection):
                 return
         from alembic import command, config
 
-        with _ALEMBIC, self.writing() as connection:
+        with _ALEMBIC, self._writing() as connection:
             if self.path is None:
                 connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
             # Another station may have got there first.
@@ -140,6 +190,14 @@ class Database:
                 raise self._foreign()
             return False
         return self.require_known_format(connection) == schema.REVISIONS[-1]
+
+
+def store_name(location: str | os.PathLike[str]) -> str:
+    """The file, or the URL without its password."""
+    url = _url(os.fspath(location))
+    if url.drivername == "sqlite":
+        return str(Path(url.database or ""))
+    return str(sa.URL.create("postgresql", url.username, None, url.host, url.port, url.database))
 
 
 def is_url(location: str) -> bool:
@@ -179,6 +237,8 @@ def _sqlite(path: Path, create: bool) -> sa.Engine:
     def configure(connection: Any, _: object) -> None:
         connection.execute("PRAGMA synchronous = EXTRA")
         connection.execute("PRAGMA foreign_keys = ON")
+        # So that damaged text fails its seal, which names the run, and not the whole query.
+        connection.text_factory = lambda data: data.decode(errors="replace")
 
     return engine
 

@@ -1,11 +1,11 @@
 """The tables as the newest migration leaves them.
 
-A run is finished when it has a row in `results`. Triggers refuse any change but to `lot_facts`.
+A run is finished when it has a row in `results`. Triggers refuse any change to the record.
 """
 
 import sqlalchemy as sa
 
-REVISIONS = ("0001",)
+REVISIONS = ("0001", "0002")
 
 metadata = sa.MetaData()
 
@@ -51,6 +51,46 @@ remarks = sa.Table(
     sa.Column("finding", sa.LargeBinary, nullable=False),
     sa.Index("remarks_by_lot", "lot"),
     sa.Index("remarks_by_run", "run"),
+)
+
+# Voids and corrections of a `run`, and with none, the closing of a lot.
+amendments = sa.Table(
+    "amendments",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True),
+    sa.Column("lot", sa.Text),
+    sa.Column("run", sa.Text),
+    sa.Column("amendment", sa.LargeBinary, nullable=False),
+    sa.Index("amendments_by_lot", "lot"),
+    sa.Index("amendments_by_run", "run"),
+)
+
+# One for each row of the tables above, whose name is its `kind`. See `seals.py`.
+seals = sa.Table(
+    "seals",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("run", sa.Text),
+    sa.Column("sequence", sa.Integer, nullable=False),
+    sa.Column("lot", sa.Text),
+    sa.Column("serial", sa.Text),
+    sa.Column("head", sa.Text, nullable=False),
+    sa.Column("body", sa.Text, nullable=False),
+    sa.Column("at_upgrade", sa.Integer, nullable=False),
+    sa.Column("link", sa.Text, nullable=False),
+    sa.Index("seals_by_run", "run", "lot"),
+    sa.Index("seals_by_lot", "lot", "serial"),
+    sa.Index("seals_by_serial", "serial"),
+)
+
+# An index for the search by any part of a serial. See `search.py`.
+serial_parts = sa.Table(
+    "serial_parts",
+    metadata,
+    sa.Column("part", sa.Text().with_variant(sa.Text(collation="C"), "postgresql")),
+    sa.Column("run_number", sa.Integer),
+    sa.Index("serial_parts_by_part", "part", "run_number"),
 )
 
 # Small facts by lot: its specs, through calibrations, the reference's state and open retests.

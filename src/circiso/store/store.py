@@ -1,58 +1,41 @@
-"""Writing and reading runs. Rows are only ever added."""
+"""Writing and reading runs. Rows are only ever added, each with its seal."""
 
-import logging
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
-from datetime import datetime
+from functools import partial
 from typing import Self, TypeVar
 
 import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
 from circiso.core.findings import Finding
-from circiso.core.result import Result
 from circiso.core.text import msg
-from circiso.errors import InputError
-from circiso.record import stored_types
-from circiso.record.codec import from_json, pack, to_json, unpack
-from circiso.record.lot import LotRecord, run_with
-from circiso.record.run import Measurement, Run, RunSummary
-from circiso.record.stored import Stored, stores
+from circiso.errors import AlteredError, InputError
+from circiso.record.amendment import Amendment
+from circiso.record.codec import pack, unpack
+from circiso.record.lot import LotRecord, is_closed, lot_altered, lot_closed_text
+from circiso.record.run import Run, RunSummary
 from circiso.record.transcript import Chunk
-from circiso.store import claims
+from circiso.store import claims, reading, rows, search, writing
+from circiso.store.bundle import Bundle, Sealed
 from circiso.store.database import Database
 from circiso.store.facts import SIMULATED, Fact
-from circiso.store.schema import lot_facts, measurements, remarks, results, runs
+from circiso.store.schema import amendments, lot_facts, remarks, runs, seals
+from circiso.store.seals import Chain, has_link
 
 T = TypeVar("T")
 Location = str | os.PathLike[str]
 
 DEFAULT_LOCATION = "circiso.db"
-_log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class _Ending:
-    result: Result | None
-    finished_at: datetime | None
-    closing_findings: tuple[Finding, ...]
-
-
-@stores(_Ending)
-class _StoredEnding(Stored):
-    result: stored_types.Result | None
-    finished_at: datetime | None
-    closing_findings: tuple[stored_types.Finding, ...]
 
 
 class Store:
     """An open SQLite file or PostgreSQL database of runs. Safe to share between threads."""
 
     def __init__(self, location: Location = DEFAULT_LOCATION, *, create: bool = True) -> None:
-        self._database = Database(location, create=create)
-        self.name = self._database.name
+        self.database = Database(location, create=create)
+        self.name = self.database.name
 
     def __enter__(self) -> Self:
         return self
@@ -61,65 +44,91 @@ class Store:
         self.close()
 
     def close(self) -> None:
-        self._database.engine.dispose()
+        self.database.close()
 
     def begin(self, run: Run) -> None:
-        with self._database.writing() as connection:
-            self._admit(connection, run)
-            _insert_header(connection, run)
+        self._append(partial(self._open, run=run))
 
     def add_measurement(self, run: Run, chunk: Chunk) -> None:
         """Commit the last of the run's measurements."""
-        with self._database.writing() as connection:
-            _insert_measurement(connection, run, len(run.measurements) - 1, chunk)
+        last = len(run.measurements) - 1
+        self._append(lambda chain: writing.add_measurement(chain, run, last, chunk))
 
     def finish(self, run: Run, chunk: Chunk) -> None:
-        with self._database.writing() as connection:
-            _insert_result(connection, run, chunk)
+        self._append(lambda chain: writing.add_result(chain, run, chunk))
 
     def add(self, run: Run) -> None:
         """A finished run that had no instruments, all at once."""
-        with self._database.writing() as connection:
-            self._admit(connection, run)
-            _insert_header(connection, run)
+
+        def add(chain: Chain) -> None:
+            self._open(chain, run)
             for sequence in range(len(run.measurements)):
-                _insert_measurement(connection, run, sequence, None)
-            _insert_result(connection, run, None)
+                writing.add_measurement(chain, run, sequence, None)
+            writing.add_result(chain, run, None)
+
+        self._append(add)
+
+    def withdraw(self, lot: str, finding: Finding, run_ids: Iterable[str], why: Finding) -> None:
+        """Note `finding` for the lot and `why` for each run, all or nothing."""
+        noted = [(None, finding), *((run_id, why) for run_id in run_ids)]
+
+        def add(chain: Chain) -> None:
+            for run_id, each in noted:
+                chain.add(remarks, {"lot": lot, "run": run_id, "finding": pack(each)})
+
+        self._append(add)
+
+    def amend(self, added: Sequence[Amendment]) -> None:
+        """All or nothing. `app.amend` has the rules for what may be amended."""
+
+        def add(chain: Chain) -> None:
+            for each in added:
+                row = {"lot": each.lot, "run": each.run, "amendment": pack(each)}
+                chain.add(amendments, row, each.new_serial)
+                if each.new_serial is not None:
+                    number = sa.select(runs.c.number).where(runs.c.id == each.run)
+                    found = chain.connection.execute(number).scalar_one()
+                    search.index_serial(chain.connection, found, each.new_serial)
+
+        self._append(add)
 
     def load(self, run_id: str) -> Run:
-        """A withdrawn run keeps its verdict, and gains a first finding that says why."""
-        with self._database.reading() as connection:
-            # The ending first: a run that has one gains no more measurements.
-            ending = connection.scalar(sa.select(results.c.result).where(results.c.run == run_id))
-            header = connection.scalar(sa.select(runs.c.header).where(runs.c.id == run_id))
-            if header is None:
-                text = msg(
-                    "{store} has no run “{run}”. List the runs with: circiso results",
-                    store=self.name,
-                    run=run_id,
-                )
-                raise InputError(text)
-            blobs = _of_measurements(connection, run_id, measurements.c.traces)
-            measured = tuple(unpack(blob, Measurement) for blob in blobs)
-            run = replace(unpack(header, Run), measurements=measured)
-            if ending is not None:
-                run = replace(run, **vars(unpack(ending, _Ending)))
-            return run_with(_remarks(connection, remarks.c.run == run_id)[:1], run)
+        """The run under its corrected serial. Raises AlteredError if it is not as it was sealed.
+
+        A withdrawn or voided one keeps its verdict, and gains a first finding that says why.
+        """
+        return self.database.read(lambda c: reading.as_it_stands(c, self._whole(c, run_id))[0])
+
+    def bundle(self, run_id: str) -> Bundle:
+        """The run as `load` gives it, with its traffic and its digest."""
+
+        def read(connection: sa.Connection) -> Bundle:
+            found = self._whole(connection, run_id)
+            run, added = reading.as_it_stands(connection, found)
+            finished = run.finished_at is not None
+            sealed = Sealed(found.packed, finished, run.serial, tuple(added), found.at_upgrade)
+            return Bundle(run, reading.transcript(found.packed), sealed)
+
+        return self.database.read(read)
+
+    def digest(self, run_id: str) -> str:
+        """The run's SHA-256 in hex, as `verify` gives it. Raises AlteredError unless whole."""
+        return self.database.read(lambda c: rows.run_digest(self._whole(c, run_id).packed))
+
+    def transcript(self, run_id: str) -> tuple[Chunk, ...]:
+        return self.database.read(lambda c: reading.transcript(self._whole(c, run_id).packed))
 
     def headers(self, lot: str) -> Iterator[Run]:
         """The lot's runs as they began, without traces or results; oldest first."""
         query = sa.select(runs.c.header).where(runs.c.lot == lot).order_by(runs.c.number)
-        with self._database.reading() as connection:
-            blobs = connection.scalars(query).all()
+        blobs = self.database.read(lambda connection: connection.scalars(query).all())
         # With the connection given back: a slow reader must not hold up a station's commit.
-        with self._database.worded_errors():
+        with self.database.worded_errors():
             yield from (unpack(blob, Run) for blob in blobs)
 
-    def transcript(self, run_id: str) -> tuple[Chunk, ...]:
-        with self._database.reading() as connection:
-            last = sa.select(results.c.transcript).where(results.c.run == run_id)
-            blobs = _of_measurements(connection, run_id, measurements.c.transcript)
-            return tuple(unpack(blob, Chunk) for blob in [*blobs, connection.scalar(last)] if blob)
+    def summary(self, run_id: str) -> RunSummary | None:
+        """As a listing has it; None if the store has no such run."""
+        return next(self._listed([run_id]), None)
 
     def summaries(
         self,
@@ -129,127 +138,151 @@ class Store:
         serial_contains: str | None = None,
         last: int | None = None,
     ) -> list[RunSummary]:
-        """Oldest first."""
-        query = sa.select(sa.func.coalesce(results.c.summary, runs.c.summary))
-        query = query.select_from(runs.outerjoin(results)).order_by(runs.c.number.desc())
-        if lot is not None:
-            query = query.where(runs.c.lot == lot)
-        if serial is not None:
-            query = query.where(runs.c.serial == serial)
-        if serial_contains is not None:
-            query = query.where(runs.c.serial.icontains(serial_contains, autoescape=True))
-        with self._database.reading() as connection:
-            rows = connection.scalars(query.limit(last)).all()
-            return [from_json(row, RunSummary) for row in reversed(rows)]
+        """Oldest first, under their corrected serials, each with what was added in `remarks`."""
+        if not serial_contains:
+            found = list(self.stream(lot, serial, last))
+        else:
+            part, most = serial_contains.casefold(), last if (lot, serial) == (None, None) else None
+            ids = self.database.read(lambda c: search.run_ids_containing(c, part, most))
+            found = [
+                run
+                for run in self._listed(ids)
+                if part in (run.serial or "").casefold()
+                and lot in (None, run.lot)
+                and serial in (None, run.serial)
+            ]
+        return found[-last:] if last else found
+
+    def stream(
+        self, lot: str | None = None, serial: str | None = None, last: int | None = None
+    ) -> Iterator[RunSummary]:
+        """As `summaries`, but read a batch at a time, with no lock held in between."""
+        ids = self.database.read(lambda connection: search.run_ids(connection, lot, serial, last))
+        return (run for run in self._listed(ids) if serial in (None, run.serial))
 
     def lots(self) -> list[str]:
         """Newest first."""
         query = sa.select(runs.c.lot).where(runs.c.lot.is_not(None)).group_by(runs.c.lot)
-        with self._database.reading() as connection:
-            return list(connection.scalars(query.order_by(sa.func.max(runs.c.number).desc())))
+        query = query.order_by(sa.func.max(runs.c.number).desc())
+        return self.database.read(lambda connection: list(connection.scalars(query)))
 
-    def lot(self, lot: str) -> LotRecord:
-        summaries = self.summaries(lot)
-        with self._database.reading() as connection:
-            findings = _remarks(connection, remarks.c.lot == lot, remarks.c.run.is_(None))
-        return LotRecord(lot, summaries, findings, self.withdrawn(lot))
+    def lot(self, lot: str, *, deep: bool = False) -> LotRecord:
+        """With `deep`, as for a report to be signed, the traces are held to their seals too."""
+        ids = self.database.read(lambda connection: search.run_ids(connection, lot, None))
+        listed = list(self._listed(ids, deep))
+
+        def read(connection: sa.Connection) -> LotRecord:
+            own, every = rows.of_lot(connection, lot), rows.Rows(deep=False)
+            for table, found in ((seals, every.seals), (amendments, every.tables["amendments"])):
+                query = sa.select(table).where(table.c.lot == lot).order_by(table.c.number)
+                query = query.where(seals.c.kind == "amendments") if table is seals else query
+                found.extend(connection.execute(query).mappings())
+            findings = reading.remarks(own) + ([] if own.whole else [lot_altered(lot)])
+            return LotRecord.of(lot, listed, findings, reading.amendments(every))
+
+        return self.database.read(read)
+
+    def is_closed(self, lot: str) -> bool:
+        return self.database.read(partial(_is_closed, lot=lot))
 
     def withdrawn(self, lot: str | None = None) -> frozenset[str]:
-        """The ids of the runs that no longer count."""
-        query = sa.select(remarks.c.run).where(remarks.c.run.is_not(None))
-        with self._database.reading() as connection:
-            of_lot = query if lot is None else query.where(remarks.c.lot == lot)
-            return frozenset(connection.scalars(of_lot))
+        """The ids of the runs that no longer count. A listed run says so itself, at no cost."""
+        return frozenset(run.id for run in self.stream(lot) if run.withdrawn)
 
-    def withdraw(self, lot: str, finding: Finding, run_ids: Iterable[str], why: Finding) -> None:
-        """Note `finding` for the lot and `why` for each run, all or nothing."""
-        rows = [{"lot": lot, "run": run_id, "finding": pack(why)} for run_id in run_ids]
-        with self._database.writing() as connection:
-            connection.execute(
-                sa.insert(remarks), [{"lot": lot, "run": None, "finding": pack(finding)}, *rows]
-            )
+    def finished_after(self, lot: str, run_id: str) -> frozenset[str]:
+        """The lot's runs whose results were stored after this one's, whatever the clocks said."""
+        ends = sa.select(seals.c.run, seals.c.number).where(seals.c.kind == "results")
+        query = ends.where(seals.c.run.in_(sa.select(runs.c.id).where(runs.c.lot == lot)))
+        order = self.database.read(lambda c: {row.run: row.number for row in c.execute(query)})
+        return frozenset(each for each, at in order.items() if at > order.get(run_id, 0))
 
     def fact(self, lot: str, fact: Fact[T]) -> T | None:
         """None if it is not set."""
-        with self._database.reading() as connection:
+
+        def read(connection: sa.Connection) -> T | None:
             blob = connection.scalar(sa.select(lot_facts.c.value).where(*_fact(lot, fact.name)))
             return None if blob is None else unpack(blob, fact.kind)
+
+        return self.database.read(read)
 
     def set_fact(
         self, lot: str, fact: Fact[T], value: T | None, *, keep_first: bool = False
     ) -> None:
         """None removes it. With `keep_first`, a value that is there already stays."""
-        with self._database.writing() as connection:
+
+        def write(connection: sa.Connection) -> None:
             if not keep_first:
                 connection.execute(sa.delete(lot_facts).where(*_fact(lot, fact.name)))
             if value is not None:
                 self._keep_first(connection, lot, fact.name, value)
 
+        self.database.write(write)
+
     def claim(self, lot: str, serial: str) -> AbstractContextManager[bool]:
-        return claims.claim(self._database, lot, serial)
+        return claims.claim(self.database, lot, serial)
+
+    def _append(self, add: Callable[[Chain], None]) -> None:
+        tried: list[tuple[int, str]] = []
+
+        def write(connection: sa.Connection) -> None:
+            chain = Chain(connection)
+            # A server may commit, and go away before it has said so.
+            if not any(has_link(connection, *end) for end in tried):
+                add(chain)
+                tried.append((chain.last, chain.link))
+
+        self.database.write(write)
+
+    def _listed(self, ids: Sequence[str], deep: bool = False) -> Iterator[RunSummary]:
+        for at in range(0, len(ids), rows.BATCH):
+            batch = ids[at : at + rows.BATCH]
+            yield from self.database.read(partial(reading.summaries, ids=batch, deep=deep))
+
+    def _whole(self, connection: sa.Connection, run_id: str) -> rows.Rows:
+        found = rows.of_runs(connection, [run_id], deep=True)[run_id]
+        if not found.whole:
+            raise AlteredError(reading.altered(run_id, found).remarks[0].text)
+        if found.one("runs") is None:
+            text = msg(
+                "{store} has no run “{run}”. List the runs with: circiso results",
+                store=self.name,
+                run=run_id,
+            )
+            raise InputError(text)
+        return found
 
     def _keep_first(self, connection: sa.Connection, lot: str, name: str, value: object) -> None:
-        insert = postgresql.insert if self._database.path is None else sqlite.insert
+        insert = postgresql.insert if self.database.path is None else sqlite.insert
         row = {"lot": lot, "name": name, "value": pack(value)}
         connection.execute(insert(lot_facts).on_conflict_do_nothing(), row)
 
-    def _admit(self, connection: sa.Connection, run: Run) -> None:
+    def _open(self, chain: Chain, run: Run) -> None:
+        self.database.require_known_format(chain.connection)
+        if run.lot is not None:
+            self._admit(chain.connection, run, run.lot)
+        writing.add_header(chain, run)
+
+    def _admit(self, connection: sa.Connection, run: Run, lot: str) -> None:
         """Here, since a simulator at a real address is known only once it has answered."""
-        self._database.require_known_format(connection)
+        if run.origin != "recomputed" and _is_closed(connection, lot):
+            raise InputError(lot_closed_text(lot))
         remote = [each for each in run.instruments if each.address]
-        unreached = remote and not run.simulated and not any(each.identity for each in remote)
-        if run.lot is None or unreached:
+        if remote and not run.simulated and not any(each.identity for each in remote):
             return
-        self._keep_first(connection, run.lot, SIMULATED.name, run.simulated)
-        first = sa.select(lot_facts.c.value).where(*_fact(run.lot, SIMULATED.name))
+        self._keep_first(connection, lot, SIMULATED.name, run.simulated)
+        first = sa.select(lot_facts.c.value).where(*_fact(lot, SIMULATED.name))
         if unpack(connection.execute(first).scalar_one(), bool) != run.simulated:
             text = msg(
-                "Lot {lot} would hold both simulated and real runs. Use another lot name.",
-                lot=run.lot,
+                "Lot {lot} would hold both simulated and real runs. Use another lot name.", lot=lot
             )
             raise InputError(text)
 
 
+def _is_closed(connection: sa.Connection, lot: str) -> bool:
+    own = sa.select(amendments.c.amendment).where(amendments.c.lot == lot)
+    blobs = connection.scalars(own.where(amendments.c.run.is_(None)).order_by(amendments.c.number))
+    return is_closed([unpack(blob, Amendment) for blob in blobs])
+
+
 def _fact(lot: str, name: str) -> tuple[sa.ColumnElement[bool], ...]:
     return lot_facts.c.lot == lot, lot_facts.c.name == name
-
-
-def _remarks(connection: sa.Connection, *which: sa.ColumnElement[bool]) -> list[Finding]:
-    query = sa.select(remarks.c.finding).where(*which).order_by(remarks.c.number)
-    return [unpack(blob, Finding) for blob in connection.scalars(query)]
-
-
-def _summary(run: Run) -> str:
-    return to_json(run.summary())
-
-
-def _of_measurements(
-    connection: sa.Connection, run_id: str, column: sa.ColumnElement[bytes]
-) -> Sequence[bytes]:
-    query = sa.select(column).where(measurements.c.run == run_id)
-    return connection.scalars(query.order_by(measurements.c.sequence)).all()
-
-
-def _insert_header(connection: sa.Connection, run: Run) -> None:
-    bare = replace(run, measurements=(), closing_findings=(), result=None, finished_at=None)
-    row = {"id": run.id, "lot": run.lot, "serial": run.serial, "summary": _summary(bare)}
-    connection.execute(sa.insert(runs), row | {"header": pack(bare)})
-
-
-def _insert_measurement(
-    connection: sa.Connection, run: Run, sequence: int, chunk: Chunk | None
-) -> None:
-    row = {"run": run.id, "sequence": sequence, "traces": pack(run.measurements[sequence])}
-    connection.execute(sa.insert(measurements), row | {"transcript": chunk and pack(chunk)})
-
-
-def _insert_result(connection: sa.Connection, run: Run, chunk: Chunk | None) -> None:
-    row = {
-        "run": run.id,
-        "verdict": run.verdict and run.verdict.value,
-        "summary": _summary(run),
-        "result": pack(_Ending(run.result, run.finished_at, run.closing_findings)),
-        "transcript": chunk and pack(chunk),
-    }
-    connection.execute(sa.insert(results), row)
-    _log.info("Storing the result of run %s, device %s: %s", run.id, run.serial, run.verdict)

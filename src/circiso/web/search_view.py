@@ -20,7 +20,7 @@ async def search_view(kit: Kit, store: Store, serial: str) -> None:
         part = typed()
         try:
             runs = await to_thread(store.summaries, serial_contains=part or None, last=RUNS_SHOWN)
-            withdrawn = await to_thread(store.withdrawn)
+            withdrawn = {run.id for run in runs if run.withdrawn}
         except CircisoError as error:
             found.show(object(), partial(kit.findings, error.findings))
         else:

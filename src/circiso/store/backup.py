@@ -1,0 +1,100 @@
+"""A copy of a store as one SQLite file, made while stations go on writing."""
+
+import os
+import secrets
+import sqlite3
+from contextlib import closing, suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+
+from circiso.core.text import msg
+from circiso.errors import InputError
+from circiso.store import schema, seals
+from circiso.store.database import Database
+from circiso.store.search import index_serial
+
+_NUMBERED = (schema.runs, schema.remarks, schema.amendments, schema.seals)
+_RUNS_AT_ONCE, _ROWS_AT_ONCE = 20, 5000
+
+
+def copy_store(source: Database, out: Path) -> int:
+    """The store as it was when the copy began. Returns how many runs that is."""
+    _require_replaceable(source, out)
+    draft = out.parent / f".circiso-{secrets.token_hex(4)}.tmp"
+    try:
+        with closing(Database(draft, create=True, shown=str(out))) as target:
+            count = target.write(partial(_copy, source))
+        with target.worded_errors():
+            os.replace(draft, out)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+    return count
+
+
+def _copy(source: Database, target: sa.Connection) -> int:
+    """Rows never change, so those of one moment can be read later, a few at a time."""
+
+    def moment(connection: sa.Connection) -> tuple[dict[str, int], list[Any]]:
+        ends = {t.name: connection.scalar(sa.select(sa.func.max(t.c.number))) for t in _NUMBERED}
+        facts = connection.execute(sa.select(schema.lot_facts)).mappings()
+        return {name: end or 0 for name, end in ends.items()}, list(facts)
+
+    def put(table: sa.Table, rows: list[Any]) -> None:
+        if rows:
+            target.execute(sa.insert(table), [dict(row) for row in rows])
+
+    def copy(table: sa.Table, *which: sa.ColumnElement[bool]) -> list[Any]:
+        query = sa.select(table).where(*which)
+        rows = source.read(lambda connection: list(connection.execute(query).mappings()))
+        put(table, rows)
+        return rows
+
+    (ends, facts), count, chain = source.read(moment), 0, schema.seals
+    put(schema.lot_facts, facts)
+    for table in _NUMBERED:
+        step, end = _RUNS_AT_ONCE if table is schema.runs else _ROWS_AT_ONCE, ends[table.name]
+        for first in range(0, end + 1, step):
+            rows = copy(table, table.c.number.between(first, min(first + step - 1, end)))
+            if table is not schema.runs:
+                continue
+            count += len(rows)
+            for own in (schema.measurements, schema.results):
+                later = sa.exists().where(
+                    chain.c.run == own.c.run,
+                    chain.c.kind == own.name,
+                    chain.c.sequence == own.c.get("sequence", sa.literal(0)),
+                    chain.c.number > ends["seals"],
+                )
+                copy(own, own.c.run.in_([row["id"] for row in rows]), ~later)
+    _index_serials(target)
+    return count
+
+
+def _index_serials(target: sa.Connection) -> None:
+    runs, chain = schema.runs, schema.seals
+    named = sa.select(runs.c.number, chain.c.serial).join_from(
+        chain, runs, chain.c.run == runs.c.id
+    )
+    for number, serial in target.execute(named.where(chain.c.serial.is_not(None))).all():
+        index_serial(target, number, serial)
+
+
+def _require_replaceable(source: Database, out: Path) -> None:
+    """Only an earlier copy of this store is replaced: any other file may be all there is."""
+    if not os.path.exists(out) or (out.is_file() and not out.stat().st_size):
+        return
+    with suppress(sqlite3.Error, OSError):
+        if source.path is None or not out.samefile(source.path):
+            with closing(sqlite3.connect(out)) as old:
+                query = "SELECT number, link FROM seals ORDER BY number DESC LIMIT 1"
+                end = old.execute(query).fetchone()
+            if end is None or source.read(lambda connection: seals.has_link(connection, *end)):
+                return
+    text = msg(
+        "{file} exists and is not an earlier backup of this store. Choose another name.", file=out
+    )
+    raise InputError(text)

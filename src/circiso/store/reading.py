@@ -1,0 +1,134 @@
+"""Runs as they stand: what was recorded, with all that was added to it since."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from typing import Any, TypeVar
+
+import sqlalchemy as sa
+
+from circiso.core.evaluate import evaluate_pair
+from circiso.core.findings import Finding
+from circiso.core.result import Result, Verdict
+from circiso.record import stored_types
+from circiso.record.amendment import Amendment, alteration
+from circiso.record.codec import DamagedError, from_json, unpack
+from circiso.record.lot import run_with
+from circiso.record.run import Measurement, PairSummary, Run, RunSummary, disqualifying
+from circiso.record.stored import Stored, stores
+from circiso.record.transcript import Chunk
+from circiso.store.rows import Rows, of_runs
+
+Subject = TypeVar("Subject", Run, RunSummary)
+
+
+@dataclass(frozen=True)
+class Ending:
+    result: Result | None
+    finished_at: datetime | None
+    closing_findings: tuple[Finding, ...]
+
+
+@stores(Ending)
+class _StoredEnding(Stored):
+    result: stored_types.Result | None
+    finished_at: datetime | None
+    closing_findings: tuple[stored_types.Finding, ...]
+
+
+def unpacked(packed: Sequence[Sequence[Any]], finished: bool) -> Run:
+    """The run as it was recorded, from `Rows.packed`."""
+    pairs = packed[1 : len(packed) - finished]
+    measured = tuple(unpack(pair[0], Measurement) for pair in pairs)
+    run = replace(unpack(packed[0][0], Run), measurements=measured)
+    return replace(run, **vars(unpack(packed[-1][0], Ending))) if finished else run
+
+
+def transcript(packed: Sequence[Sequence[Any]]) -> tuple[Chunk, ...]:
+    return tuple(unpack(part[1], Chunk) for part in packed[1:] if part[1])
+
+
+def amendments(rows: Rows) -> list[Amendment]:
+    return [unpack(row["amendment"], Amendment) for row in rows.sealed("amendments")]
+
+
+def remarks(rows: Rows) -> list[Finding]:
+    return [unpack(row["finding"], Finding) for row in rows.sealed("remarks")]
+
+
+def additions(connection: sa.Connection, rows: Rows, run: Subject) -> tuple[Subject, list[Finding]]:
+    """The run under its present serial, and what was found out since, its source's fate too."""
+    added = amendments(rows)
+    findings = remarks(rows)[:1] + [each.finding for each in added]
+    if run.parent is not None and not disqualifying(findings):
+        for source in summaries(connection, [run.parent], pairs_so_far=False):
+            findings += disqualifying(source.remarks)
+    for serial in (each.new_serial for each in added if each.kind == "correct"):
+        run = replace(run, serial=serial)
+    return run, findings
+
+
+def as_it_stands(connection: sa.Connection, rows: Rows) -> tuple[Run, list[Finding]]:
+    """A whole run with the findings that were added to it, and those findings."""
+    run, added = additions(connection, rows, unpacked(rows.packed, bool(rows.one("results"))))
+    return run_with(added, run), added
+
+
+def summaries(
+    connection: sa.Connection, ids: Sequence[str], *, deep: bool = False, pairs_so_far: bool = True
+) -> list[RunSummary]:
+    """A run that is not as it was sealed comes as a fault, with none of its numbers."""
+    found = []
+    for run_id, rows in of_runs(connection, ids, deep=deep).items():
+        if (row := rows.one("results") or rows.one("runs")) is None and not rows.seals:
+            continue
+        if row is None or not rows.whole:
+            found.append(altered(run_id, rows))
+            continue
+        run, added = additions(connection, rows, from_json(row["summary"], RunSummary))
+        if added:
+            run = replace(run, remarks=(*added, *run.remarks))
+        if run.finished_at is None and pairs_so_far:
+            run = _with_pairs_so_far(connection, run)
+        found.append(run)
+    return found
+
+
+def _with_pairs_so_far(connection: sa.Connection, summary: RunSummary) -> RunSummary:
+    """A pair that failed is a failure, though the run was stopped after it."""
+    rows = of_runs(connection, [summary.id], deep=True)[summary.id]
+    if not rows.whole:
+        return altered(summary.id, rows)
+    run = unpacked(rows.packed, finished=False)
+    pairs = (evaluate_pair(each.traces, run.conditions) for each in run.measurements)
+    return replace(summary, pairs=tuple(map(PairSummary.of, pairs)))
+
+
+def altered(run_id: str, rows: Rows) -> RunSummary:
+    """What can still be said of a run whose rows do not match their seals."""
+    opening = rows.sealed("runs") or [seal for seal in rows.seals if seal["kind"] == "runs"]
+    named = next(iter(opening), rows.one("runs") or {})
+    lot, serial = (_text(named.get(name)) for name in ("lot", "serial"))
+    added = amendments(rows)
+    for each in added:
+        serial = each.new_serial or serial
+    unknown = datetime.fromtimestamp(0, UTC)
+    known = RunSummary(
+        run_id, serial, lot, None, None, "", None, 1, "measured", None, False, False, unknown,
+        None, None, (),
+    )  # fmt: skip
+    for header in replace(rows, deep=False).sealed("runs"):
+        with suppress(DamagedError):
+            known = from_json(header["summary"], RunSummary)
+    return replace(
+        known,
+        serial=serial,
+        finished_at=known.started_at,
+        verdict=Verdict.ERROR,
+        remarks=(alteration(run_id, serial), *(each.finding for each in added)),
+    )
+
+
+def _text(value: object) -> str | None:
+    return None if value is None else str(value)
