@@ -79,7 +79,7 @@ def run_of_device(device: DeviceFiles, method: Method, request: AnalyzeRequest) 
         cutoff_hz=cutoff_hz,
         pair_count=count,
         # A table may have been read by eye, at the frequencies that the product spec names.
-        swept=all(source.network for source in device.sources),
+        swept=all(source.swept for source in device.sources),
         reconnected=len(files) > 1,
     )
     return replace(

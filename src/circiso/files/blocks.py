@@ -2,80 +2,34 @@
 
 import math
 import re
-from array import array
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from itertools import pairwise, zip_longest
 
 from circiso.core.text import Text, msg
 from circiso.errors import InputError
 from circiso.files import headers
-from circiso.files.axis import unit_scale
+from circiso.files.across import Across, across_header
+from circiso.files.block import Block, Page
 from circiso.files.cells import Row, quantity
-from circiso.files.headers import Column
+from circiso.files.headers import LABELS, Column
 from circiso.files.lines import problem_at, quoted
+from circiso.files.solver import solver_columns
+from circiso.files.titles import COMMENT, is_header, is_numbering, joined_titles, over_header
 
 MAX_COLUMNS = 2_000
 MAX_BLOCKS = 10_000
 # In a row, with no data among them.
 MAX_TEXT_ROWS = 1_000
-_LABELS = ("pair", "serial")
-# Not #N/A or #DIV/0!, which a spreadsheet leaves in place of a number.
-_COMMENT = re.compile(r"[!%]|//|#(?![\w/]+[!?]$|\w/\w$|#+$)")
 _DATE = re.compile(r"\d\d[./]\d\d[./]\d{4}|\d{4}-\d\d-\d\d")
 _FOOTER = re.compile(r"(?!(?:nan|inf|infinity|null|none)$)[^\W\d]{3}\D*", re.IGNORECASE)
-# Keysight FieldFox states its units in comments.
-_UNIT_HINT = re.compile(r"\W*(freq|data)\W+unit\b", re.IGNORECASE)
 
 
-@dataclass
-class Block:
-    """`values` has a number for each cell, row by row, and NaN where the cell holds none."""
-
-    file: str
-    columns: list[Column]
-    headed: bool
-    # The text before it, a row to a line.
-    above: list[str]
-    lines: "array[int]" = field(default_factory=lambda: array("l"))
-    values: "array[float]" = field(default_factory=lambda: array("d"))
-    # By column: the cells of a pair or serial column, and the first cell that is no number.
-    labels: dict[int, list[str]] = field(default_factory=dict)
-    flaws: dict[int, tuple[int, str]] = field(default_factory=dict)
-    # By row: the scale of a unit typed in the frequency's cell.
-    scales: dict[int, float] = field(default_factory=dict)
-    first_row: list[str] = field(default_factory=list)
-
-    @property
-    def axis(self) -> int:
-        return next(i for i, each in enumerate(self.columns) if each.role == "frequency")
-
-
-def read_blocks(rows: Iterable[Row], file: object) -> list[Block]:
+def read_blocks(rows: Iterable[Row], file: object) -> Page:
+    """The tables of one sheet, and the text around them."""
     scanner = _Scanner(file)
     for line, cells in rows:
         scanner.feed(line, cells)
     scanner.finish()
-    if scanner.blocks:
-        return scanner.blocks
-    turned = _Scanner(file)
-    for line, cells in _transposed(scanner.above):
-        turned.feed(line, cells)
-    turned.finish()
-    return turned.blocks
-
-
-def _transposed(rows: Iterable[Row]) -> list[Row]:
-    """A table with the frequencies along its first row."""
-    table: list[Row] = []
-    for line, cells in rows:
-        filled = [cell for cell in cells if cell]
-        across = len(filled) > 1 and headers.is_frequency(filled[0]) and quantity(filled[1])
-        if across or (table and any(map(quantity, filled))):
-            table.append((line, cells))
-    if len(table) < 2:
-        return []
-    return [(table[0][0], list(c)) for c in zip_longest(*(r for _, r in table), fillvalue="")]
+    return Page(scanner.blocks, scanner.texts, scanner.beside)
 
 
 class _Scanner:
@@ -87,6 +41,12 @@ class _Scanner:
         self.header: Row | None = None
         self.block: Block | None = None
         self.begun: int | None = None
+        # The numbers now coming are a list or a log.
+        self.listing = False
+        self.across: Across | None = None
+        self.beside: list[tuple[str, list[str]]] = []
+        # Each run of rows that are in no table, and whether it follows the last one's data.
+        self.texts: list[tuple[list[Row], bool]] = []
 
     def fail(self, line: int, problem: Text) -> InputError:
         return problem_at(self.file, line, problem)
@@ -109,14 +69,31 @@ class _Scanner:
             self._unusual(line, [cell.strip() for cell in cells])
 
     def _unusual(self, line: int, cells: list[str]) -> None:
+        if self.across is not None and self.across.takes(line, cells):
+            return
+        self._close_across(cells)
+        block = self.block
+        if block and not self.above and self._shares_frequency(block, cells):
+            cells[block.axis] = block.last_frequency
+        within = block is not None and self.header is None and self._is_data(block, cells)
+        if not within or not cells[0]:
+            self.across = across_header(line, cells, self.above, str(self.file))
+        if self.across is not None:
+            self._require_no_data_above(len(self.across.upper))
+            self.block = None
+            return
         if self.header is not None or self.block is None:
             self.block = self._opened(line, cells)
         elif self._is_data(self.block, cells) and self.above:
             self.block = self._resumed(self.block)
         if self.block is not None and self._is_data(self.block, cells):
-            self._append(self.block, line, cells)
-            return
-        if len(self.above) >= MAX_TEXT_ROWS:
+            self.block.add(line, cells)
+        else:
+            self._text(line, cells)
+
+    def _text(self, line: int, cells: list[str]) -> None:
+        self.listing &= any(map(quantity, cells))
+        if len(self.above) >= MAX_TEXT_ROWS and not self.listing:
             problem = msg("more than {count} rows are not data.", count=MAX_TEXT_ROWS)
             raise self.fail(line, problem)
         word = re.match(r"(BEGIN|END)\b", cells[0])
@@ -124,12 +101,40 @@ class _Scanner:
             self._require_ended()
         if word:
             self.begun = line if word[1] == "BEGIN" else None
-        if word or _is_header(cells):
+        if word or is_header(cells):
             self._require_no_data_above()
             self.block = None
         self.above.append((line, cells))
-        if _is_header(cells):
+        if is_header(cells):
             self.header = line, cells
+
+    def _close_across(self, following: list[str]) -> None:
+        across, self.across = self.across, None
+        if across is None:
+            return
+        if blocks := across.blocks():
+            self._note_texts(self.above[: len(self.above) - len(across.upper)])
+            self.beside += across.beside()
+            for block in blocks:
+                self._added(block, across.line)
+        else:
+            self.above.append((across.line, across.cells))
+            if across.heads_columns(following):
+                self.header = self.above[-1] = across.line, across.as_titles()
+        for line, cells in across.trailing:
+            self._text(line, cells)
+
+    def _note_texts(self, rows: list[Row], *, last: bool = False) -> None:
+        if rows:
+            self.texts.append((list(rows), last))
+
+    @staticmethod
+    def _shares_frequency(block: Block, cells: list[str]) -> bool:
+        """A frequency merged over the rows of its pairs or temperatures."""
+        if len(cells) <= block.axis or cells[block.axis] or not any(map(quantity, cells)):
+            return False
+        inner = [cells[index] for index in block.labels if block.axis < index < len(cells)]
+        return any(inner) and not any(headers.described(c).kind == "summary" for c in inner)
 
     @staticmethod
     def _is_data(block: Block, cells: list[str]) -> bool:
@@ -144,88 +149,71 @@ class _Scanner:
             filled = [index for index, cell in enumerate(cells) if cell]
             if len(filled) < 2 or not all(quantity(cells[index]) for index in filled[:2]):
                 return None
-            columns = [Column("", "value" if cell else "other") for cell in cells]
+            self.listing |= bool(above) and _heads_a_list(above[-1][1], filled[0])
+            if self.listing:
+                return None
+            columns = [Column("")] * len(cells)
             columns[filled[0]] = Column("", "frequency")
-            between = above[-1:]
+            between, captions = above[-1:], above
         else:
             at = above.index(self.header)
             between = above[at + 1 :]
-            titles = _titles(
-                above[at - 1][1] if at else [], self.header[1], between[:6], len(cells)
-            )
-            columns = list(map(headers.column, titles))
+            upper = over_header([row for _, row in above[max(at - 2, 0) : at]], self.header[1])
+            titles, lower = joined_titles(upper, self.header[1], between[:6], len(cells))
+            columns = solver_columns(titles) or headers.columns(titles)
             if not any(each.role == "frequency" for each in columns):
                 return None
-        block = Block(str(self.file), columns, self.header is not None, [])
+            captions = above[: at - len(upper)] + [row for row in between if row not in lower]
+        block = Block(str(self.file), columns, self.header is not None)
         if not self._is_data(block, cells):
             return None
         # Russian forms number their columns under the header.
-        if block.headed and _is_numbering(cells):
+        if block.headed and is_numbering(cells):
             return None
         self._require_no_data(block, between, followed=block.headed)
         block.above = [" ".join(row) for _, row in above]
+        block.captions = [" ".join(row) for _, row in captions]
+        self._note_texts(captions)
         return self._added(block, line)
 
     def _resumed(self, block: Block) -> Block:
-        """Text among the rows: a comment, or the title of another pair's rows."""
+        """Text among the rows: a comment, or the title of the rows that follow."""
         self._require_no_data(block, self.above, followed=True)
-        above = [" ".join(row) for _, row in self.above]
-        if any(map(headers.titled_pair, above)):
-            return self._added(
-                Block(block.file, block.columns, block.headed, above), self.above[-1][0]
-            )
+        captions = [" ".join(row) for _, row in self.above]
+        self._note_texts(self.above)
+        if any(_is_marked(each) or headers.described(each).kind for each in captions):
+            fresh = Block(block.file, block.columns, block.headed, block.above, captions)
+            return self._added(fresh, self.above[-1][0])
         self.above.clear()
         return block
 
     def _added(self, block: Block, line: int) -> Block:
         if len(self.blocks) >= MAX_BLOCKS:
             raise self.fail(line, msg("there are more than {count} tables.", count=MAX_BLOCKS))
-        block.labels = {i: [] for i, each in enumerate(block.columns) if each.role in _LABELS}
         self.blocks.append(block)
         self.above.clear()
         self.header = None
         return block
 
-    def _append(self, block: Block, line: int, cells: list[str]) -> None:
-        width = len(block.columns)
-        if any(map(quantity, cells[width:])):
-            problem = msg(
-                "{count} cells stand where the table has {width} columns. With decimal commas, "
-                "separate the columns by semicolons.",
-                count=len(cells),
-                width=width,
-            )
-            raise self.fail(line, problem)
-        cells = cells[:width] + [""] * (width - len(cells))
-        block.first_row = block.first_row or cells
-        for index, cell in enumerate(cells):
-            number, unit = quantity(cell) or (math.nan, "")
-            scale = unit_scale(unit)
-            if index == block.axis and scale:
-                block.scales[len(block.lines)] = scale
-            elif number != number or (unit and (index == block.axis or scale)):
-                block.flaws.setdefault(index, (line, cell))
-            block.values.append(number)
-        for index, labels in block.labels.items():
-            # A merged cell has its text in its first row only.
-            labels.append(cells[index] or (labels[-1] if labels else ""))
-        block.lines.append(line)
-
-    def _require_no_data_above(self) -> None:
+    def _require_no_data_above(self, spared: int = 0) -> None:
         if self.block is not None:
-            self._require_no_data(self.block, self.above, followed=False)
+            rows = self.above[: len(self.above) - spared]
+            self._require_no_data(self.block, rows, followed=False)
 
     def _require_no_data(self, block: Block, rows: Iterable[Row], *, followed: bool) -> None:
         """Among the data no row with numbers is text. Under them, one led by a word is a footer."""
         for line, cells in rows:
-            if _COMMENT.match(cells[0]) or _is_numbering(cells):
+            if COMMENT.match(cells[0]) or is_numbering(cells) or _is_caption(cells):
                 continue
             named = list(zip(block.columns, cells, strict=False))
-            valued = any(each.role == "value" and quantity(cell) for each, cell in named)
+            valued = any(
+                each.role == "value" and not each.kind and quantity(cell) for each, cell in named
+            )
             frequency = cells[block.axis] if block.axis < len(cells) else ""
-            lead = next((cell for each, cell in named if cell and each.role not in _LABELS), "")
-            footer = not followed and _FOOTER.fullmatch(lead)
-            worded = headers.titled_pair(frequency) or _DATE.match(frequency)
+            lead = next((cell for each, cell in named if cell and each.role not in LABELS), "")
+            summed = headers.described(lead).kind in ("limit", "summary")
+            footer = summed or (not followed and _FOOTER.fullmatch(lead))
+            worded = _is_marked(frequency) or _DATE.match(frequency)
             garbled = re.match(r"[-+]?\d", frequency) and not worded
             if (valued and not footer) or (garbled and len(cells) > 1) or (garbled and followed):
                 problem = msg("“{value}” is not a frequency.", value=quoted(frequency))
@@ -236,38 +224,30 @@ class _Scanner:
             raise self.fail(self.begun, msg("this BEGIN has no END: the file is cut short."))
 
     def finish(self) -> None:
+        self._close_across([])
         self._require_no_data_above()
+        self._note_texts(self.above, last=True)
         if self.blocks:
             self._require_ended()
 
 
-def _is_numbering(cells: list[str]) -> bool:
-    return cells == [str(n + 1) for n in range(max(len(cells), 3))]
+def _is_marked(words: str) -> bool:
+    """Whether the words name the pair, the temperature or the device of what follows."""
+    found = headers.described(words)
+    marks = found.temperature_c, found.climate, found.serial if found.serial != words else None
+    return bool(headers.titled_pair(words)) or any(mark is not None for mark in marks)
 
 
-def _is_header(cells: list[str]) -> bool:
-    filled = [cell for cell in cells[:MAX_COLUMNS] if cell]
-    if len(filled) < 2 or _UNIT_HINT.match(" ".join(filled)) or any(map(quantity, filled)):
+def _is_caption(cells: list[str]) -> bool:
+    """“Температура; 85” holds a number, but no reading."""
+    filled = [cell for cell in cells if cell]
+    return len(filled) == 2 and headers.column(filled[0]).role in ("temperature", "serial")
+
+
+def _heads_a_list(titles: list[str], first: int) -> bool:
+    """Whether numbers under these titles are serials, a log or the like, and not a sweep."""
+    if len(titles) < first + 2 or any(map(quantity, titles)) or COMMENT.match(titles[0]):
         return False
-    return any(headers.is_frequency(cell[:200]) for cell in filled)
-
-
-def _titles(upper: list[str], main: list[str], lower: list[Row], width: int) -> list[str]:
-    """A header may go on in the rows next to it, with cells merged across its columns."""
-    rows = [headers.fitted(main, width)]
-    rows += [cells for _, cells in lower if len(cells) > 1 and not _is_remark(cells)]
-    only_units = any(unit_scale(cell.strip("()[] ")) for cell in main) and _is_header(upper)
-    if only_units or (upper[:1] == [""] and any(map(headers.pair_in, upper))):
-        rows.insert(0, upper)
-    count = max(map(len, rows))
-    rows = [row + [""] * (count - len(row)) for row in rows]
-    for row, below in pairwise(rows):
-        for index in range(1, count):
-            if not row[index] and below[index] and not headers.is_frequency(row[index - 1]):
-                row[index] = row[index - 1]
-    return [" ".join(parts) for parts in zip(*rows, strict=True)]
-
-
-def _is_remark(cells: list[str]) -> bool:
-    remark = _COMMENT.match(cells[0]) or cells[0].startswith(("BEGIN", "DATA", "FREQ", "--"))
-    return bool(remark or _is_numbering(cells))
+    lead, second = headers.columns(titles[: first + 2])[first:]
+    known = second.role in LABELS or second.kind or second.sign
+    return bool(known) and (lead.role in LABELS or lead.kind in ("count", "quantity"))

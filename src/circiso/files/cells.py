@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from circiso.files.axis import UNIT_PATTERN
-from circiso.files.lines import numbered_lines
+from circiso.files.lines import MAX_LINE_LENGTH, numbered_lines
 
 Row = tuple[int, list[str]]
 
@@ -22,11 +22,14 @@ _SPACE_BEFORE_UNIT = re.compile(rf"(?<=\d) (?=(?:{_UNIT})\b)", re.IGNORECASE)
 # In order of preference: a decimal comma makes the later ones look right too. None is spaces.
 _SEPARATORS = (";", "\t", "|", None, ", ", ",")
 _SAMPLE_LINES = 1_100
+_SIGNS = str.maketrans("−–－＋．，", "---+.,")
+_OPEN_QUOTE = re.compile(r'(?:^|[;,\t])"[^"]*$')
+_TITLE_LINES = 12
 
 
 def quantity(cell: str) -> tuple[float, str] | None:
     """The number in a cell, and the unit typed after it, if any."""
-    match = _QUANTITY.fullmatch(" ".join(cell.split()).replace("−", "-").replace("–", "-"))
+    match = _QUANTITY.fullmatch(" ".join(cell.split()).translate(_SIGNS))
     if match is None:
         return None
     digits = match[1].lower().replace("е", "e")
@@ -39,6 +42,12 @@ def quantity(cell: str) -> tuple[float, str] | None:
     except ValueError:
         return None
     return (number, (match[2] or "").lower()) if math.isfinite(number) else None
+
+
+def number_in(cell: str) -> float | None:
+    """A cell as a plain number or as decibels; None for anything else."""
+    found = quantity(cell)
+    return found[0] if found and found[1] in ("", "db", "дб") else None
 
 
 def split(line: str, separator: str | None) -> list[str]:
@@ -64,12 +73,46 @@ def text_rows(text: str, file: object) -> Iterator[Row]:
     # A long preamble is followed by more rows than a short one, so the end tells the most.
     sample = [line for line in sample if re.search(r"\d", line)][-40:]
     counts = [sum(_has_numbers(line, each) for line in sample) for each in _SEPARATORS]
+    if not any(counts):
+        # A table of one number a row, such as a list of devices.
+        counts = [sum(each in line for line in sample) if each else 0 for each in _SEPARATORS]
     separator = next(s for s, n in zip(_SEPARATORS, counts, strict=True) if 2 * n > max(counts) - 1)
-    for number, line in numbered_lines(text, file):
-        # The end of a comment may hold any separator.
-        if "!" in line and quantity(line[:1]):
-            line = line.partition("!")[0]
-        yield number, split(line, separator)
+    for number, line in _whole_titles(numbered_lines(text, file), separator):
+        yield number, split(_without_comment(line, separator) if "!" in line else line, separator)
+
+
+def _without_comment(line: str, separator: str | None) -> str:
+    """After a number, “!” starts a comment, which may hold separators. In a remark it is text."""
+    data, _, comment = line.partition("!")
+    last = split(data, separator)[-1:]
+    if not quantity(line.lstrip()[:1]) or not last or not quantity(last[0]):
+        return line
+    spaced = separator is None or data[-1:].isspace()
+    return data if spaced or not any(map(quantity, split(comment, separator))) else line
+
+
+def _whole_titles(
+    lines: Iterator[tuple[int, str]], separator: str | None
+) -> Iterator[tuple[int, str]]:
+    """A spreadsheet quotes a title that has a line break in it."""
+    held: list[tuple[int, str]] = []
+    for number, line in lines:
+        if not held and not (line.count('"') % 2 and _OPEN_QUOTE.search(line[-300:])):
+            yield number, line
+            continue
+        held.append((number, line))
+        whole = " ".join(part for _, part in held)
+        if (
+            len(held) > _TITLE_LINES
+            or len(whole) > MAX_LINE_LENGTH
+            or _has_numbers(line, separator)
+        ):
+            yield from held
+            held = []
+        elif whole.count('"') % 2 == 0:
+            yield held[0][0], whole
+            held = []
+    yield from held
 
 
 def _has_numbers(line: str, separator: str | None) -> bool:

@@ -8,7 +8,7 @@ from circiso.core.standard import Method
 from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.files.folders import FoundFile
-from circiso.files.headers import Ports
+from circiso.files.marks import Ports
 from circiso.files.names import Name, take_common_ports, take_ports
 from circiso.files.trace import Source, Trace
 

@@ -1,60 +1,77 @@
 """What a column holds, from its Russian or English header."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 from typing import Literal
 
+from circiso.files import marks
 from circiso.files.axis import UNIT_PATTERN, unit_scale
+from circiso.files.kinds import STATED_LIMIT, Kind, kind_of, whole_words
+from circiso.files.marks import PAIR, PORT_WORD, Ports, pair_in, parameter_in
 
-Role = Literal["frequency", "pair", "serial", "position", "value", "other"]
+# “words” is a column whose cells say what each row holds.
+Role = Literal[
+    "frequency", "pair", "source", "target", "serial", "temperature", "words", "position", "value"
+]
+LABELS: tuple[Role, ...] = ("pair", "source", "target", "serial", "temperature", "words")
 Form = Literal["db", "linear", "magnitude", "re", "im", "deg", "rad"]
 Sign = Literal["gain", "attenuation"]
 Extreme = Literal["min", "max"]
-Ports = tuple[int, int]
-
-
-def _words(pattern: str) -> re.Pattern[str]:
-    """Whole words, where digits and underscores also end one."""
-    return re.compile(rf"(?<![^\W\d_])(?:{pattern})(?![^\W\d_])", re.IGNORECASE)
-
 
 SERIAL = re.compile(
     r"\W*(?:serials?(?:[ _]?(?:numbers?|no|nr|num))?|s/?n|ser\.? ?no|barcodes?|штрих-?код"
     r"|(?:зав|сер)(?:одск\w+|ийн\w+)?\.? ?(?:№|номера?|ном|no?)(?: [^\W\d]+)?"
-    r"|(?:№|номер) ?(?:изделия|образца|прибора|циркулятора|зав\w*))\W*",
+    r"|(?:№|номер) ?(?:изд|изделия|вентиля|образца|прибора|циркулятора|зав\w*))\W*",
     re.IGNORECASE,
 )
 MILLIMETRES = re.compile(r"(?<![\d.,])(\d{1,6}(?:[.,]\d{1,9})?)[ _]?(?:mm|мм)(?![^\W\d_])", re.I)
-_FREQUENCY = _words(r"freq|frequency|stimulus|частота|част|^\W*(?:f|частоты)")
-_FREQUENCY_UNIT = _words(UNIT_PATTERN)
-_PARAMETER = re.compile(r"(?<![^\W\d_])s[_(\[]?([1-9])(?:, ?)?([1-9])(?!\d)", re.IGNORECASE)
-_PAIR = re.compile(r"(?<![\d.,])([123]) ?(?:->|[-–—−→>]|to) ?([123])(?![\d]|[.,]\d)", re.I)
-_ATTENUATION = _words(
-    r"isol\w*|iso|att|atten\w*|α\w*|alpha\w*|[aа][ _]?(?:min|max|мин|макс)|развязк\w*|ослаблен\w*"
-    r"|затухан\w*|обратные потери"
+# The serial only where no column says so plainly.
+_DEVICE = re.compile(
+    r"\W*(?:издели[ея]|образец|прибор|циркулятор|вентиль|номер|device|dut|sample|id|unit no)"
+    r"(?: ?(?:№|id|no|number))?\W*",
+    re.IGNORECASE,
 )
-_GAIN = _words(r"gain|transmission|передач\w*|log ?mag\w*")
-_OTHER = _words(
-    r"v?swr|ксв\w*|delay|limit|spec|error|margin|notes?|comments?|verdict|flags|date|temp\w*|ohms?"
-    r"|insertion|return|forward|норма|допуск|погрешн\w*|запас|прим\w*|заключен\w*|дата|темп\w*"
-    r"|прямые|вносимые|не менее|по ту|^\W*(?:№|№? ?п/п|no?|nr|index|point|#)\W*$"
+_FREQUENCY = whole_words(
+    r"freq|frequency|frequencies|stimulus|частот(?:а|е|ах)|част|^\W*(?:f|частоты)"
 )
+_FREQUENCY_UNIT = whole_words(UNIT_PATTERN)
+_ATTENUATION = whole_words(marks.ISOLATION_WORD)
+_GAIN = whole_words(r"gain|transmission|передач\w*|log ?mag\w*")
+_MEASURED = whole_words(
+    r"results?|meas|measured|actual|values?|readings?|факт\w*|изм|измер\w*|значени\w*|результат\w*"
+)
+_FILLER = whole_words(
+    rf"db|дб|mm|мм|при|at|t|т|temp\w*|темп\w*|pair|пара|min|max|мин|макс|xw|[pjxх]|{PORT_WORD}"
+)
+_PAIR_WORD = whole_words(r"pairs?|ports|arms|direction|path|пар[аы]|плечи|плеч|направлени\w+")
+_PORT = rf"(?:(?:{PORT_WORD}|№)\W*)*"
+_END = rf"^\W*{_PORT}(?:{{}})\W*{_PORT}$"
 _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
-    ("pair", _words(r"pairs?|ports|direction|пар[аы]|плечи|плеч|направлени\w+")),
-    ("position", _words(r"pos|position|положени\w+|позиция")),
-)
+    ("source", whole_words(_END.format(r"вход\w*|вх|from|input|in|source|из|от|откуда"))),
+    ("target", whole_words(_END.format(r"выход\w*|вых|to|output|out|target|в|на|куда"))),
+    ("pair", _PAIR_WORD),
+    ("pair", whole_words(r"^\W*(?:плечо|порты|канал)\W*$")),
+    ("position", whole_words(r"pos|position|положени\w+|позиция")),
+    ("temperature", marks.TEMPERATURE_WORD),
+    ("temperature", re.compile(r"^\W*[tт]?\w{0,4}\W*° ?[cс]\W*$", re.IGNORECASE)),
+    ("words", whole_words(
+        r"^\W*(?:parameter|quantity|conditions?|stage|mode|(?:наименование )?параметра?|величина"
+        r"|наименование|услови[ея](?: \w+)?|режим|этап|вид испытани[йя])\W*$"
+    )),
+)  # fmt: skip
 _FORMS: tuple[tuple[Form, re.Pattern[str]], ...] = (
-    ("rad", _words(r"rad|radians|рад")),
-    ("deg", _words(r"deg|degrees|ang|angle|arg|phase|фаза|град")),
-    ("re", _words(r"re|real|re(?=s\d).")),
-    ("im", _words(r"im|imag|imaginary|im(?=s\d).")),
-    ("db", _words(r"db|дб|log ?mag\w*|db(?=s\d).")),
-    ("linear", _words(r"lin|linear|lin ?mag\w*")),
-    ("magnitude", _words(r"mag|magnitude|abs|модуль")),
+    ("rad", whole_words(r"rad|radians|рад")),
+    ("deg", whole_words(r"deg|degrees?|c?ang|angle|arg|phase|phs|фаз\w*|угол|град\w*|φ|°")),
+    ("re", whole_words(r"re|real|re(?=s\d).")),
+    ("im", whole_words(r"im|imag|imaginary|im(?=s\d).")),
+    ("db", whole_words(r"db|дб|log ?mag\w*|db(?=s\d).")),
+    ("linear", whole_words(r"lin|linear|lin ?mag\w*")),
+    ("magnitude", whole_words(r"mag|magnitude|abs|модуль")),
 )
 _EXTREMES: tuple[tuple[Extreme, re.Pattern[str]], ...] = (
-    ("min", _words(r"(?:[αaа]|alpha)?(?:min|minimum|мин|миним\w+)")),
-    ("max", _words(r"(?:[αaа]|alpha)?(?:max|maximum|макс|максим\w+)")),
+    ("min", whole_words(r"(?:[αaа]|alpha)?(?:min|minimum|мин|миним\w+)")),
+    ("max", whole_words(r"(?:[αaа]|alpha)?(?:max|maximum|макс|максим\w+)")),
 )
 # What continues the cell before it, where a separator has cut a header in two.
 _TAIL = re.compile(rf"[(\[/].*|(?:{UNIT_PATTERN}|db|дб|mm|мм|min|max|мин|макс)\W*", re.I)
@@ -65,7 +82,7 @@ class Column:
     """`parameter` is (from, to) at the analyser, as in S21; `pair` is at the device, as in 2-1."""
 
     title: str
-    role: Role
+    role: Role = "value"
     scale: float | None = None
     form: Form | None = None
     sign: Sign | None = None
@@ -73,12 +90,38 @@ class Column:
     parameter: Ports | None = None
     pair: Ports | None = None
     position_mm: float | None = None
+    temperature_c: float | None = None
+    climate: str | None = None
+    serial: str | None = None
+    # What it is, if not isolation.
+    kind: Kind | None = None
+    # The title has a word such as “measured”; it has words that mean nothing here.
+    measured: bool = False
+    worded: bool = False
+    # Numbers that nothing marks as readings.
+    spare: bool = False
+    # Where it is a row of the file.
+    line: int | None = None
 
     @property
     def is_named(self) -> bool:
         """Whether the header says that this is a trace."""
-        marks = (self.sign, self.extreme, self.parameter, self.pair, self.position_mm)
-        return any(mark is not None for mark in marks)
+        plain = (self.sign, self.extreme, self.parameter, self.pair, self.position_mm)
+        alone = () if self.worded else (self.temperature_c, self.climate, self.serial)
+        return any(mark is not None for mark in (*plain, *alone))
+
+    def under(self, outer: "Column") -> "Column":
+        """With what `outer` says wherever this one is silent."""
+        own = {name: getattr(self, name) for name in _INHERITED}
+        taken = {
+            k: getattr(outer, k) for k, value in own.items() if value is None or value is False
+        }
+        if self.temperature_c is not None or self.climate is not None:
+            taken |= {"temperature_c": self.temperature_c, "climate": self.climate}
+        return replace(self, **taken)
+
+
+_INHERITED = [each.name for each in fields(Column) if each.name not in ("title", "role")]
 
 
 def is_frequency(title: str) -> bool:
@@ -90,20 +133,11 @@ def frequency_scale(words: str) -> float | None:
     return unit_scale(unit[0]) if unit else None
 
 
-def parameter_in(words: str) -> Ports | None:
-    match = _PARAMETER.search(re.sub(r"(?i)\b(re|im|db|ang|mag)(?=s\d)", r"\1 ", words))
-    return (int(match[2]), int(match[1])) if match else None
-
-
-def pair_in(words: str) -> Ports | None:
-    match = _PAIR.search(words)
-    return (int(match[1]), int(match[2])) if match and match[1] != match[2] else None
-
-
 def titled_pair(words: str) -> Ports | None:
     """A title's 2-1 may be part of a type's name, unless a word or an arrow marks it."""
-    marked = _ROLES[0][1].search(words) or re.search("→|->", words)
-    return pair_in(words) if marked or _PAIR.fullmatch(words.strip()) else None
+    marked = _PAIR_WORD.search(words) or _ATTENUATION.search(words)
+    marked = marked or re.search(rf"→|->|{PORT_WORD}", words, re.IGNORECASE)
+    return pair_in(words) if marked or PAIR.fullmatch(words.strip()) else None
 
 
 def extreme_in(words: str) -> Extreme | None:
@@ -111,23 +145,78 @@ def extreme_in(words: str) -> Extreme | None:
     return found[0] if len(found) == 1 else None
 
 
+def stem(title: str) -> str:
+    """What the titles of one trace's forms have in common."""
+    for _, pattern in _FORMS:
+        title = pattern.sub("", title)
+    return re.sub(r"[\W_]", "", title).casefold()
+
+
+@lru_cache(maxsize=4096)
 def column(title: str) -> Column:
+    """The column under this title."""
     title = " ".join(title.split())[:200]
     if SERIAL.fullmatch(title):
         return Column(title, "serial")
-    parameter, pair, millimetres = parameter_in(title), pair_in(title), MILLIMETRES.search(title)
-    sign: Sign | None = "gain" if parameter or _GAIN.search(title) else None
-    sign = "attenuation" if _ATTENUATION.search(title) else sign
-    form = next((name for name, pattern in _FORMS if pattern.search(title)), None)
-    if is_frequency(title) and form is None:
+    found = described(title)
+    if is_frequency(title) and found.form is None:
         return Column(title, "frequency", frequency_scale(title))
-    if _OTHER.search(title):
-        return Column(title, "other")
-    for role, pattern in _ROLES:
-        if pattern.search(title) and not (sign or pair or form or re.search(r"\d", title)):
-            return Column(title, role)
-    position_mm = float(millimetres[1].replace(",", ".")) if millimetres else None
-    return Column(title, "value", None, form, sign, extreme_in(title), parameter, pair, position_mm)
+    in_degrees = found.form == "deg" and marks.TEMPERATURE_WORD.search(title)
+    if not (
+        found.sign or found.climate or (found.form and not in_degrees) or re.search(r"\d", title)
+    ):
+        for role, pattern in _ROLES:
+            if pattern.search(title) and (found.kind is None or role == "target"):
+                return Column(title, role)
+    return found
+
+
+def columns(titles: list[str]) -> list[Column]:
+    """The columns under one header."""
+    found = list(map(column, titles))
+    if all(each.role != "serial" for each in found):
+        for index in [i for i, title in enumerate(titles) if _DEVICE.fullmatch(title[:50])][-1:]:
+            found[index] = Column(found[index].title, "serial")
+    return found
+
+
+@lru_cache(maxsize=4096)
+def described(title: str) -> Column:
+    """What these words say of the numbers that they stand over."""
+    title = " ".join(title.split())[:200]
+    parameter, millimetres = parameter_in(title), MILLIMETRES.search(title)
+    words = marks.without_marks(title)
+    sign: Sign | None = "gain" if parameter or _GAIN.search(words) else None
+    sign = "attenuation" if _ATTENUATION.search(words) else sign
+    form = next((name for name, pattern in _FORMS if pattern.search(_without_celsius(words))), None)
+    words = STATED_LIMIT.sub(" ", words) if sign and _ATTENUATION.match(words) else words
+    kind = kind_of(words, of_isolation=sign is not None, in_db=form == "db")
+    if (
+        parameter
+        and kind in ("loss", "reflection")
+        and (kind == "reflection") == (len(set(parameter)) == 1)
+    ):
+        kind = None  # “insertion loss S21” is still that parameter
+    temperature_c = marks.temperature_in(title)
+    return Column(
+        title,
+        form=form,
+        sign=sign,
+        extreme=extreme_in(words),
+        parameter=parameter,
+        pair=pair_in(title),
+        position_mm=float(millimetres[1].replace(",", ".")) if millimetres else None,
+        temperature_c=temperature_c,
+        climate=marks.climate_in(title) if temperature_c is None else None,
+        serial=marks.serial_in(title),
+        kind=None if kind == "count" and words != title else kind,
+        measured=bool(_MEASURED.search(words)),
+        worded=bool(re.search(r"[^\W\d_]", _MEASURED.sub("", _FILLER.sub("", words)))),
+    )
+
+
+def _without_celsius(words: str) -> str:
+    return re.sub(r"(?i)° ?[cс]\b", "", words)
 
 
 def fitted(titles: list[str], width: int) -> list[str]:
@@ -135,7 +224,7 @@ def fitted(titles: list[str], width: int) -> list[str]:
     whole: list[str] = []
     spare = len(titles) - width
     for title in titles:
-        continues = _TAIL.fullmatch(title) or _PAIR.fullmatch(title.rstrip(","))
+        continues = _TAIL.fullmatch(title) or PAIR.fullmatch(title.rstrip(","))
         unit = whole and unit_scale(title) and is_frequency(whole[-1])
         if whole and continues and (spare > 0 or unit):
             whole[-1] += f" {title}"

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from circiso.files.headers import MILLIMETRES, Extreme, Ports, extreme_in, parameter_in
+from circiso.files.headers import MILLIMETRES, Extreme, extreme_in
+from circiso.files.marks import Ports, parameter_in
 
 _START, _END = r"(?<![^\W_])", r"(?![^\W_])"
 _POSITION = re.compile(rf"{_START}(?:pos|position|поз|позиция|положение)[ _.-]?\d*{_END}", re.I)

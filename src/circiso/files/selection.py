@@ -14,7 +14,7 @@ from circiso.core.text import Text, msg
 from circiso.core.traces import Pair, isolated_pairs
 from circiso.errors import InputError
 from circiso.files.devices import DeviceFiles
-from circiso.files.headers import Ports, pair_in, parameter_in
+from circiso.files.marks import Ports, pair_in, parameter_in
 from circiso.files.spare import require_no_worse, spare_findings
 from circiso.files.trace import Trace, listing
 
@@ -83,7 +83,7 @@ def select(device: DeviceFiles, request: TraceRequest) -> Selection:
         selection.findings.append(_reflection(chosen[0], request))
     elif request.pairs:
         selection.pairs = [pair for pair in request.pairs if pair in held]
-    elif request.trace is not None:
+    elif request.trace is not None and not any(opposite(pair) in held for pair in transmissions):
         selection.pairs = transmissions
     else:
         _recognise(selection, transmissions, request)
@@ -146,7 +146,7 @@ def _asked_for(traces: list[Trace], asked: str) -> list[Trace]:
     asked = " ".join(asked.split())
     listed = re.fullmatch(r"(?:trace ?)?([0-9]{1,6}(?:[,;] ?[0-9]{1,6})*)", asked, re.IGNORECASE)
     numbers = set(map(int, re.findall(r"\d+", asked))) - {0} if listed else set()
-    words = re.compile(rf"(?<![^\W_]){re.escape(asked)}(?![^\W_])", re.IGNORECASE)
+    words = re.compile(rf"(?<![^\W_]){re.escape(asked)}(?![^\W_]|[.,]\d)", re.IGNORECASE)
     parameter = parameter_in(asked) if len(asked) <= 4 else None
     pair = pair_in(asked) if len(asked) <= 6 else None
     tests = (

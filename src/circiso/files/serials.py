@@ -13,7 +13,7 @@ from circiso.errors import InputError
 from circiso.files.cells import Row
 from circiso.files.headers import SERIAL
 from circiso.files.lines import numbered_lines, problem_at, quoted
-from circiso.files.workbook import is_workbook, sheet_rows
+from circiso.files.workbook import is_workbook, layout_of, sheet_rows, shown_integer
 from circiso.specs.base import checked_label
 from circiso.specs.decoding import exact_text, read_bytes
 from circiso.specs.units import InvalidValueError
@@ -97,21 +97,7 @@ def _shown(cell: Any, typed: object) -> str:
         return str(value)
     if not abs(value) < _DIGITS_KEPT:
         return f"\0{value}"
-    return _formatted(int(value), cell.number_format) if value == int(value) else str(value)
-
-
-def _formatted(number: int, layout: str) -> str:
-    """Under a format such as 0000, 00-000 or "Ц-"000."""
-    parts = re.findall(r'"[^"]*"|\\.|.', re.sub(r"\[[^]]*]", "", layout.partition(";")[0]))
-    if number < 0 or "0" not in parts or {".", ",", "%", "_", "*", "?"} & set(parts):
-        return str(number)
-    places = [index for index, part in enumerate(parts) if part in "0#"]
-    digits = str(number).zfill(parts.count("0"))
-    shown = [part[1:].removesuffix('"') if len(part) > 1 else part for part in parts]
-    for place in reversed(places):
-        taken = len(digits) if place == places[0] else min(1, len(digits))
-        shown[place], digits = digits[len(digits) - taken :], digits[: len(digits) - taken]
-    return "".join(shown)
+    return shown_integer(int(value), layout_of(cell)) if value == int(value) else str(value)
 
 
 def _header(rows: list[Row]) -> tuple[int, int] | None:

@@ -1,7 +1,7 @@
 """Any saved file as traces. Its content decides how it is read; its name gives only the ports."""
 
 import re
-from itertools import chain, groupby
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,17 +10,22 @@ from circiso.core.arrays import Complex
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text, band_text, joined, msg, verbatim
 from circiso.errors import InputError
-from circiso.files import touchstone
+from circiso.files import citi, mdif, qucs, touchstone
 from circiso.files.axis import unit_text
-from circiso.files.blocks import Block, read_blocks
-from circiso.files.cells import text_rows
+from circiso.files.block import Page
+from circiso.files.blocks import read_blocks
+from circiso.files.kinds import kind_text
 from circiso.files.lines import MAX_BYTES
-from circiso.files.tables import table_traces
+from circiso.files.makers import maker_page
+from circiso.files.sheets import Sheet, text_sheet, workbook_sheets
+from circiso.files.tables import table_contents
 from circiso.files.touchstone import Network, parse_touchstone
-from circiso.files.trace import Source, TableHints, Trace
-from circiso.files.workbook import is_workbook, sheet_rows
+from circiso.files.trace import Contents, Source, TableHints, Trace
+from circiso.files.workbook import is_workbook
 from circiso.specs.decoding import decode, read_bytes
 
+_DATASETS = ((citi.MARK, citi.read_citi), (qucs.MARK, qucs.read_qucs), (mdif.MARK, mdif.read_mdif))
+_MAX_NAMED = 30
 SIMULATED = "SIMULATED: not a measurement of a real device."
 _TOUCHSTONE = re.compile(
     r"^[ \t]*(?:\[version\]|#[ \t]*[kmg]?hz[ \t]+[szyhg][ \t]+(?:ri|ma|db)\b)", re.I | re.M
@@ -35,17 +40,21 @@ def read_source(path: Path, name: str, hints: TableHints) -> Source:
     """`name` is what the record will call the file."""
     data = read_bytes(path, MAX_BYTES)
     if is_workbook(data, path):
-        return _table(_sheet_blocks(data, path), path, name, "xlsx", hints)
+        return _table(list(map(_page, workbook_sheets(data, path))), path, name, "xlsx", hints)
     text, encoding = decode(data, str(path))
     del data
     encoding = encoding.upper().removesuffix("-SIG").replace("CP", "cp")
+    for mark, read in _DATASETS:
+        if mark.search(text, 0, 100_000):
+            return replace(_source(read(text, str(path)), path, name, encoding), swept=True)
     if touchstone.SUFFIX.search(path.name) or _TOUCHSTONE.search(text, 0, 20_000):
         return _network(parse_touchstone(text, path), path, name, encoding)
-    return _table(read_blocks(text_rows(text, path), path), path, name, encoding, hints)
+    page = maker_page(text, str(path)) or _page(text_sheet(text, path))
+    return _table([page], path, name, encoding, hints)
 
 
 def _summary(name: str, parts: list[Text], traces: list[Trace]) -> Text:
-    frequency_hz = traces[0].frequency_hz
+    frequency_hz = min(traces, key=lambda trace: trace.is_spare).frequency_hz
     span = msg(
         "points: {count}, {band}",
         count=len(frequency_hz),
@@ -54,32 +63,56 @@ def _summary(name: str, parts: list[Text], traces: list[Trace]) -> Text:
     return Text("{file}: {words}.", {"file": name, "words": joined([*parts, span], "; ")})
 
 
-def _sheet_blocks(data: bytes, path: Path) -> list[Block]:
-    blocks = []
-    for sheet, rows in groupby(sheet_rows(data, path), key=lambda row: row[0]):
-        cells = ((n, ["" if v is None else str(v) for v in values]) for _, n, values in rows)
-        # A sheet may be named after its pair.
-        blocks += read_blocks(chain([(0, [sheet])], cells), f"{path} [{sheet}]")
-    return blocks
+def _page(sheet: Sheet) -> Page:
+    return replace(read_blocks(sheet.rows, sheet.place), sheet=sheet.name, hidden=sheet.hidden)
 
 
-def _table(blocks: list[Block], path: Path, name: str, encoding: str, hints: TableHints) -> Source:
-    if not blocks:
-        text = msg(
-            "{file}: there is no table of frequencies and readings in it.",
-            file=path,
-        )
+def _table(pages: list[Page], path: Path, name: str, encoding: str, hints: TableHints) -> Source:
+    if not any(page.blocks for page in pages):
+        text = msg("{file}: there is no table of frequencies and readings in it.", file=path)
         raise NoDataError(text)
-    layout, traces = table_traces(blocks, hints)
-    if not traces:
-        titles = "; ".join(each.title for each in blocks[0].columns[:10])
+    return _source(table_contents(pages, str(path), path.stem, hints), path, name, encoding)
+
+
+def _source(contents: Contents, path: Path, name: str, encoding: str) -> Source:
+    named = [kind_text(*each) for each in list(contents.left_out.items())[:_MAX_NAMED]]
+    left_out = joined(named + [verbatim("…")] * (len(contents.left_out) > _MAX_NAMED), "; ")
+    if not contents.traces:
         text = msg(
-            "{file}: no column holds attenuation or an S-parameter. The columns are: {titles}.",
+            "{file}: no column holds attenuation or an S-parameter: {columns}.",
             file=path,
-            titles=titles,
+            columns=left_out if named else "—",
         )
         raise InputError(text)
-    return Source(name, _summary(name, [layout, verbatim(encoding)], traces), tuple(traces))
+    summary = _summary(name, [contents.layout, verbatim(encoding)], contents.traces)
+    if named:
+        summary = joined([summary, msg("Left out: {columns}.", columns=left_out)], " ")
+    return Source(
+        name, summary, _without_copies(contents.traces), tuple(contents.findings[:_MAX_NAMED])
+    )
+
+
+def _without_copies(traces: list[Trace]) -> tuple[Trace, ...]:
+    """Some programs fill what they did not measure with a reflection that they did."""
+    reflections = {
+        trace.wave.tobytes(): trace
+        for trace in traces
+        if trace.is_reflection and (trace.wave != trace.wave[0]).any()
+    }
+    checked = []
+    for trace in traces:
+        original = None if trace.is_reflection else reflections.get(trace.wave.tobytes())
+        if original is not None:
+            problem = msg(
+                "{file}: {trace} is a copy of the reflection {original}, digit for digit, so it "
+                "was not measured.",
+                file=trace.file,
+                trace=trace.name,
+                original=original.name,
+            )
+            trace = replace(trace, problem=problem)
+        checked.append(trace)
+    return tuple(checked)
 
 
 def _network(network: Network, path: Path, name: str, encoding: str) -> Source:
@@ -123,7 +156,7 @@ def _network(network: Network, path: Path, name: str, encoding: str) -> Source:
         )
         findings.append(Finding("order_assumed", "", Severity.WARNING, text))
     summary, simulated = _summary(name, parts, traces), SIMULATED in header.comments
-    return Source(name, summary, tuple(traces), tuple(findings), network, simulated)
+    return Source(name, summary, _without_copies(traces), tuple(findings), network, simulated, True)
 
 
 def _without_zeros_in_db(wave: Complex, form: str) -> Complex:

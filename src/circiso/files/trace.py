@@ -1,7 +1,7 @@
 """What every reader delivers: traces, and words on how the file was understood."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 
 import numpy as np
@@ -9,9 +9,12 @@ import numpy as np
 from circiso.core.arrays import Real, Wave
 from circiso.core.findings import Finding
 from circiso.core.text import Text
-from circiso.files.headers import Extreme, Ports, Sign
+from circiso.files.headers import Extreme, Sign
+from circiso.files.kinds import Kind
+from circiso.files.marks import Ports
 from circiso.files.touchstone import Network
 
+MAX_TRACES = 100_000
 # Analysers write what they did not measure as zero or as −200 dB.
 NOTHING = 1.001e-10
 
@@ -82,6 +85,18 @@ class Source:
     findings: tuple[Finding, ...] = ()
     network: Network | None = None
     simulated: bool = False
+    # Written by an analyser or a solver, and not read by eye.
+    swept: bool = False
+
+
+@dataclass
+class Contents:
+    """What a reader found in a file. `left_out` has the titles of what is not isolation."""
+
+    layout: Text
+    traces: list[Trace] = field(default_factory=list)
+    left_out: dict[str, Kind] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
 
 
 def listing(traces: Sequence[Trace]) -> str:

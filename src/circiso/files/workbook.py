@@ -1,6 +1,7 @@
 """The cells of an xlsx workbook, with its expansion held to the stated limits."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -33,9 +34,14 @@ def is_workbook(data: bytes, file: object) -> bool:
 
 
 def sheet_rows(
-    data: bytes, file: object, *, formulas: bool = False, values_only: bool = True
+    data: bytes,
+    file: object,
+    *,
+    formulas: bool = False,
+    values_only: bool = True,
+    hidden: bool = False,
 ) -> Iterator[tuple[str, int, tuple[Any, ...]]]:
-    """(sheet, row number, values or cells) for the visible sheets. No formula is computed."""
+    """(sheet, row number, values or cells) of visible or `hidden` sheets. No formula is run."""
     import openpyxl
 
     with _guarded(file):
@@ -45,7 +51,9 @@ def sheet_rows(
         )
     cells = 0
     with closing(book):
-        for sheet in (each for each in book.worksheets if each.sheet_state == "visible"):
+        for sheet in (
+            each for each in book.worksheets if (each.sheet_state != "visible") == hidden
+        ):
             # Some programs declare fewer rows than they write.
             sheet.reset_dimensions()
             rows = enumerate(sheet.iter_rows(values_only=values_only), start=1)
@@ -61,6 +69,28 @@ def sheet_rows(
                     )
                     raise InputError(text)
                 yield from ((sheet.title, number, row) for number, row in batch if row)
+
+
+def layout_of(cell: Any) -> str:
+    """A cell's number format. A damaged workbook may point to one that it does not have."""
+    try:
+        return str(cell.number_format)
+    except (IndexError, TypeError):
+        return "General"
+
+
+def shown_integer(number: int, layout: str) -> str:
+    """As a cell shows it under a format such as 0000, 00-000 or "Ц-"000."""
+    parts = re.findall(r'"[^"]*"|\\.|.', re.sub(r"\[[^]]*]", "", layout.partition(";")[0]))
+    if number < 0 or "0" not in parts or {".", ",", "%", "_", "*", "?"} & set(parts):
+        return str(number)
+    places = [index for index, part in enumerate(parts) if part in "0#"]
+    digits = str(number).zfill(parts.count("0"))
+    shown = [part[1:].removesuffix('"') if len(part) > 1 else part for part in parts]
+    for place in reversed(places):
+        taken = len(digits) if place == places[0] else min(1, len(digits))
+        shown[place], digits = digits[len(digits) - taken :], digits[: len(digits) - taken]
+    return "".join(shown)
 
 
 def _next_rows(rows: Iterator[tuple[int, Any]], file: object) -> list[tuple[int, Any]]:

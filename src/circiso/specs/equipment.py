@@ -1,8 +1,8 @@
 """What every piece of a bench has in common."""
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
-from circiso.specs.base import Label, Spec
+from circiso.specs.base import Label, Spec, folded
 from circiso.specs.units import Date, Seconds
 
 # The key of an instrument in the bench file, such as "analyser". `instruments.roles` has them all.
@@ -30,3 +30,18 @@ class Remote(Equipment):
     baud: int | None = Field(default=None, gt=0)
     # Behind a Prologix adapter, which `address` then names.
     gpib_address: int | None = Field(default=None, ge=0, le=30)
+
+    @field_validator("driver")
+    @classmethod
+    def _shipped_in_any_case(cls, name: str) -> str:
+        # Imported here, since the loader imports the bench and the bench this module.
+        from circiso.specs.loading import bundled
+        from circiso.specs.profile import Profile
+
+        word = folded(name)
+        return word if word != name and word in (MANUAL, *bundled(Profile)) else name
+
+    @field_validator("address")
+    @classmethod
+    def _simulated_in_any_case(cls, address: str | None) -> str | None:
+        return SIMULATED if address and folded(address) == SIMULATED else address

@@ -120,6 +120,10 @@ def _profile(role: Role, remote: Remote, folder: Path, document: Document) -> Pr
     place: Place = ("analyser", "source", "driver") if role == "source" else (role, "driver")
     name, shipped = remote.driver, loading.bundled(Profile)
     own = [folder / name, folder / f"{name}.yaml", folder / "drivers" / f"{name}.yaml"]
+    if name in shipped:
+        # The name has been put in lower case; the file's may not be.
+        named = (path for each in (folder, folder / "drivers") for path in each.glob("*.yaml"))
+        own += sorted(path for path in named if path.stem.lower() == name)
     bench_file = Path(document.name)
     for path in filter(None, [*own, shipped.get(name)]):
         # A bench or product file may well be named after the instrument.
