@@ -4,6 +4,7 @@ protocol: hp8757
 simulator: hp8757
 identity: "834[01]"
 commands:
+  power_unit: DB
   # OS gives two bytes, and the second tells of an unlevelled or unlocked output.
   status: true
 evidence:

@@ -4,6 +4,7 @@ protocol: scpi_supply
 simulator: kepco_bop
 identity: "^KEPCO,.*(BOP|BIT)"
 commands:
+  remote: {socket: "SYST:REM 1"}
   bipolar: true
   current_mode: ["FUNC:MODE CURR"]
   voltage_mode: ["FUNC:MODE VOLT"]

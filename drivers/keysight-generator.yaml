@@ -4,6 +4,8 @@ protocol: power_meter
 simulator: power_meter
 identity: "^[^,]*,(N51[78]\\d|E82[456]\\d)"
 commands:
+  fixed: {"FREQ:MODE": CW, "POW:MODE": FIX}
+  neutral: {"OUTP:MOD": "OFF", "FREQ:OFFS:STAT": "OFF", "POW:OFFS": "0"}
   frequency: "SOUR:FREQ"
   power: "SOUR:POW"
   rf: "OUTP:STAT"

@@ -1,21 +1,28 @@
 role: analyser
-title: Keysight PNA (N52xx, E836x, E5080)
+title: Keysight PNA (N52xx, E836x, E5080, P937x, P50xx, M937x)
 protocol: scpi_vna
 simulator: keysight_pna
-identity: "^(Agilent|Keysight)[^,]*,(N52|E836|E508)"
+identity: "^(Agilent|Keysight)[^,]*,(N52|E836|E508|P937|P50|M937)"
 commands:
+  maker: "^(Agilent|Keysight)"
   port_count: "SYST:CAP:HARD:PORT:COUN?"
   recall:
     - {names: '\.(csa|cst|sta)$', send: 'MMEM:LOAD "{file}"'}
     # A cal set, with its sweep: a sweep wider than the set's would leave correction off.
     - {send: 'SENS1:CORR:CSET:ACT "{file}",1'}
   setup: ["FORM:DATA REAL,64", "FORM:BORD SWAP", "SENS1:SWE:MODE HOLD"]
+  restore: ["FORM:DATA", "FORM:BORD", "SENS1:SWE:MODE"]
   transfer: float64-le
   fixed:
     "SENS1:SWE:TYPE": LIN
     "TRIG:SOUR": IMM
+    "TRIG:SCOP": ALL
     # SING would make one sweep of an average; a group makes them all.
     "SENS1:SWE:GRO:COUN": "{averages}"
+  # SDATA comes before trace maths, gating, offsets and smoothing.
+  fixturing: [{query: "CALC1:FSIM:STAT?"}, {query: "SENS1:CORR:EXT?"}]
+  active_trace: {query: "CALC1:PAR:SEL?", select: "CALC1:PAR:SEL '{name}'"}
+  undefine: ["CALC1:PAR:DEL 'circiso_{parameter}'"]
   # The user's own traces stay as they are.
   define: ["CALC1:PAR:DEF:EXT 'circiso_{parameter}','{parameter}'"]
   defined: {query: "CALC1:PAR:CAT:EXT?", accept: '\bcirciso_{parameter},{parameter}\b'}
@@ -36,9 +43,18 @@ commands:
   correction:
     - {query: "SENS1:CORR:STAT?", accept: '^(\+?1|ON)$'}
     - {query: "CALC1:CORR:IND?", accept: "^(MAST|INT|DELT)"}
+  abort: [ABOR]
+  free_run: ["TRIG:SOUR IMM", "SENS1:SWE:MODE CONT"]
+  calibration_band:
+    cal_set: {query: "SENS1:CORR:CSET:ACT? NAME", select: 'SENS1:CORR:CSET:ACT "{name}",1'}
+    no_cal_set: "^No Calset"
+    start: 'CSET:FREQ:SWEPT? "{name}",STAR'
+    stop: 'CSET:FREQ:SWEPT? "{name}",STOP'
+  calibration_kind: {query: "CALC1:CORR:TYPE?", two_port: 'Full ?[2-9] ?P', one_port: 'Full ?1 ?P|Enh'}
 evidence:
   tested_against: circiso's simulator only
   unconfirmed:
     - The help does not list CALC1:PAR:SEL, CALC1:DATA? and CALC1:X? for the E5080.
+    - The reply to CALC1:CORR:TYPE? is taken to be spelt as its setting is.
     - The shape of the error queue's replies is taken from the ENA.
     - The E8362C has no port count query, which is sent only for ports above 2.

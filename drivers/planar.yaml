@@ -4,16 +4,36 @@ protocol: scpi_vna
 simulator: planar
 identity: "^(Planar|CMT|Copper Mountain[^,]*),"
 commands:
+  one_path: ' (TR|Obzor.?TR|Обзор.?TR) ?\d'
   port_count: "SERV:PORT:COUN?"
   recall: [{send: 'MMEM:LOAD "{file}"'}]
   # Binary transfer does not work on the socket, and one server never answers FORM:DATA?.
-  setup: ["FORM:DATA ASC", "CALC1:PAR:COUN {count}"]
+  setup: ["FORM:DATA ASC"]
+  channel: {query: "SERV:CHAN:ACT?", select: "DISP:WIND{name}:ACT"}
+  trace_count: "CALC1:PAR:COUN"
+  active_trace: {query: "SERV:CHAN1:TRAC:ACT?", select: "CALC1:PAR{name}:SEL"}
   fixed:
     "SENS1:SWE:TYPE": LIN
     "TRIG:SOUR": BUS
     "INIT1:CONT": "ON"
     # One trigger then restarts the average and runs all of its sweeps.
     "TRIG:SEQ:AVER": "ON"
+  neutral:
+    "TRIG:SCOP": ACT
+    "SENS1:SWE:POIN:TIME": "0"
+  # SDAT? gives the trace after all of these.
+  neutral_trace:
+    "CALC1:MATH:FUNC": NORM
+    "CALC1:FILT:TIME:STAT": "OFF"
+    "CALC1:TRAN:TIME:STAT": "OFF"
+    "CALC1:CONV": "OFF"
+    "CALC1:CORR:EDEL:TIME": "0"
+    "CALC1:CORR:OFFS:PHAS": "0"
+  fixturing:
+    - {query: "SENS1:CORR:EXT?"}
+    - {query: "CALC1:FSIM:SEND:DEEM:PORT{port}:STAT?"}
+    - {query: "CALC1:FSIM:SEND:PMC:PORT{port}:STAT?"}
+    - {query: "CALC1:FSIM:SEND:ZCON:STAT?"}
   define: ["CALC1:PAR{trace}:DEF {parameter}"]
   defined: {query: "CALC1:PAR{trace}:DEF?", accept: "{parameter}"}
   start: "SENS1:FREQ:STAR"
@@ -31,8 +51,17 @@ commands:
   correction:
     - {query: "SENS1:CORR:STAT?", accept: '^(\+?1|ON)$'}
     - {query: "SENS1:CORR:TYPE{trace}?", accept: "^(?!\\W*NONE)."}
+  abort: [ABOR]
+  free_run: ["TRIG:SOUR INT", "INIT1:CONT ON"]
+  # No query gives it, so the sweep that is found or recalled stands for it.
+  calibration_band: {}
+  calibration_kind:
+    query: "SENS1:CORR:TYPE{trace}?"
+    two_port: '^\W*(SOLT[2-4]|F[2-4]|TRL)'
+    one_port: '^\W*(SOLT1|F1|1PATH|ERES)'
 evidence:
   tested_against: circiso's simulator only
   unconfirmed:
     - The correction queries, recall and the error queue are from the manual of the one-port program.
+    - So are the commands for trace processing and fixturing; the words for a full calibration are a guess from it and from the ENA.
     - No query tells an extrapolated calibration (C! on the screen) from a valid one.

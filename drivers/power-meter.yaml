@@ -14,6 +14,7 @@ commands:
     "UNIT:POW": W
     "SENS:AVER:COUN:AUTO": "OFF"
     "SENS:AVER:STAT": "ON"
+  neutral: {"SENS:CORR:GAIN2:STAT": "OFF"}
   average_count: "SENS:AVER:COUN"
   frequency: "SENS:FREQ"
   read: "READ?"
@@ -21,4 +22,4 @@ evidence:
   tested_against: circiso's simulator only
   unconfirmed:
     - The commands are from a digest of the E4418B's manual; the N1913A and N1914A are taken to speak as it does.
-    - UNIT:POW W was seen only in public code.
+    - UNIT:POW W and the offset's switch were seen only in public code.

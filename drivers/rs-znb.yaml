@@ -1,15 +1,17 @@
 role: analyser
-title: Rohde & Schwarz ZNB, ZNA, ZVA
+title: Rohde & Schwarz ZNB, ZNA, ZNC, ZND, ZNL, ZNLE, ZVA, ZVB, ZVL
 protocol: scpi_vna
 simulator: rs_znb
-identity: "^Rohde ?[-&] ?Schwarz,(ZNB|ZNA|ZVA)"
+identity: "^Rohde ?[-&] ?Schwarz,(ZN[ABCDL]|ZV[ABL])"
 commands:
+  maker: "^Rohde ?[-&] ?Schwarz"
   port_count: "INST:PORT:COUN?"
   recall:
     - {names: '\.cal$', send: "MMEM:LOAD:CORR 1,'{file}'"}
     - {send: "MMEM:LOAD:STAT 1,'{file}'"}
   # A bare REAL would be 32 bits, too few for a frequency.
   setup: ["FORM REAL,64", "FORM:BORD SWAP"]
+  restore: ["FORM", "FORM:BORD"]
   transfer: float64-le
   fixed:
     "SENS1:SWE:TYPE": LIN
@@ -17,6 +19,16 @@ commands:
     "INIT1:CONT": "OFF"
     # An average is complete only after this many sweeps.
     "SENS1:SWE:COUN": "{averages}"
+  # SDAT comes before trace maths. Whether it comes before the gate is not known.
+  neutral_trace: {"CALC1:FILT:TIME:STAT": "OFF"}
+  fixturing:
+    - {query: "CALC1:TRAN:VNET:FSIM:STAT?", models: "^(?!.* ZV)"}
+    - {query: "SENS1:CORR:OFFS{port}:COMP?", models: "^(?!.* ZV)"}
+    - {query: "CALC1:TRAN:VNET:SEND:DEEM{port}?", models: " ZV[^L]"}
+    - {query: "CALC1:TRAN:VNET:SEND:EMB{port}?", models: " ZV[^L]"}
+    - {query: "SENS1:CORR:OFFS{port}:STAT?"}
+  active_trace: {query: "CALC1:PAR:SEL?", select: "CALC1:PAR:SEL '{name}'"}
+  undefine: ["CALC1:PAR:DEL 'circiso_{parameter}'"]
   # The user's own traces stay as they are.
   define: ["CALC1:PAR:SDEF 'circiso_{parameter}','{parameter}'"]
   defined: {query: "CALC1:PAR:CAT?", accept: '\bcirciso_{parameter},{parameter}\b'}
@@ -38,9 +50,17 @@ commands:
     - {query: "SENS1:CORR:STAT?", accept: '^(\+?1|ON)$'}
     # Not Cal Off, and not Ca?, which is the analyser's own doubt.
     - {query: "SENS1:CORR:SST?", accept: "^['\"]?(CAL|CAI|CAV|CAL INT)['\"]?$"}
+  abort: [ABOR]
+  free_run: ["TRIG1:SOUR IMM", "INIT1:CONT ON"]
+  calibration_band: {start: "SENS1:CORR:DATA:PAR? STAR", stop: "SENS1:CORR:DATA:PAR? STOP"}
+  calibration_kind:
+    query: "SENS1:CORR:DATA:PAR? TYPE"
+    two_port: '^\W*(TOSM|UOSM|TRL|TOM|TSM|TRM|TNA)'
+    one_port: '^\W*(FOP|OPTP)'
 evidence:
   tested_against: circiso's simulator only
   unconfirmed:
     - TRIG1:SOUR IMM was seen only in public code.
+    - The fixturing queries are from a list of syntax. Other models are taken to speak as the ZNB or the ZVA.
     - The ZNA's identity is from a test fixture, not from an instrument.
     - The averaging mode is left as it is, since the ZVA has no command for it.

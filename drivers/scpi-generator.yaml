@@ -4,6 +4,12 @@ protocol: power_meter
 simulator: power_meter
 identity: "^[^,]*,(SGS100A|MG369\\d)"
 commands:
+  neutral:
+    "FREQ:MODE": CW
+    "POW:MODE": FIX
+    "POW:OFFS": "0"
+    "IQ:STAT": "OFF"
+    "SOUR:PULM:STAT": "OFF"
   frequency: "FREQ"
   power: "POW"
   rf: "OUTP"
@@ -13,4 +19,5 @@ evidence:
   tested_against: circiso's simulator only
   unconfirmed:
     - The commands are from public drivers. Whether *OPC? covers settling.
+    - The commands for the modes and the offset are Keysight's.
     - An unlevelled output is not seen.

@@ -3,7 +3,10 @@ title: Keysight E36xx or Rigol DP800 supply
 protocol: scpi_supply
 simulator: supply
 identity: "^[^,]*,(E36\\d\\d|DP8\\d\\d)"
+link: {stop_bits: 2}
 commands:
+  # On GPIB it is an error.
+  remote: {serial: "SYST:REM"}
   voltage: VOLT
   current: CURR
   output: OUTP

@@ -8,4 +8,3 @@ evidence:
   tested_against: circiso's simulator, whose frames the maker's library (libximc 3.1.2) accepts
   unconfirmed:
     - Which status flags a real stall and a real limit switch set.
-    - Stages with encoder feedback or a DC motor, whose positions are not steps.

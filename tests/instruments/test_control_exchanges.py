@@ -75,7 +75,8 @@ def test_a_second_channel_of_a_supply_with_one_is_refused(tmp_path):
 )
 def test_a_bipolar_supply_gets_its_mode_and_a_signed_value(state, mode, voltage, current, tmp_path):
     script = f"""
-        *IDN? -> KEPCO,BOP 50-20,E0000,2.6{CLEAR}
+        SYST:REM 1
+        *IDN? -> KEPCO,BOP 50-20{CLEAR}
         FUNC:MODE {mode}
         VOLT {voltage}
         VOLT? -> {voltage}

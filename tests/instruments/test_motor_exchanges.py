@@ -161,6 +161,8 @@ STANDA = [
     (b"gser", SERIAL),
     (b"gnmf", frame(b"gnmf", b"Short\0".ljust(24, b"\xcc"))),
     status(0x00, 0x40),
+    (b"gent", frame(b"gent", struct.pack("<BB6x", 3, 2))),
+    (b"gfbs", frame(b"gfbs", struct.pack("<HBBI4x", 0, 5, 0, 0))),
     (b"geng", frame(b"geng", struct.pack("<HHIBHhBH12x", 1200, 600, 4000, 0, 0, 0, 9, 200))),
     status(0x00, 0x40),
     (b"stop", b"stop"),

@@ -101,7 +101,7 @@ def test_hp8757_averages_the_power_of_held_sweeps(tmp_path):
 @pytest.mark.parametrize("status", [b"\x00\x40", b"\x0a\x10"])
 def test_an_8340_that_is_unlevelled_or_unlocked_is_refused(status, tmp_path):
     script = (
-        HP_CONFIGURE.replace("T1;MD1;", "")
+        HP_CONFIGURE.replace("T1;MD1;", "").replace("3.00DM", "3.00DB")
         + passthrough("S RF1;OPPL -> -3", "S CS;OPPL -> -3")
         + hp_read_back("S OS -> status").rpartition("A OI")[0]
     )
@@ -150,12 +150,24 @@ def meter_read_back(rf):
         A SENS:AVER:COUN:AUTO? -> 0
         A SENS:AVER:STAT? -> 1
         A SENS:AVER:COUN? -> +1
+        S FREQ:MODE? -> FIX
+        S POW:MODE? -> FIX
         S SOUR:POW? -> -3.00000000E+000
+        A SENS:CORR:GAIN2:STAT? -> 0
+        S OUTP:MOD? -> 0
+        S FREQ:OFFS:STAT? -> 0
+        S POW:OFFS? -> +0.00000000E+000
         S OUTP:STAT? -> {rf}{NO_ERRORS}"""
 
 
 METER_CONFIGURE = f"""
     A SYST:ERR? -> -113,"Undefined header"{NO_ERRORS}
+    A SENS:CORR:GAIN2:STAT OFF
+    A SYST:ERR? -> +0,"No error"
+    S OUTP:MOD OFF
+    S FREQ:OFFS:STAT OFF
+    S POW:OFFS 0
+    S SYST:ERR? -> +0,"No error"
     A INIT:CONT OFF
     A TRIG:SOUR IMM
     A TRIG:DEL:AUTO ON
@@ -163,6 +175,8 @@ METER_CONFIGURE = f"""
     A SENS:AVER:COUN:AUTO OFF
     A SENS:AVER:STAT ON
     A SENS:AVER:COUN 1
+    S FREQ:MODE CW
+    S POW:MODE FIX
     S SOUR:POW -3
     S :SOUR:FREQ 11500000000;*OPC?;:SOUR:FREQ? -> 1;+1.15E+10
     A SENS:FREQ 11500000000

@@ -17,6 +17,24 @@ BLOCKS = {
     "TRACE6": b"#6000032" + TRACE,
 }
 
+PLAIN = """
+    SYST:ERR? -> 0, No error
+    CALC1:MATH:FUNC NORM
+    CALC1:FILT:TIME:STAT OFF
+    CALC1:TRAN:TIME:STAT OFF
+    CALC1:CONV OFF
+    CALC1:CORR:EDEL:TIME 0
+    CALC1:CORR:OFFS:PHAS 0
+    SYST:ERR? -> 0, No error
+"""
+IS_PLAIN = """
+    CALC1:MATH:FUNC? -> NORM
+    CALC1:FILT:TIME:STAT? -> 0
+    CALC1:TRAN:TIME:STAT? -> 0
+    CALC1:CONV? -> 0
+    CALC1:CORR:EDEL:TIME? -> +0.0E+00
+    CALC1:CORR:OFFS:PHAS? -> +0.0E+00
+"""
 PLANAR_VERIFY = """
     SENS1:SWE:TYPE? -> LIN
     TRIG:SOUR? -> BUS
@@ -30,12 +48,23 @@ PLANAR_VERIFY = """
     SENS1:AVER:COUN? -> 4
     SENS1:AVER:STAT? -> 1
     OUTP:STAT? -> {rf}
+    TRIG:SCOP? -> ACT
+    SENS1:SWE:POIN:TIME? -> +0.0E+00
+    SERV:CHAN:ACT? -> 1
+    SENS1:CORR:EXT? -> 0
+    CALC1:FSIM:SEND:DEEM:PORT3:STAT? -> 0
+    CALC1:FSIM:SEND:DEEM:PORT4:STAT? -> 0
+    CALC1:FSIM:SEND:PMC:PORT3:STAT? -> 0
+    CALC1:FSIM:SEND:PMC:PORT4:STAT? -> 0
+    CALC1:FSIM:SEND:ZCON:STAT? -> 0
     CALC1:PAR1:DEF? -> S43
     CALC1:PAR1:SEL
+    {is_plain}
     SENS1:CORR:STAT? -> 1
     SENS1:CORR:TYPE1? -> SOLT2,3,4
     CALC1:PAR2:DEF? -> S34
     CALC1:PAR2:SEL
+    {is_plain}
     SENS1:CORR:STAT? -> 1
     SENS1:CORR:TYPE2? -> SOLT2,3,4
     SENS1:FREQ:DATA? -> +8.50000000000E+09,+1.15000000000E+10
@@ -53,11 +82,22 @@ PLANAR = """
     OUTP:STAT 0
     OUTP:STAT? -> 0
     SYST:ERR? -> 0, No error
+    SENS1:FREQ:STAR? -> +8.0E+09
+    SENS1:FREQ:STOP? -> +1.2E+10
+    DISP:WIND1:ACT
     FORM:DATA ASC
     CALC1:PAR:COUN 2
     CALC1:PAR1:DEF? -> S11
     CALC1:PAR1:DEF S43
     CALC1:PAR2:DEF? -> S34
+    CALC1:PAR1:SEL
+    {plain}
+    CALC1:PAR2:SEL
+    {plain}
+    SYST:ERR? -> 0, No error
+    TRIG:SCOP ACT
+    SENS1:SWE:POIN:TIME 0
+    SYST:ERR? -> 0, No error
     SENS1:SWE:TYPE LIN
     TRIG:SOUR BUS
     INIT1:CONT ON
@@ -94,6 +134,10 @@ ENA_VERIFY = """
     SENS1:AVER:COUN? -> +4
     SENS1:AVER? -> 1
     OUTP? -> {rf}
+    TRIG:SCOP? -> ACT
+    SERV:CHAN:ACT? -> +1
+    SENS1:CORR:EXT? -> 0
+    CALC1:FSIM:STAT? -> 0
     CALC1:PAR1:DEF? -> S43
     CALC1:PAR1:SEL
     SENS1:CORR:STAT? -> 1
@@ -115,6 +159,9 @@ ENA = """
     OUTP 0
     OUTP? -> 0
     SYST:ERR? -> +0,"No error"
+    SENS1:FREQ:STAR? -> +8.0E+09
+    SENS1:FREQ:STOP? -> +1.2E+10
+    DISP:WIND1:ACT
     FORM:DATA REAL
     FORM:BORD SWAP
     CALC1:PAR:COUN 2
@@ -122,6 +169,9 @@ ENA = """
     CALC1:PAR1:DEF S43
     CALC1:PAR2:DEF? -> S21
     CALC1:PAR2:DEF S34
+    SYST:ERR? -> +0,"No error"
+    TRIG:SCOP ACT
+    SYST:ERR? -> +0,"No error"
     SENS1:SWE:TYPE LIN
     TRIG:SOUR BUS
     INIT1:CONT ON
@@ -150,6 +200,7 @@ ENA = """
 PNA_VERIFY = """
     SENS1:SWE:TYPE? -> LIN
     TRIG:SOUR? -> IMM
+    TRIG:SCOP? -> ALL
     SENS1:SWE:GRO:COUN? -> +4
     SENS1:FREQ:STAR? -> +8.50000000000E+009
     SENS1:FREQ:STOP? -> +1.15000000000E+010
@@ -159,6 +210,8 @@ PNA_VERIFY = """
     SENS1:AVER:COUN? -> +4
     SENS1:AVER? -> 1
     OUTP? -> {rf}
+    CALC1:FSIM:STAT? -> 0
+    SENS1:CORR:EXT? -> 0
     CALC1:PAR:CAT:EXT? -> "CH1_S11_1,S11,circiso_S43,S43,circiso_S34,S34"
     CALC1:PAR:SEL 'circiso_S43'
     SENS1:CORR:STAT? -> 1
@@ -181,14 +234,19 @@ PNA = """
     OUTP 0
     OUTP? -> 0
     SYST:ERR? -> +0,"No error"
+    SENS1:CORR:CSET:ACT? NAME -> "X band"
+    CSET:FREQ:SWEPT? "X band",STAR -> +8.0E+09
+    CSET:FREQ:SWEPT? "X band",STOP -> +1.2E+10
     FORM:DATA REAL,64
     FORM:BORD SWAP
     SENS1:SWE:MODE HOLD
     CALC1:PAR:CAT:EXT? -> "CH1_S11_1,S11,circiso_S43,S43"
     CALC1:PAR:CAT:EXT? -> "CH1_S11_1,S11,circiso_S43,S43"
     CALC1:PAR:DEF:EXT 'circiso_S34','S34'
+    SYST:ERR? -> +0,"No error"
     SENS1:SWE:TYPE LIN
     TRIG:SOUR IMM
+    TRIG:SCOP ALL
     SENS1:SWE:GRO:COUN 4
     SENS1:FREQ:STAR 8500000000
     SENS1:FREQ:STOP 11500000000
@@ -225,12 +283,20 @@ ZNB_VERIFY = """
     SENS1:AVER:COUN? -> 4
     SENS1:AVER:STAT? -> 1
     OUTP1? -> {rf}
+    CALC1:TRAN:VNET:SEND:DEEM3? -> 0
+    CALC1:TRAN:VNET:SEND:DEEM4? -> 0
+    CALC1:TRAN:VNET:SEND:EMB3? -> 0
+    CALC1:TRAN:VNET:SEND:EMB4? -> 0
+    SENS1:CORR:OFFS3:STAT? -> 0
+    SENS1:CORR:OFFS4:STAT? -> 0
     CALC1:PAR:CAT? -> 'Trc1,S21,circiso_S43,S43,circiso_S34,S34'
     CALC1:PAR:SEL 'circiso_S43'
+    CALC1:FILT:TIME:STAT? -> 0
     SENS1:CORR:STAT? -> 1
     SENS1:CORR:SST? -> 'CAL'
     CALC1:PAR:CAT? -> 'Trc1,S21,circiso_S43,S43,circiso_S34,S34'
     CALC1:PAR:SEL 'circiso_S34'
+    CALC1:FILT:TIME:STAT? -> 0
     SENS1:CORR:STAT? -> 1
     SENS1:CORR:SST? -> 'Cai'
     CALC1:DATA:STIM? -> AXIS
@@ -247,12 +313,24 @@ ZNB = """
     OUTP1 0
     OUTP1? -> 0
     SYST:ERR? -> 0,"No error"
+    SENS1:CORR:STAT? -> 1
+    SENS1:CORR:DATA:PAR? STAR -> 8000000000
+    SENS1:CORR:DATA:PAR? STOP -> 12000000000
     FORM REAL,64
     FORM:BORD SWAP
     CALC1:PAR:CAT? -> 'Trc1,S21'
     CALC1:PAR:SDEF 'circiso_S43','S43'
     CALC1:PAR:CAT? -> 'Trc1,S21,circiso_S43,S43'
     CALC1:PAR:SDEF 'circiso_S34','S34'
+    CALC1:PAR:SEL 'circiso_S43'
+    SYST:ERR? -> 0,"No error"
+    CALC1:FILT:TIME:STAT OFF
+    SYST:ERR? -> 0,"No error"
+    CALC1:PAR:SEL 'circiso_S34'
+    SYST:ERR? -> 0,"No error"
+    CALC1:FILT:TIME:STAT OFF
+    SYST:ERR? -> 0,"No error"
+    SYST:ERR? -> 0,"No error"
     SENS1:SWE:TYPE LIN
     TRIG1:SOUR IMM
     INIT1:CONT OFF
@@ -278,6 +356,12 @@ ZNB = """
     {verify_on}
 """
 
+FREE_RUN = {
+    "planar": "\nTRIG:SOUR INT\nINIT1:CONT ON",
+    "keysight-ena": "\nTRIG:SOUR INT\nINIT1:CONT ON",
+    "keysight-pna": "\nTRIG:SOUR IMM\nSENS1:SWE:MODE CONT",
+    "rs-znb": "\nTRIG1:SOUR IMM\nINIT1:CONT ON",
+}
 CASES = {
     "planar": (PLANAR, PLANAR_VERIFY, "x.sta", ""),
     "keysight-ena": (ENA, ENA_VERIFY, "x.sta", "MY46629712"),
@@ -288,7 +372,8 @@ CASES = {
 
 def script(name):
     text, verify, *_ = CASES[name]
-    return text.format(verify_off=verify.format(rf=0), verify_on=verify.format(rf=1))
+    off, on = (verify.format(rf=rf, is_plain=IS_PLAIN) for rf in (0, 1))
+    return text.format(verify_off=off, verify_on=on, plain=PLAIN)
 
 
 def measure(folder, name, text, **blocks):
@@ -317,6 +402,10 @@ def test_one_averaged_sweep_on_ports_3_and_4_after_a_recall(name, tmp_path):
         ("planar", "Planar, C1209, , 25.1.1/1", "0.1,0.2,0.3,0.4", "garbled_reply"),
         ("planar", "OUTP:STAT? -> 0", "OUTP:STAT? -> 1", "setting_refused"),
         ("planar", "OUTP:STAT? -> 0", "OUTP:STAT? -> 0, No error", "garbled_reply"),
+        ("planar", "MATH:FUNC? -> NORM", "MATH:FUNC? -> DIV", "setting_refused"),
+        ("planar", "CHAN:ACT? -> 1", "CHAN:ACT? -> 2", "setting_refused"),
+        ("planar", "STOP? -> +1.2E+10", "STOP? -> +1.1E+10", "correction_off"),
+        ("keysight-pna", "STOP -> +1.2E+10", "STOP -> +1.1E+10", "correction_off"),
         ("planar", "TYPE? -> LIN", "TYPE? -> L", "setting_refused"),
         ("planar", "TYPE2? -> SOLT2,3,4", "TYPE2? -> NONE", "correction_off"),
         ("planar", "09,+1.15000000000E+10", "09,+1.14990000000E+10", "setting_refused"),
@@ -338,8 +427,11 @@ def test_one_averaged_sweep_on_ports_3_and_4_after_a_recall(name, tmp_path):
 )
 def test_one_wrong_reply_stops_the_measurement(name, right, wrong, code, tmp_path):
     assert right in script(name)
+    text = script(name).replace(right, wrong)
+    if code == "correction_off":  # it is left sweeping, so that it can be calibrated
+        text = text[: text.index("\n", text.index(wrong))] + FREE_RUN[name]
     with fault(code):
-        measure(tmp_path, name, script(name).replace(right, wrong))
+        measure(tmp_path, name, text)
 
 
 @pytest.mark.parametrize(
@@ -353,9 +445,14 @@ def test_one_wrong_reply_stops_the_measurement(name, right, wrong, code, tmp_pat
         # One byte is lost, and the trailer makes up the length.
         ({"TRACE": b"#232" + TRACE[:3] + TRACE[4:]}, "invalid_data"),
         ({"TRACE": b"#232" + TRACE + b"surplus"}, "link_failed"),
-        ({"TRACE": b"#232" + TRACE[:20]}, "no_reply"),
     ],
 )
 def test_a_damaged_block_gives_no_number(blocks, code, tmp_path):
     with fault(code):
         measure(tmp_path, "rs-znb", script("rs-znb"), **blocks)
+
+
+def test_a_block_that_is_cut_short_is_followed_by_a_look_at_the_error_queue(tmp_path):
+    with fault("no_reply") as caught:
+        measure(tmp_path, "rs-znb", script("rs-znb"), TRACE=b"#232" + TRACE[:20])
+    assert "raise its timeout" in str(caught.value)

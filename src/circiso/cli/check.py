@@ -1,5 +1,10 @@
 """`check`."""
 
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
 from circiso.cli import options as o
 from circiso.cli.terminal import command
 from circiso.core.text import msg
@@ -12,20 +17,23 @@ def check(
     temperature: o.Temperature = None,
     humidity: o.Humidity = None,
     pressure: o.Pressure = None,
+    diagnose: Annotated[
+        Path | None,
+        Option("--diagnose", help="Write each step's traffic and outcome to this file."),
+    ] = None,
     as_json: o.Json = False,
     lang: o.Lang = None,
 ) -> None:
     """Reach the instruments and hold the set-up against the standard; measure nothing."""
     with command(lang, as_json) as terminal:
         from circiso.app import values
-        from circiso.app.check import check_bench, check_document
+        from circiso.app.check import check_document, check_files
         from circiso.cli.tables import show_table
         from circiso.engine.session import Shift
         from circiso.instruments.roles import role_text
-        from circiso.specs.setup import load_setup
 
         shift = Shift(climate=values.climate(temperature, humidity, pressure))
-        checked = check_bench(load_setup(procedure, bench, product), shift)
+        checked = check_files((procedure, bench, product), shift, diagnose, terminal.language)
         show_table(
             terminal,
             [msg("Role"), msg("Instrument"), msg("Serial"), msg("Verified until")],
@@ -37,4 +45,6 @@ def check(
         terminal.findings(checked.findings)
         terminal.status = checked.exit_status
         terminal.say(msg("Not ready.") if terminal.status else msg("Ready to measure."), "bold")
+        if diagnose is not None:
+            terminal.say(msg("The diagnosis is in {file}.", file=diagnose))
         terminal.document(check_document(checked, terminal.language))

@@ -11,6 +11,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from circiso.app.passwords import without_passwords
 from circiso.cli.terminal import command
 from circiso.core.text import msg
 from circiso.errors import InputError
@@ -22,13 +23,12 @@ Log = Annotated[
 
 _LOGGER = logging.getLogger("circiso")
 _LINE_START = re.compile(rb"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d")
-_PASSWORD = re.compile(r"(://[^\s:/@]*:)\S*(?=@)|((?:password|token)\s*=\s*)\S+", re.IGNORECASE)
 
 
 class _Formatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         # circiso logs no password, but the words of a library's error might hold one.
-        return _PASSWORD.sub(lambda found: f"{found[1] or found[2]}***", super().format(record))
+        return without_passwords(super().format(record))
 
 
 def with_log_option(work: Callable[..., None]) -> Callable[..., None]:

@@ -11,6 +11,7 @@ from circiso.core import conformity
 from circiso.core.arrays import Complex, Real, real, to_attenuation_db
 from circiso.core.text import msg
 from circiso.engine import prompts
+from circiso.engine.events import Notice
 from circiso.engine.known_load import model_of, why_not_corrected
 from circiso.engine.plan import Plan, make_plan
 from circiso.engine.rig import Rig
@@ -66,6 +67,8 @@ def characterize(session: Session, operator: str | None) -> Characterization:
     rig, bench = session.rig(), session.plan.setup.bench
     try:
         rig.attempt(rig.connect, reconnect=False)
+        for finding in rig.take_notes():
+            rig.observe(Notice(finding))
         load, short = bench.fixed_load, bench.sliding_load
         fixed = _read(rig, "fixed", load.serial, None) if load else None
         sliding = _read(rig, "sliding", short.serial, short.cutoff_hz) if short else None

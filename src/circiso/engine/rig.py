@@ -1,7 +1,8 @@
 """The instruments of one run: reaching them, trying again, and leaving them safe."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, TypeVar
 
 from circiso.core.arrays import Real
@@ -33,7 +34,14 @@ class Rig:
     """The roles that a plan uses, each with its driver, in the order that they state."""
 
     def __init__(
-        self, plan: Plan, ports: Ports, tape: Tape, operator: Operator, observe: Observer
+        self,
+        plan: Plan,
+        ports: Ports,
+        tape: Tape,
+        operator: Operator,
+        observe: Observer,
+        *,
+        checking: bool = False,
     ) -> None:
         self.plan, self.tape, self.observe = plan, tape, observe
         self.notes: list[Finding] = []
@@ -42,10 +50,23 @@ class Rig:
         self._strangers: set[Role] = set()
         setup = plan.setup
         self._noted: list[Finding] = []
+        self._on_leaving: dict[Role, list[Callable[[], None]]] = {}
         links = links_of(setup, ports, tape)
-        context = Context(setup.bench, setup.profiles, links, self.ask, self._note)
+
+        def context(role: Role) -> Context:
+            return Context(
+                setup.bench,
+                setup.profiles,
+                links,
+                self.ask,
+                self._note,
+                self._on_leaving.setdefault(role, []).append,
+                checking,
+                load_corrected=plan.conditions.known_load is not None,
+            )
+
         self._roles = [
-            kind(build_driver(setup.profiles[kind.name], context), plan, tape)
+            kind(build_driver(setup.profiles[kind.name], context(kind.name)), plan, tape)
             for kind in all_roles()
             if kind.name in plan.remotes and kind.name in setup.profiles
         ]
@@ -73,12 +94,17 @@ class Rig:
 
     def connect(self, *, move: bool = True) -> None:
         """From any state to: identified, safe, configured and, with `move`, homed."""
+        for _, _, act in self.connection_steps(move=move):
+            act()
+
+    def connection_steps(self, *, move: bool) -> Iterator[tuple[Role, Text, Callable[[], None]]]:
+        """What `connect` does: to which instrument, in what words, and the act itself."""
         for role in self._roles:
-            self._identify(role)
-            role.make_safe()
-        self._require_allowed_analyser()
+            yield role.name, msg("identify"), partial(self._identify, role)
+            yield role.name, msg("switch off or stop"), role.make_safe
+        yield "analyser", msg("allowed by the product"), self._require_allowed_analyser
         for role in self._roles:
-            role.open(move=move)
+            yield role.name, msg("set up and read back"), partial(role.open, move=move)
 
     def begin_pair(self, pair: Pair) -> None:
         """Route the pair, bias it and switch RF on."""
@@ -157,7 +183,23 @@ class Rig:
                 _log.exception("An observer failed")
         if interrupts:
             raise KeyboardInterrupt
+        for name, cause in causes.items():
+            if cause is None and name not in self._strangers:
+                self._put_back(name)
         return findings
+
+    def _put_back(self, role: Role) -> None:
+        """The settings that its driver has noted as found. A failure costs no measurement."""
+        try:
+            with self.tape.unstoppable():
+                for put_back in self._on_leaving[role]:
+                    put_back()
+        except BenchError as error:
+            text = msg(
+                "An instrument's settings could not be put back as they were. {cause}",
+                cause=error.text,
+            )
+            self._note(Finding("not_put_back", "", Severity.WARNING, text))
 
     def _make_safe(self, role: BenchRole[Any], interrupts: list[KeyboardInterrupt]) -> Text | None:
         """Why the instrument could not be made safe, or None if it was."""

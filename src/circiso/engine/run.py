@@ -105,10 +105,13 @@ class DeviceRun:
             calibration = calibrate(rig, analyser.driver, self._cache)
         if matrix is not None:
             rig.ask(prompts.device(plan, self.run.serial))
+        proves_joints = plan.proves_joints
+        if analyser is not None and "S12" not in analyser.driver.parameters:
+            proves_joints = plan.setup.procedure.prove_joints  # it has no forward trace
         connected = None
         for pair in pairs:
             shorted = None
-            if plan.proves_joints:
+            if proves_joints:
                 rig.ask(prompts.connect(plan, self.run.serial, pair, "short"))
                 shorted = rig.attempt(partial(acquire_shorted, rig, pair))
                 rig.ask(prompts.replace_short(plan, self.run.serial, pair))

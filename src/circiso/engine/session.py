@@ -92,13 +92,14 @@ class Session:
     def __exit__(self, *_: object) -> None:
         self._ports.close()
 
-    def rig(self) -> Rig:
-        return Rig(self.plan, self._ports, Recorder(self.stop), self.operator, self.observe)
+    def rig(self, *, checking: bool = False) -> Rig:
+        tape = Recorder(self.stop)
+        return Rig(self.plan, self._ports, tape, self.operator, self.observe, checking=checking)
 
     def check(self, climate: Climate) -> CheckResult:
-        """Reach the instruments and set the sweep; nothing moves and RF stays off."""
+        """Reach the instruments and set the sweep, then put it back; RF stays off."""
         findings = self.plan.check(climate, now().date())
-        rig = self.rig()
+        rig = self.rig(checking=True)
         try:
             rig.attempt(lambda: rig.connect(move=False), reconnect=False)
         except (BenchError, SetupError) as error:

@@ -46,6 +46,9 @@ class Context:
     Attributes:
         link: Gives the `Link` of a role. All traffic must go through it, so that runs replay.
         bench: The bench file. A quantity's name ends in its unit: `bench.analyser.timeout_s`.
+        checking: True in `circiso check`, which puts back the settings that it has changed.
+        load_corrected: True if the result is corrected for the load, which needs a full
+            two-port calibration.
     """
 
     bench: Bench
@@ -53,6 +56,10 @@ class Context:
     link: Callable[[Role], Link]
     ask: Callable[[Prompt], str]
     note: Callable[[Finding], None] = field(default_factory=lambda: lambda _: None)
+    # Takes what is to be done last, once every instrument is safe.
+    on_leaving: Callable[[Callable[[], None]], None] = field(default_factory=lambda: lambda _: None)
+    checking: bool = False
+    load_corrected: bool = False
 
     def warn(self, code: str, text: Text | str, clause: str = "") -> None:
         """Add a warning to the run or the check. One that is repeated is kept once."""

@@ -15,6 +15,14 @@ from circiso.instruments.visa_port import VisaPort
 from circiso.specs.equipment import Role
 from circiso.specs.setup import Setup
 
+_BRIEFLY_S = 0.5
+# Not 410 and 420, which are only the traces of a reply that was given up on.
+_ERROR = re.compile(r"[+-]?(?!4[12]0)[1-9]\d{0,5} *, *\"?[^\W\d]")
+
+
+class QueryRefusedError(LinkError):
+    """A query got no reply, and the instrument has queued an error."""
+
 
 class Link:
     """The conversation with one instrument. Each exchange is recorded, and has a deadline.
@@ -37,10 +45,16 @@ class Link:
         self._port = port
         self._tape = tape
         self._termination = termination
+        # Set once the instrument is known to have an error queue.
+        self.error_query: str | None = None
 
     def open(self) -> bool:
         """True if the port was closed until now. Every other call opens it as needed."""
         return bool(self._do("open", b"", lambda port, _: b"1" * port.open(), opens=False))
+
+    def kind(self) -> str:
+        """`serial`, `socket`, or `bus` for those that mark the end of each message."""
+        return self._do("kind", b"", lambda port, _: port.kind.encode()).decode()
 
     def write(self, command: str) -> None:
         """Send one line."""
@@ -60,7 +74,10 @@ class Link:
 
     def query_number(self, command: str, timeout_s: float | None = None) -> float:
         """Send one line and return the finite number that answers it."""
-        reply = self.query(command, timeout_s)
+        return self.number_in(command, self.query(command, timeout_s))
+
+    def number_in(self, command: str, reply: str) -> float:
+        """The finite number that this reply to a command must be."""
         try:
             number = float(reply)
         except ValueError:
@@ -148,7 +165,36 @@ class Link:
             port.write(data)
             return read(port, deadline, self._tape.check_stop)
 
-        return self._do(action, data, ask, timeout_s)
+        try:
+            return self._do(action, data, ask, timeout_s)
+        except LinkError as error:
+            if error.code == "no_reply" and (cause := self._queued_error()):
+                text = msg(
+                    "The instrument ({name}) gave no reply to {command}, and reports: {cause}. It "
+                    "may lack that command: check the driver against its model and firmware.",
+                    name=self.name,
+                    command=command[:60],
+                    cause=cause[:120],
+                )
+                raise QueryRefusedError("no_reply", text) from error
+            raise
+
+    def _queued_error(self) -> str | None:
+        """A query that an instrument does not know gets no reply; the reason is in its queue."""
+        query, self.error_query = self.error_query, None
+        if query is None:
+            return None
+        try:
+            reply = self.query(query, min(self.timeout_s, _BRIEFLY_S))
+        except LinkError:
+            return None
+        finally:
+            self.error_query = query
+        if _ERROR.match(reply):
+            return reply
+        # On a serial line this may have been the late reply, with the queue's still to come.
+        self._do("close", b"", _silent(VisaPort.close), opens=False)
+        return None
 
     def _do(
         self,
@@ -163,6 +209,7 @@ class Link:
 
         def guarded() -> bytes:
             port = self._port()
+            port.may_clear = self.role == "analyser"
             try:
                 if opens:
                     port.open()

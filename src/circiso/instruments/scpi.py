@@ -12,12 +12,14 @@ from circiso.core.arrays import Real, real
 from circiso.core.text import msg
 from circiso.errors import BenchError, InputError
 from circiso.instruments.driver import Context, Identity
-from circiso.instruments.link import Link
+from circiso.instruments.link import Link, QueryRefusedError
+from circiso.specs import loading
 from circiso.specs.equipment import Role
+from circiso.specs.profile import Profile
 from circiso.specs.units import InvalidValueError
 
 _ERROR_QUEUE_LENGTH = 101
-_SWITCH = {"ON": "1", "OFF": "0"}
+_SYNONYMS = {"ON": "1", "OFF": "0", "FIX": "CW", "FIXED": "CW"}
 _PRESETS = re.compile(r"\*RST|SYST(EM)?:[FU]?PR", re.IGNORECASE)
 
 
@@ -67,15 +69,45 @@ class Scpi:
         self.link: Link = context.link(role)
         self._context = context
         self._error_query = error_query
+        self._unknown: set[str] = set()
 
-    def identify(self) -> Identity:
+    def identify(self, maker: str | None = None, proof: str = "") -> Identity:
+        """An unlisted model of this `maker` is taken, with a warning, if it answers `proof`."""
+        self.link.error_query = None
         reply = self.link.query("*IDN?")
         fields = [field.strip() for field in reply.split(",")]
         # A serial line has no connection to close, so a late trace can still arrive here.
-        if len(fields) < 3 or _as_number(fields[0]) is not None:
+        if len(fields) < 2 or _as_number(fields[0]) is not None:
             raise self.link.garbled("*IDN?", reply)
-        self._context.require_identity(self.link.role, ",".join(fields))
-        return Identity(self.link.role, reply, " ".join(fields[:2]), fields[2])
+        role, said, model = self.link.role, ",".join(fields), " ".join(fields[:2])
+        profile = self._context.profiles[role]
+        self.link.error_query = self._error_query
+        listed = re.search(profile.identity, said, re.IGNORECASE)
+        akin = not listed and maker and re.search(maker, said, re.IGNORECASE)
+        # The maker's supplies and generators must not be sent an analyser's RF off.
+        if akin and not _has_own_profile(said) and self.query_if_known(proof) is not None:
+            text = msg(
+                "The driver ({title}) does not list {model}, and takes it to speak as its maker's "
+                "other analysers do. Measure a device that you know before you rely on it.",
+                title=profile.title,
+                model=model[:80],
+            )
+            self._context.warn("unknown_model", text)
+        else:
+            self._context.require_identity(role, said)
+        # Some models give 0 where they keep no serial number.
+        serial = fields[2] if fields[2:] and fields[2].strip("0") else ""
+        return Identity(role, reply, model, serial)
+
+    def query_if_known(self, query: str) -> str | None:
+        """None if the instrument refuses the query, which costs one time-out in a run."""
+        if query not in self._unknown:
+            try:
+                return self.link.query(query)
+            except QueryRefusedError:
+                self.drain_errors()
+                self._unknown.add(query)
+        return None
 
     def drain_errors(self) -> list[str]:
         errors = []
@@ -108,9 +140,9 @@ class Scpi:
 
     def expect(self, header: str, value: str | float, tolerance: float = 0.0) -> None:
         """Read a setting back. Instruments clamp and ignore in silence."""
-        wanted = _SWITCH.get(value.upper(), value) if isinstance(value, str) else number(value)
+        wanted = _SYNONYMS.get(value.upper(), value) if isinstance(value, str) else number(value)
         reply = self.link.query(f"{header}?")
-        found = _SWITCH.get(reply.upper(), reply.strip("\"'"))
+        found = _SYNONYMS.get(reply.upper(), reply.strip("\"'"))
         wanted_number, found_number = _as_number(wanted), _as_number(found)
         if wanted_number is None:
             # An instrument may answer with the long form of a mnemonic, or with the short one.
@@ -145,6 +177,11 @@ class Scpi:
         if np.isnan(values).any():
             raise self.link.garbled(command, "NaN")
         return values.astype(np.float64)
+
+
+def _has_own_profile(said: str) -> bool:
+    patterns = (loading.load(Profile, name).identity for name in loading.bundled(Profile))
+    return any(each.startswith("^") and re.search(each, said, re.IGNORECASE) for each in patterns)
 
 
 def _as_number(text: str) -> float | None:

@@ -24,6 +24,9 @@ class VisaPort:
     def __init__(self, address: str, visa: str, settings: LinkSettings, timeout_s: float) -> None:
         self.address = address
         self.after_write: Callable[[], None] | None = None
+        # Whether a device clear is safe. On some supplies it acts as a reset.
+        self.may_clear = False
+        self._was_open = False
         self._visa = visa
         self._settings = settings
         self._timeout_s = timeout_s
@@ -62,7 +65,23 @@ class VisaPort:
             resource.end_input = constants.SerialTermination.none
         elif is_socket:
             self._tune_socket(resource)
+        else:
+            self._tune_bus(resource)
+        self._was_open = True
         return True
+
+    @property
+    def kind(self) -> str:
+        return "serial" if self._serial else "bus" if self._whole_messages else "socket"
+
+    def _tune_bus(self, resource: Any) -> None:
+        if self._visa == "@py" and re.match("TCPIP(?!.*hislip)", self.address, re.IGNORECASE):
+            # Its VXI-11 misses the end of a reply whose length is a multiple of this size.
+            resource.chunk_size = _MAX_REPLY_BYTES
+        if self.may_clear and self._was_open:
+            # A pending *OPC? holds back every later command, RF off included.
+            with suppress(Exception):  # not every back end has a clear
+                resource.clear()
 
     def _tune_socket(self, resource: Any) -> None:
         # pyvisa-py refuses VI_ATTR_TCPIP_NODELAY, and Nagle's rule costs 40 ms a command.

@@ -5,6 +5,8 @@ from collections.abc import Callable, Collection, Mapping
 from contextlib import ExitStack
 from typing import Self
 
+import numpy as np
+
 from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.sim.instrument import Instrument
@@ -37,6 +39,10 @@ class SimulatedBench:
         for role, family in families.items():
             if role not in self.instruments:
                 self.instruments |= _build(family, world)
+        if world.simulation.as_found:
+            chance = np.random.default_rng([world.simulation.seed, 12])
+            for instrument in self.instruments.values():
+                instrument.leave_used(chance)
         with ExitStack() as servers:
             for role, instrument in self.instruments.items():
                 port = (ports or {}).get(role, 0)

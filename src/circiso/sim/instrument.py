@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 
+import numpy as np
+
 from circiso.sim.world import World
 
 
@@ -21,6 +23,10 @@ class Instrument(ABC):
     @abstractmethod
     def handle(self, message: bytes) -> bytes:
         """The whole reply, terminator included, or nothing."""
+
+    def leave_used(self, chance: np.random.Generator) -> None:
+        """Take a random one of the states in which a last user may leave it."""
+        return
 
     def greet(self) -> bytes:
         """Called when a client connects; what it returns is sent."""

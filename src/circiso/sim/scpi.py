@@ -12,6 +12,7 @@ from circiso.sim.world import World
 Handler = Callable[..., str | bytes | None]
 
 _SCALES = {"": 1.0, "HZ": 1.0, "KHZ": 1e3, "MHZ": 1e6, "GHZ": 1e9, "DBM": 1.0, "V": 1.0, "A": 1.0}
+_SCALES["DB"] = 1.0
 
 
 class ScpiError(Exception):
@@ -62,12 +63,18 @@ class ScpiInstrument(Instrument):
         self.on("*IDN?", lambda _: self.identity)
         self.on("*CLS", lambda _: self.errors.clear())
         self.on("*RST", lambda _: self.power_on())
+        self.on("*WAI", lambda _: self.complete() and None)
         self.on("*OPC?", lambda _: self.complete())
         self.on("SYSTem:ERRor[:NEXT]?", lambda _: self._next_error())
 
     def on(self, header: str, handler: Handler) -> None:
         """A later handler replaces an earlier one for the same header."""
         self._handlers.insert(0, (_pattern(header), handler))
+
+    def forget(self, *headers: str) -> None:
+        """Be a model that lacks these commands, which are spelt as a client would send them."""
+        self._found.clear()
+        self._handlers = [h for h in self._handlers if not any(map(h[0].fullmatch, headers))]
 
     def setting(self, header: str, name: str, parse: Callable[[str], object]) -> None:
         """A command that sets the attribute `name`, and its query."""

@@ -13,6 +13,8 @@ class Supply(ScpiInstrument):
 
     voltage_range_v: tuple[float, float]
     current_range_a: tuple[float, float]
+    # What a failed output stage drives while the output is on, whatever is set.
+    runaway_a = 0.0
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
@@ -45,6 +47,8 @@ class Supply(ScpiInstrument):
         size_a = min(abs(self.current_a), abs(self.voltage_v) / _COIL_OHM) if self.output else 0.0
         if self.world.faults.holds("bias_unregulated"):
             size_a *= 0.6
+        if self.output and self.runaway_a:
+            size_a = self.runaway_a
         self.world.bias_a = math.copysign(size_a, self.sign()) if size_a else 0.0
         self.world.bias_v = self.world.bias_a * _COIL_OHM
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from circiso.core.arrays import Complex, Real, real
 from circiso.sim.scpi import ScpiError, ScpiInstrument, parse_choice, parse_number, parse_switch
+from circiso.sim.vna_options import extrapolated, through_fixtures
 from circiso.sim.world import World
 
 _FLOOR_DB = 100.0
@@ -38,11 +39,17 @@ class Vna(ScpiInstrument):
     sweep_types: tuple[str, ...] = ("LINear", "LOGarithmic", "SEGMent")
     # The least number of digits in a block's length.
     block_digits = 1
+    # Whether it can drive its first port alone.
+    one_path = False
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
         self.calibrated, self.calibrated_hz = True, self.range_hz
         self.averaging, self.average_count = True, 10
+        # Otherwise it is a response calibration.
+        self.fully_calibrated = True
+        self._fixture_names: list[str] = []
+        self.on("ABORt", lambda _: self.changed("sweep"))
         self.on("OUTPut#[:STATe]", self._switch_rf)
         self.on("OUTPut#[:STATe]?", lambda *_: self.show(world.rf_on))
         self.setting("SENSe#:FREQuency:STARt", "start_hz", self._frequency_hz)
@@ -68,8 +75,52 @@ class Vna(ScpiInstrument):
         # No bits means ASCII.
         self.bits, self.byte_order = 0, "NORM"
         self._held: Complex | None = None
+        # The port extensions and fixtures that are on; a port's own end in its number.
+        self.fixtures: set[str] = set()
         self._averaged = 0
         self._sweeping: tuple[float, int] | None = None
+
+    def fixture(self, header: str, name: str) -> None:
+        """A switch of the channel, or with a second # in its header, of each port."""
+
+        def key(suffixes: tuple[int, ...]) -> str:
+            return name + "".join(map(str, suffixes[1:]))
+
+        def switch(argument: str, *suffixes: int) -> None:
+            (self.fixtures.add if parse_switch(argument) else self.fixtures.discard)(key(suffixes))
+
+        self._fixture_names.append(
+            key((1, self.world.bench.analyser.ports[0])[: header.count("#")])
+        )
+        self.on(header, switch)
+        self.on(f"{header}?", lambda _, *suffixes: self.show(key(suffixes) in self.fixtures))
+
+    def scramble_channel(self, chance: np.random.Generator) -> None:
+        """Any sweep, calibration and fixtures, and the trace of a good device on the screen."""
+        low_hz, high_hz = self.world.product.band_hz
+        if chance.random() < 0.15:
+            self.calibrated_hz = (
+                0.5 * low_hz,
+                low_hz + chance.uniform(0.2, 0.9) * (high_hz - low_hz),
+            )
+        self.start_hz, self.stop_hz = self.calibrated_hz
+        self.calibrated = bool(chance.random() > 0.05)
+        self.fully_calibrated = bool(chance.random() > 0.2)
+        self.points = int(chance.choice([21, 201, 1601]))
+        self.power_dbm = float(chance.integers(-40, 10))
+        self.if_bandwidth_hz = float(chance.choice(_IF_STEPS_HZ))
+        self.averaging, self.world.rf_on = (chance.random(2) < 0.5).tolist()
+        self.average_count = self._averaged = int(chance.integers(1, 200))
+        self.byte_order = str(chance.choice(["NORM", "SWAP"]))
+        if chance.random() < 0.15:
+            self.fixtures = {str(chance.choice(self._fixture_names))}
+        good = np.array([[0.05, 0.97], [0.03, 0.05]], dtype=complex)
+        self._held = np.tile(good, (self.points, 1, 1))
+
+    @property
+    def runs_freely(self) -> bool:
+        """Whether it sweeps again and again with no trigger."""
+        return False
 
     def changed(self, name: str) -> None:
         """Any change aborts the sweep. The old trace stays."""
@@ -92,8 +143,8 @@ class Vna(ScpiInstrument):
         name = unquoted(argument).lower()
         if not name.endswith(endings) or "missing" in name:
             raise ScpiError(-256, "File name not found")
-        self.calibrated, self.calibrated_hz = True, self.range_hz
-        self.start_hz, self.stop_hz = self.range_hz
+        self.calibrated = True
+        self.start_hz, self.stop_hz = self.calibrated_hz
         self.world.rf_on = True  # as it was when the state was saved
 
     def sweep_time(self, *_: object) -> str:
@@ -123,19 +174,25 @@ class Vna(ScpiInstrument):
 
     def parse_parameter(self, argument: str) -> str:
         parameter = argument.strip("'\"").upper()
-        if not re.fullmatch(f"S[1-{self.port_count}]{{2}}", parameter):
+        sources = 1 if self.one_path else self.port_count
+        if not re.fullmatch(f"S[1-{self.port_count}][1-{sources}]", parameter):
             raise ScpiError(-224, "Illegal parameter value")
         return parameter
 
     def trace(self, parameter: str) -> Real:
         """Real and imaginary parts in turn, of the last sweep that finished."""
         self._finish_if_due()
+        if self.runs_freely and self._sweeping is None:
+            self.restart_average()
+            self.start_sweeps(self.average_count)
+            self._finish()
         ports = self.world.bench.analyser.ports
         receiver, source = int(parameter[1]), int(parameter[2])
         wave = np.full(self.points, 1e-5 + 0j)
         held = self._held
-        if held is not None and len(held) == self.points and {receiver, source} <= set(ports):
-            wave = held[:, ports.index(receiver), ports.index(source)]
+        if held is not None and {receiver, source} <= set(ports):
+            wave = np.resize(held[:, ports.index(receiver), ports.index(source)], self.points)
+        wave = through_fixtures(self.axis_hz(), wave, self.fixtures)
         values = np.array(wave).view(np.float64)
         if self.world.faults.strikes("invalid_data"):
             values[len(values) // 2 :] = 9.91e37
@@ -165,6 +222,10 @@ class Vna(ScpiInstrument):
         s = self.world.sweep(self.axis_hz(), _FLOOR_DB, started, fresh)
         if not self.is_corrected():
             s = 0.6 * s + 0.03 * np.eye(2)  # the cables' loss and the bridge's leakage
+        elif not self.fully_calibrated:
+            s = s + 0.03 * np.eye(2)
+        if not self.within_calibration():
+            s = s * extrapolated(self.axis_hz(), self.calibrated_hz)[:, None, None]
         kept = min(self._averaged, depth - fresh)
         if kept and self._held is not None and self._held.shape == s.shape:
             s = (kept * self._held + fresh * s) / (kept + fresh)

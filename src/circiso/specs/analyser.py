@@ -39,6 +39,8 @@ class Analyser(Remote):
     # Vector: the port that feeds the device and the one that reads it.
     ports: tuple[Port, Port] = (1, 2)
     recall: Label | None = None
+    # Vector: that its fixture simulator or port extensions are on by intent.
+    fixturing: bool = False
     # Scalar: the sweeper or generator, and how long a through calibration may be reused.
     source: Remote | None = None
     calibration_life_s: Seconds = Field(default=4 * 3600.0, alias="calibration_life")

@@ -46,6 +46,8 @@ class Simulation(Spec):
     seed: int = Field(default=1, ge=0)
     # An ordinary bench: joints, loads and analyser as far off as the bench file allows.
     imperfect: bool = False
+    # Instruments that start as some last user left them.
+    as_found: bool = False
     noise_db: Decibels = Field(default=0.02, alias="noise")
     floor_db: Decibels | None = Field(default=None, alias="floor")
     backlash_mm: Millimetres = Field(default=0.05, alias="backlash", ge=0.0)

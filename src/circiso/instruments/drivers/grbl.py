@@ -2,7 +2,7 @@
 
 import re
 
-from circiso.core.text import msg
+from circiso.core.text import Text, msg
 from circiso.errors import BenchError, LinkError
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.motion import (
@@ -30,6 +30,7 @@ _STATUS = rb"<[^\n]*>"
 _OUTCOME = rb"ok|error:[0-9]+"
 _LIMIT_ALARMS = ("ALARM:1", "ALARM:2", "ALARM:8")
 _REPORT = re.compile(rf"<([A-Za-z]+(?::[0-9])?)\|([MW])Pos:({_NUMBER})[,|>]")
+_LIMIT_PIN = re.compile(r"\|Pn:[A-Z]*X")
 # Settings, by number.
 _INCHES, _HOMING, _HOMES_DOWNWARDS, _PULL_OFF, _MAX_RATE, _TRAVEL = 13, 22, 23, 27, 110, 130
 # Any reset selects G54, so this coordinate system shows that the board is still as it was homed.
@@ -50,6 +51,14 @@ def _last_line(data: bytes) -> str:
     return data.decode("latin-1").strip().rpartition("\n")[2]
 
 
+def _on_a_switch() -> Text:
+    return msg(
+        "The sliding short stands on a limit switch, and GRBL cannot tell which. Homing from the "
+        "far one would drive it into the end. Switch the motor off, move the short off the switch "
+        "by hand, and start again."
+    )
+
+
 class Grbl:
     def __init__(self, context: Context) -> None:
         self._context = context
@@ -59,11 +68,14 @@ class Grbl:
         # The machine coordinate of home, and the sign of the way out from it.
         self._home_mm, self._sense = 0.0, -1.0
         self._target_mm = 0.0
+        self._on_switch = False
 
     def identify(self) -> list[Identity]:
         self.make_safe()  # it tells its version only at rest
         reply = f"Grbl {self._field('$I', r'VER:(.*?):?')}"
         self._context.require_identity("sliding_load", reply)
+        if self._on_switch and self._context.checking:
+            self._context.warn("limit_switch", _on_a_switch(), "6.2.2")
         return [Identity("sliding_load", reply, reply)]
 
     def make_safe(self) -> None:
@@ -75,6 +87,7 @@ class Grbl:
             heard = link.listen(_ANY_STATUS, min(_SILENCE_S, link.timeout_s))
             state = _last_line(heard).rpartition("<")[2].partition("|")[0]
             if state in ("Idle", "Alarm"):
+                self._on_switch = bool(_LIMIT_PIN.search(_last_line(heard)))
                 return
             if state in ("Run", "Jog"):
                 link.write_bytes(_FEED_HOLD)
@@ -122,6 +135,8 @@ class Grbl:
 
     def _home(self) -> None:
         link = self._link
+        if self._on_switch:
+            raise BenchError("limit_switch", _on_a_switch(), "6.2.2")
         link.write("$H")
         for _ in link.poll(HOMING_TIMEOUT_S, 0.0):
             line = _last_line(link.listen(_HOMING_LINE, _SILENCE_S))
@@ -141,6 +156,7 @@ class Grbl:
         report = _REPORT.match(line)
         if report is None:
             raise self._fault("?", line)
+        self._on_switch = bool(_LIMIT_PIN.search(line))
         # The work coordinate is zero at home.
         from_home_mm = float(report[3]) - (self._home_mm if report[2] == "M" else 0.0)
         return report[1], round(self._sense * from_home_mm, 4) + 0.0

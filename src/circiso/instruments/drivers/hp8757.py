@@ -58,6 +58,7 @@ class Hp8757(ScalarAnalyser):
         self._link = context.link("analyser")
         self._pause_s = settling_s(context.bench, self._commands.pause_s)
         self._previous = ""
+        self._noted = False
         self._sweep_time_s: float
 
     def identify(self) -> list[Identity]:
@@ -76,16 +77,35 @@ class Hp8757(ScalarAnalyser):
             raise InputError(text)
         self._sweep = sweep
         self._frequency_hz = real(np.linspace(sweep.start_hz, sweep.stop_hz, points))
+        if self._context.checking and not self._noted:
+            self._note_found()
         _send(self._link, "C1", "CW0", "SW1", *self._commands.detection, "SO0", f"SP{points}")
-        own = self._sweeper_commands
         with self._sweeper() as sweeper:
-            start, stop = f"FA{sweep.start_hz / 1e6:.6f}MZ", f"FB{sweep.stop_hz / 1e6:.6f}MZ"
-            _send(sweeper, *own.setup, start, stop, f"PL{sweep.power_dbm:.2f}{own.power_unit}")
+            codes = self._sweep_codes(sweep.start_hz, sweep.stop_hz, sweep.power_dbm)
+            _send(sweeper, *self._sweeper_commands.setup, *codes)
             self._sweep_time_s = sweeper.query_number("OPST")
             if not 0.0 < self._sweep_time_s <= _LONGEST_SWEEP_S:
                 raise sweeper.garbled("OPST", self._sweep_time_s)
         self._verify_settings()
         return self._frequency_hz
+
+    def _note_found(self) -> None:
+        """All that the two can be asked for. The analyser's modes have no query."""
+        own = {code: self._link.query_number(f"OP{code}") for code in ("SP", "SO")}
+        with self._sweeper() as sweeper:
+            swept = {code: sweeper.query_number(f"OP{code}") for code in ("FA", "FB", "PL")}
+        self._noted = True
+        self._context.on_leaving(lambda: self._put_back(own, swept))
+
+    def _put_back(self, own: dict[str, float], swept: dict[str, float]) -> None:
+        _send(self._link, *(f"{code}{value:g}" for code, value in own.items()))
+        with self._sweeper() as sweeper:
+            _send(sweeper, *self._sweep_codes(swept["FA"], swept["FB"], swept["PL"]))
+            _expect(sweeper, "PL", swept["PL"], 0.051)
+
+    def _sweep_codes(self, start_hz: float, stop_hz: float, power_dbm: float) -> list[str]:
+        level = f"PL{power_dbm:.2f}{self._sweeper_commands.power_unit}"
+        return [f"FA{start_hz / 1e6:.6f}MZ", f"FB{stop_hz / 1e6:.6f}MZ", level]
 
     def _identity(self, link: Link) -> Identity:
         reply = link.query("OI")

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from circiso.core.arrays import Real, real
+from circiso.instruments.as_found import Found
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.scalar import ScalarAnalyser, unlevelled
 from circiso.instruments.drivers.settling import settling_s
@@ -25,6 +26,8 @@ class Shared(Spec):
 
     errors: Command = "SYST:ERR?"
     fixed: dict[Command, Command] = {}  # noqa: RUF012
+    # As `fixed`, for functions that some models lack.
+    neutral: dict[Command, Command] = {}  # noqa: RUF012
     frequency: Command
 
 
@@ -48,6 +51,8 @@ class PowerMeter(ScalarAnalyser):
         self._commands = context.profiles["source"].commands_as(GeneratorCommands)
         self._meter = Scpi(context, "analyser", self._meter_commands.errors)
         self._generator = Scpi(context, "source", self._commands.errors)
+        self._found = {scpi: Found(context, scpi) for scpi in (self._meter, self._generator)}
+        self._shared = {self._meter: self._meter_commands, self._generator: self._commands}
         self._dwell_s = settling_s(context.bench, self._commands.dwell_s)
 
     def identify(self) -> list[Identity]:
@@ -58,6 +63,11 @@ class PowerMeter(ScalarAnalyser):
         self._frequency_hz = real(np.linspace(sweep.start_hz, sweep.stop_hz, sweep.points))
         self._meter.drain_errors()
         self._generator.drain_errors()
+        for scpi, commands in self._shared.items():
+            # Offsets first: the level and the frequency that are shown move with them.
+            self._found[scpi].neutralise(commands.neutral)
+            own = (header for each, header, _, _ in self._settings() if each is scpi)
+            self._found[scpi].keep(commands.frequency, *own)
         for scpi, header, value, _ in self._settings():
             scpi.set(header, value)
         # A band beyond either instrument shows now, and not in the middle of a sweep.
@@ -85,6 +95,9 @@ class PowerMeter(ScalarAnalyser):
     def _verify_settings(self) -> None:
         for scpi, header, value, tolerance in self._settings():
             scpi.expect(header, value, tolerance)
+        for scpi, commands in self._shared.items():
+            for header, value in self._found[scpi].present(commands.neutral):
+                scpi.expect(header, value)
         self._generator.expect(self._commands.rf, int(self._rf))
         self._check_errors()
 

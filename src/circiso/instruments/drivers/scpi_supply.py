@@ -1,9 +1,11 @@
 """A SCPI supply that holds a device's control current or voltage (4.1.3, 4.3.1)."""
 
 import re
+from typing import Literal
 
 from circiso.core.text import msg
 from circiso.errors import BenchError, InputError
+from circiso.instruments.as_found import Found
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.roles.bias import BiasReading, require_polarity
 from circiso.instruments.scpi import Command, Scpi
@@ -16,12 +18,16 @@ from circiso.specs.profile import Pattern
 _DECAYED = 0.02
 _DECAY_S = 1.0
 _POLL_S = 0.05
+# How far over its setting a current may be and still be settling, at the least.
+_OVERSHOOT = 0.1
 
 
 class Commands(Spec):
     """Keys that name a setting hold its header: `HEADER value` sets it, `HEADER?` reads it."""
 
     errors: Command = "SYST:ERR?"
+    # What puts it in remote mode, on the kinds of link that need it.
+    remote: dict[Literal["serial", "socket", "bus"], Command] = {}  # noqa: RUF012
     bipolar: bool = False
     current_mode: tuple[Command, ...] = ()
     voltage_mode: tuple[Command, ...] = ()
@@ -41,9 +47,13 @@ class ScpiSupply:
         self._scpi = Scpi(context, "bias", self._commands.errors)
         self._link = self._scpi.link
         self._channel = self._commands.channel
+        self._found = Found(context, self._scpi)
         self._on = False
+        # The size of the current that was last set, and whether more has been seen to flow.
+        self._set_a, self._overcurrent = 0.0, False
 
     def identify(self) -> list[Identity]:
+        self._go_remote()
         identity, single = self._scpi.identify(), self._commands.single_output
         if single and re.search(single, identity.model, re.IGNORECASE):
             self._channel = None
@@ -53,14 +63,17 @@ class ScpiSupply:
 
     def make_safe(self) -> None:
         scpi, commands = self._scpi, self._commands
-        self._on = False
+        self._on, self._set_a = False, 0.0
+        self._found.keep(*filter(None, [self._channel]))
         self._select()
         if self._link.query(f"{commands.output}?").upper() in ("0", "+0", "OFF"):
             return
         # Breaking a coil's current makes a voltage spike, so it is brought down first.
+        self._found.keep(commands.current)
         scpi.set(commands.current, 0.0)
         try:
-            for _ in self._link.poll(_DECAY_S, _POLL_S):
+            # A supply that does not heed its setting will not heed this one.
+            for _ in self._link.poll(_POLL_S if self._overcurrent else _DECAY_S, _POLL_S):
                 current_a = self._link.query_number(commands.measure_current)
                 if abs(current_a) <= _DECAYED * self._spec.max_current_a:
                     break
@@ -87,19 +100,37 @@ class ScpiSupply:
         scpi.check_errors()
         scpi.set(commands.output, "ON")
         self._on = True
+        # A coil's current takes time to come down from the step before.
+        ceiling_a, self._set_a = max(self._set_a, abs(current_a)), abs(current_a)
+        over = 0
         for _ in self._link.poll(self._link.timeout_s, _POLL_S):
             if self._holds(state, reading := self._reading()):
                 return
+            over = over + 1 if self._exceeds(reading, state, ceiling_a) else 0
+            if over > 1:  # one reading may be the output capacitor's surge
+                self._overcurrent = True
+                break
         raise _unregulated(state, reading)
 
     def verify(self, state: State) -> BiasReading:
         self._select()
         reading = self._reading()
         if not self._holds(state, reading):
+            self._overcurrent = self._exceeds(reading, state, self._set_a)
             raise _unregulated(state, reading)
         self._scpi.expect(self._commands.output, "ON")
         self._scpi.check_errors()
         return reading
+
+    def _go_remote(self) -> None:
+        remote = self._commands.remote
+        kind = self._link.kind() if remote else ""
+        for command in (command for each, command in remote.items() if each == kind):
+            self._link.write(command)
+
+    def _exceeds(self, reading: BiasReading, state: State, set_a: float) -> bool:
+        share = 1.0 + max(_OVERSHOOT, state.tolerance_percent / 100.0)
+        return abs(reading.current_a) > share * set_a + _DECAYED * self._spec.max_current_a
 
     def _select(self) -> None:
         """Each time, since the panel's keys change the selection too."""
@@ -120,6 +151,8 @@ class ScpiSupply:
             wanted, found, most = state.voltage_v, reading.voltage_v, self._spec.max_voltage_v
         else:
             wanted, found, most = state.current_a, reading.current_a, self._spec.max_current_a
+        if self._set_a and self._exceeds(reading, state, self._set_a):
+            return False  # a voltage may be right while the current limit has failed
         # A share of zero is nothing, so zero is held to a share of the bench's limit.
         return abs(found - (wanted or 0.0)) <= abs(wanted or most) * state.tolerance_percent / 100.0
 

@@ -1,19 +1,19 @@
 """Any SCPI vector analyser whose commands a profile lists. It is never reset."""
 
 import re
-from typing import Literal
+from dataclasses import replace
 
 import numpy as np
-from pydantic import Field
 
 from circiso.core.arrays import Complex, Real
 from circiso.core.text import msg
 from circiso.errors import BenchError, InputError
+from circiso.instruments.as_found import Found
 from circiso.instruments.driver import Context, Identity
+from circiso.instruments.drivers.vna_calibration import CalibrationGuard, Needed
+from circiso.instruments.drivers.vna_commands import Choice, Commands
 from circiso.instruments.roles.analyser import Parameter, Sweep
-from circiso.instruments.scpi import Command, Scpi, fill, quotable, setting_refused
-from circiso.specs.base import Spec
-from circiso.specs.profile import Pattern
+from circiso.instruments.scpi import Scpi, fill, quotable, setting_refused
 
 # No passive device comes near it; 9.91E37, the mark of missing data, is far beyond.
 _LARGEST_WAVE = 10.0
@@ -26,55 +26,21 @@ _SWEEP_TIME_MARGIN = 6.0
 _DTYPES = {"float64-le": "<f8", "float64-be": ">f8"}
 
 
-class Answer(Spec):
-    query: Command
-    accept: Pattern
-
-
-class Recall(Spec):
-    """`names` picks the values of `analyser.recall` that this command loads."""
-
-    send: Command
-    names: Pattern = ""
-
-
-class Commands(Spec):
-    """Keys that name a setting hold its header: `HEADER value` sets it, `HEADER?` reads it."""
-
-    errors: Command = "SYST:ERR?"
-    port_count: Command | None = None
-    recall: tuple[Recall, ...] = ()
-    setup: tuple[Command, ...] = ()
-    transfer: Literal["ascii", "float64-le", "float64-be"] = "ascii"
-    fixed: dict[Command, Command] = {}  # noqa: RUF012
-    define: tuple[Command, ...]
-    defined: Answer | None = None
-    start: Command
-    stop: Command
-    points: Command
-    power: Command
-    if_bandwidth: Command
-    averaging: Command
-    average_count: Command
-    rf: Command
-    sweep_time: Command | None = None
-    trigger: tuple[Command, ...] = Field(min_length=1)
-    finished: Answer | None = None
-    select: tuple[Command, ...] = ()
-    data: Command
-    axis: Command
-    correction: tuple[Answer, ...] = Field(min_length=1)
-
-
 class ScpiVna:
     is_vector = True
 
     def __init__(self, context: Context) -> None:
-        self._spec = context.bench.analyser
+        self._context, self._spec = context, context.bench.analyser
         self._commands = context.profiles["analyser"].commands_as(Commands)
         self._scpi = Scpi(context, "analyser", self._commands.errors)
         self._link = self._scpi.link
-        self._rf = "0"
+        # The cal set goes back before the settings, since it brings a sweep of its own.
+        context.on_leaving(lambda: self._guard.put_back_cal_set())
+        self._found = Found(context, self._scpi)
+        self._guard: CalibrationGuard = CalibrationGuard(
+            context, self._scpi, self._commands, self._found
+        )
+        self._rf, self._model, self._sweeping = "0", "", False
         # Of each parameter: the last trace that was fetched, and after how many triggers.
         self._fetched: dict[Parameter, tuple[int, Real]] = {}
         self._triggers = 0
@@ -83,28 +49,43 @@ class ScpiVna:
         self._sweep_timeout_s: float
 
     def identify(self) -> list[Identity]:
-        return [self._scpi.identify()]
+        commands = self._commands
+        identity = self._scpi.identify(commands.maker, f"{commands.points}?")
+        self._model = identity.model
+        return [identity]
 
     def make_safe(self) -> None:
+        if self._sweeping:
+            self._send(self._commands.abort)
         self._set_rf("0")
+        self._sweeping = False
 
     def rf_on(self) -> None:
         self._set_rf("1")
 
     def configure(self, sweep: Sweep) -> Real:
-        commands, self._sweep = self._commands, sweep
+        commands, found = self._commands, self._found
+        self._sweep = sweep = self._within_reach(sweep)
         self._scpi.drain_errors()
         self._check_ports()
+        self._guard.note_cal_set()
         self._recall()
+        self._guard.require_band(sweep)
+        self._activate_channel()
+        found.keep(*commands.restore)
         self._send(commands.setup, count=len(sweep.parameters + sweep.optional))
-        for parameter in sweep.parameters + sweep.optional:
-            self._define(self._names(parameter))
-        for header, value, _ in self._settings():
-            self._scpi.set(header, value)
+        self._define_traces()
+        self._scpi.check_errors()
+        found.neutralise(commands.neutral)
+        settings, fixed = self._settings(), len(commands.fixed)
+        # The sweep's numbers can be read only once it is a linear one.
+        for group in (settings[:fixed], settings[fixed:]):
+            found.keep(*(header for header, _, _ in group))
+            for header, value, _ in group:
+                self._scpi.set(header, value)
         self._scpi.check_errors()
         self._sweep_timeout_s = self._link.timeout_s + sweep.averages * self._longest_sweep_s()
-        covered = (each for each in sweep.optional if not self._uncorrected(self._names(each)))
-        self.parameters = (*sweep.parameters, *covered)
+        self.parameters = (*sweep.parameters, *filter(self._is_corrected, sweep.optional))
         return self._verified_axis_hz()
 
     def verify(self) -> None:
@@ -112,9 +93,11 @@ class ScpiVna:
 
     def trigger(self) -> None:
         self._triggers += 1
+        self._sweeping = True
         self._send(self._commands.trigger, averages=self._sweep.averages)
         self._scpi.wait_until_done(self._sweep_timeout_s)
-        if (finished := self._commands.finished) and (found := self._objection(finished)):
+        self._sweeping = False
+        if (finished := self._commands.finished) and (found := finished.objection(self._link)):
             text = msg(
                 "The analyser had not finished its sweep ({query} gives {reply}). Keep hands off "
                 "its panel during a run.",
@@ -166,19 +149,60 @@ class ScpiVna:
             return self._scpi.query_binary(query, dtype, count, timeout_s)
         return self._scpi.query_numbers(query, count, timeout_s)
 
-    def _objection(self, answer: Answer, **names: object) -> tuple[str, str] | None:
-        """The query and its reply, unless the reply is acceptable."""
-        query, accept = fill(answer.query, **names), answer.accept
-        for name, value in names.items():
-            accept = accept.replace(f"{{{name}}}", str(value))  # other braces are the pattern's
-        reply = self._link.query(query)
-        return None if re.search(accept, reply, re.IGNORECASE) else (query, reply[:40])
+    def _within_reach(self, sweep: Sweep) -> Sweep:
+        """A one-path analyser drives its first port alone."""
+        pattern = self._commands.one_path
+        if not pattern or not re.search(pattern, self._model, re.IGNORECASE):
+            return sweep
+        if self._context.load_corrected or self._spec.ports != (1, 2):
+            text = msg(
+                "{model} measures in one direction only. It needs analyser.ports: [1, 2], and "
+                "gives no load-corrected result: take characterization out of the bench file.",
+                model=self._model,
+            )
+            raise InputError(text)
+        own = tuple(each for each in sweep.parameters if each.endswith("1"))
+        return replace(sweep, parameters=own, optional=())
 
-    def _define(self, names: dict[str, object]) -> None:
-        # An analyser that names its traces refuses a name that it has already.
-        defined = self._commands.defined
-        if defined is None or self._objection(defined, **names):
-            self._send(self._commands.define, **names)
+    def _active(self, choice: Choice) -> str | None:
+        """Its number or name. A check makes it the active one again."""
+        reply = self._scpi.query_if_known(choice.query) or ""
+        name = reply.strip("\"'").removeprefix("+")
+        if not re.fullmatch(r"[\w .-]+", name):
+            return None
+        self._found.undo_with(fill(choice.select, name=name))
+        return name
+
+    def _activate_channel(self) -> None:
+        """A trigger may sweep the active channel alone."""
+        if (channel := self._commands.channel) is not None:
+            if self._context.checking:
+                self._active(channel)
+            self._link.write(fill(channel.select, name=1))
+
+    def _define_traces(self) -> None:
+        commands, found = self._commands, self._found
+        wanted = self._sweep.parameters + self._sweep.optional
+        if self._context.checking and commands.active_trace:
+            self._active(commands.active_trace)
+        if commands.trace_count is not None:
+            count = len(wanted)
+            if self._context.checking:  # a trace that is taken away cannot be put back
+                count = max(count, int(self._link.query_number(f"{commands.trace_count}?")))
+            found.keep(commands.trace_count)
+            self._scpi.set(commands.trace_count, count)
+        for names in map(self._names, wanted):
+            # An analyser that names its traces refuses a name that it has already.
+            if commands.defined is None or commands.defined.objection(self._link, **names):
+                found.undo_with(*(fill(each, **names) for each in commands.undefine))
+                if commands.trace_count is not None:
+                    found.keep(*(fill(each, **names).split()[0] for each in commands.define))
+                self._send(commands.define, **names)
+        for names in map(self._names, wanted if commands.neutral_trace else ()):
+            select = [fill(each, **names) for each in commands.select]
+            self._send(commands.select, **names)
+            self._scpi.check_errors()
+            found.neutralise(commands.neutral_trace, select)
 
     def _longest_sweep_s(self) -> float:
         if self._commands.sweep_time is not None:
@@ -204,6 +228,7 @@ class ScpiVna:
         fitting = [way for way in self._commands.recall if re.search(way.names, name, re.I)]
         if not fitting:
             raise InputError(msg("analyser.recall: this driver cannot recall “{name}”.", name=name))
+        self._found.keep(*(header for header, _, _ in self._settings()))
         self._link.write(fill(fitting[0].send, file=quotable(name, "analyser.recall")))
         self._scpi.wait_until_done(self._link.timeout_s + _RECALL_S)
         self._set_rf("0")  # the saved state may have had it on
@@ -235,9 +260,10 @@ class ScpiVna:
         for header, value, tolerance in self._settings():
             self._scpi.expect(header, value, tolerance)
         self._scpi.expect(commands.rf, self._rf)
+        self._check_channel()
         # After the sweep is set: a new span can switch the correction off.
         for parameter in self.parameters:
-            self._check_trace(self._names(parameter))
+            self._check_trace(parameter)
         # It comes as the traces do, so it also proves their format and byte order.
         axis_hz = self._values(commands.axis, sweep.points)
         planned_hz = np.linspace(sweep.start_hz, sweep.stop_hz, sweep.points)
@@ -248,26 +274,36 @@ class ScpiVna:
         self._scpi.check_errors()
         return axis_hz
 
-    def _check_trace(self, names: dict[str, object]) -> None:
+    def _check_channel(self) -> None:
         commands = self._commands
-        if commands.defined and (found := self._objection(commands.defined, **names)):
-            raise setting_refused(self._link, found[0], names["parameter"], found[1])
-        if found := self._uncorrected(names):
-            text = msg(
-                "Error correction is off or in doubt for {parameter} ({query} gives {reply}). "
-                "Calibrate the analyser over the product's band, with the procedure's IF "
-                "bandwidth, or recall a calibration.",
-                parameter=names["parameter"],
-                query=found[0],
-                reply=found[1],
-            )
-            raise BenchError("correction_off", text, "4.3.4")
+        for header, value in self._found.present(commands.neutral):
+            self._scpi.expect(header, value)
+        if commands.channel is not None:
+            active = self._scpi.query_if_known(commands.channel.query)
+            if active is not None and self._link.number_in(commands.channel.query, active) != 1:
+                raise setting_refused(self._link, commands.channel.query, 1, active)
+        self._guard.note_fixturing(self._model)
 
-    def _uncorrected(self, names: dict[str, object]) -> tuple[str, str] | None:
-        """The query and reply that show this trace to have no valid correction."""
+    def _check_trace(self, parameter: Parameter) -> None:
+        commands, names = self._commands, self._names(parameter)
+        if commands.defined and (found := commands.defined.objection(self._link, **names)):
+            raise setting_refused(self._link, found[0], names["parameter"], found[1])
+        self._send(commands.select, **names)
+        for header, value in self._found.present(commands.neutral_trace):
+            self._scpi.expect(header, value)
+        if objection := self._guard.objection(self._needed(parameter), **names):
+            raise self._guard.fault(*objection)
+
+    def _is_corrected(self, parameter: Parameter) -> bool:
+        names = self._names(parameter)
         self._send(self._commands.select, **names)
-        objections = (self._objection(answer, **names) for answer in self._commands.correction)
-        return next(filter(None, objections), None)
+        return self._guard.objection(self._needed(parameter), **names) is None
+
+    def _needed(self, parameter: Parameter) -> Needed:
+        """A response calibration is the standard's own through; it will not do for a reflection."""
+        if self._context.load_corrected:
+            return "two_port"
+        return "one_port" if parameter in ("S11", "S22") else "any"
 
 
 def build(context: Context) -> ScpiVna:

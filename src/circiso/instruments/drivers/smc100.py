@@ -5,7 +5,6 @@ import re
 from circiso.core.text import Text, joined, msg
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.motion import (
-    HOMING_TIMEOUT_S,
     motor_fault,
     move_timeout_s,
     never_ended,
@@ -20,6 +19,8 @@ _IN_MOTION = (0x1E, 0x1F, 0x28, 0x46, 0x47)
 _READY = range(0x32, 0x39)
 _DISABLED = range(0x3C, 0x3F)
 _END_OF_RUN = 0x0003
+# A small actuator takes minutes, and the controller has a homing time-out of its own.
+_HOMING_S = 900.0
 _NUMBER = r"[+-]?[0-9]+\.?[0-9]*(?:[eE][+-]?[0-9]{1,2})?"
 
 
@@ -39,6 +40,7 @@ class Smc100:
         self._context = context
         self._spec = sliding_load_spec(context)
         self._link = context.link("sliding_load")
+        self._speed_mm_s = self._spec.speed_mm_s
 
     def identify(self) -> list[Identity]:
         self._link.unread()  # a serial line keeps what a dead program left on it
@@ -58,18 +60,28 @@ class Smc100:
             self._command("MM1")
         elif state in _NOT_REFERENCED:
             self._command("OR")
-        self._require_ready(self._settle(HOMING_TIMEOUT_S))
+        self._require_ready(self._settle(_HOMING_S))
         low_mm, high_mm = (float(self._ask(f"{end}?", _NUMBER)) for end in ("SL", "SR"))
         require_travel_within(self._spec, low_mm, high_mm)
-        self._command(f"VA{self._spec.speed_mm_s:g}")
+        self._set_speed()
 
     def start_move(self, position_mm: float) -> None:
         self._command(f"PA{position_mm:.4f}")
 
     def wait(self) -> float:
-        timeout_s = move_timeout_s(self._spec, self._link, self._spec.speed_mm_s)
+        timeout_s = move_timeout_s(self._spec, self._link, self._speed_mm_s)
         self._require_ready(self._settle(timeout_s))
         return float(self._ask("TP", _NUMBER))
+
+    def _set_speed(self) -> None:
+        """A speed over the stage's own is refused, and the stage then keeps the one it has."""
+        command = f"VA{self._spec.speed_mm_s:g}"
+        self._link.write(f"1{command}")
+        letter = self._ask("TE", "[@A-Z]")
+        if letter == "C":
+            self._speed_mm_s = float(self._ask("VA?", _NUMBER))
+        if letter != "@" and not 0.0 < self._speed_mm_s < self._spec.speed_mm_s:
+            raise refused(command, letter)
 
     def _ask(self, command: str, pattern: str) -> str:
         """Replies echo their command, which tells a late one from the right one."""

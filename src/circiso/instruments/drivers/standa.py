@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from circiso.core.text import msg
-from circiso.errors import InputError
+from circiso.errors import BenchError, InputError
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.motion import (
     HOMING_TIMEOUT_S,
@@ -25,6 +25,8 @@ _GETI = struct.Struct("<4s2s8sBBH12x")
 _GSER = struct.Struct("<I")
 _GNMF = struct.Struct("<16s8x")
 _GENG = struct.Struct("<13xB14x")
+_GENT = struct.Struct("<B7x")
+_GFBS = struct.Struct("<2xB9x")
 _GETS = struct.Struct("<xB3xih24xII5x")
 _MOVE = struct.Struct("<ih6x")
 _NOTHING = struct.Struct("")
@@ -34,6 +36,8 @@ _COMMAND_NAME, _HOME, _FAILED, _RUNNING = 0x3F, 0x06, 0x40, 0x80
 # Of the controller.
 _HOMED, _ALARM, _STEPS_LOST = 0x20, 0x40, 0x80
 _AT_A_LIMIT = 0x03
+# The motor, and the kinds of feedback (EMF, none) with which positions are its steps.
+_STEPPER, _IN_STEPS = 3, (4, 5)
 
 
 def crc(data: bytes) -> bytes:
@@ -88,6 +92,7 @@ class Standa:
             self._settle(self._link.timeout_s)
 
     def prepare(self) -> None:
+        self._require_steps()
         (mode,) = self._call(b"geng", _GENG)
         if not 1 <= mode <= 9:
             raise self._link.garbled("geng", mode)
@@ -121,6 +126,18 @@ class Standa:
         astray = abs(position_mm - self._target_mm) > self._spec.tolerance_mm
         self._require_success(status, astray=astray)
         return position_mm
+
+    def _require_steps(self) -> None:
+        (engine,), (feedback,) = self._call(b"gent", _GENT), self._call(b"gfbs", _GFBS)
+        if engine != _STEPPER or feedback not in _IN_STEPS:
+            text = msg(
+                "This stage counts in encoder pulses or has no stepper motor (motor type {engine}, "
+                "feedback {feedback}), so sliding_load.step would not give its position. For a "
+                "stepper, set the feedback to None with the maker's program.",
+                engine=engine,
+                feedback=feedback,
+            )
+            raise BenchError("setting_refused", text)
 
     def _open(self) -> None:
         if self._link.open():

@@ -13,6 +13,8 @@ from circiso.specs.product import State
 from circiso.specs.profile import Profile
 from circiso.specs.setup import Setup
 
+_WATCH_S = 0.5
+
 
 @dataclass(frozen=True)
 class BiasReading:
@@ -69,7 +71,12 @@ class BiasRole(BenchRole[BiasSupply]):
         if (state := self._state(pair)) is not None:
             for level in state.sequence:
                 self.driver.apply(level)
-                self.tape.sleep(level.soak_s)
+                # Watched, so that an overcurrent does not last as long as the soak.
+                looks, rest_s = divmod(level.soak_s, _WATCH_S)
+                for _ in range(int(looks)):
+                    self.tape.sleep(_WATCH_S)
+                    self.driver.verify(level)
+                self.tape.sleep(rest_s)
             self.driver.verify(state)
 
     def check(self, pair: Pair) -> None:

@@ -123,7 +123,11 @@ class Grbl(Instrument):
         if not int(self.settings[10]) & 1:
             kind, position_mm = "WPos", position_mm - self._offset_mm()
         shown = position_mm / 25.4 if self.settings[13] else position_mm
-        return f"<{self.state}|{kind}:{shown:.3f},0.000,0.000|FS:0,0>\r\n"
+        pins = "|Pn:X" if self._on_far_switch() else ""
+        return f"<{self.state}|{kind}:{shown:.3f},0.000,0.000|FS:0,0{pins}>\r\n"
+
+    def _on_far_switch(self) -> bool:
+        return self.world.stage.motor_mm() >= self.world.stage.limits_mm[1]
 
     def _execute(self, line: str) -> str:
         line = line.upper()
@@ -166,6 +170,11 @@ class Grbl(Instrument):
             raise _RefusedError(5)
         stage, pull_off_mm = self.world.stage, self.settings[27]
         stage.speed_mm_s = self.settings[25] / 60.0
+        if self._on_far_switch():
+            # Both ends share a pin: it takes this switch for home, and backs off into the end.
+            stage.place(stage.motor_mm() + pull_off_mm)
+            self._restart("Alarm", "ALARM:8\r\nok\r\n")
+            return ""
         stage.move_to(0.0)
         if stage.ends_in is not None:
             alarm = f"ALARM:{8 if stage.ends_in == 'limit' else 9}\r\nok\r\n"

@@ -17,7 +17,7 @@ from circiso.specs.equipment import Role
 _NOISE_MW = 4.5e-7
 _CLIP_MW = 1e-7
 _SWEEPER_ADDRESS = 19
-_UNITS = {"GZ": 1e9, "MZ": 1e6, "KZ": 1e3, "HZ": 1.0, "DM": 1.0, "SC": 1.0, "MS": 1e-3}
+_UNITS = {"GZ": 1e9, "MZ": 1e6, "KZ": 1e3, "HZ": 1.0, "SC": 1.0, "MS": 1e-3}
 
 
 class Coded(Instrument):
@@ -58,6 +58,12 @@ class Sweeper(Coded):
         self.world.rf_on = True
         self.changed_at = time.monotonic()
 
+    def leave_used(self, chance: np.random.Generator) -> None:
+        start_hz, stop_hz = sorted((1e9 * chance.integers(1, 40, 2)).tolist())
+        self.values |= {"FA": start_hz, "FB": stop_hz, "PL": float(chance.integers(-20, 20))}
+        self.world.rf_on, modulated, running = (chance.random(3) < 0.5).tolist()
+        self.modulated, self.running = self._is_8340 or modulated, self._is_8340 or running
+
     def handle(self, message: bytes) -> bytes:
         # One bus keeps messages in order and two sockets do not, so this one may be early.
         if not self.bus.wait_for(lambda: self.reachable, self._patience_s):
@@ -72,8 +78,9 @@ class Sweeper(Coded):
         if code == "OS":
             unlevelled = self.world.rf_on and self.values["PL"] > LEVELLED_DBM
             return bytes([0, 64 * unlevelled]) if self._is_8340 else bytes(3)
-        if entry := re.fullmatch(rf"(FA|FB|PL|ST)([+-]?\d+\.?\d*)({'|'.join(_UNITS)})", code):
-            self._enter(entry[1], float(entry[2]) * _UNITS[entry[3]])
+        units = _UNITS | {"DB" if self._is_8340 else "DM": 1.0}
+        if entry := re.fullmatch(rf"(FA|FB|PL|ST)([+-]?\d+\.?\d*)({'|'.join(units)})", code):
+            self._enter(entry[1], float(entry[2]) * units[entry[3]])
         elif code in ("RF0", "RF1"):
             self.world.rf_on = code == "RF1"
         elif code in ("MD0", "MD1"):
@@ -111,6 +118,11 @@ class Analyser(Coded):
         self.numbers = {"SP": 401.0, "SO": 10.0, "AF": 8.0}
         self._trace_mw = real(np.full(401, 1e-3))
         self._swept_at = time.monotonic()
+
+    def leave_used(self, chance: np.random.Generator) -> None:
+        self.modes = {name: str(chance.choice(codes)) for name, codes in _MODES.items()}
+        choices = {"SP": (101, 201, 401), "SO": (0, 5, 20), "AF": (1, 8, 256)}
+        self.numbers = {name: float(chance.choice(values)) for name, values in choices.items()}
 
     def obey(self, code: str) -> bytes | None:
         sweeper = self._sweeper

@@ -1,5 +1,7 @@
 """A Keysight E5071C, left by another program with 32-bit, big-endian transfer."""
 
+import numpy as np
+
 from circiso.sim.instrument import Instrument
 from circiso.sim.scpi import parse_choice
 from circiso.sim.vna_traces import NumberedVna
@@ -19,6 +21,13 @@ class Ena(NumberedVna):
         self.bits = 32
         self.on("FORMat:DATA", self._format)
         self.on("SENSe#:SWEep:TIME?", self.sweep_time)
+        self.on("FORMat:DATA?", lambda _: next(k for k, n in _BITS.items() if n == self.bits))
+        self.on("SOURce#:POWer:ATTenuation?", lambda *_: "+0")
+        self.fixture("CALCulate#:FSIMulator:STATe", "deembed")
+
+    def leave_used(self, chance: np.random.Generator) -> None:
+        super().leave_used(chance)
+        self.bits = int(chance.choice(list(_BITS.values())))
 
     def show(self, value: object) -> str:
         return f"{value:+d}" if type(value) is int else super().show(value)

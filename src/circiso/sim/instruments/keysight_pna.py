@@ -1,7 +1,10 @@
 """A Keysight N5245A, left waiting for a manual trigger and with no measurement selected."""
 
+import numpy as np
+
 from circiso.sim.instrument import Instrument
 from circiso.sim.scpi import ScpiError, parse_choice, parse_number
+from circiso.sim.vna import unquoted
 from circiso.sim.vna_traces import NamedVna
 from circiso.sim.world import World
 from circiso.specs.equipment import Role
@@ -30,10 +33,52 @@ class Pna(NamedVna):
         self.on("SYSTem:CAPability:HARDware:PORTs:COUNt?", lambda _: self.show(self.port_count))
         self.on("SYSTem:CAPability:POINts:MAXimum?", lambda _: self.show(self.max_points))
         self.on("SYSTem:FPReset", lambda _: self._clear())
+        self.setting(
+            "TRIGger[:SEQuence]:SCOPe", "scope", lambda a: parse_choice(a, ("ALL", "CURRent"))
+        )
+        modes = ("POINt", "SWEep")
+        self.setting("SENSe#:AVERage:MODE", "average_mode", lambda a: parse_choice(a, modes))
+        self.on("SENSe#:SWEep:TIME", lambda *_: None)
+        self.on("SENSe#:CORRection:CSET:ACTivate?", self._active_set)
+        self.on("CSET:FREQuency:SWEPT?", self._set_edge)
+        self.on("CALCulate#:CORRection:TYPE?", self._correction_type)
+        self.fixture("CALCulate#:FSIMulator:STATe", "deembed")
+        self.fixture("SENSe#:CORRection:EXTension[:STATe]", "extension")
+        self.on("SYSTem:ACTive:CHANnel?", lambda _: "+1")
+        self.on("SYSTem:ACTive:MEASurement?", lambda _: self.quoted(self.selected or ""))
+        self.on("DISPlay:WINDow#:CATalog?", lambda *_: '"1"')
+        self.on("DISPlay:WINDow#:TRACe#:FEED", lambda *_: None)
+        self.cal_set = "CalSet_1"
 
     def power_on(self) -> None:
         super().power_on()
         self.sweep_type, self.source, self.mode, self.group_count = "LIN", "IMM", "CONT", 1
+        self.scope, self.average_mode, self.cal_set = "ALL", "SWE", ""
+
+    def leave_used(self, chance: np.random.Generator) -> None:
+        super().leave_used(chance)
+        self.source = str(chance.choice(["IMM", "EXT", "MAN"]))
+        self.mode = str(chance.choice(["CONT", "HOLD"]))
+        self.scope = str(chance.choice(["ALL", "CURR"]))
+        self.group_count = int(chance.integers(1, 50))
+
+    @property
+    def runs_freely(self) -> bool:
+        return self.source == "IMM" and self.mode == "CONT"
+
+    def _active_set(self, *_: object) -> str:
+        return self.quoted(self.cal_set or "No Calset Selected")
+
+    def _set_edge(self, argument: str) -> str:
+        name, _, edge = argument.rpartition(",")
+        if unquoted(name) != self.cal_set:
+            raise ScpiError(163, "Requested Cal Set was not found in Cal Set Storage")
+        return self.show(self.calibrated_hz[parse_choice(edge, ("STARt", "STOP")) == "STOP"])
+
+    def _correction_type(self, *_: object) -> str:
+        parameter, ports = self.selected_parameter(), self.world.bench.analyser.ports
+        full = f"Full 2 Port({min(ports)},{max(ports)})"
+        return self.quoted(full if self.fully_calibrated else f"Response({parameter})")
 
     def changed(self, name: str) -> None:
         """A wider span or another kind of sweep switches correction off, and it stays off."""
@@ -47,7 +92,7 @@ class Pna(NamedVna):
     def _set_mode(self, argument: str, _: int) -> None:
         self.mode = parse_choice(argument, ("HOLD", "CONTinuous", "GROups", "SINGle"))
         self.changed("mode")
-        if self.mode in ("GRO", "SING") and self.source == "IMM":
+        if self.mode in ("GRO", "SING") and self.source == "IMM" and self.scope == "ALL":
             self.start_sweeps(self.group_count if self.mode == "GRO" else 1)
 
     def _mode(self, *_: object) -> str:
@@ -67,7 +112,9 @@ class Pna(NamedVna):
     def _activate(self, argument: str, _: int) -> None:
         name, _comma, with_sweep = argument.rpartition(",")
         parse_choice(with_sweep, ("0", "1"))
+        rf_on = self.world.rf_on  # a cal set holds no RF switch
         self.recall(name, "")
+        self.cal_set, self.world.rf_on = unquoted(name), rf_on
 
     def _clear(self) -> None:
         self.power_on()

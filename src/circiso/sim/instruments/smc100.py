@@ -1,5 +1,6 @@
 """A Newport SMC100 at bus address 1."""
 
+import math
 import re
 
 from circiso.sim.instrument import Instrument
@@ -15,12 +16,15 @@ _READY = (HOMED, MOVED, ENABLED)
 
 
 class Smc100(Instrument):
+    top_speed_mm_s = math.inf
+
     def power_on(self) -> None:
         spec = self.world.bench.sliding_load
         low_mm, high_mm = spec.travel_mm if spec else (0.0, 50.0)
         self._limits_mm = min(low_mm, 0.0), high_mm
         self._state, self._error_bits, self._letter = NOT_REFERENCED, 0, "@"
         self.world.stage.stop()
+        self.world.stage.speed_mm_s = min(self.world.stage.speed_mm_s, self.top_speed_mm_s)
 
     def handle(self, message: bytes) -> bytes:
         match = re.fullmatch(r"(\d*)([A-Z]{2})(.*)", message.decode("latin-1").strip().upper())
@@ -93,7 +97,7 @@ class Smc100(Instrument):
         except ValueError:
             return "C"
         if command == "VA":
-            if not value > 0.0:
+            if not 0.0 < value <= self.top_speed_mm_s:
                 return "C"
             self.world.stage.speed_mm_s = value
         elif self._limits_mm[0] <= value <= self._limits_mm[1]:

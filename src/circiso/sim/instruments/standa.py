@@ -41,6 +41,8 @@ class Standa(Instrument):
     """Homing does not zero its count, which starts wherever the stage stood."""
 
     microstep_mode = 9
+    # A stepper motor, whose position is counted with no feedback.
+    engine, feedback = 3, 5
 
     def power_on(self) -> None:
         stage, spec = self.world.stage, self.world.bench.sliding_load
@@ -103,6 +105,8 @@ class Standa(Instrument):
         return {
             b"gpos": _frame(26, (4, "i", steps), (8, "h", microsteps)),
             b"geng": _frame(34, (17, "B", self.microstep_mode), (18, "H", 200)),
+            b"gent": _frame(14, (4, "B", self.engine)),
+            b"gfbs": _frame(18, (6, "B", self.feedback)),
             b"geti": _frame(36, (4, "14s", b"XIMCSMXISM-USB"), (18, "B", 2), (19, "B", 3)),
             b"gser": _frame(10),
             b"gnmf": _frame(30, (4, "16s", b"SIMULATED")),

@@ -1,0 +1,160 @@
+"""Whether a SCPI vector analyser's calibration serves a sweep, and what is laid over it."""
+
+import re
+from typing import Literal
+
+from circiso.core.findings import Finding, Severity
+from circiso.core.text import Text, band_text, joined, msg
+from circiso.errors import BenchError
+from circiso.instruments.as_found import Found
+from circiso.instruments.driver import Context
+from circiso.instruments.drivers.vna_commands import Band, Choice, Commands
+from circiso.instruments.roles.analyser import Sweep
+from circiso.instruments.scpi import Scpi, fill
+
+Needed = Literal["any", "one_port", "two_port"]
+
+
+class CalibrationGuard:
+    def __init__(self, context: Context, scpi: Scpi, commands: Commands, found: Found) -> None:
+        self._context, self._scpi, self._commands, self._found = context, scpi, commands, found
+        self._link, self._spec = scpi.link, context.bench.analyser
+        self._cal_set: str | None = None
+
+    def note_cal_set(self) -> None:
+        """Before anything is changed. Another kind of sweep switches a cal set off for good."""
+        band = self._commands.calibration_band
+        if band is None or band.cal_set is None or not self._context.checking:
+            return
+        if self._cal_set is None:
+            self._cal_set = ""
+            if not self._commands.correction[0].objection(self._link):
+                self._cal_set = self._active_set(band, band.cal_set) or ""
+
+    def put_back_cal_set(self) -> None:
+        band = self._commands.calibration_band
+        if self._cal_set and band and band.cal_set:
+            off = self._commands.correction[0].objection(self._link)
+            if off or self._active_set(band, band.cal_set) != self._cal_set:
+                self._link.write(fill(band.cal_set.select, name=self._cal_set))
+
+    def require_band(self, sweep: Sweep) -> None:
+        """Before the sweep is set: a wider one spoils the correction, or is extrapolated."""
+        commands, band = self._commands, self._commands.calibration_band
+        if band is None:
+            return
+        names = {}
+        if band.cal_set is not None:
+            if (name := self._active_set(band, band.cal_set)) is None:
+                return
+            names["name"] = name
+        elif band.start and commands.correction[0].objection(self._link):
+            return  # there is no calibration to ask about, which is told later
+        if band.start is None and self._spec.recall is None:
+            # It is the only sign of the calibrated band, so the next run must find it too.
+            self._found.keep(commands.start, commands.stop, always=True)
+        edges_hz = []
+        for query in (band.start or f"{commands.start}?", band.stop or f"{commands.stop}?"):
+            if (reply := self._scpi.query_if_known(fill(query, **names))) is None:
+                return
+            edges_hz.append(self._link.number_in(query, reply))
+        if edges_hz[0] <= sweep.start_hz + 1.0 and sweep.stop_hz - 1.0 <= edges_hz[1]:
+            return
+        covered, wanted = band_text(*edges_hz), band_text(sweep.start_hz, sweep.stop_hz)
+        if band.start or self._spec.recall:
+            text = msg(
+                "The analyser's calibration covers {covered}, not the product's band, {band}.",
+                covered=covered,
+                band=wanted,
+            )
+            raise self.fault("correction_off", text)
+        text = msg(
+            "The analyser was found sweeping {covered}, which does not cover the product's band, "
+            "{band}. If it was calibrated so, it extrapolates, which no query shows, and the "
+            "result is wrong. Set the product's band on its panel and look for C! on the screen, "
+            "or name a saved calibration in analyser.recall.",
+            covered=covered,
+            band=wanted,
+        )
+        self._context.warn("calibration_band_unproven", text, "4.3.4")
+
+    def objection(self, needed: Needed, **names: object) -> tuple[str, Text] | None:
+        """The code and the words of what is wrong with the selected trace's correction."""
+        for answer in self._commands.correction:
+            if found := answer.objection(self._link, **names):
+                return "correction_off", msg(
+                    "Error correction is off or in doubt for {parameter} ({query} gives {reply}).",
+                    parameter=names["parameter"],
+                    query=found[0],
+                    reply=found[1],
+                )
+        kind = self._commands.calibration_kind
+        if kind is None or needed == "any":
+            return None
+        query = fill(kind.query, **names)
+        reply = self._scpi.query_if_known(query) or "—"
+        enough = [kind.two_port, kind.one_port] if needed == "one_port" else [kind.two_port]
+        if any(re.search(pattern, reply, re.IGNORECASE) for pattern in enough):
+            return None
+        return "calibration_partial", msg(
+            "The calibration of {parameter} is not a full one ({query} gives {reply}). Loads are "
+            "characterised with a full one-port calibration, and corrected for with a full "
+            "two-port one.",
+            parameter=names["parameter"],
+            query=query,
+            reply=reply[:40],
+        )
+
+    def fault(self, code: str, cause: Text) -> BenchError:
+        """The error to raise. Nobody can calibrate an analyser that waits for the bus."""
+        if not self._context.checking:
+            for command in self._commands.free_run:
+                self._link.write(command)
+        advice = msg(
+            "circiso leaves RF off: on the analyser's panel, switch RF output on and see that the "
+            "trigger is internal and continuous. Then calibrate it over the product's band, with "
+            "the procedure's IF bandwidth, or recall a calibration."
+        )
+        return BenchError(code, joined([cause, advice], " "), "4.3.4")
+
+    def note_fixturing(self, model: str) -> None:
+        """It may be meant, as for adapters, so it is recorded and left on."""
+        queries = {
+            fill(fixture.query, port=port): None
+            for fixture in self._commands.fixturing
+            for port in self._spec.ports
+            if re.search(fixture.models, model, re.IGNORECASE)
+        }
+        switched_on = []
+        for query in queries:
+            if (reply := self._scpi.query_if_known(query)) is None:
+                self._found.lacks(query)
+            elif reply.upper() not in ("0", "+0", "OFF"):
+                switched_on.append(query.rstrip("?"))
+        settings = ", ".join(switched_on)
+        if switched_on and self._spec.fixturing:
+            text = msg(
+                "The analyser's fixturing or port extension is on, as the bench file says: "
+                "{settings}.",
+                settings=settings,
+            )
+            self._context.note(Finding("fixturing_stated", "4.3.4", Severity.NOTE, text))
+        elif switched_on:
+            text = msg(
+                "The analyser's fixturing or port extension is on, and changes the readings: "
+                "{settings}. Switch it off, or write fixturing: true under analyser in the bench "
+                "file if it is meant.",
+                settings=settings,
+            )
+            self._context.warn("fixturing_on", text, "4.3.4")
+        elif queries and self._spec.fixturing:
+            text = msg(
+                "The bench file says that fixturing or a port extension is on, but the analyser "
+                "shows none. Switch it on, or take analyser.fixturing out."
+            )
+            self._context.warn("fixturing_off", text, "4.3.4")
+
+    def _active_set(self, band: Band, cal_set: Choice) -> str | None:
+        name = (self._scpi.query_if_known(cal_set.query) or "").strip("\"'")
+        unfit = not name or not name.isprintable() or re.search("[\"';]", name)
+        return None if unfit or re.search(band.no_cal_set, name, re.IGNORECASE) else name
