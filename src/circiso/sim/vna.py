@@ -99,10 +99,8 @@ class Vna(ScpiInstrument):
         """Any sweep, calibration and fixtures, and the trace of a good device on the screen."""
         low_hz, high_hz = self.world.product.band_hz
         if chance.random() < 0.15:
-            self.calibrated_hz = (
-                0.5 * low_hz,
-                low_hz + chance.uniform(0.2, 0.9) * (high_hz - low_hz),
-            )
+            reach_hz = float(round(chance.uniform(0.2, 0.9) * (high_hz - low_hz)))
+            self.calibrated_hz = 0.5 * low_hz, low_hz + reach_hz
         self.start_hz, self.stop_hz = self.calibrated_hz
         self.calibrated = bool(chance.random() > 0.05)
         self.fully_calibrated = bool(chance.random() > 0.2)

@@ -34,19 +34,19 @@ class TraceOptions:
 
     def applied(self, frequency_hz: Real, wave: Complex) -> Complex:
         turn = 2.0 * np.pi * frequency_hz * self.delay_s + np.radians(self.phase_deg)
-        wave = wave * np.exp(1j * turn)
+        wave = np.asarray(wave * np.exp(1j * turn))
         if self.maths != "NORM":
             wave = wave * {"DIV": 1.0 / _MEMORY, "ADD": 1.0 + _MEMORY}.get(self.maths, _MEMORY)
         if self.gate:
             wave = wave * _GATED
         if self.conversion:
-            wave = np.asarray(wave / (2.0 - wave))
+            wave = np.divide(wave, 2.0 - wave)
         return np.asarray(np.fft.ifft(wave) if self.transform else wave)
 
     def formatted(self, wave: Complex) -> Real:
         """Two numbers for each point, as on the screen."""
         if self.form == "MLOG":
-            wave = 20.0 * np.log10(np.abs(wave)) + 0j
+            wave = (20.0 * np.log10(np.abs(wave))).astype(np.complex128)
         return np.array(wave).view(np.float64)
 
 

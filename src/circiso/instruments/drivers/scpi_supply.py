@@ -1,5 +1,6 @@
 """A SCPI supply that holds a device's control current or voltage (4.1.3, 4.3.1)."""
 
+import math
 import re
 from typing import Literal
 
@@ -71,12 +72,15 @@ class ScpiSupply:
         # Breaking a coil's current makes a voltage spike, so it is brought down first.
         self._found.keep(commands.current)
         scpi.set(commands.current, 0.0)
+        before_a = math.inf
         try:
             # A supply that does not heed its setting will not heed this one.
             for _ in self._link.poll(_POLL_S if self._overcurrent else _DECAY_S, _POLL_S):
-                current_a = self._link.query_number(commands.measure_current)
-                if abs(current_a) <= _DECAYED * self._spec.max_current_a:
+                size_a = abs(self._link.query_number(commands.measure_current))
+                stuck_high = size_a >= before_a and size_a > self._spec.max_current_a
+                if stuck_high or size_a <= _DECAYED * self._spec.max_current_a:
                     break
+                before_a = size_a
         finally:
             scpi.set(commands.output, "OFF")
         scpi.expect(commands.output, "OFF")

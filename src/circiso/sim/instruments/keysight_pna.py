@@ -13,6 +13,7 @@ from circiso.specs.equipment import Role
 class Pna(NamedVna):
     identity = "Keysight Technologies,N5245A,SIMULATED,A.10.49.08"
     first_trace = ("CH1_S11_1", "S11")
+    calibrated_type = "LIN"
     max_points, max_averages = 100_003, 65_536
     sweep_types = ("LINear", "LOGarithmic", "CW", "SEGMent")
 
@@ -83,7 +84,7 @@ class Pna(NamedVna):
     def changed(self, name: str) -> None:
         """A wider span or another kind of sweep switches correction off, and it stays off."""
         super().changed(name)
-        if self.sweep_type != "LIN" or not self.within_calibration():
+        if self.sweep_type != self.calibrated_type or not self.within_calibration():
             self.calibrated = False
 
     def show(self, value: object) -> str:
@@ -114,6 +115,7 @@ class Pna(NamedVna):
         parse_choice(with_sweep, ("0", "1"))
         rf_on = self.world.rf_on  # a cal set holds no RF switch
         self.recall(name, "")
+        self.sweep_type = self.calibrated_type
         self.cal_set, self.world.rf_on = unquoted(name), rf_on
 
     def _clear(self) -> None:
