@@ -1,6 +1,7 @@
 """Results from saved files."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from typing import TypeVar, cast
 
@@ -11,6 +12,7 @@ from circiso.app.station import FilePath
 from circiso.app.values import Value
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text, joined, msg
+from circiso.engine.serials import known_serials, require_serial, serial_findings
 from circiso.errors import InputError
 from circiso.files.devices import SortOptions, sort_files
 from circiso.files.exported import exported_runs, mark_of
@@ -18,11 +20,12 @@ from circiso.files.folders import FoundFile, find_files
 from circiso.files.source import NoDataError, read_source
 from circiso.files.trace import Source
 from circiso.i18n import Language
+from circiso.record.conclude import concluded
 from circiso.record.document import Document, run_document
 from circiso.record.document_types import AnalysisDocument
 from circiso.record.lot import LotRecord
 from circiso.record.run import Run
-from circiso.store.store import DEFAULT_LOCATION, Location
+from circiso.store.store import DEFAULT_LOCATION, Location, Store
 
 __all__ = ["AnalyzeOptions", "analysis_document", "analyze", "analyze_files"]
 
@@ -58,9 +61,25 @@ def analyze_files(files: Sequence[FilePath], options: AnalyzeOptions) -> list[Ru
         return judged(noted, request, planned=planned, least_pairs=1 if planned else most)
 
     runs = _each(finished, exported + saved)
+    _each(lambda run: require_serial(run.serial or "", request.product), runs)
     if len(runs) > 1 and request.shift.lot is None and any(file.in_folder for file in found):
         return [replace(run, lot=root) for run in runs]
     return runs
+
+
+def store_runs(runs: Sequence[Run], store: Store | Location) -> list[Run]:
+    """Store the runs, and return them with any warning of a serial that looks mistyped."""
+    with ExitStack() as stack:
+        opened = store if isinstance(store, Store) else stack.enter_context(Store(store))
+        known, noted = known_serials(opened, runs[0].lot if runs else None), []
+        for run in runs:
+            patterned = bool(run.specs.get("product", {}).get("serial_pattern"))
+            if found := serial_findings(run.serial or "", known, patterned=patterned):
+                run = concluded(replace(run, setup_findings=(*run.setup_findings, *found)))
+            known.add(run.serial or "")
+            noted.append(run)
+        add_runs(noted, opened)
+    return noted
 
 
 def _each(work: Callable[[T], U], items: Iterable[T]) -> list[U]:
@@ -206,5 +225,4 @@ def analyze(
         pressure=pressure,
     )
     runs = analyze_files(files, options)
-    add_runs(runs, store)
-    return cast("AnalysisDocument", analysis_document(runs))
+    return cast("AnalysisDocument", analysis_document(store_runs(runs, store)))

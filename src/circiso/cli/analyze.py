@@ -57,8 +57,7 @@ def analyze(
 ) -> None:
     """Compute results from saved files, and store them."""
     with command(lang, as_json) as terminal:
-        from circiso.app.analyze import AnalyzeOptions, analyze_files
-        from circiso.app.lot import add_runs
+        from circiso.app.analyze import AnalyzeOptions, analyze_files, store_runs
         from circiso.cli import tables
 
         tables.require_plot_format(plot)
@@ -86,7 +85,7 @@ def analyze(
         runs = analyze_files(files, options)
         if len(runs) > 1 and plot is not None:
             raise InputError(msg("--plot draws one device. For a lot use: circiso report --lot"))
-        add_runs(runs, store)
+        runs = store_runs(runs, store)
         if len(runs) == 1:
             tables.finish_with_run(terminal, runs[0], plot)
         else:

@@ -7,7 +7,9 @@ from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text, joined, msg
 from circiso.errors import InputError
 from circiso.specs.product import Product
+from circiso.store.store import Store
 
+_LATEST = 200
 _LOOK_ALIKE = str.maketrans("АВЕКМНОРСТУХаеорсух", "ABEKMHOPCTYXaeopcyx")
 # What the same keys give in the Russian layout and in the English one.
 _RUSSIAN_KEYS = "йцукенгшщзхъфывапролджэячсмитьбюёЙЦУКЕНГШЩЗХЪФЫВАПРОЛДЖЭЯЧСМИТЬБЮЁ"
@@ -35,8 +37,13 @@ def require_serial(serial: str, product: Product | None) -> None:
     raise InputError(joined([text, *hints], " "))
 
 
-def serial_findings(serial: str, product: Product | None, known: Collection[str]) -> list[Finding]:
-    """Whether it looks mistyped beside the `known` serials: those of its lot, or the latest."""
+def known_serials(store: Store, lot: str | None) -> set[str]:
+    """The latest of a lot, or without one of the whole store."""
+    return {run.serial for run in store.summaries(lot, last=_LATEST) if run.serial}
+
+
+def serial_findings(serial: str, known: Collection[str], *, patterned: bool) -> list[Finding]:
+    """Whether it looks mistyped beside the `known` serials. A pattern has settled its form."""
     if serial in known:
         return []
     twins = (each for each in known if _latin(each) == _latin(serial))
@@ -44,9 +51,9 @@ def serial_findings(serial: str, product: Product | None, known: Collection[str]
         return [_look_alike(serial, twin)]
     if twin := next((each for each in known if _retyped(each) == serial), None):
         return [_finding("serial_layout", _layout_text(twin))]
-    if product is not None and product.serial_pattern:
+    if patterned:
         return []
-    shapes = {_shape(each): each for each in known}
+    shapes = {_shape(each): each for each in sorted(known)}
     if _shape(serial) in shapes:
         return []
     for shape, other in shapes.items():

@@ -15,6 +15,9 @@ from circiso.record.amendment import Amendment
 from circiso.record.document import Document, findings_document, summary_document
 from circiso.record.run import ALTERED, PairSummary, Run, RunSummary, disqualifying, exit_status
 
+# Half the power: no isolation at all.
+_CONDUCTING_DB = 3.0
+
 
 @dataclass(frozen=True)
 class DeviceHistory:
@@ -85,6 +88,11 @@ def overturning(runs: Sequence[RunSummary]) -> RunSummary | None:
         if run.altered or (failing and runs[last].verdict is not Verdict.FAIL):
             return run
     return None
+
+
+def conducts(run: RunSummary) -> bool:
+    """Whether a pair passed the signal on, as in a device that is connected backwards."""
+    return any(pair.worst.isolation_db < _CONDUCTING_DB for pair in run.pairs)
 
 
 def margin_db(run: RunSummary) -> float | None:
@@ -198,8 +206,12 @@ class LotRecord:
 
     @cached_property
     def margins_db(self) -> dict[str, float]:
-        """By serial, from each device's first run: retesting only failures would bias them."""
-        margins = {device.serial: margin_db(device.first) for device in self.devices}
+        """By serial, from each device's first run: retesting only failures would bias them.
+
+        A run that conducts says nothing of the process's spread, and gives way to the next.
+        """
+        firsts = (next((r for r in each.runs if not conducts(r)), None) for each in self.devices)
+        margins = {run.serial or run.id: margin_db(run) for run in firsts if run is not None}
         return {serial: margin for serial, margin in margins.items() if margin is not None}
 
     @cached_property

@@ -6,7 +6,7 @@ from functools import partial
 
 from circiso.core.result import Flag, Verdict
 from circiso.core.text import Text, msg
-from circiso.record.lot import withdrawal
+from circiso.record.lot import overturning, own_runs, withdrawal
 from circiso.record.run import Run, RunSummary
 from circiso.reports import attestation, sections
 from circiso.reports.climate import is_blank
@@ -33,10 +33,14 @@ from circiso.version import __version__
 
 @dataclass(frozen=True)
 class History:
-    """What the store knows besides: the device's runs, oldest first, and the withdrawn ids."""
+    """What the store knows besides: the device's runs, oldest first, and the withdrawn ids.
+
+    `digest` is the run's own, if it is sealed.
+    """
 
     runs: Sequence[RunSummary] = ()
     withdrawn: frozenset[str] = frozenset()
+    digest: str | None = None
 
     def source_of(self, run: Run) -> RunSummary:
         """The run that took the traces, as far as it is known."""
@@ -59,6 +63,7 @@ def device_report(run: Run, history: History, say: Wording) -> Report:
         Heading(say(msg("Conclusion"))),
         _conclusion(run, history, say),
         *attestation.signatures(say, [run.operator], laboratory),
+        *result_annexes(run, say),
     ]
     if run.pairs:
         blocks.append(Heading(say(msg("Annex. Isolation against frequency")), annex=True))
@@ -70,7 +75,6 @@ def device_report(run: Run, history: History, say: Wording) -> Report:
             "Where the load's own wave or the floor hides the leakage, the curve is a lower bound."
         )
         blocks.append(Note(say(text)))
-    blocks += result_annexes(run, say)
     if run.sources:
         blocks.append(Heading(say(msg("Annex. The files and how they were read")), annex=True))
         blocks += [Note(statement(source, say)) for source in run.sources]
@@ -81,7 +85,7 @@ def device_report(run: Run, history: History, say: Wording) -> Report:
 
 def _identity(run: Run, history: History, say: Wording) -> list[Block]:
     rows = sections.Rows(say)
-    rows.add(msg("Revision of the report"), str(1 + run.withdrawn))
+    rows.add(msg("Revision of the report"), str(1 + len(run.summary().remarks)))
     rows.extend(attestation.issuer_facts(say, attestation.laboratory_of([run])))
     rows.add(msg("Product"), say.given(run.product))
     rows.add(msg("Product spec"), sections.stated([run], "product", "spec"))
@@ -99,11 +103,12 @@ def _identity(run: Run, history: History, say: Wording) -> list[Block]:
     if run.software_version != __version__:
         rows.add(msg("Calculated by"), f"circiso {run.software_version}")
     for other in history.runs:
-        if other.counts and other.id != run.id:
+        if (other.counts or other.altered) and other.id != run.id:
             verdict = say.verdict(other, history.withdrawn).words
             words = f"{verdict}, {say.moment(other.started_at)}, {other.id}"
             rows.add(msg("Other runs of this device"), words)
-    return [Heading(say(msg("General"))), rows.facts()]
+    digest = msg("Digest of the record, SHA-256: {digest}", digest=say.given(history.digest))
+    return [Heading(say(msg("General"))), rows.facts(), Note(say(digest))]
 
 
 def _bias(run: Run, say: Wording) -> list[Block]:
@@ -178,11 +183,17 @@ def _reservations(run: Run, history: History, say: Wording) -> list[Text]:
         )
     ids = [each.id for each in history.runs]
     after = history.runs[ids.index(run.id) + 1 :] if run.id in ids else ()
-    if later := [each for each in after if each.counts and each.id not in history.withdrawn]:
+    if later := [each for each in after if each.stands and each.id not in history.withdrawn]:
         text = msg(
             "The device was measured again later, in run {run}: {verdict}.",
             run=later[-1].id,
             verdict=say.verdict(later[-1]).words,
+        )
+        found.append(text)
+    elif (doubt := overturning([run.summary(), *own_runs(after)])) is not None:
+        text = msg(
+            "This verdict no longer counts: the later run {run} showed a failure or is damaged.",
+            run=doubt.id,
         )
         found.append(text)
     return found

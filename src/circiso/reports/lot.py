@@ -8,10 +8,11 @@ from circiso.core.arrays import real
 from circiso.core.result import Verdict
 from circiso.core.statistics import Index
 from circiso.core.text import Text, frequency_text, msg
-from circiso.record.lot import DeviceHistory, LotRecord
-from circiso.record.run import Run, RunSummary
+from circiso.record.lot import DeviceHistory, LotRecord, conducts
+from circiso.record.run import ALTERED, Run, RunSummary
 from circiso.record.words import rounded_margin, verdict_text
 from circiso.reports import attestation, lot_charts, sections
+from circiso.reports.amendments import amendments_section
 from circiso.reports.climate import is_blank
 from circiso.reports.layout import (
     Block,
@@ -47,6 +48,7 @@ def lot_report(lot: LotRecord, details: LotDetails, say: Wording, *, annex: bool
         *_failures(lot, setups, say),
         *_unjudged(lot, details, say),
         *_references(lot, say),
+        *amendments_section(say, lot.amendments),
         *_findings(lot, details, say),
         Heading(say(msg("Conclusion"))),
         _conclusion(lot, setups, say),
@@ -63,13 +65,14 @@ def _identity(lot: LotRecord, setups: Sequence[Run], say: Wording) -> list[Block
     own = [run for run in lot.runs if run.origin != "recomputed"]
     laboratory = attestation.laboratory_of(setups)
     rows.add(msg("Report number"), attestation.report_number(laboratory, lot.id))
-    entries = len(lot.runs) + len(lot.withdrawn)
+    entries = len(lot.runs) + len(lot.amendments) + len(_drifted(lot))
     revision = msg("{count} (the number of entries in the lot's record)", count=entries)
     rows.add(msg("Revision of the report"), revision)
     rows.extend(attestation.issuer_facts(say, laboratory))
     rows.add(msg("Product"), say.given(each_once(run.product for run in own)))
     rows.add(msg("Product spec"), sections.stated(setups, "product", "spec"))
     rows.add(msg("Lot"), lot.id)
+    rows.add(msg("State of the lot"), msg("closed") if lot.closed else msg("open"))
     for name, origin in (
         (msg("Date of measurement"), "measured"),
         (msg("Date of calculation from saved files"), "files"),
@@ -121,8 +124,15 @@ def _statistics(lot: LotRecord, say: Wording) -> list[Block]:
         return []
     heading = Heading(say(msg("Margin to the limit")))
     notes = [msg("A device's margin is that of its worst pair in its first run.")]
+    if backwards := [each.serial for each in lot.devices if conducts(each.first)]:
+        text = msg(
+            "Runs in which a device conducted, as if connected backwards, are left out: {serials}.",
+            serials=_named(backwards),
+        )
+        notes.append(text)
     if found is None:
-        return [heading, Note(say(msg("Statistics need at least two devices.")))]
+        notes.append(msg("Statistics need at least two devices."))
+        return [heading, Note(" ".join(say.all(*notes)))]
     rows = sections.Rows(say)
     for name, values_db in (
         (msg("Mean, dB"), [found.mean_db]),
@@ -201,7 +211,7 @@ def _references(lot: LotRecord, say: Wording) -> list[Block]:
     rows: list[list[Words]] = []
     for run in lot.runs:
         if run.is_reference and run.origin != "recomputed":
-            sound = run.pairs and run.verdict is not Verdict.ERROR
+            sound = run.pairs and run.verdict is not Verdict.ERROR and not run.altered
             each_pair = (
                 f"{p.pair.label}: {say.number(p.worst.isolation_db, '.2f')}" for p in run.pairs
             )
@@ -210,6 +220,11 @@ def _references(lot: LotRecord, say: Wording) -> list[Block]:
     headers = say.all(msg("Serial"), msg("Time"), msg("Isolation, dB"))
     table = Table(headers, rows, [4, 6, 8])
     return [Heading(say(msg("Checks with the reference device"))), table] if rows else []
+
+
+def _drifted(lot: LotRecord) -> set[str]:
+    """The ids of the runs that were withdrawn, and not voided or altered."""
+    return set(lot.withdrawn) - {run.id for run in lot.runs if run.voided or run.altered}
 
 
 def _findings(lot: LotRecord, details: LotDetails, say: Wording) -> list[Block]:
@@ -242,15 +257,22 @@ def _conclusion(lot: LotRecord, setups: Sequence[Run], say: Wording) -> Conclusi
     if doubted := [each.serial for each in lot.devices if _fails_corrected(each.final)]:
         text = msg("Under the limit once load-corrected: {serials}.", serials=_named(doubted))
         lines.append(text)
-    if lot.withdrawn:
-        count = len(lot.withdrawn)
+    if voided := [each.serial or ABSENT for each in lot.amendments if each.voids_failure]:
+        lines.append(
+            msg("FAILURES WERE VOIDED for these devices: {serials}.", serials=_named(voided))
+        )
+    if altered := any(each.code == ALTERED for each in lot.findings):
+        lines.append(msg("THE RECORD IS DAMAGED OR WAS CHANGED; see the findings."))
+    if count := len(_drifted(lot)):
         lines.append(
             msg("Runs withdrawn (see the findings) and not counted: {count}.", count=count)
         )
+    if count := sum(run.voided for run in lot.runs):
+        lines.append(msg("Runs voided and not counted: {count}.", count=count))
     if any(map(is_blank, setups)):
         lines.append(msg("The climate is not shown to meet 4.1.1."))
     lines.append(msg("Each device counts by its last verdict; unmeasured devices are not counted."))
-    whole = len(passed) == total > 0 and not doubted
+    whole = len(passed) == total > 0 and not (doubted or voided or altered)
     tone: Tone = "pass" if whole else "fail" if failed else "doubt"
     words = say(msg("Devices that conform: {passed} of {total}", passed=len(passed), total=total))
     if not lot.devices:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text
-from circiso.record.run import Run
+from circiso.record.run import CORRECTED, Run
 from circiso.reports.practice import Fact, practice
 
 _GRAVE = (Severity.FAULT, Severity.REFUSAL)
@@ -36,7 +36,8 @@ class LotDetails:
         self.practice += [fact for fact in practice(run) if fact not in self.practice]
         findings = findings_of(run)
         self.causes[run.id] = [each for each in findings if each.severity in _GRAVE]
-        for each in findings:
+        # A void run says nothing of the lot, and the amendments have a section of their own.
+        for each in () if run.voided else (f for f in findings if f.code != CORRECTED):
             kind = each.code, each.severity, _wording(each.text)
             remark = self.remarks.setdefault(kind, Remark(each))
             remark.alike &= each.text == remark.first.text

@@ -3,11 +3,11 @@
 from circiso.core.result import PairResult, Point, Verdict
 from circiso.core.text import Text, frequency_text, msg
 from circiso.record.run import Run
-from circiso.record.terms import doubt_text, zone_rows
+from circiso.record.terms import doubt_text
 from circiso.record.words import rounded_margin
 from circiso.reports.layout import Block, Heading, Note, Table, Toned, Words
 from circiso.reports.practice import is_fitted
-from circiso.reports.wording import ABSENT, Wording, is_void
+from circiso.reports.wording import ABSENT, Wording, is_void, zone_table
 
 PAIRS_ON_A_PAGE = 3
 
@@ -113,16 +113,8 @@ def _zones(run: Run, say: Wording) -> list[Block]:
     misfit = False
     for first in range(0, len(zones), PAIRS_ON_A_PAGE):
         labels = list(zones)[first : first + PAIRS_ON_A_PAGE]
-        columns = [
-            {say(name): sides for name, sides in zone_rows(zones[label], say.language)}
-            for label in labels
-        ]
-        whole = say(msg("Zone of doubt"))
-        names = [*dict.fromkeys(n for column in columns for n in column if n != whole), whole]
-        misfit |= say(doubt_text("misfit")) in names
-        at = [say(frequency_text(zones[label].frequency_hz)) for label in labels]
-        rows = [[name, *(column.get(name, ABSENT) for column in columns)] for name in names]
-        rows.append([say(msg("At the frequency")), *at])
+        rows = zone_table(say, {label: zones[label] for label in labels})
+        misfit |= any(row[0] == say(doubt_text("misfit")) for row in rows)
         blocks.append(Table([say(msg("Part of the zone")), *labels], rows, [2, *[1] * len(labels)]))
     notes = [
         msg(

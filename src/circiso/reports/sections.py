@@ -189,7 +189,19 @@ def _type(say: Wording, run: Run, instrument: InstrumentRecord) -> str:
 
 
 def findings_section(say: Wording, findings: Iterable[Finding]) -> list[Block]:
-    return findings_table(say, [(each, statement(each.text, say)) for each in findings])
+    """A note that several pairs share is said once."""
+    stated: list[tuple[Finding, str]] = []
+    shared: dict[str, tuple[Finding, list[str]]] = {}
+    for each in findings:
+        pair, about = each.text.values.get("pair"), each.text.values.get("text")
+        if each.severity is Severity.NOTE and isinstance(pair, Text) and isinstance(about, Text):
+            shared.setdefault(statement(about, say), (each, []))[1].append(say(pair))
+        else:
+            stated.append((each, statement(each.text, say)))
+    for words, (first, pairs) in shared.items():
+        text = msg("Pairs {pairs}: {text}", pairs=", ".join(pairs), text=words)
+        stated.append((first, say(text) if len(pairs) > 1 else statement(first.text, say)))
+    return findings_table(say, stated)
 
 
 def findings_table(say: Wording, stated: Iterable[tuple[Finding, str]]) -> list[Block]:

@@ -13,9 +13,9 @@ from circiso.i18n import Language, render
 from circiso.reports.wording import Wording
 
 _VERBS = (
-    "add|ask|begin|calibrate|characterise|check|choose|close|connect|correct|enter|give|have|"
-    "leave|look|lower|make|measure|mend|name|press|put|quote|raise|remove|repeat|replace|restore|"
-    "run|save|scan|set|settle|switch|take|tighten|try|turn|update|use|wait"
+    "do not|add|ask|begin|calibrate|characterise|check|choose|close|connect|correct|enter|give|"
+    "have|leave|look|lower|make|measure|mend|name|press|put|quote|raise|remove|repeat|replace|"
+    "restore|run|save|scan|set|settle|switch|take|tighten|try|turn|update|use|wait"
 )
 _ORDER = {
     "en": re.compile(rf"^(?:(?:if|to) .*?, )?(?:{_VERBS}) (?!\{{run\}} (?:is|was|has))", re.I),
@@ -28,6 +28,7 @@ _NAME = re.compile(r"--[a-z]|\bcirciso [a-z]{3,}\b(?<!circiso has)|\b[a-z]{2,}[.
 _SENTENCE = re.compile(r"(?<=[.!?])(?<!\bсм\.) (?=[A-ZА-ЯЁ{-])")
 _CLAUSE = re.compile(r"(?<=[:;]) ")
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
+_MOMENT = re.compile(r"(\d\d)\.(\d\d)\.(\d{4})( \d\d:\d\d)")
 _DATED = ("until", "measured", "day", "date")
 
 
@@ -47,6 +48,8 @@ def _value(name: str, value: str | int | float | Text, say: Wording) -> str | in
             return say.day(date.fromisoformat(value))
         except ValueError:
             return value
+    if isinstance(value, str) and name == "time" and (moment := _MOMENT.fullmatch(value)):
+        return value if say.language == "ru" else moment.expand(r"\3-\2-\1\4")
     if name in ("unit", "form") and (words := _TERMS.get(str(value).lower())):
         return say(words)
     return value
@@ -112,9 +115,10 @@ _RESTATED = {
     ),
     "the worst point is above the class": msg(
         "the worst point is above the isolation for which the standard allows a load of VSWR "
-        "{vswr:.3g}, so its value is for information; the comparison with the limit holds.",
+        "{vswr:.4g}, so its value is for information; the comparison with the limit holds.",
         vswr=0.0,
     ),
+    "This run is void; do not use": msg("This run is void, and so is its verdict ({by}).", by=""),
     "The through loses {loss_db:.1f} dB": msg(
         "The through loses {loss_db:.1f} dB at {frequency}; the bench allows {allowed_db:g} dB.",
         loss_db=0.0,

@@ -1,15 +1,16 @@
 """Words, numbers and dates in a report's language."""
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 
 from circiso.core.pair import verdict_of
-from circiso.core.result import Flag, Point, Verdict
-from circiso.core.text import Text, msg
+from circiso.core.result import Flag, Point, Verdict, Zone
+from circiso.core.text import Text, frequency_text, msg
 from circiso.i18n import Language, number, render
 from circiso.record.lot import withdrawal
 from circiso.record.run import Run, RunSummary
+from circiso.record.terms import zone_rows
 from circiso.record.words import rounded, verdict_text
 from circiso.reports.layout import Tone, Toned
 
@@ -25,6 +26,15 @@ def tone_of(verdict: Verdict | None) -> Tone:
 def is_void(run: Run) -> bool:
     """A withdrawn run keeps its old verdict, and one without limits has none to show a fault."""
     return Verdict.ERROR in (run.verdict, verdict_of(run.findings)) or bool(withdrawal(run))
+
+
+def struck_text(run: RunSummary, withdrawn: Container[str] = ()) -> Text | None:
+    """What stands in place of a verdict that must not be used; None if it may be."""
+    if run.altered:
+        return msg("RECORD ALTERED")
+    if run.voided:
+        return msg("VOID")
+    return msg("WITHDRAWN") if run.withdrawn or run.id in withdrawn else None
 
 
 def flag_text(name: str) -> Text:
@@ -72,8 +82,8 @@ class Wording:
         return f"≥ {value}" if point.flags & Flag.LOWER_BOUND else value, error
 
     def verdict(self, run: Run | RunSummary, withdrawn: Container[str] = ()) -> Toned:
-        if run.id in withdrawn or (isinstance(run, Run) and withdrawal(run)):
-            return Toned(self(msg("WITHDRAWN")), "doubt")
+        if mark := struck_text(run if isinstance(run, RunSummary) else run.summary(), withdrawn):
+            return Toned(self(mark), "doubt")
         if run.finished_at is None:
             return Toned(self(msg("INTERRUPTED")), "doubt")
         verdict = Verdict.ERROR if isinstance(run, Run) and is_void(run) else run.verdict
@@ -94,3 +104,16 @@ class Wording:
 
     def banner(self, simulated: bool) -> str | None:
         return self(msg("SIMULATED: not a measurement of a real device.")) if simulated else None
+
+
+def zone_table(say: Wording, zones: Mapping[str, Zone]) -> list[list[str]]:
+    """A column for each pair's zone of doubt: its parts, the whole, and where it is given."""
+    columns = [
+        {say(name): sides for name, sides in zone_rows(zone, say.language)}
+        for zone in zones.values()
+    ]
+    whole = say(msg("Zone of doubt"))
+    names = [*dict.fromkeys(n for column in columns for n in column if n != whole), whole]
+    rows = [[name, *(column.get(name, ABSENT) for column in columns)] for name in names]
+    at = (say(frequency_text(zone.frequency_hz)) for zone in zones.values())
+    return [*rows, [say(msg("At the frequency")), *at]]

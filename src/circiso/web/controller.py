@@ -93,6 +93,12 @@ class StationController:
             if self.view.phase.takes_scan:
                 self._start(Phase.OPENING, self._forget_calibration, device=DeviceView())
 
+    def reread(self) -> None:
+        """After a void or a correction, the station must not go on showing the old verdict."""
+        with self._panel.lock:
+            if not self._closing:
+                self._worker.submit(self._reread)
+
     def close(self) -> tuple[Finding, ...]:
         """Returns once the bench is safe, with the findings of what could not be made so."""
         with self._panel.lock:
@@ -226,6 +232,18 @@ class StationController:
         pairs = run.pairs if run else shown.pairs * (not shown.is_reference)
         device = DeviceView(serial, pairs, (), run, findings)
         self._panel.advance(phase, rf=rf, device=device, lot=lot)
+
+    def _reread(self) -> None:
+        if (shown := self.view.lot) is None:
+            return
+        with suppress(CircisoError):
+            lot = self.store.lot(shown.id)
+            with self._panel.lock:
+                self._panel.amend(lot=lot)
+                run, good = self.view.device.run, {(r.id, r.serial) for r in lot.runs}
+                stale = run and (run.id in lot.withdrawn or (run.id, run.serial) not in good)
+                if stale and self.view.phase is Phase.DONE:
+                    self._panel.advance(Phase.READY, device=DeviceView())
 
     def _forget_calibration(self) -> None:
         assert self._work is not None

@@ -48,9 +48,10 @@ def _report(kit: Kit, store: Store, subject: Run | LotRecord, extension: str) ->
     # A second of imports, which the station need not wait for.
     from circiso.app.report import report_bytes, report_name
 
-    if isinstance(subject, LotRecord):
-        # The station may have added to it since the view was opened.
-        subject = store.lot(subject.id)
+    # It may have been added to, voided or changed since the view was opened.
+    subject = (
+        store.load(subject.id) if isinstance(subject, Run) else store.lot(subject.id, deep=True)
+    )
     with _ONE_AT_A_TIME:
         return report_bytes(subject, extension, kit.language, store), report_name(
             subject, extension

@@ -10,8 +10,7 @@ from pathlib import Path, PureWindowsPath
 
 from nicegui import events, ui
 
-from circiso.app.analyze import AnalyzeOptions, analyze_files
-from circiso.app.lot import add_runs
+from circiso.app.analyze import AnalyzeOptions, analyze_files, store_runs
 from circiso.app.output import write_file
 from circiso.core.text import Text, msg
 from circiso.errors import CircisoError, InputError
@@ -71,6 +70,9 @@ def files_view(kit: Kit, controller: StationController) -> None:
                     store = controller.store
                     runs = await asyncio.to_thread(analyse_dropped, files, options, store)
                     stored.append((files, options, runs))
+                else:
+                    # One may have been voided since.
+                    runs = [await asyncio.to_thread(controller.store.load, run.id) for run in runs]
         except CircisoError as error:
             findings = error.findings
             result.show(object(), lambda: kit.findings(findings))
@@ -163,8 +165,7 @@ def analyse_dropped(files: Sequence[Dropped], options: AnalyzeOptions, store: St
         except InputError as error:
             raise InputError(_without(prefix, error.text)) from None
     runs = [replace(run, sources=tuple(_without(prefix, s) for s in run.sources)) for run in runs]
-    add_runs(runs, store)
-    return runs
+    return store_runs(runs, store)
 
 
 def plain_name(name: str) -> str:

@@ -17,6 +17,7 @@ from circiso.core.text import Text, msg
 from circiso.i18n import Language
 from circiso.record.run import RunSummary
 from circiso.record.words import severity_text, verdict_text
+from circiso.reports.wording import struck_text
 
 Words = Text | str
 # A cell is words, or a function that builds it.
@@ -110,8 +111,8 @@ class Kit:
         self.text(words, f"tag is-{verdict or 'none'}", "span")
 
     def outcome(self, run: RunSummary, withdrawn: bool) -> None:
-        if withdrawn:
-            self.text(msg("WITHDRAWN"), "tag is-error", "span")
+        if mark := struck_text(run, [run.id] * withdrawn):
+            self.text(mark, "tag is-error", "span")
         elif run.finished_at is None:
             self.text(msg("interrupted"), "tag is-none", "span")
         else:

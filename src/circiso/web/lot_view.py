@@ -13,6 +13,7 @@ from circiso.record.lot import LotRecord
 from circiso.record.words import verdict_text
 from circiso.store.store import Store
 from circiso.web import charts
+from circiso.web.amend_view import amend_lot
 from circiso.web.charts import Options, axis, line
 from circiso.web.downloads import report_buttons
 from circiso.web.kit import Kit, Words, address, box
@@ -30,6 +31,8 @@ def lot_view(kit: Kit, store: Store, names: list[str], lot: LotRecord | None) ->
         chooser.on_value_change(lambda event: ui.navigate.to(address("/lots", lot=event.value)))
         if lot.simulated:
             kit.text(msg("simulated"), "badge simulated")
+        if lot.closed:
+            kit.text(msg("closed"), "badge simulated")
         if lot.runs:
             report_buttons(kit, store, lot)
     if not lot.runs:
@@ -49,6 +52,7 @@ def lot_view(kit: Kit, store: Store, names: list[str], lot: LotRecord | None) ->
                 charts.chart(histogram(kit, lot))
     with kit.card(msg("Runs")):
         latest_runs(kit, lot.runs, lot.withdrawn)
+    amend_lot(kit, store, lot)
 
 
 def _figures(kit: Kit, lot: LotRecord) -> list[tuple[Words, str]]:

@@ -6,8 +6,9 @@ from contextlib import contextmanager
 
 from nicegui import ui
 
-from circiso.errors import CircisoError
+from circiso.errors import AlteredError, CircisoError
 from circiso.i18n import Language
+from circiso.web.amend_view import amend_run
 from circiso.web.controller import StationController, defect_text
 from circiso.web.files_view import files_view
 from circiso.web.frame import LANGUAGE_COOKIE, frame
@@ -47,8 +48,15 @@ def add_pages(controller: StationController, language: Language) -> None:
 
     @ui.page("/run", response_timeout=_STORE_WAIT_S)
     async def run(id: str = "") -> None:
+        # An amendment ends by loading this view.
+        controller.reread()
         with page("/runs") as kit:
-            run_view(kit, controller.store, await to_thread(controller.store.load, id))
+            try:
+                run_view(kit, controller.store, await to_thread(controller.store.load, id))
+            except AlteredError as error:
+                kit.findings(error.findings)
+                if listed := await to_thread(controller.store.summary, id):
+                    amend_run(kit, controller.store, listed)
 
     @ui.page("/lots", response_timeout=_STORE_WAIT_S)
     async def lots(lot: str = "") -> None:

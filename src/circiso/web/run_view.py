@@ -12,11 +12,12 @@ from circiso.core.text import frequency_text, joined, msg, verbatim
 from circiso.instruments.roles import role_text
 from circiso.record.lot import withdrawal
 from circiso.record.run import Run
-from circiso.record.terms import term_text, zone_rows
+from circiso.record.terms import term_text
 from circiso.record.words import rounded
-from circiso.reports.wording import flag_text
+from circiso.reports.wording import Wording, flag_text, is_void, zone_table
 from circiso.store.store import Store
 from circiso.web import charts
+from circiso.web.amend_view import amend_run
 from circiso.web.downloads import report_buttons
 from circiso.web.kit import Cell, Kit, Region, address, box
 from circiso.web.rotation import RotationChart
@@ -46,19 +47,25 @@ def run_view(kit: Kit, store: Store, run: Run) -> None:
         with box("stack"):
             if run.pairs:
                 with kit.card(msg("Worst points")):
-                    pairs_table(kit, run.pairs)
-            for pair in run.pairs:
-                if pair.zone is not None and pair.verdict is not Verdict.ERROR:
-                    with kit.card(msg("Pair {pair}: zone of doubt, dB", pair=pair.pair.label)):
-                        kit.table([], [[*row] for row in zone_rows(pair.zone, kit.language)])
+                    pairs_table(kit, run.pairs, valid=not is_void(run))
             with kit.card(msg("Findings")):
                 kit.findings(run.findings)
                 if not run.findings:
                     kit.text(msg("There are none."), "caption")
-        with kit.card(msg("Record")):
-            kit.table([], _record(kit, run))
-            for source in run.sources:
-                kit.text(source, "caption")
+            _zones(kit, run)
+        with box("stack"):
+            with kit.card(msg("Record")):
+                kit.table([], _record(kit, run))
+                for source in run.sources:
+                    kit.text(source, "caption")
+            amend_run(kit, store, summary)
+
+
+def _zones(kit: Kit, run: Run) -> None:
+    zones = {pair.pair.label: pair.zone for pair in run.pairs if pair.zone is not None}
+    if zones and not is_void(run):
+        with kit.card(msg("Zone of doubt around the limit, dB")):
+            kit.table([msg("Part of the zone"), *zones], zone_table(Wording(kit.language), zones))
 
 
 def _record(kit: Kit, run: Run) -> list[list[Cell]]:
@@ -75,9 +82,8 @@ def _record(kit: Kit, run: Run) -> list[list[Cell]]:
         [msg("Pressure, kPa"), kit.number(air.pressure_kpa)],
     ]
     for each in run.instruments:
-        rows.append(
-            [role_text(each.role), ", ".join(filter(None, [each.name, each.serial])) or "—"]
-        )
+        role, named = kit(role_text(each.role)), ", ".join(filter(None, [each.name, each.serial]))
+        rows.append([role[:1].upper() + role[1:], named or "—"])
     return rows
 
 
@@ -195,5 +201,7 @@ class _Explorer:
             "Error at P = {p:g}: −{minus} / +{plus} dB", p=probability, minus=minus, plus=plus
         )
         kit.text(text, "strong")
+        if conditions.method == 2:
+            kit.text(msg("Here α_min and α_max are calculated from the load's VSWR."), "caption")
         if conditions.product_error_db is not None:
             kit.text(msg("The product's own error is quoted where it is larger."), "caption")

@@ -13,8 +13,10 @@ from circiso.web.kit import Kit, Words, box
 from circiso.web.state import View
 
 # A lot's barcode ends in Enter, which must lead to the next field and not begin the shift.
+# Most lots have no reference, so Enter skips its fields.
 _NEXT_FIELD = """(event) => {
-  const stops = [...document.querySelectorAll(".shift-form .q-input input, .shift-form .go")];
+  const stops = [...document.querySelectorAll(".shift-form .q-input input, .shift-form .go")]
+    .filter((stop) => !stop.closest(".optional"));
   event.preventDefault();
   if (!event.repeat) stops[stops.indexOf(event.target) + 1]?.focus();
 }"""
@@ -41,13 +43,14 @@ def shift_form(kit: Kit, controller: StationController, view: View) -> None:
         fields |= climate_fields(kit, last)
         for field in fields.values():
             field.on("keydown.enter", js_handler=_NEXT_FIELD)
-        kit.button(msg("Begin"), begin, "go")
         kit.text(msg("A reference device, if the lot has one, shows the bench's drift."), "caption")
-        optional = row(
-            reference=msg("Reference's serial"),
-            reference_every=msg("Devices between two"),
-            max_drift=msg("Allowed drift, dB"),
-        )
+        with box("optional"):
+            optional = row(
+                reference=msg("Reference's serial"),
+                reference_every=msg("Devices between checks"),
+                max_drift=msg("Allowed drift, dB"),
+            )
+        kit.button(msg("Begin"), begin, "go")
         optional["reference_every"].props["placeholder"] = str(Reference.every)
         optional["max_drift"].props["placeholder"] = kit.number(Reference.max_drift_db)
         empty = (field for field in (product, procedure, *fields.values()) if not field.value)

@@ -13,11 +13,17 @@ from circiso.web.kit import Cell, Kit, Words, address
 RUNS_SHOWN = 100
 
 
-def pairs_table(kit: Kit, pairs: Sequence[PairResult]) -> None:
-    """The result of record, and under it the load-corrected one where there is one."""
+def pairs_table(kit: Kit, pairs: Sequence[PairResult], *, valid: bool = True) -> None:
+    """The result of record, and under it the load-corrected one where there is one.
+
+    No pair of a run that is not `valid` shows a verdict.
+    """
     rows: list[list[Cell]] = []
     for pair in pairs:
-        verdict, corrected = partial(kit.verdict, pair.verdict, pair.marginal), pair.corrected
+        verdict: Cell = partial(kit.verdict, pair.verdict, pair.marginal)
+        if not valid:
+            verdict = partial(kit.text, msg("not valid"), "tag is-error", "span")
+        corrected = pair.corrected
         decides = corrected is not None and corrected.decides
         limit = kit.number(pair.worst.limit_db)
         figures = _figures(kit, pair, pair.worst)
@@ -80,7 +86,9 @@ def runs_table(kit: Kit, runs: Sequence[RunSummary], withdrawn: Collection[str])
             partial(kit.link, run.lot, address("/lots", lot=run.lot)) if run.lot else "—",
             run.product or "—",
             kit.moment(run.started_at),
-            kit.number(None if run.verdict is Verdict.ERROR else margin_db(run), "+.2f"),
+            kit.number(
+                None if run.verdict is Verdict.ERROR or run.withdrawn else margin_db(run), "+.2f"
+            ),
             partial(kit.outcome, run, run.id in withdrawn),
             joined(marks(run), ", "),
         ]
