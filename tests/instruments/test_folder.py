@@ -11,6 +11,8 @@ import pytest
 import skrf
 
 import circiso
+from circiso.errors import InputError
+from circiso.plugin import check_contract
 from tests.support import write_specs
 
 POINTS, CUTOFF_HZ, LIGHT_MM_S = 21, 299_792_458e3 / 46.0, 299_792_458e3
@@ -149,6 +151,11 @@ def test_the_last_devices_trace_never_passes_the_next_of_a_lot(tmp_path):
         ("A1", "pass"),
         ("A2", "error"),
     ]
+
+
+def test_the_contract_is_for_instruments_that_ask_nobody(tmp_path):
+    with pytest.raises(InputError, match="no automatic instrument"):
+        check_contract("analyser", bench=Bench(tmp_path).specs.bench)
 
 
 def test_a_missing_folder_is_named_by_check(tmp_path):

@@ -20,6 +20,7 @@ from circiso.instruments.roles.analyser import Analyser, Sweep
 from circiso.instruments.tape import Recorder
 from circiso.sim.world import Wiring, World
 from circiso.specs.equipment import MANUAL
+from circiso.specs.profile import FOLDER
 from circiso.specs.setup import Setup, load_setup
 
 
@@ -72,6 +73,7 @@ def check_contract(
         role not in _CHECKS
         or role not in setup.profiles
         or setup.bench.remotes[role].driver == MANUAL
+        or setup.profiles[role].protocol == FOLDER
     ):
         raise InputError(msg("The bench has no automatic instrument as {role}.", role=role))
     checks = (_names_itself_alike_each_time, *_CHECKS[role])
