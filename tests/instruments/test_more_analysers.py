@@ -123,7 +123,7 @@ def test_a_response_calibration_serves_transmission_only(name, calibration, tmp_
         bench.instrument.calibration = calibration
         start(bench.driver, optional=("S11", "S22"))
         assert bench.driver.parameters == ("S21", "S12")
-        with fault("correction_off"):
+        with fault("calibration_partial"):
             start(bench.again(), parameters=("S11",))
 
 
@@ -194,7 +194,38 @@ def test_a_fixture_is_warned_of(name, key, tmp_path):
     setup = write_specs(tmp_path, bench={"analyser": {"driver": name}}).setup()
     with open_station(setup, None) as station:
         setattr(station.simulator.instruments["analyser"], key, 1 if name == "anritsu" else True)
-        assert "fixturing" in codes(station.session.check(Shift().climate))
+        assert "fixturing_on" in codes(station.session.check(Shift().climate))
+
+
+def settings_of(instrument):
+    if hasattr(instrument, "numbers"):
+        switches = [instrument.switches[name] for name in ("AVERO", "SMOOO", "CORR")]
+        chosen = [instrument.chosen[name] for name in ("sweep", "display", "parameter")]
+        return {k: round(v, 6) for k, v in instrument.numbers.items()}, switches, chosen
+    names = ("start_hz", "stop_hz", "points", "if_bandwidth_hz", "averages", "spacing")
+    return [getattr(instrument, name) for name in names]
+
+
+@pytest.mark.parametrize("name", ["hp8753", "librevna", "anritsu"])
+@pytest.mark.parametrize("seed", [1, 2])
+def test_check_puts_the_sweep_back_and_leaves_rf_down(name, seed, tmp_path):
+    setup = setup_with(tmp_path, "analyser", name, {"seed": seed})
+    with open_station(setup, None) as station:
+        instrument = station.simulator.instruments["analyser"]
+        before = settings_of(instrument)
+        checked = station.session.check(Shift().climate)
+        assert (checked.exit_status, station.simulator.world.rf_on) == (0, False)
+        assert "not_put_back" not in codes(checked)
+        assert settings_of(instrument) == before
+
+
+def test_a_librevna_found_on_a_narrower_band_is_doubted_in_every_run(tmp_path):
+    specs = write_specs(tmp_path, {"method": 1}, {"analyser": {"driver": "librevna"}}, ONE_PAIR)
+    with open_station(specs.setup(), None) as station, Store(specs.store) as store:
+        station.simulator.instruments["analyser"].stop_hz = 10e9
+        for serial in ("A1", "A2"):
+            run = station.session.measure(serial, store, Shift())
+            assert "calibration_band_unproven" in codes(run)
 
 
 @pytest.mark.parametrize("usb", [False, True])

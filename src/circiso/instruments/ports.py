@@ -69,8 +69,7 @@ class Ports:
         self._lock(role, address, instrument)
         if adapter is not None:
             on_bus = _USUAL_GPIB_ADDRESS if remote.gpib_address is None else remote.gpib_address
-            # A device clear would reset some supplies.
-            return PrologixPort(adapter, self._visa, remote.timeout_s, on_bus, role == "analyser")
+            return PrologixPort(adapter, self._visa, remote.timeout_s, on_bus)
         settings = profile.link.model_copy(update={"baud": remote.baud or profile.link.baud})
         return VisaPort(address, self._visa, settings, remote.timeout_s)
 

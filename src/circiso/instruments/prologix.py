@@ -35,11 +35,9 @@ def adapter_address(address: str) -> str | None:
 class PrologixPort(VisaPort):
     """Behaves as a GPIB port: a write is one message, and a read makes the instrument talk."""
 
-    def __init__(
-        self, address: str, visa: str, timeout_s: float, gpib_address: int, clears: bool
-    ) -> None:
+    def __init__(self, address: str, visa: str, timeout_s: float, gpib_address: int) -> None:
         super().__init__(address, visa, LinkSettings(baud=115200), timeout_s)
-        self._gpib_address, self._clears = gpib_address, clears
+        self._gpib_address = gpib_address
         # When the adapter was last told to read, or passed on a byte.
         self._heard_at: float | None = None
 
@@ -49,7 +47,7 @@ class PrologixPort(VisaPort):
         # First, so that the settings do not wear out the adapter's memory.
         self._tell("savecfg 0", "mode 1", "auto 0", "eos 3", "eoi 1", "eot_enable 0")
         self._tell(f"read_tmo_ms {_READ_MS}", f"addr {self._gpib_address}")
-        if self._clears:
+        if self.may_clear:
             self._tell("clr")  # ends a wait for a sweep, and drops a late reply
         # Its answer shows that an adapter is there, and comes after all that an earlier read left.
         self._tell("addr")

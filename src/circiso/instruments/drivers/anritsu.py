@@ -8,7 +8,8 @@ from circiso.core.arrays import Complex, Real, real
 from circiso.core.text import msg
 from circiso.errors import BenchError
 from circiso.instruments.driver import Context, Identity
-from circiso.instruments.drivers.vector import POWER_TOLERANCE_DB, REFLECTIONS, VectorAnalyser
+from circiso.instruments.drivers.vector import POWER_TOLERANCE_DB, VectorAnalyser
+from circiso.instruments.drivers.vna_calibration import tell_of_fixturing
 from circiso.instruments.roles.analyser import Parameter, Sweep
 from circiso.instruments.scpi import Scpi
 from circiso.specs.base import Spec
@@ -24,6 +25,7 @@ _PLAIN_SWEEP = {
     ":SENS1:AVER:TYP": "POIN",
     ":FORM:DATA": "ASC",
 }
+_SERVES = {"two_port": "FULL[234]", "one_port": "FULL", "any": "FULL[234]|TFRB"}
 # Each parameter is on two of the last traces, which leaves the user's own as they are.
 _TRACE_COUNT = 16
 _TRACES: dict[Parameter, tuple[int, int]] = {
@@ -63,7 +65,7 @@ class Anritsu(VectorAnalyser):
     def make_safe(self) -> None:
         self._rf_is_on = False
         self._hello()
-        self._scpi.set(_HOLD, "HOLD")
+        self._hold()
         if max(self._spec.ports) > 2:
             self._require_ports(int(self._link.query_number(":SYST:PORT:COUN?")))
         for header in self._powers:
@@ -71,6 +73,9 @@ class Anritsu(VectorAnalyser):
             self._lower_power(f"{header} {{}}", f"{header}?", self._commands.lowest_power_dbm)
             self._held_dbm[header] = self._lowest_dbm or 0.0
         self._verify_rf()
+
+    def _hold(self) -> None:
+        self._scpi.set(_HOLD, "HOLD")
 
     def rf_on(self) -> None:
         self._rf_is_on = True
@@ -84,13 +89,15 @@ class Anritsu(VectorAnalyser):
         self._sweep = sweep
         self._link.write("FDH1")  # VectorStar can be left sending blocks with no header
         self._drain_errors()
+        if self._context.checking:
+            self._keep([":CALC1:PAR:COUN?", *(f"{header}?" for header, _, _ in self._settings())])
         self._scpi.set(":CALC1:PAR:COUN", _TRACE_COUNT)
         for parameter in sweep.parameters + sweep.optional:
             for trace in _TRACES[parameter]:
                 self._scpi.set(f":CALC1:PAR{trace}:DEF", self._name(parameter))
         for header, value, _ in self._settings():
             self._scpi.set(header, value)
-        self._scpi.set(_HOLD, "HOLD")
+        self._hold()
         self._check_errors()
         kind = self._link.query(":SENS1:CORR:COLL:TYP?")
         covered = (each for each in sweep.optional if self._corrects(kind, each))
@@ -108,11 +115,14 @@ class Anritsu(VectorAnalyser):
         kind = link.query(":SENS1:CORR:COLL:TYP?")
         for parameter in self.parameters:
             if not self._corrects(kind, parameter):
-                raise self._uncorrected(parameter, ":SENS1:CORR:COLL:TYP?", kind)
+                code = (
+                    "correction_off" if self._needed(parameter) == "any" else "calibration_partial"
+                )
+                raise self._uncorrected(parameter, ":SENS1:CORR:COLL:TYP?", kind, code)
             for trace in _TRACES[parameter]:
                 self._scpi.expect(f":CALC1:PAR{trace}:DEF", self._name(parameter))
-        if networks := int(link.query_number(":CALC1:FSIM:NETW:COUN?")):
-            self._warn_of_fixture(":CALC1:FSIM:NETW:COUN?", networks)
+        has_networks = link.query_number(":CALC1:FSIM:NETW:COUN?") > 0
+        tell_of_fixturing(self._context, [":CALC1:FSIM:NETW"] * has_networks)
         query = ":SENS1:FREQ:DATA?"
         self._require_axis(query, self._numbers(query, self._sweep.points))
         self._check_errors()
@@ -138,8 +148,7 @@ class Anritsu(VectorAnalyser):
             self._scpi.expect(header, level_dbm, POWER_TOLERANCE_DB)
 
     def _corrects(self, kind: str, parameter: Parameter) -> bool:
-        partial = "FULL[1B]" if parameter in REFLECTIONS else "TFRB"
-        return re.search(f"FULL[234]|{partial}", kind, re.IGNORECASE) is not None
+        return re.search(_SERVES[self._needed(parameter)], kind, re.IGNORECASE) is not None
 
     def _take_sweep(self) -> None:
         if not self._fetched:

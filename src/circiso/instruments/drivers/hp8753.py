@@ -9,7 +9,7 @@ from circiso.core.arrays import Complex, Real
 from circiso.core.text import msg
 from circiso.errors import BenchError
 from circiso.instruments.driver import Context, Identity
-from circiso.instruments.drivers.vector import POWER_TOLERANCE_DB, REFLECTIONS, VectorAnalyser
+from circiso.instruments.drivers.vector import POWER_TOLERANCE_DB, VectorAnalyser
 from circiso.instruments.roles.analyser import Parameter, Sweep
 from circiso.instruments.scpi import number, setting_refused
 from circiso.specs.base import Spec
@@ -22,6 +22,11 @@ _SWEEP_TIME_MARGIN = 6.0
 _PLAIN_SWEEP = {"LINFREQ": ("LINFREQ?", 1), "DISPDATA": ("DISPDATA?", 1), "SMOOOOFF": ("SMOOO?", 0)}
 # Not every model has these. In the time domain, STAR and STOP would be times.
 _IF_FITTED = {"TIMDTRANOFF": ("TIMDTRAN?", 0), "CORION": ("CORI?", 1)}
+_CHOICES = (
+    ("LINFREQ", "LOGFREQ", "LISFREQ"),
+    ("DISPDATA", "DISPMEMO", "DISPDDM", "DISPDMM"),
+    ("S11", "S21", "S12", "S22"),
+)
 # Without the question mark, each of these would begin a calibration. Old models lack the last.
 _CALIBRATIONS = (
     "CALIFUL2?",
@@ -81,6 +86,8 @@ class Hp8753(VectorAnalyser):
         self._sweep = sweep = replace(sweep, points=self._profile.points_for(sweep.points))
         self._recall()
         fitted = {command: check for command, check in _IF_FITTED.items() if self._takes(command)}
+        if self._context.checking:
+            self._keep_as_found()
         self._switches = fitted | _PLAIN_SWEEP
         self._send(*_PLAIN_SWEEP, "FORM3", f"AVERO{int(sweep.averages > 1)}")
         self._send(*(f"{header} {number(value)}" for header, value, _ in self._settings()))
@@ -103,6 +110,21 @@ class Hp8753(VectorAnalyser):
         for parameter in self.parameters:
             self._select(parameter)
         self._check_errors()
+
+    def _keep_as_found(self) -> None:
+        """Once out of the time domain, in which the band cannot be read."""
+        if self._found:
+            return
+        self._keep(f"{header}?;" for header, _, _ in self._settings())
+        for choices in _CHOICES:
+            chosen = (each for each in choices if self._link.query_number(f"{each}?;") == 1)
+            self._found[choices[0]] = f"{next(chosen, choices[0])};"
+        # Correction last: the sweep that it belongs to is back by then.
+        for name in ("AVERO", "SMOOO", "CORR"):
+            self._found[name] = f"{name}{self._link.query_number(f'{name}?;'):.0f};"
+
+    def _hold(self) -> None:
+        self._send("HOLD")
 
     def _settings(self) -> list[tuple[str, float, float]]:
         sweep = self._sweep
@@ -132,10 +154,11 @@ class Hp8753(VectorAnalyser):
         self._expect_number(f"{name}?;", 1)
         if (state := self._link.query_number("CORR?;")) != 1:
             raise self._uncorrected(parameter, "CORR?", f"{state:g}")
-        if parameter in REFLECTIONS and parameter in self._sweep.parameters:
+        needed = self._needed(parameter)
+        if needed != "any" and parameter in self._sweep.parameters:
             kind = self._calibration()
-            if kind not in (*_FULL, f"CALI{name}1?"):
-                raise self._uncorrected(parameter, kind or "CALIFUL2?", int(kind is not None))
+            if kind not in _FULL and (needed, kind) != ("one_port", f"CALI{name}1?"):
+                raise self._uncorrected(parameter, "CALIFUL2?", 0, "calibration_partial")
 
     def _calibration(self) -> str | None:
         return next((q for q in _CALIBRATIONS if self._link.query_number(f"{q};") == 1), None)

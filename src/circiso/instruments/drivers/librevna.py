@@ -5,10 +5,11 @@ import re
 import numpy as np
 
 from circiso.core.arrays import Complex, Real
-from circiso.core.text import msg
+from circiso.core.text import band_text, msg
 from circiso.errors import BenchError
 from circiso.instruments.driver import Context, Identity
-from circiso.instruments.drivers.vector import POWER_TOLERANCE_DB, REFLECTIONS, VectorAnalyser
+from circiso.instruments.drivers.vector import POWER_TOLERANCE_DB, VectorAnalyser
+from circiso.instruments.drivers.vna_calibration import tell_of_fixturing, warn_of_band
 from circiso.instruments.roles.analyser import Parameter, Sweep
 from circiso.instruments.scpi import number, setting_refused
 
@@ -50,8 +51,12 @@ class LibreVna(VectorAnalyser):
         self._link.write("VNA:SWEEP FREQUENCY")
         lowest_dbm = self._link.query_number("DEV:INF:LIM:MINPOW?")
         self._lower_power("VNA:STIM:LVL {}", "VNA:STIM:LVL?", [lowest_dbm])
-        self._link.write("VNA:ACQ:STOP")  # last: in some versions a setting starts a sweep
+        self._hold()
         self._verify_rf()
+
+    def _hold(self) -> None:
+        """Last, since in some versions a setting starts a sweep."""
+        self._link.write("VNA:ACQ:STOP")
 
     def rf_on(self) -> None:
         self._rf_is_on = True
@@ -62,14 +67,17 @@ class LibreVna(VectorAnalyser):
         self._sweep = sweep
         self._require_ports(2)
         self._drain_errors()
+        if self._context.checking:
+            self._keep(["VNA:SWEEPTYPE?", *(f"{header}?" for header, _, _ in self._settings())])
         self._recall()
+        self._doubt_band()
         for parameter in sweep.parameters + sweep.optional:
             self._define(parameter)
         for header, word in _PLAIN_SWEEP.items():
             self._link.write(f"{header} {word}")
         for header, value, _ in self._settings():
             self._link.write(f"{header} {number(value)}")
-        self._link.write("VNA:ACQ:STOP")
+        self._hold()
         self._check_errors()
         active = self._link.query("VNA:CAL:ACTIVE?")
         covered = (each for each in sweep.optional if self._corrects(active, each))
@@ -84,16 +92,31 @@ class LibreVna(VectorAnalyser):
             self._expect_number(f"{header}?", value, tolerance)
         self._verify_rf()
         active = self._link.query("VNA:CAL:ACTIVE?")
+        deembedded = []
         for parameter in self.parameters:
             if not self._corrects(active, parameter):
-                raise self._uncorrected(parameter, "VNA:CAL:ACTIVE?", active)
+                partial = "_" in active and self._needed(parameter) != "any"
+                code = "calibration_partial" if partial else "correction_off"
+                raise self._uncorrected(parameter, "VNA:CAL:ACTIVE?", active, code)
             trace = self._trace(parameter)
             self._expect(f"VNA:TRAC:PARAM? {trace}", self._name(parameter))
             self._expect(f"VNA:TRAC:TYPE? {trace}", "OVERWRITE")
             self._expect(f"VNA:TRAC:PAUSED? {trace}", "FALSE")
             if self._is_true(f"VNA:TRAC:DEEMB:ACT? {trace}"):
-                self._warn_of_fixture("VNA:TRAC:DEEMB:ACT?", "TRUE")
+                deembedded = ["VNA:TRAC:DEEMB:ACT"]
+        tell_of_fixturing(self._context, deembedded)
         self._check_errors()
+
+    def _doubt_band(self) -> None:
+        """The sweep as found is the only sign of the calibrated band, so each run puts it back."""
+        if self._spec.recall is not None:
+            return
+        queries, sweep = ("VNA:FREQ:START?", "VNA:FREQ:STOP?"), self._sweep
+        self._keep(queries)
+        start_hz, stop_hz = map(self._link.query_number, queries)
+        if start_hz > sweep.start_hz + 1.0 or stop_hz < sweep.stop_hz - 1.0:
+            wanted = band_text(sweep.start_hz, sweep.stop_hz)
+            warn_of_band(self._context, band_text(start_hz, stop_hz), wanted)
 
     def _settings(self) -> list[tuple[str, float, float]]:
         sweep = self._sweep
@@ -116,7 +139,7 @@ class LibreVna(VectorAnalyser):
     def _corrects(self, active: str, parameter: Parameter) -> bool:
         """`active` is like SOLT_12. A through corrects no reflection, and OSL nothing else."""
         kind, _, ports = active.upper().partition("_")
-        partial = "OSL" if parameter in REFLECTIONS else "THROUGHNORMALIZATION"
+        partial = {"one_port": "OSL", "any": "THROUGHNORMALIZATION"}.get(self._needed(parameter))
         fits = kind.startswith(("SOLT", "TRL")) or kind == partial
         return fits and set(self._name(parameter)[1:]) <= set(ports)
 
@@ -140,7 +163,7 @@ class LibreVna(VectorAnalyser):
 
     def _take_sweep(self) -> None:
         # While it runs, a request for a single sweep is ignored.
-        self._link.write("VNA:ACQ:STOP")
+        self._hold()
         self._link.write("VNA:ACQ:SINGLE TRUE")
         waited = self._link.poll(self._sweep_timeout_s, 0.02)
         if not any(self._is_true("VNA:ACQ:FIN?") for _ in waited):

@@ -1,8 +1,9 @@
 """What the vector analysers with a language of their own have in common."""
 
 import math
+import re
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from circiso.core.arrays import Complex, Real, real
 from circiso.core.text import msg
 from circiso.errors import BenchError, InputError
 from circiso.instruments.driver import Context
+from circiso.instruments.drivers.vna_calibration import Needed
 from circiso.instruments.roles.analyser import Parameter, Sweep
 from circiso.instruments.scpi import setting_refused
 
@@ -17,7 +19,6 @@ from circiso.instruments.scpi import setting_refused
 _WAVE_RANGE = (1e-14, 10.0)
 _TRANSFER_POINTS_S = 1000.0
 POWER_TOLERANCE_DB = 0.051
-REFLECTIONS: tuple[Parameter, ...] = ("S11", "S22")
 
 
 class VectorAnalyser(ABC):
@@ -35,6 +36,9 @@ class VectorAnalyser(ABC):
         self._rf_is_on = False
         self.parameters: tuple[Parameter, ...] = ()
         self._sweep: Sweep
+        # The command that puts each setting back.
+        self._found: dict[str, str] = {}
+        context.on_leaving(self._put_back)
 
     def trigger(self) -> None:
         self._triggers += 1
@@ -63,6 +67,10 @@ class VectorAnalyser(ABC):
     @abstractmethod
     def _take_sweep(self) -> None:
         """Return when a fresh sweep of every parameter has finished."""
+
+    @abstractmethod
+    def _hold(self) -> None:
+        """Stop sweeping, as far as 4.5.4 needs it."""
 
     @abstractmethod
     def _read(self, parameter: Parameter) -> Complex:
@@ -130,16 +138,41 @@ class VectorAnalyser(ABC):
                 return
         raise setting_refused(self._link, query.rstrip("?;"), tries_dbm[-1], found_dbm)
 
-    def _uncorrected(self, parameter: Parameter, query: str, reply: object) -> BenchError:
+    def _needed(self, parameter: Parameter) -> Needed:
+        if self._context.load_corrected:
+            return "two_port"
+        return "one_port" if parameter in ("S11", "S22") else "any"
+
+    def _uncorrected(
+        self, parameter: Parameter, query: str, reply: object, code: str = "correction_off"
+    ) -> BenchError:
         text = msg(
-            "Error correction is off or in doubt for {parameter} ({query} gives {reply}). "
-            "Calibrate the analyser over the product's band, with the procedure's IF "
-            "bandwidth, or recall a calibration.",
+            "The calibration is off, or does not serve {parameter} ({query} gives {reply}). "
+            "circiso leaves the sweep held: on the analyser's panel, set it running, with RF on at "
+            "the procedure's power. Then make a full two-port calibration over the product's "
+            "band, or recall one.",
             parameter=self._name(parameter),
             query=query,
             reply=str(reply)[:40],
         )
-        return BenchError("correction_off", text, "4.3.4")
+        return BenchError(code, text, "4.3.4")
+
+    def _keep(self, queries: Iterable[str]) -> None:
+        """Note settings as found, to be put back. `X?` is undone by `X value`."""
+        for query in queries:
+            if query not in self._found:
+                value = self._link.query(query)
+                if re.fullmatch(r"[\w+.-]{1,40}", value):
+                    self._found[query] = query.replace("?", f" {value}")
+
+    def _put_back(self) -> None:
+        """In the order in which they were noted. RF stays as `make_safe` left it."""
+        commands, self._found = list(self._found.values()), {}
+        for command in commands:
+            self._link.write(command)
+        if commands:
+            self._hold()
+            self._check_errors()
 
     def _cannot_recall(self) -> InputError:
         name = self._spec.recall
@@ -153,12 +186,3 @@ class VectorAnalyser(ABC):
             errors="; ".join(errors[:3]),
         )
         return BenchError("recall_failed", text, "4.3.4")
-
-    def _warn_of_fixture(self, query: str, reply: object) -> None:
-        text = msg(
-            "The analyser embeds or de-embeds a fixture ({query} gives {reply}), which changes "
-            "the readings. Make sure that this is meant.",
-            query=query,
-            reply=str(reply),
-        )
-        self._context.warn("fixturing", text, "4.3.4")

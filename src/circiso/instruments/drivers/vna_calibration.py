@@ -68,15 +68,7 @@ class CalibrationGuard:
                 band=wanted,
             )
             raise self.fault("correction_off", text)
-        text = msg(
-            "The analyser was found sweeping {covered}, which does not cover the product's band, "
-            "{band}. If it was calibrated so, it extrapolates, which no query shows, and the "
-            "result is wrong. Set the product's band on its panel and look for C! on the screen, "
-            "or name a saved calibration in analyser.recall.",
-            covered=covered,
-            band=wanted,
-        )
-        self._context.warn("calibration_band_unproven", text, "4.3.4")
+        warn_of_band(self._context, covered, wanted)
 
     def objection(self, needed: Needed, **names: object) -> tuple[str, Text] | None:
         """The code and the words of what is wrong with the selected trace's correction."""
@@ -131,30 +123,47 @@ class CalibrationGuard:
                 self._found.lacks(query)
             elif reply.upper() not in ("0", "+0", "OFF"):
                 switched_on.append(query.rstrip("?"))
-        settings = ", ".join(switched_on)
-        if switched_on and self._spec.fixturing:
-            text = msg(
-                "The analyser's fixturing or port extension is on, as the bench file says: "
-                "{settings}.",
-                settings=settings,
-            )
-            self._context.note(Finding("fixturing_stated", "4.3.4", Severity.NOTE, text))
-        elif switched_on:
-            text = msg(
-                "The analyser's fixturing or port extension is on, and changes the readings: "
-                "{settings}. Switch it off, or write fixturing: true under analyser in the bench "
-                "file if it is meant.",
-                settings=settings,
-            )
-            self._context.warn("fixturing_on", text, "4.3.4")
-        elif queries and self._spec.fixturing:
-            text = msg(
-                "The bench file says that fixturing or a port extension is on, but the analyser "
-                "shows none. Switch it on, or take analyser.fixturing out."
-            )
-            self._context.warn("fixturing_off", text, "4.3.4")
+        tell_of_fixturing(self._context, switched_on, asked=bool(queries))
 
     def _active_set(self, band: Band, cal_set: Choice) -> str | None:
         name = (self._scpi.query_if_known(cal_set.query) or "").strip("\"'")
         unfit = not name or not name.isprintable() or re.search("[\"';]", name)
         return None if unfit or re.search(band.no_cal_set, name, re.IGNORECASE) else name
+
+
+def tell_of_fixturing(context: Context, switched_on: list[str], *, asked: bool = True) -> None:
+    """Hold what the analyser has on against what the bench file says."""
+    settings = ", ".join(switched_on)
+    if switched_on and context.bench.analyser.fixturing:
+        text = msg(
+            "The analyser's fixturing or port extension is on, as the bench file says: {settings}.",
+            settings=settings,
+        )
+        context.note(Finding("fixturing_stated", "4.3.4", Severity.NOTE, text))
+    elif switched_on:
+        text = msg(
+            "The analyser's fixturing or port extension is on, and changes the readings: "
+            "{settings}. Switch it off, or write fixturing: true under analyser in the bench "
+            "file if it is meant.",
+            settings=settings,
+        )
+        context.warn("fixturing_on", text, "4.3.4")
+    elif asked and context.bench.analyser.fixturing:
+        text = msg(
+            "The bench file says that fixturing or a port extension is on, but the analyser "
+            "shows none. Switch it on, or take analyser.fixturing out."
+        )
+        context.warn("fixturing_off", text, "4.3.4")
+
+
+def warn_of_band(context: Context, covered: Text, wanted: Text) -> None:
+    """For an analyser that does not tell its calibrated band, and was found on a narrower one."""
+    text = msg(
+        "The analyser was found sweeping {covered}, which does not cover the product's band, "
+        "{band}. If it was calibrated so, it extrapolates, which no query shows, and the "
+        "result is wrong. Set the product's band on its panel and look for C! on the screen, "
+        "or name a saved calibration in analyser.recall.",
+        covered=covered,
+        band=wanted,
+    )
+    context.warn("calibration_band_unproven", text, "4.3.4")

@@ -94,6 +94,7 @@ class LibreVna(ScpiInstrument):
     def _leave_by_chance(self) -> None:
         chance = left_by_chance(self.world)
         self.calibration, self.mode = "SOLT_12", str(chance.choice(_MODES))
+        self.stop_hz = 110e9
         self.sweep = str(chance.choice(("FREQUENCY", "POWER")))
         self.spacing, self.running = str(chance.choice(("LIN", "LOG"))), bool(chance.integers(2))
         self.averages, self.power_dbm = float(chance.integers(1, 20)), chance.uniform(-30.0, 0.0)
