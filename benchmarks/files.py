@@ -51,6 +51,39 @@ def workbook(path, points):
             sheet.write_row(index, 0, row)
 
 
+def parts(points):
+    table = numbers(points, 2)
+    table[:, 1:] /= 1000.0
+    return table
+
+
+def citi(path, points):
+    with path.open("w") as file:
+        file.write(f"CITIFILE A.01.00\nVAR FREQ MAG {points}\nDATA S[1,2] RI\n")
+        table = parts(points)
+        np.savetxt(file, table[:, 0], header="VAR_LIST_BEGIN", footer="VAR_LIST_END", comments="")
+        np.savetxt(file, table[:, 1:], "%.9E", ",", header="BEGIN", footer="END", comments="")
+
+
+def mdif(path, points):
+    header = "BEGIN SP\n% freq(real) S[1,2](complex)"
+    np.savetxt(path, parts(points), "%.9E", header=header, footer="END", comments="")
+
+
+def qucs(path, points):
+    with path.open("w") as file:
+        file.write(f"<Qucs Dataset 0.0.19>\n<indep frequency {points}>\n")
+        table = parts(points)
+        np.savetxt(file, table[:, 0], footer="</indep>\n<dep S[1,2] frequency>", comments="")
+        np.savetxt(file, -table[:, 1:], "%+.9e+j%.9e", footer="</dep>", comments="")
+
+
+def anritsu(path, points):
+    table = np.column_stack([np.arange(points) + 1, numbers(points, 1)])
+    header = "MS46522B\n!PARAMETER:,S12\nPNT,FREQ1.HZ,LOGMAG1"
+    np.savetxt(path, table, "%d,%.9E,%.9E", header=header, comments="")
+
+
 def analyze(path):
     return analyze_files([path], AnalyzeOptions(load_vswr=1.04, trace="S12"))
 
@@ -73,6 +106,7 @@ def growth(folder, sizes):
     print(f"{'format':<14}{'points':>9}{'file, MB':>10}{'time, s':>9}{'memory, MB':>12}")
     linear = True
     kinds = {".s4p": four_ports, ".csv": trace_export, ".txt": typed_table, ".xlsx": workbook}
+    kinds |= {".cti": citi, ".mdf": mdif, ".dat": qucs, ".prn": anritsu}
     for suffix, write in kinds.items():
         path, per_point = folder / f"file{suffix}", []
         write(path, 11)
@@ -90,6 +124,24 @@ def growth(folder, sizes):
         )
         linear &= max(in_time, in_memory) <= MOST_GROWTH
     return linear
+
+
+def lot_growth(folder, sizes):
+    """A table with a row for each device."""
+    per_device = []
+    for devices in sizes:
+        rows = (
+            f"{n:05d};" + ";".join(f"{-db:.2f}" for db in row)
+            for n, row in enumerate(numbers(devices, 3)[:, 1:])
+        )
+        text = "Isolation\nSerial;9 GHz;10 GHz;11 GHz\n" + "\n".join(rows)
+        (folder / "lot.csv").write_text(text)
+        start = time.process_time()
+        assert len(analyze(folder / "lot.csv")) == devices
+        per_device.append((time.process_time() - start) / devices)
+    ratio = per_device[-1] / per_device[0]
+    print(f"lot across    per device, {sizes[-1]} over {sizes[0]}: time {ratio:.2f}")
+    return ratio <= MOST_GROWTH
 
 
 def oversized(folder):
@@ -137,9 +189,9 @@ def refusals(folder):
 
 
 def main():
-    sizes = (5_001, 20_001) if "--quick" in sys.argv else (25_001, 200_001, 400_001)
+    sizes = (2_001, 20_001) if "--quick" in sys.argv else (25_001, 200_001, 400_001)
     with tempfile.TemporaryDirectory() as name:
-        linear = growth(Path(name), sizes)
+        linear = growth(Path(name), sizes) & lot_growth(Path(name), (100, 1_000))
         refusals(Path(name))
     return 0 if linear else 1
 

@@ -35,7 +35,9 @@ def test_pasted_text(tmp_path):
     assert product(tmp_path, text.encode()).name == "Йод"
 
 
-@pytest.mark.parametrize(("name", "encoding"), [("Müller Böhm", "cp1252"), ("环形器测试", "gbk")])
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Müller Böhm", "cp1252"), ("环形器测试", "gbk"), ("럭굴상", "cp949")]
+)
 def test_another_code_page_is_not_taken_for_cp1251(tmp_path, name, encoding):
     with pytest.raises(InputError, match=r"line 1: .* Save the file as UTF-8"):
         product(tmp_path, TEXT.format(name, "coaxial").encode(encoding))

@@ -9,6 +9,7 @@ from circiso.files import headers
 from circiso.files.axis import UNIT_PATTERN
 from circiso.files.block import Block, Layout
 from circiso.files.cells import Row, number_in, quantity
+from circiso.files.columns import caption_marks
 from circiso.files.headers import LABELS, Column, Role
 from circiso.files.kinds import whole_words
 from circiso.files.labels import is_no_device, labelled, temperature_of
@@ -53,10 +54,11 @@ def across_header(line: int, cells: list[str], above: list[Row], file: str) -> "
         merged = any(row and headers.is_frequency(row[0]) and not any(row[1:]) for row in over)
         named = headers.columns(cells[:first])
         listed = any(c.role in ("serial", "pair") for c in named) and _rise(cells, found[:3])
-        heads = first > 0 and (headers.is_frequency(lead[:200]) or merged or listed)
+        worded = headers.is_frequency(lead[:200]) and not _is_code(lead)
+        heads = first > 0 and (worded or merged or listed)
     if not heads:
         return None
-    captions = [" ".join(row) for _, row in above[: len(above) - len(upper)]]
+    captions = [" ".join(row) for _, row in above[-60 : len(above) - len(upper)]]
     return Across(file, line, cells, found, upper, captions)
 
 
@@ -102,7 +104,16 @@ class Across:
     def heads_columns(self, cells: list[str]) -> bool:
         """Whether this row shows that the numbers above were titles, such as serials."""
         axis = next((i for i, c in enumerate(self.cells) if headers.is_frequency(c[:200])), None)
-        return axis is not None and axis < self.found[0] and bool(quantity(_cell(cells, axis)))
+        first = None if axis is None or axis >= self.found[0] else number_in(_cell(cells, axis))
+        if axis is None or first is None:
+            return False
+        titles = [self.cells[index] for index in self.found]
+        if any(re.match(r"[-+−]|0\d", title) for title in titles):
+            return True
+        if re.match(r"0\d", cells[axis]) or not all(map(str.isdecimal, titles)):
+            return False
+        numbers = [float(title) for title in titles]
+        return bool(first % 1) or first > max(numbers) or max(numbers) < 1.02 * min(numbers)
 
     def as_titles(self) -> list[str]:
         """The row as a header. Numbers that head columns are temperatures if any has a sign."""
@@ -120,7 +131,8 @@ class Across:
         numbers = any(map(quantity, readings))
         if is_numbering(cells) and not self.rows:
             return True
-        if COMMENT.match(cells[0]) or not (numbers or self._is_device(cells, readings)):
+        comment = COMMENT.match(cells[0]) and not (numbers and re.fullmatch(r"# ?\w+", cells[0]))
+        if comment or not (numbers or self._is_device(cells, readings)):
             if readings and not self.rows and len(self.lower) < 3:
                 self.lower.append(cells)
             self.trailing.append((line, cells))
@@ -175,37 +187,42 @@ class Across:
                 groups.setdefault(title, {})[index] = frequency
         return groups
 
+    def _label_places(self) -> list[int]:
+        """The columns before the frequencies, and those after them that are headed as labels."""
+        after = range(
+            self.found[-1] + 1, max(len(row) for _, row in [*self.upper, (0, self.cells)])
+        )
+        labels = [index for index in after if headers.column(self._title(index)).role in LABELS]
+        return [*range(self.found[0]), *labels]
+
     def _label_columns(self) -> list[Column]:
-        columns = headers.columns([self._title(index) for index in range(self.found[0])])
+        columns = headers.columns([self._title(index) for index in self._label_places()])
         if any(each.role in LABELS for each in columns) or len(self.rows) < 2:
             return columns
         # Rows that nothing else tells apart are devices.
         filled = [i for i in range(len(columns)) if any(_cell(r[1], i) for r, _ in self.rows)]
-        if filled and (columns[filled[-1]].kind == "count" or not columns[filled[-1]].title):
+        if filled and columns[filled[-1]].kind in (None, "count"):
             cells = [_cell(row[1], filled[-1]) for row, _ in self.rows]
-            if all(re.fullmatch(r"\d+", c) or not c or is_no_device(c) for c in cells):
+            if all(not cell or _is_code(cell) or is_no_device(cell) for cell in cells):
                 columns[filled[-1]] = Column(columns[filled[-1]].title, "serial")
         return columns
 
     def _row_marks(self) -> list[Column]:
         """What each row's labels say. A merged cell has its text in its first row only."""
         columns, found = self._label_columns(), []
-        held, caption = [""] * len(columns), Column("")
+        held, caption, places = [""] * len(columns), Column(""), self._label_places()
         for (line, cells), captions in self.rows:
-            for words in (" ".join(row) for _, row in captions):
-                said = replace(headers.described(words), pair=headers.titled_pair(words))
-                outer = (
-                    replace(caption, kind=None, sign=None) if said.kind or said.sign else caption
-                )
-                caption = replace(said, worded=False, extreme=None).under(outer)
-            own = [_cell(cells, index) for index in range(len(columns))]
+            if captions:
+                caption = caption_marks([" ".join(row) for _, row in captions], caption)
+            own = [_cell(cells, index) for index in places]
             labels = [c for c, each in zip(own, columns, strict=True) if c and _is_label(each, c)]
             if any(map(is_no_device, labels)):
                 said = headers.described(" ".join(filter(None, own)))
                 found.append(replace(said, kind=said.kind or "summary", line=line))
                 continue
             held = [cell or before for cell, before in zip(own, held, strict=True)]
-            found.append(replace(self._marks(columns, held, line).under(caption), line=line))
+            outer = replace(caption, kind=None if caption.spare else caption.kind, measured=False)
+            found.append(replace(self._marks(columns, held, line).under(outer), line=line))
         return found
 
     def _marks(self, columns: list[Column], cells: list[str], line: int) -> Column:
@@ -218,7 +235,7 @@ class Across:
             elif each.role == "position" and re.search(r"\b(mm|мм)\b", each.title):
                 said = replace(said, position_mm=number_in(cell))
             elif each.kind is None and (number_in(cell) is None or re.fullmatch(r"0\d+", cell)):
-                said = headers.described(cell).under(said)
+                said = replace(headers.described(cell), pair=headers.titled_pair(cell)).under(said)
         shown = [cell for each, cell in zip(columns, cells, strict=True) if cell and not each.kind]
         return replace(labelled(labels, self.file, line).under(said), title=" ".join(shown))
 
@@ -255,13 +272,23 @@ class Across:
         """The title and the cells of each column that is neither a label nor under a frequency."""
         used = {index for group in self._groups().values() for index in group}
         labels = self._label_columns()
-        used |= {i for i, each in enumerate(labels) if each.role not in ("value", "frequency")}
+        places = zip(self._label_places(), labels, strict=True)
+        used |= {index for index, each in places if each.role not in ("value", "frequency")}
         cells: dict[int, list[str]] = {}
         for (_, row), _ in self.rows:
             for index, cell in enumerate(row):
-                if cell and index not in used and (index >= len(labels) or quantity(cell)):
+                if cell and index not in used and (index >= self.found[0] or quantity(cell)):
                     cells.setdefault(index, []).append(cell)
         return [(self._title(index) or f"#{index + 1}", rows) for index, rows in cells.items()]
+
+
+def _is_code(cell: str) -> bool:
+    """Like “017” or “A1”, and no pair, parameter or temperature."""
+    said = headers.described(cell)
+    marked = (
+        said.pair or said.sign or said.temperature_c is not None or said.position_mm is not None
+    )
+    return cell.isdecimal() or bool(not marked and re.fullmatch(r"[\w/-]*\d[\w/-]*", cell[:50]))
 
 
 def _is_label(column: Column, cell: str) -> bool:

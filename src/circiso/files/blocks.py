@@ -160,7 +160,7 @@ class _Scanner:
             between = above[at + 1 :]
             upper = over_header([row for _, row in above[max(at - 2, 0) : at]], self.header[1])
             titles, lower = joined_titles(upper, self.header[1], between[:6], len(cells))
-            columns = solver_columns(titles) or headers.columns(titles)
+            columns = solver_columns(titles) or headers.columns(titles, cells)
             if not any(each.role == "frequency" for each in columns):
                 return None
             captions = above[: at - len(upper)] + [row for row in between if row not in lower]

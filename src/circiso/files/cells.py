@@ -54,6 +54,8 @@ def split(line: str, separator: str | None) -> list[str]:
     if separator is None:
         if not _WORDY.search(line):
             return line.split()
+        if re.search(r'" ?, ?"|\d,"|",\d', line):
+            return [line]
         if '"' in line:
             return [a or b for a, b in re.findall(r'"([^"]*)"|([^\s"#]+)', line)]
         line = _SPACE_BEFORE_UNIT.sub("", line.strip().lstrip("#!% "))

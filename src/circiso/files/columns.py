@@ -14,6 +14,8 @@ from circiso.files.titles import COMMENT
 # Numbers whose median size lies outside are not taken for decibels of isolation.
 _PLAUSIBLE_DB = (3.0, 150.0)
 _MOST_LOSS_DB = 10.0
+_OF_THE_LOAD = re.compile(r"нагрузк|\bload", re.IGNORECASE)
+_UNIT = re.compile(r"[,(\[] ?[^\s\d]{1,8}[)\]]?$")
 _OF_CAPTIONS: tuple[Kind, ...] = ("reflection", "phase", "vswr", "loss")
 
 
@@ -38,9 +40,15 @@ def caption_marks(captions: list[str], before: Column) -> Column:
         # “Delay 0 ns” and “VSWR 1.04” state a setting.
         bare = not re.search(r"\d", re.sub(r"(?i)s\d\d|\d ?[-–→] ?\d", "", line))
         if kind in _OF_CAPTIONS and said.sign != "attenuation" and (bare or kind == "reflection"):
-            found = replace(found, kind=kind, sign=None, measured="format" in line.lower())
+            # A sentence may only mention the quantity; what follows it is then spare.
+            sentence = len(re.findall(r"[^\W\d_]{3,}", line)) > 3
+            if not _OF_THE_LOAD.search(line):
+                formatted = "format" in line.lower()
+                found = replace(found, kind=kind, sign=None, measured=formatted, spare=sentence)
         elif said.sign == "attenuation" and not COMMENT.match(line):
-            found = replace(found, kind=None, sign=None if kind in _OF_CAPTIONS else said.sign)
+            found = replace(
+                found, kind=None, spare=False, sign=None if kind in _OF_CAPTIONS else said.sign
+            )
         pair = None if headers.is_frequency(line) else headers.titled_pair(line)
         serial = (
             None
@@ -87,6 +95,10 @@ def resolve(
     firsts = {i: each for i, each in found.items() if each.kind is None and i not in seconds}
     named = {i for i, each in firsts.items() if each.is_named and not each.spare}
     _summaries(found, firsts, named, table)
+    if not named:
+        # A limit that names the quantity names that of the column beside it.
+        signs = (each.sign for each in found.values() if each.kind == "limit" and each.sign)
+        caption = replace(caption, sign=next(signs, caption.sign))
     stems = {(headers.stem(each.title), each.form == "im"): i for i, each in seconds.items()}
     readings = []
     for index, each in firsts.items():
@@ -134,7 +146,9 @@ def _checked(column: Column, values: Real, written: bool, caption: Column) -> Co
     """A title counts only if the numbers under it agree with it."""
     own_words = column.sign is not None and not (caption.measured and column.form is None)
     if column.kind is None and caption.kind and not own_words and column.form in (None, "db"):
-        column = replace(column, kind=caption.kind)
+        column = (
+            replace(column, spare=True) if caption.spare else replace(column, kind=caption.kind)
+        )
     numbers = values[np.isfinite(values)]
     if not len(numbers):
         # A column with a trace's name counts even if it is spoilt throughout.
@@ -148,10 +162,16 @@ def _checked(column: Column, values: Real, written: bool, caption: Column) -> Co
     counting = len(numbers) > 2 and numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()
     if unknown and counting and column.form is None:
         return replace(column, kind="count")
+    large, isolating = np.median(np.abs(numbers)) > _MOST_LOSS_DB, column.sign == "attenuation"
+    # “Operator 2” or “After humidity”, with no unit of its own.
+    unitless = column.worded and not column.parameter and not _UNIT.search(column.title)
     doubted = {
         "limit": not _is_limit(values),
-        "loss": np.median(np.abs(numbers)) > _MOST_LOSS_DB,
-        "vswr": column.sign == "attenuation",
+        "loss": large,
+        "vswr": isolating or (large and not column.parameter),
+        "reflection": isolating,
+        "derived": isolating and large,
+        "quantity": isolating or (unitless and not _is_constant(values)),
         "remark": 2 * len(numbers) > len(values),
     }
     if doubted.get(column.kind or "") and is_plausible(values):
@@ -208,5 +228,6 @@ def _captioned(column: Column, caption: Column, alone: bool) -> Column:
         sign=None if column.spare else caption.sign,
         kind=None,
         measured=False,
+        spare=False,
     )
     return column.under(outer)

@@ -1,6 +1,7 @@
 """What a column holds, from its Russian or English header."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 from typing import Literal
@@ -39,7 +40,8 @@ _FREQUENCY_UNIT = whole_words(UNIT_PATTERN)
 _ATTENUATION = whole_words(marks.ISOLATION_WORD)
 _GAIN = whole_words(r"gain|transmission|передач\w*|log ?mag\w*")
 _MEASURED = whole_words(
-    r"results?|meas|measured|actual|values?|readings?|факт\w*|изм|измер\w*|значени\w*|результат\w*"
+    r"results?|data|получен\w*"
+    r"|meas|measured|actual|values?|readings?|факт\w*|изм|измер\w*|значени\w*|результат\w*"
 )
 _FILLER = whole_words(
     rf"db|дб|mm|мм|при|at|t|т|temp\w*|темп\w*|pair|пара|min|max|мин|макс|xw|[pjxх]|{PORT_WORD}"
@@ -171,12 +173,13 @@ def column(title: str) -> Column:
     return found
 
 
-def columns(titles: list[str]) -> list[Column]:
-    """The columns under one header."""
+def columns(titles: list[str], first_row: Sequence[str] = ()) -> list[Column]:
+    """The columns under one header. Its first row tells “Sample” over readings from serials."""
     found = list(map(column, titles))
     if all(each.role != "serial" for each in found):
         for index in [i for i, title in enumerate(titles) if _DEVICE.fullmatch(title[:50])][-1:]:
-            found[index] = Column(found[index].title, "serial")
+            if not re.fullmatch(r"[-−]?\d+[.,]\d+", "".join(first_row[index : index + 1])):
+                found[index] = Column(found[index].title, "serial")
     return found
 
 

@@ -20,7 +20,7 @@ _LIMIT = (
     r"норм[аыуе]?|нормир\w*|норматив\w*|допус\w*|требу\w*|требован\w*|заданн\w*|ту|предел\w*"
     r"|не (?:менее|меньше|хуже|ниже|более)|порог\w*|номинал\w*|гарант\w*|паспорт\w*|lim|limits?"
     r"|specs?|specif\w*|req|requir\w*|target|threshold|nominal|guarant\w*|at least|allow\w*|mask"
-    r"|datasheet|≥|>="
+    r"|datasheet|goal|≥|>="
 )
 # “не менее 20 дБ” in a title states the limit of the readings under it.
 STATED_LIMIT = re.compile(
@@ -29,7 +29,7 @@ STATED_LIMIT = re.compile(
 # These hold even beside a word for isolation, as in “isolation margin”.
 _DECISIVE: tuple[tuple[Kind, re.Pattern[str]], ...] = (
     ("vswr", whole_words(r"v?swr|ксв\w*|кбв")),
-    ("reflection", whole_words(r"return\w*|refl\w*|rl|match\w*|отраж\w*|возвратн\w*|согласов\w*")),
+    ("reflection", whole_words(r"return\w*|refl\w*|rl|match|отраж\w*|возвратн\w*|согласовани\w")),
     ("derived", whole_words(
         r"error|uncert\w*|margin|delta|deviation|ripple|погрешн\w*|неопредел\w*|запас\w*"
         r"|отклонен\w*|неравномерн\w*|разниц\w*|разност\w*|ско|std|stdev|sigma|разброс"
@@ -57,6 +57,7 @@ _YIELDING: tuple[tuple[Kind, re.Pattern[str]], ...] = (
 # These yield to decibels too, as in “after humidity, dB”.
 _OTHER_QUANTITY = whole_words(
     r"date|time|humidity|pressure|power|current|voltage|mass|weight|operator|lot|batch|version"
+    r"|band|range|page|bench|points|диапазон\w*|полоса|частот|лист|стр|стенд|всего"
     r"|дата|время|влажн\w*|давлен\w*|мощн\w*|ток|напряжен\w*|масса|оператор|исполнитель|парти[яи]"
     r"|(?:(?<=[,(\[] )|(?<=[,(\[]))(?:%|ma|ма|mw|мвт|вт|ns|нс|kpa|кпа)"
 )

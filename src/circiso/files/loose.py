@@ -1,6 +1,7 @@
 """Numbers that stand in no table, or beside one, and could be readings."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -47,7 +48,13 @@ def _in_text(
         said = headers.column(words)
         announced |= last and (said.sign is not None or said.form == "db")
         numbers = [n for n in map(number_in, cells) if n is not None and is_plausible(real([n]))]
-        if not numbers or COMMENT.match(cells[0]) or said.role != "value":
+        if not numbers or said.role != "value":
+            continue
+        if COMMENT.match(cells[0]):
+            if number_in(words.lstrip("#!%/ ")) is not None and any(n % 1 for n in numbers):
+                # A row of data that someone has put out of use: it is named, but stops nothing.
+                trace = loose_trace(file, quoted(" ".join(cells)), numbers)
+                yield replace(trace, spare_db=trace.frequency_hz)
             continue
         if kind := said.kind or (said.extreme and "summary"):
             if kind in ("limit", "summary"):
@@ -56,5 +63,5 @@ def _in_text(
         # Whole numbers are more often counts and dates.
         count = sum(bool(number % 1) for number in numbers)
         named = said.sign == "attenuation" or announced
-        if count > 1 or (count and (named or footer)) or (named and len(numbers) > 2):
+        if count > 1 or footer or (count and named) or (named and len(numbers) > 2):
             yield loose_trace(file, quoted(" ".join(cells)), numbers)

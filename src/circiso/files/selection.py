@@ -234,6 +234,9 @@ def _recognise(selection: Selection, held: list[Pair], request: TraceRequest) ->
         # Traces that conduct, beside zeros: it is the zeros that stand for the isolation.
         conducting = [opposite(pair) for pair, db in levels.items() if db < _CONTRAST_DB]
         selection.pairs = [pair for pair in conducting if pair in held] or list(levels) or held
+        for isolated in senses.values():
+            if set(selection.pairs) <= set(isolated):
+                selection.pairs.sort(key=isolated.index)
         selection.findings += _one_way_findings(selection.pairs, senses)
         return
     clear = min(contrasts) >= _CONTRAST_DB or max(contrasts) <= -_CONTRAST_DB

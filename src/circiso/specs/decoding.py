@@ -17,6 +17,7 @@ _MARKS = (
 )
 # Around text that was copied from a chat or a README.
 _FENCE = re.compile(r"\A(\s*)```\w*[ \t]*$(.*)^```\s*\Z", re.DOTALL | re.MULTILINE)
+_WORD = re.compile(r"[^\W\d_]+(?:[°·±«»¶¤¦¬§©®]+[^\W\d_]+)*")
 # A word in one case or capitalised, a unit such as дБм, or a code in mixed capitals.
 _RUSSIAN = re.compile(r"(?:[А-ЯЁІЇЄЎ]+[а-яёіїєў]*|[а-яёіїєў]+)|[а-яА-Я]{2,3}|[A-ZА-ЯЁ]+|µ\w?")
 
@@ -74,7 +75,7 @@ def exact_text(data: bytes, name: str) -> str:
     """For text that is kept, such as names and serials: another code page is refused."""
     text, encoding = decode(data, name)
     if encoding == "cp1251":
-        words = [word for word in re.findall(r"[^\W\d_]+", text[:100_000]) if not word.isascii()]
+        words = [word for word in _WORD.findall(text[:100_000]) if not word.isascii()]
         odd = [word for word in words if not _RUSSIAN.fullmatch(word)]
         if odd and 2 * len(odd) >= len(words):
             problem = msg(
