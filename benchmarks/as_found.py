@@ -6,12 +6,16 @@ python -m benchmarks.as_found [STATES [ANALYSER...]]
 import sys
 import tempfile
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from circiso.app.station import open_station
+from circiso.engine.session import Shift
 from circiso.specs import loading
 from circiso.specs.profile import Profile
+from circiso.store.store import Store
 from tests.support import write_specs
 
 PROFILES = {name: loading.load(Profile, name) for name in loading.bundled(Profile)}
@@ -41,14 +45,24 @@ def benches():
     return found
 
 
-def trial(analyser, seed):
-    """How a run on a device of 15 dB ends, against the device's own S-matrix and its load."""
-    simulation = {"as_found": True, "seed": seed, "isolation": 15, "spread": 0}
+def endings(analyser, count):
+    """How the runs from the first `count` states end, on a device of 15 dB."""
+    simulation = {"as_found": True, "isolation": 15, "spread": 0}
     bench = {"analyser": analyser, "sliding_load": None, "simulation": simulation}
     with tempfile.TemporaryDirectory() as folder:
         specs = write_specs(Path(folder), {"method": 1, "points": 11}, bench, {"pairs": ["2-1"]})
-        run, world = specs.measure()
-    assert run.verdict != "pass", f"seed {seed} {analyser}: a bad device passed"
+        setup = specs.setup()
+        with Store(specs.store) as store:
+            return Counter(trial(setup, seed, store) for seed in range(count))
+
+
+def trial(setup, seed, store):
+    """One run, against the device's own S-matrix and its load."""
+    simulation = setup.bench.simulation.model_copy(update={"seed": seed})
+    setup = replace(setup, bench=setup.bench.model_copy(update={"simulation": simulation}))
+    with open_station(setup, None) as station:
+        run, world = station.session.measure("A001", store, Shift()), station.simulator.world
+    assert run.verdict != "pass", f"seed {seed}: a bad device passed"
     if run.verdict == "error":
         return "error"
     (pair,) = run.pairs
@@ -65,9 +79,9 @@ def main(count=200, *names):
     wrong = 0
     for name, analyser in benches().items():
         if not names or analyser["driver"] in names:
-            endings = Counter(trial(analyser, seed) for seed in range(int(count)))
-            print(f"{name:36}" + "".join(f"{endings[each]:8}" for each in ENDINGS), flush=True)
-            wrong += endings["wrong"]
+            ended = endings(analyser, int(count))
+            print(f"{name:36}" + "".join(f"{ended[each]:8}" for each in ENDINGS), flush=True)
+            wrong += ended["wrong"]
     return bool(wrong)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.as_found import benches, trial
+from benchmarks.as_found import benches, endings
 from circiso.app.station import open_station
 from circiso.core.conformity import Climate
 from circiso.engine.characterize import characterization_plan, characterize
@@ -48,9 +48,9 @@ def off_db(run, instrument):
 
 @pytest.mark.parametrize("name", benches())
 def test_random_starting_states_give_no_wrong_number(name):
-    endings = [trial(benches()[name], seed) for seed in range(3)]
-    assert "right" in endings
-    assert "wrong" not in endings
+    ended = endings(benches()[name], 3)
+    assert "right" in ended
+    assert "wrong" not in ended
 
 
 @pytest.mark.parametrize(

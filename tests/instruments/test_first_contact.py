@@ -66,7 +66,7 @@ def test_an_overcurrent_is_cut_after_a_few_readings(level, tmp_path, mocker):
 def test_check_gives_a_supply_its_current_setting_back(tmp_path):
     with open_station(switched_specs(tmp_path).setup(), None) as station:
         supply = station.simulator.instruments["bias"]
-        station.session.check(Climate())
+        assert "not_put_back" not in codes(station.session.check(Climate()))
         assert (supply.current_a, supply.output) == (0.1, False)
 
 

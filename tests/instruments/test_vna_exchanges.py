@@ -456,3 +456,18 @@ def test_a_block_that_is_cut_short_is_followed_by_a_look_at_the_error_queue(tmp_
     with fault("no_reply") as caught:
         measure(tmp_path, "rs-znb", script("rs-znb"), TRACE=b"#232" + TRACE[:20])
     assert "raise its timeout" in str(caught.value)
+
+
+def test_a_sweep_that_does_not_end_is_aborted_before_rf_goes_off(tmp_path):
+    text = script("keysight-ena")
+    text = text[: text.index("TRIG:SING")]
+    text += 'TRIG:SING\n*OPC?\nSYST:ERR? -> +0,"No error"\nABOR\nOUTP 0\nOUTP? -> 0'
+    setup = setup_with(tmp_path, "analyser", "keysight-ena", ports=[3, 4], recall="x.sta")
+    with scripted(setup, "analyser", lines(text, **BLOCKS)) as analyser:
+        analyser.identify()
+        analyser.make_safe()
+        analyser.configure(SWEEP)
+        analyser.rf_on()
+        with fault("no_reply"):
+            analyser.trigger()
+        analyser.make_safe()

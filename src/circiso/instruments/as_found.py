@@ -80,11 +80,13 @@ class Found:
 
     def _put_back(self) -> None:
         groups, self._groups = self._groups, []
+        if not groups:
+            return
+        self._scpi.drain_errors()
         for commands in reversed(groups):
             for command in commands:
                 self._scpi.link.write(command)
-        if groups:
-            self._scpi.check_errors()
+        self._scpi.check_errors()
 
 
 def _is_unknown(error: str) -> bool:
