@@ -66,17 +66,18 @@ def test_a_switch_that_does_not_switch_fails(store, tmp_path):
 
 
 def test_the_soak_passes_with_bias_on_and_rf_off(store, tmp_path, monkeypatch):
-    product, waits = switch({"current": "0.4 A"}, {"current": "-0.4 A"}, soak="5 min"), []
+    product, waits = switch({"current": "0.4 A"}, {"current": "-0.4 A"}, soak="5 s"), []
 
     def watch(station):
         world = station.simulator.world
         monkeypatch.setattr(
-            Recorder, "sleep", lambda _, s: s > 1 and waits.append((s, world.bias_a, world.rf_on))
+            Recorder, "sleep", lambda _, s: s > 0.1 and waits.append((s, world.bias_a, world.rf_on))
         )
 
     run = measured(switched_specs(tmp_path, product=product), store, watch)[0]
-    assert waits == [(300, 0.4, False)] * 3 + [(300, -0.4, False)] * 3
-    assert {each.bias.soak_s for each in run.measurements} == {300}
+    # Three pairs in each state, and the supply is read every half second.
+    assert waits == [(0.5, 0.4, False)] * 30 + [(0.5, -0.4, False)] * 30
+    assert {each.bias.soak_s for each in run.measurements} == {5}
 
 
 def test_ctrl_c_with_the_coil_live_switches_it_off(store, tmp_path):
