@@ -9,17 +9,20 @@ from circiso.core.evaluate import evaluate_pair
 from circiso.core.findings import Finding, Severity
 from circiso.core.result import Verdict
 from circiso.core.text import msg
+from circiso.core.traces import Pair
 from circiso.engine import prompts
 from circiso.engine.acquire import acquire, acquire_shorted
-from circiso.engine.calibration import CalibrationCache, calibrate
+from circiso.engine.backwards import with_second_try
+from circiso.engine.calibration import Calibration, CalibrationCache, calibrate
 from circiso.engine.events import PairDone, RunFinished, RunStarted
 from circiso.engine.rig import Rig
 from circiso.errors import BenchError
+from circiso.instruments.operator import Termination
 from circiso.instruments.roles.analyser import AnalyserRole
 from circiso.instruments.roles.matrix import MatrixRole
 from circiso.instruments.roles.sliding_load import SlidingLoadRole
 from circiso.record.conclude import concluded
-from circiso.record.run import Run
+from circiso.record.run import Measurement, Run
 from circiso.record.transcript import Chunk
 
 _log = logging.getLogger(__name__)
@@ -110,18 +113,18 @@ class DeviceRun:
             proves_joints = plan.setup.procedure.prove_joints  # it has no forward trace
         connected = None
         for pair in pairs:
-            shorted = None
-            if proves_joints:
-                rig.ask(prompts.connect(plan, self.run.serial, pair, "short"))
-                shorted = rig.attempt(partial(acquire_shorted, rig, pair))
-                rig.ask(prompts.replace_short(plan, self.run.serial, pair))
+            load: Termination = "short" if proves_joints else plan.load
+            connect = prompts.connect(plan, self.run.serial, pair, load)
             # Two states may share a connection.
-            elif matrix is None and connected != (pair.source, pair.target):
-                rig.ask(prompts.connect(plan, self.run.serial, pair, plan.load))
+            if proves_joints or (matrix is None and connected != (pair.source, pair.target)):
+                rig.ask(connect)
                 connected = (pair.source, pair.target)
-            measured = rig.attempt(partial(acquire, rig, pair, calibration, last=pair == pairs[-1]))
-            traces = replace(measured.traces, shorted=shorted)
-            measured = replace(measured, traces=traces, findings=rig.take_notes())
+            read = partial(self._read, pair, calibration, proves_joints, last=pair == pairs[-1])
+            measured = read()
+            if not self.run.measurements:
+                again = connect if matrix is None else prompts.device(plan, self.run.serial)
+                measured = with_second_try(rig, measured, again, read)
+            measured = replace(measured, findings=rig.take_notes())
             self.run = replace(self.run, measurements=(*self.run.measurements, measured))
             self._journal.add_measurement(self.run, rig.tape.take())
             result = evaluate_pair(measured.traces, self.run.conditions)
@@ -129,3 +132,14 @@ class DeviceRun:
             rig.observe(PairDone(result))
             if result.verdict is Verdict.ERROR:
                 return
+
+    def _read(
+        self, pair: Pair, calibration: Calibration | None, proves_joints: bool, *, last: bool
+    ) -> Measurement:
+        """A pair that is connected; with `proves_joints`, to a short at first."""
+        rig, shorted = self._rig, None
+        if proves_joints:
+            shorted = rig.attempt(partial(acquire_shorted, rig, pair))
+            rig.ask(prompts.replace_short(rig.plan, self.run.serial, pair))
+        measured = rig.attempt(partial(acquire, rig, pair, calibration, last=last))
+        return replace(measured, traces=replace(measured.traces, shorted=shorted))

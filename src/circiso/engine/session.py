@@ -9,10 +9,11 @@ from circiso.core.conformity import Climate
 from circiso.core.findings import Finding, Severity, having
 from circiso.core.text import msg
 from circiso.engine.calibration import Calibration, CalibrationCache, calibration_fact
-from circiso.engine.events import Observer, ignore
+from circiso.engine.events import Notice, Observer, ignore
 from circiso.engine.plan import Plan
 from circiso.engine.rig import Rig
 from circiso.engine.run import DeviceRun
+from circiso.engine.serials import known_serials, require_serial, serial_findings
 from circiso.errors import BenchError, InputError, SetupError, refuse_if_forbidden
 from circiso.instruments.operator import Operator
 from circiso.instruments.ports import Ports
@@ -120,10 +121,17 @@ class Session:
         """Raises SetupError, before anything is touched, if the standard forbids the set-up."""
         findings = self.plan.check(shift.climate, now().date())
         refuse_if_forbidden(findings)
-        setup = self.plan.setup
+        setup, serial = self.plan.setup, label(serial, "serial")
+        if not is_reference and resume is None:
+            require_serial(serial, setup.product)
+            known, patterned = known_serials(store, shift.lot), bool(setup.product.serial_pattern)
+            for finding in serial_findings(serial, known, patterned=patterned):
+                # At once, while stopping still saves the measurement.
+                self.observe(Notice(finding))
+                findings.append(finding)
         run = resume or Run(
             self.plan.conditions,
-            serial=label(serial, "serial"),
+            serial=serial,
             lot=shift.lot,
             product=setup.product.name,
             bench=setup.bench.name,
