@@ -94,7 +94,7 @@ def test_an_interrupted_retest_resumes_and_holds_no_other_back(tmp_path):
     interrupt(specs, ["A1", "A2"], after_pairs=4, retest=True)
     assert len(lot_cli(specs, "A1..A1", "--retest").json["runs"]) == 4
     resumed = lot_cli(specs, "A1..A2", "--retest")
-    assert [run["serial"] for run in resumed.json["runs"]] == ["A1", "A2", "A1", "A2", "A1"]
+    assert [run["serial"] for run in resumed.json["runs"]] == ["A1", "A2", "A1", "A1", "A2"]
     assert len(lot_cli(specs, "A1..A2", "--retest").json["runs"]) == 7
 
 

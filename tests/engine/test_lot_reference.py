@@ -54,10 +54,9 @@ def test_a_drift_withdraws_the_devices_since_the_reference_last_held(tmp_path):
     assert cli("recompute", run_id, "--limit", "20", "--store", specs.store).status == 2
 
     # Neither leaving the reference out nor naming a new one gets round it.
-    for options in ((), ("--reference", "other")):
-        refused = lot_cli(specs_at(tmp_path, 29), "A1..A5", *options)
-        assert (refused.status, "--reference R" in refused.err) == (2, True)
-    assert lot_cli(specs_at(tmp_path, 29), "A1..A5", *WATCHED).status == 4
+    refused = lot_cli(specs_at(tmp_path, 29), "A1..A5", "--reference", "other")
+    assert (refused.status, "--reference R" in refused.err) == (2, True)
+    assert lot_cli(specs_at(tmp_path, 29), "A1..A5").status == 4
     mended = lot_cli(specs_at(tmp_path), "A1..A5", *WATCHED)
     assert (mended.status, serials(mended)) == (0, "R A1 A2 R A3 A4 R R R A3 A4 R A5 R")
     assert (mended.json["statistics"]["devices"], mended.json["statistics"]["retested"]) == (5, 0)
@@ -94,10 +93,8 @@ def test_pairs_from_before_a_drift_are_not_resumed(tmp_path):
 
 @pytest.mark.parametrize(("allowed", "status"), [("0,5 дБ", 4), ("1.5", 0)])
 def test_the_allowed_drift_is_in_decibels(allowed, status, tmp_path):
-    lot_cli(specs_at(tmp_path, 26), "A1..A1", *WATCHED)
-    assert (
-        lot_cli(specs_at(tmp_path, 25), "A1..A2", *WATCHED, "--max-drift", allowed).status == status
-    )
+    lot_cli(specs_at(tmp_path, 26), "A1..A1", *WATCHED, "--max-drift", allowed)
+    assert lot_cli(specs_at(tmp_path, 25), "A1..A2").status == status
 
 
 def test_a_fault_at_the_reference_stops_the_lot(tmp_path):

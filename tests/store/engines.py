@@ -57,3 +57,14 @@ def location(request, tmp_path):
 def store(location):
     with Store(location) as opened:
         yield opened
+
+
+def unguard(location):
+    """Drop the triggers, as someone must who edits the record by SQL."""
+    with outside(location) as connection:
+        if "://" in str(location):
+            connection.exec_driver_sql("DROP FUNCTION circiso_refuse, circiso_refuse_late CASCADE")
+            return
+        names = connection.exec_driver_sql("SELECT name FROM sqlite_master WHERE type = 'trigger'")
+        for name in names.scalars().all():
+            connection.exec_driver_sql(f"DROP TRIGGER {name}")

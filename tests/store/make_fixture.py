@@ -47,7 +47,7 @@ def fill(folder):
     reference = Reference("reference")
     interrupt(specs, ["withdrawn"], after_pairs=4, reference=reference, name="drifted")
     with opened_lot(specs, name="drifted") as (lot, _, _):
-        lot.run(["withdrawn"])
+        lot.measure("withdrawn")
     drifted = quick_specs(folder, isolation_db=29)
     with opened_lot(drifted, reference, name="drifted") as (lot, _, _), suppress(BenchError):
         lot.run([])

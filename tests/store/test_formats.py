@@ -58,6 +58,11 @@ def test_the_store_gives_the_recorded_values(old, recorded):
     assert recorded[2]["pairs"][0]["corrected"]
 
 
+def test_it_is_whole(old, recorded):
+    found = circiso.verify(store=old)
+    assert (found["ok"], list(found["digests"])) == (True, [run["run"] for run in recorded])
+
+
 def test_its_runs_replay(old, recorded, revision):
     runs = [run for run in recorded if run["origin"] == "measured" and run["finished_at"]]
     replays = [circiso.replay(run["run"], store=old) for run in runs]

@@ -196,6 +196,8 @@ def test_the_lot_resumes_after_a_restart_and_a_token_is_asked_for(station, serve
     tab.connected()
     expect(tab(".shift")).to_contain_text("Operator 1")
     tab.type("R1")
+    tab.sees("Is it the same device?")
+    tab.type("R1")
     tab.connect("3→2", "1→3")
     tab.sees("PASS")
     [run] = stored(server, "R")

@@ -12,6 +12,7 @@ from typing import cast
 from circiso.core.text import msg
 from circiso.engine.lot import Lot, claimed_text
 from circiso.engine.reference import unconfirmed_passes
+from circiso.engine.serials import require_serial
 from circiso.engine.session import label
 from circiso.errors import InputError
 from circiso.record.amendment import Amendment, Kind
@@ -19,6 +20,9 @@ from circiso.record.document import summary_document
 from circiso.record.document_types import LotDocument, RunSummaryDocument
 from circiso.record.lot import LotRecord, lot_closed_text
 from circiso.record.run import RunSummary
+from circiso.specs.base import validate
+from circiso.specs.product import Product
+from circiso.specs.yaml_document import Document
 from circiso.store.store import DEFAULT_LOCATION, Location, Store
 
 _MAX_REASON_LENGTH = 1000
@@ -37,7 +41,8 @@ def correct_serial(
     """Give a finished run, and those recomputed from it, to the device with this serial."""
     serial = label(serial, "serial")
     with _amendable(store, run_id) as run, _held(store, run.lot, serial, run.serial != serial):
-        store.load(run_id)
+        if (product := store.load(run_id).specs.get("product")) is not None:
+            require_serial(serial, validate(Product, product, Document(store.name)))
         if run.serial == serial:
             raise InputError(msg("Run {run} has the serial {serial}.", run=run_id, serial=serial))
         if run.finished_at is None or run.parent is not None:

@@ -67,8 +67,8 @@ def analyze_files(files: Sequence[FilePath], options: AnalyzeOptions) -> list[Ru
     return runs
 
 
-def store_runs(runs: Sequence[Run], store: Store | Location) -> list[Run]:
-    """Store the runs, and return them with any warning of a serial that looks mistyped."""
+def store_runs(runs: Sequence[Run], store: Store | Location, *, named: bool = True) -> list[Run]:
+    """As `add_runs`, with a warning for each serial that looks mistyped."""
     with ExitStack() as stack:
         opened = store if isinstance(store, Store) else stack.enter_context(Store(store))
         known, noted = known_serials(opened, runs[0].lot if runs else None), []
@@ -78,8 +78,7 @@ def store_runs(runs: Sequence[Run], store: Store | Location) -> list[Run]:
                 run = concluded(replace(run, setup_findings=(*run.setup_findings, *found)))
             known.add(run.serial or "")
             noted.append(run)
-        add_runs(noted, opened)
-    return noted
+        return add_runs(noted, opened, named=named)
 
 
 def _each(work: Callable[[T], U], items: Iterable[T]) -> list[U]:
@@ -225,4 +224,6 @@ def analyze(
         pressure=pressure,
     )
     runs = analyze_files(files, options)
-    return cast("AnalysisDocument", analysis_document(store_runs(runs, store)))
+    return cast(
+        "AnalysisDocument", analysis_document(store_runs(runs, store, named=lot is not None))
+    )

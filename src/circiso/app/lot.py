@@ -2,18 +2,21 @@
 
 import re
 import threading
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from circiso.app.handler import Handler, HandlerOperator
 from circiso.app.station import FilePath, open_station, require_unattended
+from circiso.core.findings import Finding
 from circiso.core.text import msg
-from circiso.engine.events import Observer, ignore
+from circiso.engine.events import Notice, Observer, ignore
 from circiso.engine.lot import Lot
+from circiso.engine.lot_files import add_from_files
 from circiso.engine.lot_session import LotSession
-from circiso.engine.reference import Reference
+from circiso.engine.lot_specs import OtherSpecsError, require_one_limit
+from circiso.engine.reference import Reference, ReferenceOptions
 from circiso.engine.session import Shift
 from circiso.errors import BenchError, InputError, refuse_if_forbidden
 from circiso.i18n import Language
@@ -21,6 +24,7 @@ from circiso.instruments.operator import Operator
 from circiso.record.document import Document, findings_document
 from circiso.record.lot import LotRecord
 from circiso.record.run import Run, now
+from circiso.specs.base import MAX_LABEL_LENGTH
 from circiso.specs.setup import Setup
 from circiso.store.store import Location, Store
 
@@ -37,7 +41,7 @@ class LotOrder:
     serials: Iterable[str] = ()
     retest: bool = False
     recalibrate: bool = False
-    reference: Reference | None = None
+    reference: Reference | ReferenceOptions | None = None
     handler: Handler | None = None
     scan_confirms: bool = False
 
@@ -59,15 +63,27 @@ def open_lot(
         refuse_if_forbidden(station.session.plan.check(shift.climate, now().date()))
         if person is None:
             require_unattended(station.session.plan)
-            by_scans = order.scan_confirms and not order.reference
-            if not (by_scans or order.handler or setup.bench.simulated):
-                text = msg("Nobody would change the devices. Give a --handler, or leave out --yes.")
-                raise InputError(text)
+        by_hand = person is None and not (order.handler or setup.bench.simulated)
+        if by_hand and not order.scan_confirms:
+            raise _nobody_changes_devices()
         opened = store if isinstance(store, Store) else stack.enter_context(Store(store))
         work = LotSession(station.session, opened, shift, order.reference)
+        if by_hand and work.reference is not None:
+            raise _nobody_changes_devices()
+        stack.enter_context(
+            opened.database.patience.watched(_teller(observe), station.session.stop)
+        )
         if order.recalibrate:
             work.recalibrate()
         yield work
+
+
+def _nobody_changes_devices() -> InputError:
+    return InputError(msg("Nobody would change the devices. Give a --handler, or leave out --yes."))
+
+
+def _teller(observe: Observer) -> Callable[[Finding], None]:
+    return lambda finding: observe(Notice(finding))
 
 
 def measure_lot(
@@ -89,16 +105,35 @@ def measure_lot(
         return work.lot.record(), None
 
 
-def add_runs(runs: Sequence[Run], store: Store | Location) -> None:
-    """Store runs that came from files. Those of a lot are held to its rules."""
+def add_runs(runs: Sequence[Run], store: Store | Location, *, named: bool = True) -> list[Run]:
+    """Store runs that came from files, and return them as they stand in the store.
+
+    Those of a lot are held to its rules. If the user has not `named` it, and the folder's name
+    belongs to a lot that is closed or has other specs, they make the lot `NAME (2)`.
+    """
+    added: list[Run] = []
     with ExitStack() as stack:
         opened = store if isinstance(store, Store) else stack.enter_context(Store(store))
         for name, group in groupby(runs, lambda run: run.lot):
+            own = list(group)
             if name is None:
-                for run in group:
-                    opened.add(run)
+                added += [add_from_files(run, opened, None) for run in own]
+            elif named:
+                require_one_limit(own, name)
+                added += Lot(opened, name).add(own)
             else:
-                Lot(opened, name).add(list(group))
+                added += _add_to_a_fitting_lot(own, opened, name)
+    return added
+
+
+def _add_to_a_fitting_lot(runs: list[Run], store: Store, folder: str) -> list[Run]:
+    number, name = 1, folder
+    while True:
+        if not store.is_closed(name):
+            with suppress(OtherSpecsError):
+                return Lot(store, name).add([replace(run, lot=name) for run in runs])
+        number += 1
+        name = f"{folder[: MAX_LABEL_LENGTH - 10]} ({number})"
 
 
 def serial_range(text: str) -> list[str] | None:

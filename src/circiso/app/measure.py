@@ -12,7 +12,7 @@ from circiso.app.values import Value
 from circiso.core.text import msg
 from circiso.engine.events import Observer, ignore
 from circiso.engine.lot import claimed_text
-from circiso.engine.reference import Reference
+from circiso.engine.reference import ReferenceOptions
 from circiso.engine.session import Shift, label
 from circiso.errors import InputError, refuse_if_forbidden
 from circiso.instruments.operator import Operator
@@ -39,6 +39,7 @@ def measure_device(
         with open_lot(setup, order, shift, store, person, observe, dut) as work:
             if (run := work.measure(serial, retest=True)) is None:
                 raise InputError(claimed_text(serial))
+            work.finish()
             return run
     with open_station(setup, person, observe, dut) as station:
         session = station.session
@@ -107,8 +108,8 @@ def lot(
     recalibrate: bool = False,
     handler: Handler | str | None = None,
     reference: str | None = None,
-    reference_every: int = Reference.every,
-    max_drift_db: Value = Reference.max_drift_db,
+    reference_every: int | None = None,
+    max_drift_db: Value | None = None,
     operator: str | None = None,
     temperature: Value | None = None,
     humidity: Value | None = None,
@@ -128,9 +129,9 @@ def lot(
         retest: Measure finished serials again.
         recalibrate: Start with a new through calibration.
         handler: Puts each device in place: a function of the serial, or a command.
-        reference: The serial of a device that shows the bench's drift.
-        reference_every: Devices between two references.
-        max_drift_db: Allowed for the reference.
+        reference: The serial of a device that shows the bench's drift; by default the lot's.
+        reference_every: Devices between two references; by default the lot's, or 20.
+        max_drift_db: Allowed for the reference; by default the lot's, or 0.5.
         operator: The operator's name, for the record.
         temperature: Of the air, in °C.
         humidity: Relative, in %.
@@ -150,12 +151,12 @@ def lot(
     listed = [] if isinstance(serials, str | os.PathLike) else list(serials)
     if not listed or not all(isinstance(serial, str) for serial in listed):
         raise InputError(msg("serials must be a list of strings, such as [“0012”, “0013”]."))
-    drift_db = values.decibels("max_drift_db", max_drift_db)
+    drift_db = None if max_drift_db is None else values.decibels("max_drift_db", max_drift_db)
     order = LotOrder(
         listed,
         retest,
         recalibrate,
-        None if reference is None else Reference(reference, reference_every, drift_db),
+        ReferenceOptions(reference, reference_every, drift_db),
         command_handler(handler) if isinstance(handler, str) else handler,
     )
     shift = Shift(operator, values.climate(temperature, humidity, pressure), lot)

@@ -149,7 +149,7 @@ def report(
 
 
 def _find_lot(name: str, store: Store) -> LotRecord:
-    record = store.lot(label(name, "lot"))
+    record = store.lot(label(name, "lot"), deep=True)
     if not record.runs:
         text = msg(
             "{store} has no lot “{lot}”. Its newest lots: {lots}.",

@@ -14,6 +14,7 @@ from circiso.core.conditions import within
 from circiso.core.text import band_text, msg
 from circiso.engine.events import Observer, ignore
 from circiso.engine.plan import Plan, make_plan
+from circiso.engine.resuming import AFRESH
 from circiso.engine.session import Session
 from circiso.errors import InputError
 from circiso.instruments.operator import Operator, Prompt
@@ -43,6 +44,8 @@ class Unattended:
     """The operator of a bench with nobody at it. Each device is in its fixture already."""
 
     def ask(self, prompt: Prompt) -> str:
+        if prompt.kind == "resume":
+            return AFRESH
         if prompt.kind != "device":
             raise _needs_a_person()
         return ""

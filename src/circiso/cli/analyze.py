@@ -85,7 +85,7 @@ def analyze(
         runs = analyze_files(files, options)
         if len(runs) > 1 and plot is not None:
             raise InputError(msg("--plot draws one device. For a lot use: circiso report --lot"))
-        runs = store_runs(runs, store)
+        runs = store_runs(runs, store, named=lot is not None)
         if len(runs) == 1:
             tables.finish_with_run(terminal, runs[0], plot)
         else:
@@ -114,4 +114,4 @@ def _finish_with_lot(terminal: Terminal, runs: "list[Run]") -> None:
         tables.show_lot(terminal, lot)
     if terminal.as_json:
         terminal.document(analysis_document(runs, terminal.language))
-    terminal.status = max(exit_status(run.verdict) for run in runs)
+    terminal.status = max(4 if run.withdrawn else exit_status(run.verdict) for run in runs)

@@ -66,9 +66,9 @@ def lot(
         str | None, Option("--reference", help="The serial of a device that shows drift.")
     ] = None,
     reference_every: Annotated[
-        int, Option("--reference-every", min=1, help="Devices between two references.")
-    ] = 20,
-    max_drift: Annotated[str, Option("--max-drift", help="Of the reference, dB.")] = "0.5",
+        int | None, Option("--reference-every", min=1, help="Devices between two references.")
+    ] = None,
+    max_drift: Annotated[str | None, Option("--max-drift", help="Of the reference, dB.")] = None,
     store: o.Store = o.DEFAULT_STORE,
     operator: o.Operator = None,
     temperature: o.Temperature = None,
@@ -86,20 +86,20 @@ def lot(
         from circiso.app.lot import LotOrder, lot_document, measure_lot
         from circiso.cli import tables
         from circiso.cli.progress import Display
-        from circiso.engine.reference import Reference
+        from circiso.engine.reference import ReferenceOptions
         from circiso.engine.session import Shift
         from circiso.specs.setup import load_setup
 
         setup = load_setup(procedure, bench, product)
         shift = Shift(operator, values.climate(temperature, humidity, pressure), lot)
-        drift_db = values.decibels("--max-drift", max_drift)
+        drift_db = None if max_drift is None else values.decibels("--max-drift", max_drift)
         # Where nothing but the scan says that the device is in place, an early one must not count.
         scan_confirms = serials == "-" and yes and not handler and not setup.bench.simulated
         order = LotOrder(
             _scanned(terminal, scan_confirms) if serials == "-" else _listed(serials),
             retest,
             recalibrate,
-            None if reference is None else Reference(reference, reference_every, drift_db),
+            ReferenceOptions(reference, reference_every, drift_db),
             None if handler is None else command_handler(handler),
             scan_confirms and at_keyboard(),
         )

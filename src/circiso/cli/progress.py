@@ -57,6 +57,8 @@ class Display:
 
     def ask(self, prompt: Prompt) -> str:
         self._hide()
+        if prompt.kind == "resume":
+            drop_typed_ahead(self._terminal)
         if prompt.wants_text:
             return self._terminal.answer(prompt.text)
         # A barcode scanned too early ends in Enter as well, and must confirm nothing.

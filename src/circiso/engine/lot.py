@@ -3,13 +3,21 @@
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
+from functools import partial
 
 from circiso.core.text import Text, msg
-from circiso.engine.lot_specs import require_same_product, require_same_specs
+from circiso.engine.lot_files import add_from_files
+from circiso.engine.lot_specs import (
+    OtherSpecsError,
+    judged_ids,
+    release_specs,
+    require_same_specs,
+    require_same_terms,
+)
+from circiso.engine.plan import Plan
 from circiso.errors import InputError
-from circiso.record.lot import LotRecord
+from circiso.record.lot import LotRecord, lot_closed_text
 from circiso.record.run import Run, RunSummary
-from circiso.specs.setup import Setup
 from circiso.store.store import Store
 
 
@@ -19,23 +27,56 @@ class Lot:
     def __init__(self, store: Store, name: str) -> None:
         self.store, self.id = store, name
 
-    def require_specs(self, setup: Setup, *, fix: bool) -> None:
-        """Refuse specs other than the lot's. With `fix`, those it lacks yet become its own."""
-        require_same_specs(setup, self.store, self.id, fix=fix)
+    def require_open(self) -> None:
+        if self.store.is_closed(self.id):
+            raise InputError(lot_closed_text(self.id))
+
+    def require_specs(self, plan: Plan, *, fix: bool, holding: str | None = None) -> None:
+        """Refuse specs other than the lot's. With `fix`, a lot that has no verdict takes these.
+
+        `holding` is a serial that the caller has claimed.
+        """
+        record = self.store.lot(self.id)
+        check = partial(require_same_specs, plan.setup, plan.conditions, self.store, record)
+        try:
+            check(fix=fix)
+        except OtherSpecsError:
+            if self._is_bound(record, holding):
+                raise
+            if fix:
+                release_specs(self.store, record)
+                check(fix=True)
 
     def claim(self, serial: str) -> AbstractContextManager[bool]:
         """Yields whether this process now has the serial to itself."""
         return self.store.claim(self.id, serial)
 
-    def add(self, runs: Sequence[Run]) -> None:
-        """Take in finished runs that had no instruments. One with other specs refuses them all."""
-        for run in runs:
-            require_same_product(run, self.store, self.id)
+    def add(self, runs: Sequence[Run]) -> list[Run]:
+        """Take in finished runs that had no instruments, and return them as they now stand.
+
+        One with other specs refuses them all.
+        """
+        self.require_open()
+        record = self.store.lot(self.id)
+        try:
+            require_same_terms(runs, self.store, record)
+        except OtherSpecsError:
+            if self._is_bound(record):
+                raise
+            release_specs(self.store, record)
+        added = []
         for run in runs:
             with self.claim(run.serial or run.id) as mine:
                 if not mine:
                     raise InputError(claimed_text(run.serial or run.id))
-                self.store.add(run)
+                added.append(add_from_files(run, self.store, record))
+        return added
+
+    def _is_bound(self, record: LotRecord, holding: str | None = None) -> bool:
+        """By a verdict, by a drift, or by a station that is about to give a verdict."""
+        drifted = any(finding.code == "bench_drifted" for finding in record.findings)
+        others = (serial for serial in self.serials_under_way(record) if serial != holding)
+        return bool(judged_ids(record)) or drifted or any(others)
 
     def record(self) -> LotRecord:
         """The lot as it stands, with other stations' current runs told from abandoned ones."""

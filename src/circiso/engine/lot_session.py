@@ -1,30 +1,31 @@
 """A station's work on a lot: each serial once, resumed after any stop, with a reference device."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import replace
 
 from circiso.core.findings import Finding, Severity
 from circiso.core.result import Verdict
 from circiso.core.text import Text, msg
 from circiso.engine.events import Notice
 from circiso.engine.lot import Lot, claimed_text
-from circiso.engine.lot_specs import differences
-from circiso.engine.reference import DriftMonitor, Reference
+from circiso.engine.reference import DriftMonitor, Reference, ReferenceOptions
+from circiso.engine.resuming import resumable
 from circiso.engine.session import Session, Shift, label
 from circiso.errors import BenchError, InputError, refuse_if_forbidden
-from circiso.record.codec import pack
-from circiso.record.lot import withdrawal
-from circiso.record.run import Run, RunSummary, now
+from circiso.record.lot import overturning, own_runs
+from circiso.record.run import Run, now
 from circiso.store import facts
 from circiso.store.store import Store
-from circiso.version import __version__
 
 
 class LotSession:
     """Measures devices into the shift's lot. Refuses specs other than the lot's."""
 
     def __init__(
-        self, session: Session, store: Store, shift: Shift, reference: Reference | None = None
+        self,
+        session: Session,
+        store: Store,
+        shift: Shift,
+        reference: Reference | ReferenceOptions | None = None,
     ) -> None:
         if shift.lot is None:
             raise InputError(msg("A lot needs a name."))
@@ -32,13 +33,16 @@ class LotSession:
         refuse_if_forbidden(self._findings)
         self.id, self.lot = shift.lot, Lot(store, shift.lot)
         self.session, self._store, self._shift = session, store, shift
-        self._reference, self._monitor = reference, DriftMonitor(session, store, shift, self.id)
+        self._monitor = DriftMonitor(session, store, shift, self.id)
         self._until_reference = 0
-        self._specs_fixed = False
+        self._fixed: list[object] | None = None
+        self._holding: str | None = None
         self._claimed_elsewhere: list[str] = []
-        self.lot.require_specs(session.plan.setup, fix=False)
-        if reference is None:
-            self._monitor.require_no_drift()
+        self.lot.require_open()
+        self.lot.require_specs(session.plan, fix=False)
+        self.reference = self._monitor.settle(
+            ReferenceOptions(**vars(reference or ReferenceOptions()))
+        )
 
     def run(self, serials: Iterable[str], *, retest: bool = False, listed: bool = True) -> None:
         """Raises BenchError if the bench stops the lot. `listed` is false for a scanner."""
@@ -55,7 +59,7 @@ class LotSession:
         """None, with a Notice, if the serial is done or another station has it."""
         serial = label(serial, "serial")
         self._claimed_elsewhere = []
-        run = self._measure(serial, None if retest else ())
+        run = self._measure(serial, None if retest else (), retest)
         if self._claimed_elsewhere:
             self._notice_claimed(serial)
         elif run is None:
@@ -68,8 +72,8 @@ class LotSession:
 
     def finish(self) -> None:
         """Confirm the last devices with the reference. Raises BenchError if the bench drifted."""
-        if self._reference is not None and self._awaits_reference():
-            self._check_reference(self._reference)
+        if self.reference is not None and self._awaits_reference():
+            self._check_reference(self.reference)
 
     def recalibrate(self) -> None:
         """Have the next device start with a new through calibration."""
@@ -91,7 +95,7 @@ class LotSession:
         for _ in range(2):
             self._claimed_elsewhere = []
             for serial in serials:
-                _stop_at_fault(self._measure(serial, replaced))
+                _stop_at_fault(self._measure(serial, replaced, retest))
             serials = self._claimed_elsewhere
         for serial in serials:
             self._notice_claimed(serial)
@@ -99,29 +103,36 @@ class LotSession:
         if retest and not serials:
             self._store.set_fact(self.id, fact, None)
 
-    def _measure(self, serial: str, replaced: Collection[str] | None) -> Run | None:
+    def _measure(self, serial: str, replaced: Collection[str] | None, retest: bool) -> Run | None:
         """The runs with an id in `replaced` do not make the serial done; with None, none does."""
         with self.lot.claim(serial) as mine:
             if not mine:
                 self._claimed_elsewhere.append(serial)
                 return None
-            earlier = [r for r in self._store.summaries(self.id, serial) if not r.is_reference]
-            if replaced is not None:
-                done = {run.id for run in earlier if run.stands and run.id not in replaced}
-                if done:
-                    return None
+            earlier = own_runs(self._store.summaries(self.id, serial))
+            done = any(run.stands and run.id not in (replaced or ()) for run in earlier)
+            if replaced is not None and done and overturning(earlier) is None:
+                return None
+            self._holding = serial
             self._fix_specs()
-            if self._reference is not None and self._until_reference <= 0:
-                self._check_reference(self._reference)
-            resume = self._resumable(earlier)
+            if self.reference is not None and self._until_reference <= 0:
+                self._check_reference(self.reference)
+            resume = None if retest else resumable(earlier, self._store, self.session, self._shift)
             run = self.session.measure(serial, self._store, self._shift, resume=resume)
         self._until_reference -= 1
         return run
 
     def _fix_specs(self) -> None:
-        if not self._specs_fixed:
-            self.lot.require_specs(self.session.plan.setup, fix=True)
-            self._specs_fixed = True
+        """Before each device: while a lot has no verdict, another station may change its specs."""
+        self.lot.require_open()
+        if self._fixed is None or self._fixed != self._kept_specs():
+            self.lot.require_specs(self.session.plan, fix=True, holding=self._holding)
+            self._fixed = self._kept_specs()
+            if self.reference is not None:
+                self._monitor.keep(self.reference)
+
+    def _kept_specs(self) -> list[object]:
+        return [self._store.fact(self.id, facts.spec(name)) for name in ("product", "procedure")]
 
     def _awaits_reference(self) -> bool:
         return any(run.counts for run in self._monitor.unconfirmed())
@@ -130,22 +141,6 @@ class LotSession:
         self._fix_specs()
         _stop_at_fault(self._monitor.check(reference))
         self._until_reference = reference.every
-
-    def _resumable(self, earlier: list[RunSummary]) -> Run | None:
-        """The interrupted run, if its header is as true of the pairs still to come."""
-        last = next((run for run in reversed(earlier) if run.origin == "measured"), None)
-        if last is None or last.finished_at is not None or last.station != self.session.station:
-            return None
-        run, plan, shift = self._store.load(last.id), self.session.plan, self._shift
-        # That much is known only once the instruments have answered.
-        conditions = replace(plan.conditions, real_bench=run.conditions.real_bench)
-        same = (
-            (run.operator, run.climate) == (shift.operator, shift.climate)
-            and run.software_version == __version__
-            and pack(run.conditions) == pack(conditions)
-            and not any(differences(run.specs, plan.setup.snapshot(), ("address", "simulation")))
-        )
-        return run if same and not withdrawal(run) else None
 
     def _once_each(self, serials: Iterable[str]) -> list[str]:
         # All are checked before the first is measured.

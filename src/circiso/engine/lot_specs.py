@@ -1,13 +1,16 @@
-"""A lot keeps the specs that its first device was measured with."""
+"""A lot keeps the specs of its first verdict, whether that was measured or came from files."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
+from circiso.core.conditions import Conditions
 from circiso.core.result import Verdict
 from circiso.core.text import msg
 from circiso.errors import InputError
+from circiso.record.lot import LotRecord
 from circiso.record.run import Run
 from circiso.specs.base import Spec, validate
+from circiso.specs.bench import Bench
 from circiso.specs.product import Product
 from circiso.specs.setup import Setup
 from circiso.specs.yaml_document import Document
@@ -15,11 +18,34 @@ from circiso.store import facts
 from circiso.store.store import Store
 
 # What can be mended in mid-lot without changing what is measured.
-_FREE_KEYS = ("address", "timeout", "baud", "visa", "verified_until", "certificate", "simulation")
+_FREE_KEYS = (
+    "address", "timeout", "baud", "visa", "verified_until", "certificate", "simulation",
+    "serial_pattern",
+)  # fmt: skip
 
 
-def require_same_specs(setup: Setup, store: Store, lot: str, *, fix: bool) -> None:
+class OtherSpecsError(InputError):
+    """What was to join a lot has specs other than the lot's."""
+
+
+def judged_ids(record: LotRecord) -> set[str]:
+    """The runs that bind the lot to their specs. A drift withdraws a verdict, but not its specs."""
+    return {run.id for run in record.runs if (run.counts or run.altered) and not run.voided}
+
+
+def require_same_specs(
+    setup: Setup, conditions: Conditions, store: Store, record: LotRecord, *, fix: bool
+) -> None:
     """With `fix`, the specs that the lot does not have yet become its own."""
+    lot, judged = record.id, judged_ids(record)
+    # A lot that was begun from files has its specs in its runs.
+    for run in record.runs:
+        if run.id in judged and not run.altered:
+            if run.origin == "files":
+                first = store.load(run.id)
+                _require_product(lot, first.specs.get("product"), setup.product.snapshot(), store)
+                _require_terms(lot, _terms(conditions), [_terms(first.conditions)])
+            break
     # Each station has its own bench; product and procedure are the lot's.
     specs: dict[str, Spec] = {
         "product": setup.product,
@@ -30,26 +56,88 @@ def require_same_specs(setup: Setup, store: Store, lot: str, *, fix: bool) -> No
         current, fact = spec.snapshot(), facts.spec(name)
         if fix:
             store.set_fact(lot, fact, current, keep_first=True)
-        kept = store.fact(lot, fact) or current
-        # Validated again, so that defaults added by a later release are no change.
-        first = validate(type(spec), kept, Document(store.name)).snapshot()
-        changed = sorted(differences(first, current, _FREE_KEYS))
-        if changed and spec is setup.bench and _never_worked(store, lot, setup.bench.name):
+        changed = _changed(type(spec), store.fact(lot, fact) or current, current, store)
+        if changed and spec is setup.bench and _never_worked(record, setup.bench.name):
             store.set_fact(lot, fact, current if fix else None)
         elif changed:
             raise _other_specs(lot, name, changed)
 
 
-def require_same_product(run: Run, store: Store, lot: str) -> None:
-    """For a run from files, which joins a lot only if it was judged as the lot's product."""
-    if (kept := store.fact(lot, facts.spec("product"))) is None:
-        return
-    first, current = (
-        each and validate(Product, each, Document(store.name)).snapshot()
-        for each in (kept, run.specs.get("product"))
-    )
-    if changed := sorted(differences(first, current, _FREE_KEYS)):
-        raise _other_specs(lot, "product", changed if current else ["--product"])
+def release_specs(store: Store, record: LotRecord) -> None:
+    """Let a lot that has no verdict take other specs. Its references so far show nothing then."""
+    store.set_fact(record.id, facts.UNDER_OTHER_SPECS, [run.id for run in record.runs])
+    store.forget_facts(record.id, facts.OF_THE_SPECS)
+
+
+def require_same_terms(runs: Sequence[Run], store: Store, record: LotRecord) -> None:
+    """For runs from files, which join a lot only if they were judged as its devices were."""
+    lot, judged = record.id, judged_ids(record)
+    before = [run for run in store.headers(lot) if run.id in judged]
+    product = store.fact(lot, facts.spec("product"))
+    product = next((run.specs.get("product") for run in before), product)
+    terms = [_terms(run.conditions) | _load(run) for run in before]
+    terms = list({repr(each): each for each in terms}.values())
+    pairs = {frozenset(p.pair for p in run.pairs) for run in record.runs if run.id in judged}
+    for run in runs:
+        _require_product(lot, product, run.specs.get("product"), store)
+        own = _terms(run.conditions) | _load(run)
+        if (bench := run.specs.get("bench")) is not None:
+            alike = [each.specs["bench"] for each in before if each.bench == run.bench]
+            if not alike:
+                # Another station, with its own load.
+                del own["load"]
+            elif changed := _changed(Bench, alike[0], bench, store):
+                raise _other_specs(lot, f"bench {run.bench}", changed)
+        _require_terms(lot, own, terms)
+        held = {pair.pair for pair in run.pairs}
+        if run.verdict is Verdict.PASS and pairs and not any(each <= held for each in pairs):
+            raise _other_specs(lot, "files", ["pairs"])
+
+
+def require_one_limit(runs: Sequence[Run], lot: str) -> None:
+    """Exported traces bring their own limits, so one folder may hold several."""
+
+    def asked(run: Run) -> dict[str, object]:
+        limits = {limit.isolation_db for limit in run.conditions.limits}
+        return {"product": run.product, "limit": limits, "method": run.conditions.method}
+
+    for run in runs[1:]:
+        _require_terms(lot, asked(run), [asked(runs[0])])
+
+
+def _terms(conditions: Conditions) -> dict[str, object]:
+    """What a verdict means. Frequencies are rounded, as files round them."""
+    return {
+        "method": conditions.method,
+        "limit": [limit.isolation_db for limit in conditions.limits],
+        "band": [f"{each.start_hz:.6e} {each.stop_hz:.6e}" for each in conditions.limits],
+        "decision": (conditions.decision, conditions.corrected),
+    }
+
+
+def _load(run: Run) -> dict[str, object]:
+    return {"load": round(run.conditions.load_vswr, 3)}
+
+
+def _require_terms(lot: str, own: dict[str, object], known: list[dict[str, object]]) -> None:
+    changes = ([key for key in own if own[key] != each[key]] for each in known)
+    if changed := min(changes, key=len, default=None):
+        raise _other_specs(lot, "verdict", changed)
+
+
+def _require_product(lot: str, kept: Any, current: Any, store: Store) -> None:
+    if kept is not None and current is None:
+        raise _other_specs(lot, "product", ["--product"])
+    if kept is not None and (changed := _changed(Product, kept, current, store)):
+        raise _other_specs(lot, "product", changed)
+
+
+def _changed(kind: type[Spec], first: Any, current: Any, store: Store) -> list[str]:
+    if first == current:
+        return []
+    # Validated again, so that defaults added by a later release are no change.
+    first, current = (validate(kind, s, Document(store.name)).snapshot() for s in (first, current))
+    return sorted(differences(first, current, _FREE_KEYS))
 
 
 def _other_specs(lot: str, name: str, keys: list[str]) -> InputError:
@@ -60,7 +148,7 @@ def _other_specs(lot: str, name: str, keys: list[str]) -> InputError:
         name=name,
         keys=", ".join(keys),
     )
-    return InputError(text)
+    return OtherSpecsError(text)
 
 
 def differences(first: Any, current: Any, free: Collection[str], key: str = "") -> Iterator[str]:
@@ -74,6 +162,7 @@ def differences(first: Any, current: Any, free: Collection[str], key: str = "") 
         yield key
 
 
-def _never_worked(store: Store, lot: str, bench: str) -> bool:
+def _never_worked(record: LotRecord, bench: str) -> bool:
     """A bench that has given only faults, say for a wrong driver, may still be put right."""
-    return all(run.verdict is Verdict.ERROR for run in store.summaries(lot) if run.bench == bench)
+    own = (run for run in record.runs if run.bench == bench and not run.voided)
+    return all(run.verdict is Verdict.ERROR for run in own)

@@ -1,6 +1,7 @@
 """The reference device that shows whether a bench has drifted during a lot."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,10 +9,12 @@ from circiso.core.arrays import to_amplitude
 from circiso.core.findings import Finding, Severity
 from circiso.core.result import Verdict
 from circiso.core.text import msg
+from circiso.engine.lot_specs import judged_ids
 from circiso.engine.session import Session, Shift, label
 from circiso.errors import BenchError, InputError
 from circiso.record.lot import LotRecord
 from circiso.record.run import WITHDRAWN, Run, RunSummary
+from circiso.record.stored import Stored, stores
 from circiso.store import facts
 from circiso.store.store import Store
 
@@ -29,6 +32,31 @@ class Reference:
         if not (self.every >= 1 and self.max_drift_db > 0.0):
             text = msg("The reference's interval and its allowed drift must be above zero.")
             raise InputError(text)
+
+
+@stores(Reference)
+class _StoredReference(Stored):
+    serial: str
+    every: int
+    max_drift_db: float
+
+
+_OF_THE_LOT = facts.Fact("reference", Reference)
+
+
+@dataclass(frozen=True)
+class ReferenceOptions:
+    """What a user said of the reference. What is None is left to the lot."""
+
+    serial: str | None = None
+    every: int | None = None
+    max_drift_db: float | None = None
+
+    def __post_init__(self) -> None:
+        self.over(Reference("any"))
+
+    def over(self, kept: Reference) -> Reference:
+        return replace(kept, **{name: v for name, v in vars(self).items() if v is not None})
 
 
 def unconfirmed(store: Store, record: LotRecord, station: str) -> list[RunSummary]:
@@ -66,16 +94,52 @@ class DriftMonitor:
         self._held = facts.reference_held(session.station)
         self._drifted = facts.reference_drifted(session.station)
 
-    def require_no_drift(self) -> None:
-        """For work without a reference, which could not show that the bench is mended."""
-        if serial := self._has_drifted():
+    def settle(self, options: ReferenceOptions) -> Reference | None:
+        """The lot's reference with these options. Raises InputError if they would ease it."""
+        record = self._store.lot(self._lot)
+        own, kept = self._own(record.runs), self._store.fact(self._lot, _OF_THE_LOT)
+        kept = kept or _as_the_runs_show(record, options)
+        if kept is None:
+            return None if options.serial is None else options.over(Reference(options.serial))
+        # Each station may have a device of its own.
+        kept = replace(kept, serial=own[-1].serial or "") if own else kept
+        wanted, judged = options.over(kept), judged_ids(record)
+        drifted = self._has_drifted()
+        if wanted.serial != kept.serial and (drifted or (own and judged)):
             text = msg(
-                "This bench drifted during lot {lot}. It can go on only after the reference "
-                "holds again: run circiso lot with --reference {serial}.",
+                "At this station lot {lot} is watched by another reference. Leave the option out, "
+                "or give --reference {serial}.",
                 lot=self._lot,
-                serial=serial,
+                serial=kept.serial,
             )
             raise InputError(text)
+        if wanted.max_drift_db > kept.max_drift_db and (judged or drifted):
+            text = msg(
+                "Lot {lot} allows its reference a drift of {allowed_db:g} dB, and that cannot be "
+                "raised. Leave out --max-drift, or start a new lot.",
+                lot=self._lot,
+                allowed_db=kept.max_drift_db,
+            )
+            raise InputError(text)
+        return wanted
+
+    def keep(self, reference: Reference) -> None:
+        """Make it the lot's, so that it holds when its options are left out."""
+        self._store.set_fact(self._lot, _OF_THE_LOT, reference)
+
+    def _own(self, runs: Iterable[RunSummary]) -> list[RunSummary]:
+        """This station's measurements of a reference under the lot's present specs."""
+        outdated = self._store.fact(self._lot, facts.UNDER_OTHER_SPECS) or ()
+        return [
+            run
+            for run in runs
+            if run.is_reference
+            and run.origin == "measured"
+            and run.station == self._session.station
+            # An altered one is kept, and refuses to load: the next is no starting point.
+            and (run.altered or run.verdict not in (None, Verdict.ERROR))
+            and run.id not in outdated
+        ]
 
     def unconfirmed(self) -> list[RunSummary]:
         """This station's device runs since the reference last held."""
@@ -84,18 +148,9 @@ class DriftMonitor:
     def check(self, reference: Reference) -> Run:
         """Raises BenchError if the reference no longer reads as it first did on this station."""
         session, store = self._session, self._store
-        earlier = [
-            run
-            for run in store.summaries(self._lot, reference.serial)
-            if run.is_reference
-            and run.origin == "measured"
-            and run.station == session.station
-            and run.verdict not in (None, Verdict.ERROR)
-        ]
-        if not earlier:
-            # A new reference would take the drifted bench for its starting point.
-            self.require_no_drift()
-        elif earlier[-1].id != store.fact(self._lot, self._held) and not self._has_drifted():
+        earlier = self._own(store.summaries(self._lot, reference.serial))
+        judged = not earlier or earlier[-1].id == store.fact(self._lot, self._held)
+        if not judged and not self._has_drifted():
             # The program was stopped between measuring that one and judging it.
             self._require_steady(reference, store.load(earlier[-1].id), earlier[0])
         run = session.measure(reference.serial, store, self._shift, is_reference=True)
@@ -139,6 +194,16 @@ class DriftMonitor:
         self._store.set_fact(self._lot, self._drifted, reference.serial)
         self._session.forget_calibration(self._store, self._lot)
         return error
+
+
+def _as_the_runs_show(record: LotRecord, options: ReferenceOptions) -> Reference | None:
+    """Format 0001 kept no reference for a lot, and the allowed drift only in a drift's words."""
+    serial = next((run.serial for run in record.runs if run.is_reference), None)
+    if serial is None:
+        return None
+    allowed = (finding.text.values.get("allowed_db") for finding in record.findings)
+    allowed_db = next((each for each in allowed if isinstance(each, float)), options.max_drift_db)
+    return Reference(serial, max_drift_db=allowed_db or Reference.max_drift_db)
 
 
 def _drift_db(run: Run, first: Run) -> float:

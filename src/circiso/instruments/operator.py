@@ -8,7 +8,7 @@ from circiso.core.traces import Pair
 from circiso.specs.control import LoadKind
 
 PromptKind = Literal[
-    "device", "connect", "through", "reflect", "position", "reading", "confirm", "save"
+    "device", "connect", "through", "reflect", "position", "reading", "confirm", "save", "resume"
 ]
 # What is on the free port. A plain short there proves the other two joints.
 Termination = LoadKind | Literal["short"]
@@ -22,6 +22,7 @@ class Prompt:
     `reading` wants a typed value, and `confirm` an empty line or a correction. The rest want
     an action, and their answer is ignored. `device`: put the device into the matrix's fixture.
     `reflect`: put the load itself on the analyser's first port. `save`: save a new sweep as a file.
+    `resume`: an empty line if an interrupted device is still the same, else anything.
     """
 
     kind: PromptKind
@@ -35,7 +36,7 @@ class Prompt:
 
     @property
     def wants_text(self) -> bool:
-        return self.kind in ("reading", "confirm")
+        return self.kind in ("reading", "confirm", "resume")
 
 
 class Operator(Protocol):

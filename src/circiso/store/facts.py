@@ -17,6 +17,10 @@ class Fact(Generic[T]):
 
 
 SIMULATED = Fact("simulated", bool)
+# The ids of the runs from before the lot took other specs.
+UNDER_OTHER_SPECS = Fact("under other specs", list[str])
+# How the names of the facts begin that go when it does.
+OF_THE_SPECS = ("product", "procedure", "bench ", "reference")
 
 
 def spec(name: str) -> Fact[dict[str, Any]]:

@@ -1,8 +1,10 @@
 """Waiting for a PostgreSQL server that went away, so that no measurement is lost to it."""
 
 import logging
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 import sqlalchemy as sa
@@ -20,15 +22,26 @@ _log = logging.getLogger(__name__)
 
 
 class Patience:
-    """A front may set `tell`, to show the wait, and `pause`, to let the operator end it."""
+    """Repeats what failed for want of the server."""
 
     def __init__(self, store: str) -> None:
         self._store = store
-        self.tell: Callable[[Finding], None] = lambda _: None
-        self.pause: Callable[[float], None] = time.sleep
+        # By thread: the page's other visitors share the store with its station.
+        self._watchers: dict[int, tuple[Callable[[Finding], None], threading.Event]] = {}
+
+    @contextmanager
+    def watched(self, tell: Callable[[Finding], None], stop: threading.Event) -> Iterator[None]:
+        """In this thread, `tell` hears of a wait, and `stop` ends it with KeyboardInterrupt."""
+        thread = threading.get_ident()
+        self._watchers[thread] = tell, stop
+        try:
+            yield
+        finally:
+            self._watchers.pop(thread, None)
 
     def wait_out(self, attempt: Callable[[], T]) -> T:
         deadline, pause_s = None, 0.05
+        tell, stop = self._watchers.get(threading.get_ident(), (None, threading.Event()))
         while True:
             try:
                 return attempt()
@@ -37,17 +50,19 @@ class Patience:
                     raise
                 if deadline is None:
                     deadline = time.monotonic() + WAIT_S
-                    self._announce()
+                    self._announce(tell)
                 if time.monotonic() >= deadline:
                     raise
-            self.pause(pause_s)
+            if stop.wait(pause_s):
+                raise KeyboardInterrupt
             pause_s = min(2.0 * pause_s, _LONGEST_PAUSE_S)
 
-    def _announce(self) -> None:
+    def _announce(self, tell: Callable[[Finding], None] | None) -> None:
         text = msg(
             "{store} does not answer. Waiting up to {minutes:g} min for it; nothing is lost.",
             store=self._store,
             minutes=WAIT_S / 60.0,
         )
         _log.warning("%s", text)
-        self.tell(Finding("store_waiting", "", Severity.WARNING, text))
+        if tell is not None:
+            tell(Finding("store_waiting", "", Severity.WARNING, text))

@@ -31,7 +31,8 @@ def digest(values: Iterable[object]) -> str:
     made = hashlib.sha256()
     for value in values:
         data = value if isinstance(value, bytes) else str(value).encode(errors="surrogatepass")
-        made.update(f"{type(value).__name__} {len(data)}:".encode())
+        kind = str if isinstance(value, str) else type(value)
+        made.update(f"{kind.__name__} {len(data)}:".encode())
         made.update(data)
     return made.hexdigest()
 

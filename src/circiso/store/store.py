@@ -218,6 +218,12 @@ class Store:
 
         self.database.write(write)
 
+    def forget_facts(self, lot: str, beginnings: Iterable[str]) -> None:
+        """Remove those whose names begin so."""
+        named = sa.or_(*(lot_facts.c.name.startswith(each) for each in beginnings))
+        removal = sa.delete(lot_facts).where(lot_facts.c.lot == lot, named)
+        self.database.write(lambda connection: connection.execute(removal))
+
     def claim(self, lot: str, serial: str) -> AbstractContextManager[bool]:
         return claims.claim(self.database, lot, serial)
 

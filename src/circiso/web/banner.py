@@ -82,6 +82,7 @@ def _question(prompt: Prompt) -> Headline:
     titles = {
         "connect": msg("Connect pair {pair}", pair=pair),
         "device": msg("Put the device in"),
+        "resume": msg("Is it the same device?"),
         "through": msg("Through calibration"),
         "reflect": msg("Connect the load"),
         "save": msg("Save a sweep"),

@@ -10,7 +10,8 @@ from pathlib import Path
 from circiso.app import values
 from circiso.app.handler import Handler
 from circiso.core.text import Text, band_text, joined, msg, verbatim
-from circiso.engine.reference import Reference
+from circiso.engine.reference import ReferenceOptions
+from circiso.engine.resuming import SHIFT_LENGTH
 from circiso.engine.session import Shift
 from circiso.errors import InputError
 from circiso.record.run import now
@@ -27,7 +28,6 @@ from circiso.store.facts import Fact
 from circiso.store.store import Store
 
 # After this long the name and the climate are someone else's and another day's.
-SHIFT_LENGTH = timedelta(hours=12)
 # No lot has this name, so its facts are free for what belongs to a station.
 _NO_LOT = ""
 
@@ -67,14 +67,14 @@ class ShiftForm:
         """Without what belongs to one person and one day."""
         return replace(self, operator="", temperature="", humidity="", pressure="", begun_at=None)
 
-    def reference_device(self) -> Reference | None:
-        """Raises InputError for a value that cannot be used."""
-        if not self.reference.strip():
-            return None
-        every = self.reference_every.strip() or Reference.every
-        drift_db = self.max_drift.strip() or Reference.max_drift_db
-        every = int(values.ranged("--reference-every", NUMBER.parse, every, 1, 1e6))
-        return Reference(self.reference, every, values.decibels("--max-drift", drift_db))
+    def reference_device(self) -> ReferenceOptions:
+        """What is blank is left to the lot. Raises InputError for a value that cannot be used."""
+        every, drift = self.reference_every.strip(), self.max_drift.strip()
+        return ReferenceOptions(
+            self.reference.strip() or None,
+            int(values.ranged("--reference-every", NUMBER.parse, every, 1, 1e6)) if every else None,
+            values.decibels("--max-drift", drift) if drift else None,
+        )
 
     def shift(self) -> Shift:
         if not all(

@@ -32,6 +32,8 @@ class Entry(ui.element, component="entry.js"):
             placeholder, action = msg("Reading, dB"), msg("Next")
         elif kind == "confirm":
             placeholder, action = msg("The number of a reading to correct"), msg("Accept")
+        elif kind == "resume":
+            placeholder, action = msg("Type “no” to start afresh"), msg("Next")
         elif kind is not None:
             action = msg("Done")
         self.props.update(

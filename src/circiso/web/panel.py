@@ -10,7 +10,7 @@ from circiso.instruments.tape import Stopped
 from circiso.web.state import Phase, Rf, View
 
 # The engine asks these only after switching RF off (4.5.4).
-_ASKED_WITH_RF_OFF = ("device", "connect", "through", "reflect")
+_ASKED_WITH_RF_OFF = ("device", "resume", "connect", "through", "reflect")
 
 
 class OperatorPanel:

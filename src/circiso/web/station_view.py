@@ -115,7 +115,7 @@ class _Panels:
         elif prompt is not None:
             product = plan.setup.product
             state = product.state(view.pair.state if view.pair else None)
-            pair = None if prompt.kind == "device" else prompt.pair or view.pair
+            pair = None if prompt.kind in ("device", "resume") else prompt.pair or view.pair
             circulation = (state and state.circulation) or product.circulation
             draw(kit, prompt.kind, pair, prompt.load or plan.load, circulation)
         elif view.phase.busy:
