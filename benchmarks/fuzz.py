@@ -4,10 +4,10 @@
 of its own. It fails on any traceback, hang or exhaustion of memory, and keeps the file.
 """
 
-import faulthandler
 import io
 import random
 import re
+import signal
 import sys
 import tempfile
 import time
@@ -31,8 +31,8 @@ from tests.files.test_tables import LAYOUTS
 from tests.files.test_touchstone import V1, V2
 
 MEMORY_BYTES = 2_000_000_000
-# Of the process's own time for one small file; of the clock's before a stuck process is ended.
-SLOW_S, STUCK_S = 2.0, 300.0
+# Of the process's own time, for one small file.
+SLOW_S = 3.0
 PIECES = [
     *"\n;,\t \"-#[(!%<0", "\0", "e9", "e999", "nan", "inf", "1e308", "-0", "9" * 400, "°C", "№",
     "²", "٣", "ГГц", "END", " " * 3000, "1 " * 1000, ";" * 3000, "(" * 500, "а" * 3000,
@@ -119,22 +119,28 @@ def fuzz(parser, folder, seconds=None, rounds=None):
         inside = parser == "xlsx" and chance.random() < 0.9
         data = repacked(data, chance) if inside else mutated(data, chance.choice(sound)[1], chance)
         (folder / name).write_bytes(data)
-        if seconds:
-            faulthandler.dump_traceback_later(STUCK_S, exit=True)
-        tried, start = tried + 1, time.process_time()
+        if seconds and sys.platform != "win32":
+            signal.setitimer(signal.ITIMER_PROF, SLOW_S)
+        tried += 1
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("error", RuntimeWarning)
                 read(parser, folder / name, chance)
         except CircisoError:
             refused += 1
-        except Exception:
+        except (Exception, SlowError):
             failures.setdefault(
                 "".join(traceback.format_exc().splitlines(True)[-4:-1]), (name, data)
             )
-        if seconds and tried > 1 and time.process_time() - start > SLOW_S:
-            failures.setdefault("slow", (name, data))
     return tried, refused, failures
+
+
+class SlowError(BaseException):
+    """Not an Exception, which the workbook's reader would turn into a refusal."""
+
+
+def too_slow(*_):
+    raise SlowError
 
 
 def capped(parser, seconds):
@@ -142,8 +148,12 @@ def capped(parser, seconds):
         import resource
 
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
+        signal.signal(signal.SIGPROF, too_slow)
     with tempfile.TemporaryDirectory() as name:
-        return fuzz(parser, Path(name), seconds)
+        found = fuzz(parser, Path(name), seconds)
+        if sys.platform != "win32":
+            signal.setitimer(signal.ITIMER_PROF, 0.0)
+        return *found, time.process_time()
 
 
 def main():
@@ -151,8 +161,9 @@ def main():
     failed = False
     with ProcessPoolExecutor(len(parsers)) as pool:
         results = pool.map(capped, parsers, [seconds] * len(parsers))
-        for parser, (tried, refused, failures) in zip(parsers, results, strict=True):
-            print(f"{parser:<12}{tried:>9} files{refused:>9} refused{len(failures):>4} failures")
+        for parser, (tried, refused, failures, own_s) in zip(parsers, results, strict=True):
+            counts = f"{tried:>9} files{refused:>9} refused{len(failures):>4} failures"
+            print(f"{parser:<12}{counts}{own_s:>6.0f} s of CPU")
             for cause, (name, data) in failures.items():
                 kept = Path(tempfile.mkdtemp(prefix="circiso-fuzz-")) / name
                 kept.write_bytes(data)
