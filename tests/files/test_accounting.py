@@ -111,6 +111,21 @@ def test_numbers_that_could_be_readings_never_end_in_a_silent_pass(tmp_path, tex
     assert named in (" ".join(f.message for f in run.findings) + str(run.sources[0]))
 
 
+def test_a_column_beside_the_extremes_is_dropped_only_if_it_follows_from_them(tmp_path):
+    # By formula (2), 19 and 26 dB give 21.8 dB.
+    text = "f, ГГц;α_min;α_max;Развязка\n9;19;26;{0}\n10;19,1;26,1;{0}\n"
+    for value, warned in (("21,8", False), ("19,5", True)):
+        run = analyzed(write_text(tmp_path / "a.csv", text.format(value)), load_vswr=1.08)
+        assert ("numbers_unused" in codes(run)) == warned
+
+
+def test_a_file_named_after_another_quantity_needs_a_choice(tmp_path):
+    path = write_text(tmp_path / "A1_return_loss.csv", "9e9,-25\n1e10,-26\n")
+    with pytest.raises(InputError, match="Nothing marks these as isolation"):
+        analyzed(path, limit=20)
+    assert analyzed(path, trace="1").pairs[0].isolation_db == pytest.approx([25, 26])
+
+
 def test_a_hidden_sheet_is_not_judged_and_not_ignored(tmp_path):
     sheets = {"A": cells(HEAD + down("", GOOD)), "B": cells(HEAD + down("", BAD))}
     book = openpyxl.load_workbook(path := write_workbook(tmp_path / "a.xlsx", sheets))

@@ -15,7 +15,7 @@ from circiso.core.traces import Pair, isolated_pairs
 from circiso.errors import InputError
 from circiso.files.devices import DeviceFiles
 from circiso.files.marks import Ports, pair_in, parameter_in
-from circiso.files.spare import require_no_worse, spare_findings
+from circiso.files.spare import is_under_formula_2, require_no_worse, spare_findings
 from circiso.files.trace import Trace, listing
 
 # The least difference between two directions that tells them apart.
@@ -115,6 +115,9 @@ def _account_for_the_rest(
     # What someone computed from the extremes cannot lie under α_min.
     computed = [trace for trace in rest if not trace.is_spare and not trace.extreme]
     require_no_worse(computed, used, request.band_hz, 0.0)
+    for trace in computed:
+        extremes = [each for each in used if each.extreme and _place(each) == _place(trace)]
+        spare += [trace] * is_under_formula_2(trace, extremes)
     selection.findings += spare_findings(spare)
 
 
@@ -123,11 +126,15 @@ def labels(pairs: Sequence[Pair]) -> str:
     return ", ".join(pair.label for pair in pairs)
 
 
+def _place(trace: Trace) -> tuple[object, ...]:
+    return trace.file, trace.sheet, trace.ports, trace.temperature_c, trace.climate
+
+
 def _for_method(traces: list[Trace], method: Method) -> list[Trace]:
     """A table of extremes often has the isolation that someone computed beside them."""
     if method == 2:
-        turned = {(trace.file, trace.ports) for trace in traces if trace.extreme}
-        return [t for t in traces if t.extreme or (t.file, t.ports) not in turned]
+        turned = {_place(trace) for trace in traces if trace.extreme}
+        return [trace for trace in traces if trace.extreme or _place(trace) not in turned]
     if traces and all(trace.extreme for trace in traces):
         text = msg("{file}: α_min and α_max belong to --method 2.", file=traces[0].file)
         raise InputError(text)

@@ -39,6 +39,15 @@ def require_no_worse(
         raise InputError(text)
 
 
+def is_under_formula_2(trace: Trace, extremes: Sequence[Trace]) -> bool:
+    """Whether a column beside α_min and α_max is too low to have been computed from them."""
+    if not extremes or any(each.wave.shape != trace.wave.shape for each in extremes):
+        return bool(extremes)
+    computed_db = to_attenuation_db(np.mean([np.abs(each.wave) for each in extremes], axis=0))
+    # It may be rounded to whole decibels.
+    return bool((to_attenuation_db(trace.wave) < computed_db - 0.5).any())
+
+
 def spare_findings(spare: Sequence[Trace]) -> list[Finding]:
     """The warning that names them."""
     if not spare:

@@ -72,7 +72,9 @@ def table_contents(pages: list[Page], file: str, name: str, hints: TableHints) -
 def _captioned(pages: list[Page], name: str) -> list[tuple[Page, Block, Column]]:
     """Each block with what its sheet's name and the lines above it say."""
     found = []
-    of_file = Column("", kind=caption_marks([re.sub(r"[\d_-]", " ", name)], Column("")).kind)
+    # A file called “return_loss” is probably that, but the user may know better.
+    kind = caption_marks([re.sub(r"[^\W_]*\d[^\W_]*|[_-]", " ", name)], Column("")).kind
+    of_file = Column("", kind=kind, spare=kind is not None)
     for page in pages:
         marks = of_sheet = caption_marks([page.sheet or ""], of_file)
         for block in page.blocks:
@@ -148,7 +150,7 @@ def _layout(block: Block, table: Real) -> Layout:
     if re.search(r"(?:Trc|Mem)\d+\S*_S\d\d", titles):
         return Layout(msg("Rohde & Schwarz export"), True)
     if re.search(r"\w_(?:Magnitude|Real|Phase)\b", titles):
-        return Layout(msg("LibreVNA export"), True, 1.0)
+        return Layout(msg("LibreVNA export"), True, 1.0 if table[-1, block.axis] >= 1e6 else None)
     if re.search(r"\(St?\(.*\[", titles):
         return Layout(msg("field solver's report"), True)
     if not block.headed and table.shape[1] == 3 and not table[:, 2].any():
