@@ -90,6 +90,14 @@ class Anritsu(ScpiInstrument):
         self.with_maths = {n for n in range(int(self.trace_count)) if chance.random() < 0.5}
         self.errors += [(-113, "Undefined header")] * int(chance.integers(3))
 
+    def leave_used(self, chance: np.random.Generator) -> None:
+        """Besides, it may have a fixture, a lesser calibration, or maths on one more trace."""
+        self.networks = int(chance.random() < 0.1)
+        if chance.random() < 0.25:
+            self.calibration = str(chance.choice(("FULL1", "TFRB")))
+        if chance.random() < 0.3:
+            self.with_maths.add(int(chance.integers(16)))
+
     def greet(self) -> bytes:
         return b"100 Connection accepted "
 
@@ -149,7 +157,7 @@ class Anritsu(ScpiInstrument):
 
     def _data(self, index: int) -> bytes:
         wave = wave_of(self.world, self._held, self.traces[index], int(self.points))
-        wave = processed(wave) if index in self.with_maths else wave
+        wave = processed(wave) if index in self.with_maths or self.networks else wave
         return self._block(wave.view(np.float64).reshape(-1, 2))
 
     def _block(self, rows: Real) -> bytes:

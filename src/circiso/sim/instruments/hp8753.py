@@ -58,6 +58,12 @@ class Hp8753(Instrument):
         self.errors += [(33, "SYNTAX ERROR")] * int(chance.integers(3))
         self._radiate()
 
+    def leave_used(self, chance: np.random.Generator) -> None:
+        """Besides, its calibration may be of another kind, or off."""
+        if chance.random() < 0.25:
+            self.calibration = str(chance.choice(("CALN", "CALIRESP", "CALIS111")))
+        self.switches["CORR"] = chance.random() < 0.95
+
     def power_on(self) -> None:
         self.numbers = {"STAR": 5e7, "STOP": 4e10, "POIN": 201.0, "POWE": -10.0, "IFBW": 3000.0}
         self.numbers |= {"AVERFACT": 16.0, "SWET": 0.1}

@@ -88,6 +88,7 @@ class LibreVna(ScpiInstrument):
         self.if_bandwidth_hz, self.averages, self.power_dbm = 1e3, 1.0, _POWER_DBM[1]
         self.traces = {name: Trace(name) for name in _PARAMETERS}
         self.running, self.world.rf_on = True, True
+        self.calibrated_to_hz = 110e9
         self._ends_at: float | None = None
         self._finished = False
 
@@ -110,6 +111,14 @@ class LibreVna(ScpiInstrument):
             for name in names
             if chance.random() < 0.7
         }
+
+    def leave_used(self, chance: np.random.Generator) -> None:
+        """Besides, it may de-embed, and its calibration may be lesser or narrower."""
+        self.deembeds = chance.random() < 0.1
+        if chance.random() < 0.25:
+            self.calibration = str(chance.choice(("None", "OSL_12", "ThroughNormalization_12")))
+        if chance.random() < 0.1:
+            self.stop_hz = self.calibrated_to_hz = float(np.mean(self.world.product.band_hz))
 
     def handle(self, message: bytes) -> bytes:
         reply = super().handle(message)
@@ -147,7 +156,7 @@ class LibreVna(ScpiInstrument):
 
     def _load(self, name: str) -> str:
         if found := name.endswith(".cal") and "missing" not in name:
-            self.calibration, self.running = "SOLT_12", True
+            self.calibration, self.running, self.calibrated_to_hz = "SOLT_12", True, 110e9
         return self.show(found)
 
     def _axis_hz(self) -> Real:
@@ -189,8 +198,10 @@ class LibreVna(ScpiInstrument):
         if trace.s is None:
             return "EMPTY"
         wave = wave_of(self.world, trace.s, trace.parameter, int(self.points))
-        if trace.has_maths or trace.hold != "OVERWRITE":
+        if trace.has_maths or trace.hold != "OVERWRITE" or self.deembeds:
             wave = processed(wave)
+        # Beyond the calibrated span the edge's terms are used, and correction stays on.
+        wave[self._axis_hz() > self.calibrated_to_hz] *= 0.7
         across = self._axis_hz() if self.sweep == "FREQUENCY" else np.linspace(-40, 0, len(wave))
         rows = zip(across.tolist(), wave.tolist(), strict=True)
         return ",".join(f"[{x:.0f},{z.real:.6g},{z.imag:.6g}]" for x, z in rows)
