@@ -121,6 +121,12 @@ def test_a_file_that_will_not_do_is_asked_for_again_with_the_cause(words, tmp_pa
     assert words in bench.said[-1]
 
 
+def test_a_file_that_came_in_time_is_taken_however_short_the_wait(tmp_path):
+    bench = Bench(tmp_path, timeout="0.001 s")
+    assert_25_db(bench.run())
+    assert len(bench.said) == 2
+
+
 def test_a_file_may_come_late_and_slowly(tmp_path):
     bench = Bench(tmp_path, timeout="30 s")
     text = bench.text()

@@ -5,8 +5,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from circiso.core.text import msg
-from circiso.errors import BenchError
 from circiso.instruments.visa_port import VisaPort
 from circiso.instruments.watched_folder import Wanted, WatchedFolder
 from circiso.specs.profile import LinkSettings
@@ -30,7 +28,7 @@ class FolderPort(VisaPort):
         if command == "look":
             self._answer(self._look(json.loads(argument)))
         elif command == "give":
-            raise BenchError("no_file", self._folder.hint or msg("No new file has come."))
+            self._folder.give_up()
         else:
             {"remember": self._folder.remember, "mark": self._folder.mark}[command]()
 

@@ -56,6 +56,8 @@ class WatchedFolder:
         # How far the clock of a network folder is behind this computer's.
         self._lag_s = 0.0
         self.hint: Text | None = None
+        # The folder at the last look, if every new file had then been judged.
+        self._judged: dict[str, _Stamp] | None = None
 
     def remember(self) -> None:
         """What is here now belongs to an earlier reading, under whatever name it comes again."""
@@ -100,6 +102,7 @@ class WatchedFolder:
                 self.hint = error.text
             except InputError as error:
                 refused[name] = error.text
+        self._judged = None if growing else listing
         if growing or self._listing() != listing:
             return None
         if len(good) > 1 and not all(
@@ -116,6 +119,11 @@ class WatchedFolder:
             self._passed |= {name: listing[name] for name in refused}
             raise BenchError("file_refused", text)
         return None
+
+    def give_up(self) -> None:
+        """Raise BenchError with the cause, unless a file has only just come or is still growing."""
+        if self._judged == self._listing():
+            raise BenchError("no_file", self.hint or msg("No new file has come."))
 
     def _examined(
         self, name: str, stamp: _Stamp, still_s: float, wanted: Wanted

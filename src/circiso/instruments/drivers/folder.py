@@ -99,7 +99,7 @@ class Folder:
                 if block := self._link.query_block(f"look {json.dumps(wanted)}"):
                     return np.frombuffer(block.partition(b"\n")[2], "<c16").reshape(-1, 4)
                 self._link.sleep(_INTERVAL_S / 4.0)
-            self._link.write("give up")  # which raises, with the cause
+            self._link.write("give up")  # which raises, unless a file is on its way
 
 
 def build(context: Context) -> Folder:
