@@ -42,8 +42,16 @@ def patterned(tmp_path):
 
 def test_a_serial_outside_the_pattern_is_refused_before_anything_is_measured(patterned):
     assert cli("run", *patterned.arguments, "--yes", "--serial", "A0011").status == 2
+    with pytest.raises(circiso.InputError, match="may be “A002”"):
+        circiso.lot(**specs_of(patterned), lot="L", serials=["A001", "Ф002"])
     with Store(patterned.store) as store:
         assert store.summaries() == []
+
+
+def test_a_bad_scan_does_not_end_the_lot(patterned):
+    arguments = [*patterned.arguments, "--lot", "L", "--serials", "-", "--json"]
+    done = cli("lot", *arguments, typed="Ф001\nA001\n")
+    assert [run["serial"] for run in done.json["runs"]] == ["A001"]
 
 
 def test_files_are_held_to_the_pattern_and_to_the_lots_serials(patterned, tmp_path):

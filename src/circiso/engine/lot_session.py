@@ -9,6 +9,7 @@ from circiso.engine.events import Notice
 from circiso.engine.lot import Lot, claimed_text
 from circiso.engine.reference import DriftMonitor, Reference, ReferenceOptions
 from circiso.engine.resuming import resumable
+from circiso.engine.serials import require_serial
 from circiso.engine.session import Session, Shift, label
 from circiso.errors import BenchError, InputError, refuse_if_forbidden
 from circiso.record.lot import overturning, own_runs
@@ -52,12 +53,19 @@ class LotSession:
             self._run_list(self._once_each(serials), retest)
         else:
             for serial in serials:
-                _stop_at_fault(self.measure(serial, retest=retest))
+                typed = label(serial, "serial")
+                try:
+                    self._checked(typed)
+                except InputError as error:
+                    # A bad scan is scanned again; it does not end the lot.
+                    self._notice("serial_refused", error.text)
+                else:
+                    _stop_at_fault(self.measure(serial, retest=retest))
             self.finish()
 
     def measure(self, serial: str, *, retest: bool = False) -> Run | None:
         """None, with a Notice, if the serial is done or another station has it."""
-        serial = label(serial, "serial")
+        serial = self._checked(serial)
         self._claimed_elsewhere = []
         run = self._measure(serial, None if retest else (), retest)
         if self._claimed_elsewhere:
@@ -142,10 +150,15 @@ class LotSession:
         _stop_at_fault(self._monitor.check(reference))
         self._until_reference = reference.every
 
+    def _checked(self, typed: str) -> str:
+        serial = label(typed, "serial")
+        require_serial(serial, self.session.plan.setup.product)
+        return serial
+
     def _once_each(self, serials: Iterable[str]) -> list[str]:
         # All are checked before the first is measured.
         seen: dict[str, None] = {}
-        for serial in [label(serial, "serial") for serial in serials]:
+        for serial in [self._checked(serial) for serial in serials]:
             if serial in seen:
                 text = msg("{serial} is listed more than once; it is measured once.", serial=serial)
                 self._notice("serial_repeated", text)

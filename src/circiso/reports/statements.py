@@ -115,7 +115,7 @@ _RESTATED = {
     ),
     "the worst point is above the class": msg(
         "the worst point is above the isolation for which the standard allows a load of VSWR "
-        "{vswr:.4g}, so its value is for information; the comparison with the limit holds.",
+        "{vswr:.4g}, so its value is for information.",
         vswr=0.0,
     ),
     "This run is void; do not use": msg("This run is void, and so is its verdict ({by}).", by=""),
