@@ -126,6 +126,13 @@ def test_a_file_named_after_another_quantity_needs_a_choice(tmp_path):
     assert analyzed(path, trace="1").pairs[0].isolation_db == pytest.approx([25, 26])
 
 
+@pytest.mark.parametrize("encoding", ["gbk", "cp932", "cp949"])
+def test_titles_in_another_code_page_are_named_as_the_cause(tmp_path, encoding):
+    (tmp_path / "a.csv").write_bytes(TABLES["serials merged"][0].encode(encoding))
+    with pytest.raises(InputError, match="unknown encoding"):
+        runs_of(tmp_path / "a.csv")
+
+
 def test_a_hidden_sheet_is_not_judged_and_not_ignored(tmp_path):
     sheets = {"A": cells(HEAD + down("", GOOD)), "B": cells(HEAD + down("", BAD))}
     book = openpyxl.load_workbook(path := write_workbook(tmp_path / "a.xlsx", sheets))

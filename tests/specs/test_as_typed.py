@@ -33,6 +33,7 @@ def test_choices_in_a_procedure_and_a_bench(tmp_path):
 def test_pasted_text(tmp_path):
     text = unicodedata.normalize("NFD", f"```yaml\n{TEXT.format('Йод', 'coaxial')}```\n")
     assert product(tmp_path, text.encode()).name == "Йод"
+    assert product(tmp_path, TEXT.format("👩\u200d🎨", "coaxial").encode()).name == "👩\u200d🎨"
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ from circiso.files.tables import table_contents
 from circiso.files.touchstone import Network, parse_touchstone
 from circiso.files.trace import Contents, Source, TableHints, Trace
 from circiso.files.workbook import is_workbook
-from circiso.specs.decoding import decode, read_bytes
+from circiso.specs.decoding import decode, encoding_problem, read_bytes
 
 _DATASETS = ((citi.MARK, citi.read_citi), (qucs.MARK, qucs.read_qucs), (mdif.MARK, mdif.read_mdif))
 _MAX_NAMED = 30
@@ -49,8 +49,14 @@ def read_source(path: Path, name: str, hints: TableHints) -> Source:
             return replace(_source(read(text, str(path)), path, name, encoding), swept=True)
     if touchstone.SUFFIX.search(path.name) or _TOUCHSTONE.search(text, 0, 20_000):
         return _network(parse_touchstone(text, path), path, name, encoding)
-    page = maker_page(text, str(path)) or _page(text_sheet(text, path))
-    return _table([page], path, name, encoding, hints)
+    try:
+        page = maker_page(text, str(path)) or _page(text_sheet(text, path))
+        return _table([page], path, name, encoding, hints)
+    except InputError as error:
+        # Titles in another code page are the likelier cause.
+        if problem := encoding_problem(text, encoding, str(path)):
+            raise type(error)(joined([problem, error.text])) from None
+        raise
 
 
 def _summary(name: str, parts: list[Text], traces: list[Trace]) -> Text:

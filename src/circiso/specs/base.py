@@ -1,6 +1,7 @@
 """The base of every spec model, and validation errors in words that name the place."""
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 from enum import Enum
@@ -70,7 +71,9 @@ def checked_label(value: str) -> str:
     """A name or serial number: one line of any printable text."""
     value = " ".join(value.split(" ")).replace("\u00a0", " ").strip()
     # U+FFFD stands for a byte that could not be read.
-    legible = value.isprintable() and "\ufffd" not in value
+    # A joiner between two symbols makes one emoji of them.
+    shown = re.sub(r"(?<=[^\w\s])\u200d(?=[^\w\s])", "", value)
+    legible = shown.isprintable() and "\ufffd" not in value
     if not value or len(value) > MAX_LABEL_LENGTH or not legible:
         text = msg("must be one line of 1 to {count} printable characters", count=MAX_LABEL_LENGTH)
         raise InvalidValueError(text)

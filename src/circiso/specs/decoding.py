@@ -5,7 +5,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from circiso.core.text import msg
+from circiso.core.text import Text, msg
 from circiso.errors import InputError
 
 _MARKS = (
@@ -17,7 +17,7 @@ _MARKS = (
 )
 # Around text that was copied from a chat or a README.
 _FENCE = re.compile(r"\A(\s*)```\w*[ \t]*$(.*)^```\s*\Z", re.DOTALL | re.MULTILINE)
-_WORD = re.compile(r"[^\W\d_]+(?:[°·±«»¶¤¦¬§©®]+[^\W\d_]+)*")
+_WORD = re.compile(r"[§¬¤¦¶]?[^\W\d_]+(?:[°·±«»¶¤¦¬§©®„]+[^\W\d_]+)*")
 # A word in one case or capitalised, a unit such as дБм, or a code in mixed capitals.
 _RUSSIAN = re.compile(r"(?:[А-ЯЁІЇЄЎ]+[а-яёіїєў]*|[а-яёіїєў]+)|[а-яА-Я]{2,3}|[A-ZА-ЯЁ]+|µ\w?")
 
@@ -71,20 +71,26 @@ def _mostly_sound(text: str) -> bool:
     return len(text) - len(text.encode("ascii", "ignore")) - broken > 3 * broken
 
 
+def encoding_problem(text: str, encoding: str, name: str) -> Text | None:
+    """The complaint if text that was taken for cp1251 does not look Russian."""
+    sample = text[:100_000] if encoding == "cp1251" else ""
+    words = [word for word in _WORD.findall(sample) if not word.isascii()]
+    odd = [word for word in words if not _RUSSIAN.fullmatch(word)]
+    if not odd or 2 * len(odd) < len(words):
+        return None
+    return msg(
+        "{file}, line {line}: “{value}” is in an unknown encoding. Save the file as UTF-8.",
+        file=name,
+        line=text.count("\n", 0, text.index(odd[0])) + 1,
+        value=odd[0][:40],
+    )
+
+
 def exact_text(data: bytes, name: str) -> str:
     """For text that is kept, such as names and serials: another code page is refused."""
     text, encoding = decode(data, name)
-    if encoding == "cp1251":
-        words = [word for word in _WORD.findall(text[:100_000]) if not word.isascii()]
-        odd = [word for word in words if not _RUSSIAN.fullmatch(word)]
-        if odd and 2 * len(odd) >= len(words):
-            problem = msg(
-                "{file}, line {line}: “{value}” is in an unknown encoding. Save the file as UTF-8.",
-                file=name,
-                line=text.count("\n", 0, text.index(odd[0])) + 1,
-                value=odd[0][:40],
-            )
-            raise InputError(problem)
+    if problem := encoding_problem(text, encoding, name):
+        raise InputError(problem)
     return text
 
 
