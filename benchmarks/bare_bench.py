@@ -9,6 +9,7 @@ import numpy as np
 
 from circiso.core.arrays import to_attenuation_db
 from circiso.core.evaluate import evaluate
+from circiso.core.one_connection import traces_of_connection
 from circiso.core.traces import PairTraces
 from circiso.engine.characterize import characterization_plan, summarised
 from circiso.engine.plan import make_plan
@@ -18,13 +19,14 @@ from circiso.specs import characterization
 from circiso.specs.bench import Bench
 from circiso.specs.procedure import Procedure
 from circiso.specs.product import Product
-from circiso.specs.setup import Setup
+from circiso.specs.setup import Setup, load_setup
 
 GOOD_ANALYSER = {"error": {"offset": 0.1, "slope": 0}, "directivity": 0.003}
 PERFECT_ANALYSER = {"error": {"offset": 0, "slope": 0}, "directivity": 0}
 SCALAR = {"source": {"driver": "hp8350"}}
 # The loads at the edge of each class (5.2.3, 6.2.2): top of the class in dB, fixed, sliding.
 CLASSES = ((20.0, 1.07, 1.18), (25.0, 1.04, 1.08), (30.0, 1.02, 1.05))
+_PROFILES = load_setup("method1", "sim-vector", "x-band").profiles
 
 
 def class_of(isolation_db):
@@ -34,7 +36,9 @@ def class_of(isolation_db):
 class BareBench:
     """One device of this isolation at the band's edges, on an ordinary bench of its own."""
 
-    def __init__(self, seed, isolation_db, *, analyser=None, residual_vswr=1.01, points=21):
+    def __init__(
+        self, seed, isolation_db, *, analyser=None, residual_vswr=1.01, points=21, device=None
+    ):
         _, fixed_vswr, sliding_vswr = class_of(isolation_db)
         analyser = {"driver": "planar", "address": "sim", **(analyser or {})}
         simulation = {"seed": seed, "isolation": isolation_db, "spread": 0, "backlash": 0}
@@ -49,9 +53,9 @@ class BareBench:
         product = {"name": "X", "band": ["8.5 GHz", "11.5 GHz"], "min_isolation": 15}
         procedure = Procedure.model_validate({"method": 2, "points": points})
         self.setup = Setup(
-            procedure, Bench.model_validate(bench), Product.model_validate(product), {}
+            procedure, Bench.model_validate(bench), Product.model_validate(product), _PROFILES
         )
-        self.world = World(self.setup.bench, self.setup.product)
+        self.world = World(self.setup.bench, self.setup.product, device)
         self.world.rf_on = True
         self.frequency_hz = np.linspace(8.5e9, 11.5e9, points)
 
@@ -81,6 +85,12 @@ class BareBench:
         changed = self.setup.procedure.model_copy(update=procedure)
         plan = make_plan(replace(self.setup, procedure=changed))
         position_mm = np.array(plan.position_mm) if plan.position_mm else None
+        if changed.connections == "one":
+            wiring = Wiring("device", 1, 2, "sliding" if plan.position_mm else "analyser")
+            s = self._sweeps(wiring, plan.position_mm or [0.0])
+            ports = plan.device_ports
+            traces = traces_of_connection(plan.pairs, ports, self.frequency_hz, s, position_mm)
+            return traces, plan.conditions
         traces = []
         for pair in plan.pairs:
             wiring = Wiring("device", pair.source, pair.target, plan.load)

@@ -22,9 +22,10 @@ SPEED_MM_S = 5.0
 TURN_MM = 27.47
 
 
-def specs_in(folder, reconnect_s):
+def specs_in(folder, reconnect_s, connections="each"):
     simulation = {"imperfect": True, "realtime": True, "reconnect_time": f"{reconnect_s} s"}
-    return write_specs(Path(folder), {"points": 201}, {"simulation": simulation})
+    procedure = {"points": 201, "connections": connections}
+    return write_specs(Path(folder), procedure, {"simulation": simulation})
 
 
 def circiso_s(specs):
@@ -105,6 +106,7 @@ def main():
             specs = specs_in(folder, reconnect_s)
             took_s, run = circiso_s(specs)
             script_s, script_db = plain_s(specs, reconnect_s)
+            once_s, _ = circiso_s(specs_in(Path(folder, "once"), reconnect_s, "one"))
         floor_s, hands_s = least_s(run, reconnect_s), 3 * reconnect_s
         # The script's joints are other joints.
         np.testing.assert_allclose(script_db, [p.worst.isolation_db for p in run.pairs], atol=1.0)
@@ -113,6 +115,7 @@ def main():
         for name, each_s in (("circiso", took_s), ("plain script, 10° steps", script_s)):
             ratio = (each_s - hands_s) / (floor_s - hands_s)
             print(f"  {name}: {each_s - hands_s:.2f} s, {ratio:.3f} times")
+        print(f"  with the operator's time, one connection: {once_s:.1f} s of {took_s:.1f} s")
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@ role: analyser
 title: Anritsu ShockLine, VectorStar
 protocol: anritsu
 simulator: anritsu
+three_ports: true
 identity: "^ANRITSU,MS46"
 rf_off: held
 commands:
@@ -12,3 +13,4 @@ evidence:
     - The correction, fixture and fixed-frequency queries are VectorStar's, and unconfirmed for ShockLine.
     - Whether the calibration type query tells the applied type. The layout of text blocks was seen only in public code.
     - No command for trace maths or the time gate was confirmed, so each parameter is read from two traces that must agree.
+    - With three ports, no query is known that tells which three were calibrated.

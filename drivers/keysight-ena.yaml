@@ -3,6 +3,7 @@ title: Keysight ENA (E5071C, E5061B)
 protocol: scpi_vna
 simulator: keysight_ena
 # The E5080 speaks the PNA's language.
+three_ports: true
 identity: "^(Agilent|Keysight)[^,]*,E50[67]"
 commands:
   maker: "^(Agilent|Keysight)"
@@ -52,9 +53,11 @@ commands:
     query: "SENS1:CORR:TYPE{trace}?"
     two_port: '^\W*(SOLT[2-4]|TRL)'
     one_port: '^\W*(SOLT1|ERES)'
+    three_port: {query: "SENS1:CORR:TYPE{trace}?", accept: '^\W*(SOLT|TRL)[34]'}
 evidence:
   tested_against: circiso's simulator only
   unconfirmed:
     - The correction type query, recall, the trigger scope and fixturing were seen only in public code.
     - The E5061B is taken to speak as the E5062A and the E5071C do.
     - No query tells an interpolated or extrapolated calibration from an exact one.
+    - Traces of a third port, and the reply for a three-port calibration, are inferred from the two-port ones.

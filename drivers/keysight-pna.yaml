@@ -2,6 +2,7 @@ role: analyser
 title: Keysight PNA (N52xx, E836x, E5080, P937x, P50xx, M937x)
 protocol: scpi_vna
 simulator: keysight_pna
+three_ports: true
 identity: "^(Agilent|Keysight)[^,]*,(N52|E836|E508|P937|P50|M937)"
 commands:
   maker: "^(Agilent|Keysight)"
@@ -50,7 +51,11 @@ commands:
     no_cal_set: "^No Calset"
     start: 'CSET:FREQ:SWEPT? "{name}",STAR'
     stop: 'CSET:FREQ:SWEPT? "{name}",STOP'
-  calibration_kind: {query: "CALC1:CORR:TYPE?", two_port: 'Full ?[2-9] ?P', one_port: 'Full ?1 ?P|Enh'}
+  calibration_kind:
+    query: "CALC1:CORR:TYPE?"
+    two_port: 'Full ?[2-9] ?P'
+    one_port: 'Full ?1 ?P|Enh'
+    three_port: {query: "CALC1:CORR:TYPE?", accept: 'Full ?[3-9] ?P'}
 evidence:
   tested_against: circiso's simulator only
   unconfirmed:

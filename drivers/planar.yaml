@@ -2,6 +2,7 @@ role: analyser
 title: Planar / Copper Mountain (S2VNA, S4VNA)
 protocol: scpi_vna
 simulator: planar
+three_ports: true
 identity: "^(Planar|CMT|Copper Mountain[^,]*),"
 commands:
   one_path: ' (TR|Obzor.?TR|Обзор.?TR) ?\d'
@@ -59,9 +60,11 @@ commands:
     query: "SENS1:CORR:TYPE{trace}?"
     two_port: '^\W*(SOLT[2-4]|F[2-4]|TRL)'
     one_port: '^\W*(SOLT1|F1|1PATH|ERES)'
+    three_port: {query: "SENS1:CORR:TYPE{trace}?", accept: '^\W*(SOLT|F|TRL)[34]'}
 evidence:
   tested_against: circiso's simulator only
   unconfirmed:
     - The correction queries, recall and the error queue are from the manual of the one-port program.
     - So are the commands for trace processing and fixturing; the words for a full calibration are a guess from it and from the ENA.
     - No query tells an extrapolated calibration (C! on the screen) from a valid one.
+    - Traces of a third port, and the reply for a three-port calibration, are inferred from the two-port ones.

@@ -2,6 +2,7 @@ role: analyser
 title: Rohde & Schwarz ZNB, ZNA, ZNC, ZND, ZNL, ZNLE, ZVA, ZVB, ZVL
 protocol: scpi_vna
 simulator: rs_znb
+three_ports: true
 identity: "^Rohde ?[-&] ?Schwarz,(ZN[ABCDL]|ZV[ABL])"
 commands:
   maker: "^Rohde ?[-&] ?Schwarz"
@@ -57,6 +58,7 @@ commands:
     query: "SENS1:CORR:DATA:PAR? TYPE"
     two_port: '^\W*(TOSM|UOSM|TRL|TOM|TSM|TRM|TNA)'
     one_port: '^\W*(FOP|OPTP)'
+    three_port: {query: "SENS1:CORR:DATA:PAR? PORT", accept: '^(?=.*\b{receiver}\b)(?=.*\b{source}\b)'}
 evidence:
   tested_against: circiso's simulator only
   unconfirmed:

@@ -150,6 +150,7 @@ def analyze(
     *files: FilePath,
     load_vswr: Value | None = None,
     method: int | None = None,
+    connections: str | None = None,
     trace: str | None = None,
     band: str | None = None,
     limit_db: Value | None = None,
@@ -175,6 +176,7 @@ def analyze(
         files: Touchstone files, trace exports, tables, or folders of them.
         load_vswr: Of the load on the free port; needed unless `bench` gives it.
         method: 1 or 2; by default what the files show, or else 1.
+        connections: `one` derives all pairs from a two-port file for each position of the short.
         trace: Which trace is the isolation: `S12`, `2-1`, words of a title, or numbers: `1,3`.
         band: Such as `2GHz:5GHz`.
         limit_db: The least isolation that passes.
@@ -205,6 +207,7 @@ def analyze(
     options = AnalyzeOptions(
         load_vswr=load_vswr,
         method=method,
+        connections=connections,
         trace=trace,
         band=band,
         limit=limit_db,

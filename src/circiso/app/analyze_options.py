@@ -9,6 +9,7 @@ from circiso.app import values
 from circiso.app.station import FilePath
 from circiso.app.values import Value
 from circiso.core.arrays import Real, real
+from circiso.core.conditions import Connections
 from circiso.core.positions import cutoff_frequency_hz
 from circiso.core.standard import Method
 from circiso.core.text import msg
@@ -30,6 +31,7 @@ class AnalyzeOptions:
 
     load_vswr: Value | None = None
     method: int | None = None
+    connections: str | None = None
     trace: str | None = None
     band: str | None = None
     limit: Value | None = None
@@ -57,6 +59,14 @@ class AnalyzeRequest:
         o = options
         self.load_vswr = None if o.load_vswr is None else values.vswr("--load-vswr", o.load_vswr)
         self.method: Method | None = None if o.method is None else values.method(o.method)
+        self.connections = values.parsed("--connections", _connections, o.connections or "each")
+        if self.connections == "one":
+            if self.method == 1:
+                text = msg(
+                    "--connections one belongs to --method 2. A three-port file needs neither."
+                )
+                raise InputError(text)
+            self.method = 2
         self.trace = o.trace
         self.band_hz = None if o.band is None else values.parsed("--band", parse_band_hz, o.band)
         self.limit_db = None if o.limit is None else values.decibels("--limit", o.limit)
@@ -119,6 +129,12 @@ def _hints(unit: str | None, sign: str | None) -> TableHints:
 
     given = TableHints() if sign is None else values.parsed("--sign", signed, sign.lower())
     return TableHints(None if unit is None else values.parsed("--unit", scale, unit), given.sign)
+
+
+def _connections(value: object) -> Connections:
+    if value not in ("each", "one"):
+        raise _not_like(value, "each, one")
+    return "one" if value == "one" else "each"
 
 
 def _digits(value: object) -> tuple[int, ...]:

@@ -20,6 +20,7 @@ from circiso.files import checks
 from circiso.files.assembly import pair_traces, temperature_findings, understanding
 from circiso.files.devices import DeviceFiles
 from circiso.files.exported import Exported
+from circiso.files.one_connection import connection_traces
 from circiso.files.selection import TraceRequest, labels, opposite, select
 from circiso.instruments.roles import role_text
 from circiso.record.conclude import concluded
@@ -46,9 +47,14 @@ def run_of_device(device: DeviceFiles, method: Method, request: AnalyzeRequest) 
     )
     selection = select(device, wanted_traces)
     pairs = [pair_traces(selection, pair, method, request.position_mm) for pair in selection.pairs]
-    run = Run(Conditions(method, 0.0))
+    sources = understanding(device, selection, pairs)
+    if request.connections == "one":
+        asked = wanted_traces.pairs
+        pairs = [t for p in pairs for t in connection_traces(selection, p, asked, device.serial)]
+        sources.append(msg("The other pairs are derived from S11 and S22 of the same files."))
+    run = Run(Conditions(method, 0.0, connections=request.connections))
     if request.bench is not None:
-        run = _on_bench(request.bench, method)
+        run = _on_bench(request.bench, Procedure(method=method, connections=request.connections))
     elif request.load_vswr is None:
         raise InputError(msg("Give the VSWR of the load on the free port with --load-vswr."))
     cutoff_hz = run.conditions.cutoff_hz if request.cutoff_hz is None else request.cutoff_hz
@@ -87,7 +93,7 @@ def run_of_device(device: DeviceFiles, method: Method, request: AnalyzeRequest) 
         conditions=conditions,
         serial=label(" ".join(device.serial.split())[-MAX_LABEL_LENGTH:], "serial"),
         simulated=run.simulated or any(source.simulated for source in device.sources),
-        sources=tuple(understanding(device, selection, pairs)),
+        sources=tuple(sources),
         setup_findings=(*run.setup_findings, *findings),
         measurements=tuple(map(Measurement, pairs)),
     )
@@ -117,11 +123,11 @@ def held_against_the_lot(runs: list[Run]) -> list[Run]:
     return held
 
 
-def _on_bench(bench: Bench, method: Method) -> Run:
+def _on_bench(bench: Bench, procedure: Procedure) -> Run:
     """The bench file says what the files were measured with; nothing is contacted."""
-    conditions = bench_conditions(Procedure(method=method), bench)
+    conditions = bench_conditions(procedure, bench)
     used: dict[str, Equipment] = {str(role): each for role, each in bench.remotes.items()}
-    if method == 1 and bench.fixed_load is not None:
+    if procedure.method == 1 and bench.fixed_load is not None:
         used.pop("sliding_load", None)
         used["fixed_load"] = bench.fixed_load
     findings = conformity.check_adapters(bench.adapters.load_side_vswr, 0.0, None)
@@ -155,6 +161,7 @@ def run_of_export(exported: Exported, request: AnalyzeRequest) -> Run:
         "--circulation": request.circulation is not None,
         "--positions": request.position_mm is not None,
         "--bench": request.bench is not None,
+        "--connections": request.connections == "one" and conditions.connections != "one",
     }
     for option in (option for option, found in against.items() if found):
         text = msg(
@@ -207,7 +214,7 @@ def judged(run: Run, request: AnalyzeRequest, *, planned: bool, least_pairs: int
     for raw in (measured.traces for measured in run.measurements):
         if not planned or conditions.band_hz != run.conditions.band_hz:
             findings += checks.spacing_findings(raw, conditions, band_given)
-        if not planned:
+        if not planned and raw.direct is None:
             findings += checks.trace_findings(raw, conditions)
     if product is not None or run.product is None:
         findings += _scope_findings(run, conditions, request)
@@ -242,7 +249,9 @@ def _conditions(run: Run, request: AnalyzeRequest, least_pairs: int) -> Conditio
     pair_count = max(run.conditions.pair_count, least_pairs)
     conditions = replace(run.conditions, pair_count=pair_count, edition=EDITION)
     if request.load_vswr is not None:
-        conditions = replace(conditions, load_gamma=to_gamma(request.load_vswr))
+        conditions = replace(
+            conditions, load_gamma=to_gamma(request.load_vswr), load_measured=False
+        )
     if request.product is not None:
         conditions = with_product(conditions, request.product)
     if request.band_hz is not None:

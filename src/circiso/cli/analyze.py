@@ -39,6 +39,9 @@ def analyze(
         list[str] | None,
         _settles("--ports", "The device ports that a file's were on: 2-1. Once, or for each file."),
     ] = None,
+    connections: Annotated[
+        Word, _settles("--connections", "one: all pairs from one connection's two-ports.")
+    ] = None,
     circulation: Annotated[Word, _settles("--circulation", "1-2-3 or 1-3-2.")] = None,
     positions: Annotated[Word, _settles("--positions", "Of the short, mm: 0,2.5,5,7.5.")] = None,
     waveguide: Annotated[
@@ -64,6 +67,7 @@ def analyze(
         options = AnalyzeOptions(
             load_vswr=load_vswr,
             method=method,
+            connections=connections,
             trace=trace,
             band=band,
             limit=limit,

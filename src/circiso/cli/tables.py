@@ -14,6 +14,7 @@ from circiso.core.result import Point, Verdict
 from circiso.core.text import Text, frequency_text, msg
 from circiso.errors import InputError
 from circiso.i18n import number
+from circiso.record.connection import connection_table
 from circiso.record.document import run_document
 from circiso.record.lot import LotRecord
 from circiso.record.run import Run, RunSummary, exit_status
@@ -90,6 +91,8 @@ def show_run(terminal: Terminal, run: Run) -> None:
     ]
     if rows:
         show_table(terminal, headers, rows)
+    if (connection := connection_table(run))[1]:
+        show_table(terminal, *connection)
     _show_corrected(terminal, run, headers)
     terminal.findings(run.findings)
     verdict = _verdict(terminal, Verdict.ERROR if run.withdrawn else run.verdict)

@@ -29,6 +29,10 @@ class ErrorSources:
     # directivity as large as its load's Γ, and the best load of 5.2.3 has a VSWR of 1.02.
     directivity: float = to_gamma(1.02)
     noise_db: float = 0.02
+    # For one connection: what the calibration leaves of each port's match, at most, and what a
+    # flange reflects, rms.
+    port_match: float = to_gamma(1.02)
+    flange_gamma: float = 0.004
 
     def analyser_error_db(self, reading_db: ArrayLike) -> Real:
         """Δ of 5.4.2."""

@@ -11,6 +11,7 @@ from circiso.core.known_load import KnownLoad
 from circiso.core.standard import Method
 
 Search = Literal["fit", "step"]
+Connections = Literal["each", "one"]
 Decision = Literal["simple", "guarded"]
 
 # Analysers and files round frequencies; a point this close to an edge is on it.
@@ -90,6 +91,11 @@ class Conditions:
     # Whether each pair had a connection of its own. Real joints never repeat exactly.
     reconnected: bool = False
     edition: int = EDITION
+    connections: Connections = "each"
+    # Whether the product spec lets pairs that are derived from one connection decide (clause 1).
+    derived_allowed: bool = False
+    # Whether `load_gamma` is the load's value as measured, and not only a bound.
+    load_measured: bool = False
 
     @property
     def load_vswr(self) -> float:

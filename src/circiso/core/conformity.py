@@ -137,7 +137,9 @@ def check_load(conditions: Conditions) -> list[Finding]:
 def _check_correction(conditions: Conditions, limit_db: float) -> list[Finding]:
     """Clause 1 admits another method only if its error is no larger than the standard's."""
     rule, load, method = conditions.corrected, conditions.known_load, conditions.method
-    if rule.needs_three_port and method != 1:
+    if conditions.connections == "one" and not rule.decides:
+        return []
+    if rule.needs_three_port and method != 1 and conditions.connections == "each":
         text = msg("The product's limits on insertion loss and VSWR need method 1.")
         return [refusal("not_corrected", "1", text)]
     if rule.required and load is None:

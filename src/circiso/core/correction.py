@@ -98,7 +98,7 @@ def from_rotation(waves: Complex, gamma: Complex, sources: ErrorSources) -> Esti
     explained = (
         np.abs(_inner(gamma, moved)) ** 2 / first + np.abs(_inner(echo, moved)) ** 2 / second
     )
-    variance = _pooled(np.maximum(swing - explained, 0.0)) / (2.0 * max(len(waves) - 3, 1))
+    variance = pooled(np.maximum(swing - explained, 0.0)) / (2.0 * max(len(waves) - 3, 1))
     return Estimate(
         leakage,
         transfer=np.sqrt(swing / first),
@@ -128,6 +128,7 @@ def _power(columns: Complex) -> Real:
     return real(to_power(columns).sum(axis=0))
 
 
-def _pooled(values: Real) -> Real:
+def pooled(values: Real) -> Real:
+    """Averaged over neighbouring frequencies, for a steadier estimate of scatter."""
     padded = np.pad(values, _POOL // 2, mode="symmetric")
     return real(np.convolve(padded, np.full(_POOL, 1.0 / _POOL), mode="valid"))

@@ -12,7 +12,7 @@ from circiso.core.joints import PathLoss
 from circiso.core.traces import PairTraces
 
 # These are independent and random, and add in quadrature. The others are bounds, and add whole.
-_RANDOM = ("method", "corrected", "misfit")
+_RANDOM = ("method", "corrected", "ratio", "misfit")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,14 +31,19 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class Account:
-    """One pair's sources of doubt. `own_error_db` is a corrected result's (minus, plus), which
-    takes the place of Annex A, the pad and the misfit."""
+    """One pair's sources of doubt.
+
+    `own_error` is the source, minus and plus of a result that has its own error, which takes the
+    place of Annex A, the pad and the misfit. `further` are any more parts. The arrays of both are
+    at the traces' points.
+    """
 
     traces: PairTraces
     conditions: Conditions
     rotation: Rotation | None
     loss: PathLoss | None
-    own_error_db: tuple[Real, Real] | None = None
+    own_error: tuple[str, Real, Real] | None = None
+    further: tuple[Part, ...] = ()
 
     def parts(self, frequency_hz: Real, limit_db: Real) -> list[Part]:
         """At these frequencies, each of which has a limit."""
@@ -47,9 +52,9 @@ class Account:
             return real(np.interp(frequency_hz, self.traces.frequency_hz, values))
 
         conditions, none = self.conditions, np.zeros(len(frequency_hz))
-        if self.own_error_db is not None:
-            minus_db, plus_db = (_bounded(at(side)) for side in self.own_error_db)
-            parts = [Part("corrected", minus_db, plus_db)]
+        if self.own_error is not None:
+            source, minus_db, plus_db = self.own_error
+            parts = [Part(source, _bounded(at(minus_db)), _bounded(at(plus_db)))]
         else:
             levels_db, level = np.unique(limit_db, return_inverse=True)
             minus_db, plus_db = (_bounded(side[level]) for side in conditions.error_db(levels_db))
@@ -66,6 +71,9 @@ class Account:
                 explained_db = seen_db * (conditions.decision == "guarded")
             source = "path_loss" if loss.direct else "swing_deficit"
             parts.append(Part(source, none, np.where(counted, seen_db, explained_db), counted))
+        for part in self.further:
+            counted = at(np.broadcast_to(part.counted, part.plus_db.shape)) > 0.0
+            parts.append(Part(part.source, at(part.minus_db), _bounded(at(part.plus_db)), counted))
         if widest_gap_hz(self.traces.frequency_hz, conditions) is not None:
             parts.append(Part("frequency_step", none, none + np.inf, none == 0.0))
         return parts

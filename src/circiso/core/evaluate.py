@@ -5,9 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from circiso.core.arrays import Mask
+from circiso.core.budget import Budget
 from circiso.core.conditions import Conditions, within
+from circiso.core.connection_pair import assess_connected
 from circiso.core.corrected import with_corrections
 from circiso.core.findings import Finding, Severity, having
+from circiso.core.one_connection import derive
 from circiso.core.pair import AssessedPair, assess, verdict_of
 from circiso.core.reconnection import repeated_pairs
 from circiso.core.result import PairResult, Result, Verdict, gravest
@@ -19,14 +22,15 @@ def evaluate(
     traces: Sequence[PairTraces], conditions: Conditions, known: Sequence[Finding] = ()
 ) -> Result:
     """A device's result. `known` has the findings made so far; a fault among them is an error."""
-    assessed = [assess(*in_band_traces(raw, conditions), conditions) for raw in traces]
+    assessed = [_assessed(raw, conditions) for raw in traces]
     assessed, three_ports = with_corrections(assessed, conditions)
     pairs = [each.result for each in assessed]
-    findings = [
-        *known,
-        *(f for each in assessed for f in each.findings),
-        *repeated_pairs(traces, conditions),
-    ]
+    findings = list(known)
+    # The pairs of one connection share their evidence, which is told once.
+    for finding in (f for each in assessed for f in each.findings):
+        findings += [finding] * (finding not in findings)
+    if conditions.connections == "each":
+        findings += repeated_pairs(traces, conditions)
     if len(pairs) < conditions.pair_count and not having(Severity.FAULT, findings):
         text = msg(
             "Only {done} of {count} pairs were measured. Measure the device again.",
@@ -34,8 +38,10 @@ def evaluate(
             count=conditions.pair_count,
         )
         findings.append(Finding("incomplete", "4.3.6", Severity.FAULT, text))
-    uncorrected = any(pair.corrected is None for pair in pairs)
-    if conditions.corrected.required and uncorrected and verdict_of(findings) is None:
+    rule = conditions.corrected
+    required = rule.required if conditions.connections == "each" else rule.decides
+    uncorrected = any(pair.corrected is None and pair.obtained != "ratio" for pair in pairs)
+    if required and uncorrected and verdict_of(findings) is None:
         text = msg(
             "The product is judged by load-corrected results, which these traces cannot give."
         )
@@ -62,7 +68,21 @@ def in_band_traces(raw: PairTraces, conditions: Conditions) -> tuple[PairTraces,
 
 def evaluate_pair(raw: PairTraces, conditions: Conditions) -> PairResult:
     """By the standard alone, for a pair whose device is still being measured."""
-    return assess(*in_band_traces(raw, conditions), conditions).result
+    return _assessed(raw, conditions).result
+
+
+def derived_budget(raw: PairTraces, conditions: Conditions, index: int) -> Budget:
+    """The error of a pair that is derived from one connection, at one point of its result."""
+    traces, in_band = in_band_traces(raw, conditions)
+    derived, at = derive(traces, conditions), np.flatnonzero(in_band)[index]
+    whole = derived.error(derived.leakage, conditions, conditions.probability)
+    terms = {name: term[at] for name, term in whole.terms.items()}
+    return Budget(whole.minus_db[at], whole.plus_db[at], terms)
+
+
+def _assessed(raw: PairTraces, conditions: Conditions) -> AssessedPair:
+    assess_pair = assess if conditions.connections == "each" else assess_connected
+    return assess_pair(*in_band_traces(raw, conditions), conditions)
 
 
 def _unproven_joints(pairs: Sequence[AssessedPair], conditions: Conditions) -> list[Finding]:

@@ -3,13 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntFlag, StrEnum
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from circiso.core.arrays import Complex, Real
 from circiso.core.findings import Finding
 from circiso.core.traces import Pair
+
+# By a connection of its own or of the load; from a ratio of movements; in one sweep of three ports.
+Obtained = Literal["direct", "ratio", "three_port"]
 
 
 class Verdict(StrEnum):
@@ -134,6 +137,10 @@ class PairResult:
     # α_min and α_max of method 2 (6.3.2).
     min_attenuation_db: Real | None = None
     max_attenuation_db: Real | None = None
+    obtained: Obtained = "direct"
+    # From one connection: the forward loss, and the VSWR of the source port if that was reached.
+    insertion_loss_db: Real | None = None
+    vswr: Real | None = None
 
 
 @dataclass(frozen=True, eq=False)

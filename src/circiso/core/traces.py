@@ -46,6 +46,10 @@ class PairTraces:
     `through` and `floor` are a scalar bench's readings of a through and of no signal, in the
     unit of `transmission`. `reflection` has the rows S11 and S22 of the two-port measurement.
     `shorted` is the magnitude that was read with a short on the free port.
+
+    A pair that is derived from one connection has as its `transmission` the reflection that moves
+    with its leakage. `direct` then holds the readings of the `direct_pair`, whose free port had
+    the load, and `forward` is that pair's too.
     """
 
     pair: Pair
@@ -58,6 +62,8 @@ class PairTraces:
     floor: Real | None = None
     extremes: bool = False
     shorted: Real | None = None
+    direct_pair: Pair | None = None
+    direct: Complex | None = None
 
     @property
     def is_complex(self) -> bool:
@@ -75,5 +81,6 @@ class PairTraces:
             reflection=None if self.reflection is None else self.reflection[:, points],
             floor=None if self.floor is None else self.floor[points] * scale,
             shorted=None if self.shorted is None else self.shorted[points] * scale,
+            direct=None if self.direct is None else self.direct[:, points] * scale,
             through=None,
         )

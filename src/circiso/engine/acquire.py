@@ -59,11 +59,8 @@ def _sweep(
         if short is not None:
             position_mm.append(short.arrive())
         analyser.trigger()
-        # The analyser holds its trace, so the short can move during the transfer.
-        if short is not None and index + 1 < count:
-            short.start_move(index + 1)
-        elif short is not None and not last:
-            short.start_return()
+        if short is not None:
+            short.move_on(index, last=last)
         transmission.append(analyser.fetch("S21"))
         # A joint that opens in between shows in the fit.
         if "S12" in analyser.parameters and index in (0, count - 1):

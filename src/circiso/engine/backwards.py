@@ -10,6 +10,7 @@ from circiso.core.conditions import Conditions
 from circiso.core.evaluate import in_band_traces
 from circiso.core.evidence import path_finding
 from circiso.core.findings import Finding, Severity
+from circiso.core.one_connection import direct_traces
 from circiso.core.text import joined, msg
 from circiso.core.traces import Pair, PairTraces
 from circiso.engine.rig import Rig
@@ -18,16 +19,16 @@ from circiso.record.run import Measurement
 
 
 def with_second_try(
-    rig: Rig, first: Measurement, connect: Prompt, read: Callable[[], Measurement]
-) -> Measurement:
-    """The measurement that counts. There is one more try and no third, whoever answers."""
-    conditions = rig.plan.conditions
-    if not _looks_backwards(first.traces, conditions):
+    rig: Rig, first: list[Measurement], connect: Prompt, read: Callable[[], list[Measurement]]
+) -> list[Measurement]:
+    """The measurements that count. There is one more try and no third, whoever answers."""
+    conditions, traces = rig.plan.conditions, direct_traces(first[0].traces)
+    if not _looks_backwards(traces, conditions):
         return first
-    rig.ask(_told_backwards(connect, first.traces.pair))
+    rig.ask(_told_backwards(connect, traces.pair))
     second = read()
-    if not _looks_backwards(second.traces, conditions):
-        rig.notes.append(_reconnected(first.traces, conditions))
+    if not _looks_backwards(direct_traces(second[0].traces), conditions):
+        rig.notes.append(_reconnected(traces, conditions))
     return second
 
 

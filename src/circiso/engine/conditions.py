@@ -30,11 +30,15 @@ def with_product(conditions: Conditions, product: Product) -> Conditions:
         probability=product.probability,
         max_step_hz=product.max_step_hz or (span_hz / 10.0 if conditions.swept else None),
         edition=EDITION,
+        derived_allowed=product.one_connection,
     )
 
 
 def bench_conditions(procedure: Procedure, bench: Bench) -> Conditions:
     """The load is the one that the device sees, through any adapter and switch."""
+    if procedure.connections == "one" and procedure.method == 1:
+        sources = error_sources(bench)
+        return Conditions(1, sources.port_match, sources=sources, connections="one")
     load = bench.fixed_load if procedure.method == 1 else bench.sliding_load
     if load is None:
         text = msg(
@@ -50,7 +54,14 @@ def bench_conditions(procedure: Procedure, bench: Bench) -> Conditions:
     load_gamma = round_trip * to_gamma(short.measured_vswr or short.vswr)
     residual_gamma = round_trip * to_gamma(short.residual_vswr) + path_gamma
     return Conditions(
-        2, load_gamma, residual_gamma, procedure.search, short.cutoff_hz, sources=sources
+        2,
+        load_gamma,
+        residual_gamma,
+        procedure.search,
+        short.cutoff_hz,
+        sources=sources,
+        connections=procedure.connections,
+        load_measured=short.measured_vswr is not None,
     )
 
 
@@ -76,4 +87,6 @@ def error_sources(bench: Bench) -> ErrorSources:
         adapter_loss_db=sum(path.loss_db for path in paths),
         directivity=analyser.directivity,
         noise_db=analyser.noise_db,
+        port_match=analyser.directivity if analyser.port_match is None else analyser.port_match,
+        flange_gamma=bench.adapters.flange_gamma,
     )

@@ -84,7 +84,8 @@ def age_findings(known: Characterization, bench: Bench, today: date) -> list[Fin
 def with_known_load(
     conditions: Conditions, setup: Setup, frequency_hz: Real
 ) -> tuple[Conditions, list[Finding]]:
-    if setup.characterization is None:
+    # On three analyser ports there is no load to know.
+    if setup.characterization is None or (conditions.method, conditions.connections) == (1, "one"):
         return conditions, []
     states = [pair.state for pair in setup.product.pairs_to_measure()]
     return with_characterization(

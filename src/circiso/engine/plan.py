@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import groupby
+from typing import get_args
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from circiso.core import conformity, positions
 from circiso.core.arrays import Real, real
 from circiso.core.conditions import Conditions, within
 from circiso.core.conformity import Climate
+from circiso.core.connection_pair import not_allowed_finding
 from circiso.core.doubt_findings import step_findings
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import band_text, msg
@@ -17,7 +20,7 @@ from circiso.engine.conditions import bench_conditions, with_product
 from circiso.engine.known_load import check_age, with_known_load
 from circiso.errors import InputError
 from circiso.instruments.roles import all_roles, role_text
-from circiso.instruments.roles.analyser import Sweep
+from circiso.instruments.roles.analyser import Parameter, Sweep
 from circiso.specs.control import LoadKind
 from circiso.specs.equipment import MANUAL, Equipment, Remote, Role
 from circiso.specs.loads import SlidingLoad
@@ -52,6 +55,20 @@ class Plan:
         return "by_hand" if self.read_by_eye else self.setup.profiles["analyser"].rf_off
 
     @property
+    def device_ports(self) -> tuple[int, ...]:
+        """For one connection: those that the analyser's ports go on, in their order."""
+        return (1, 2, 3) if self.conditions.method == 1 else (1, 2)
+
+    @property
+    def acquisitions(self) -> list[tuple[Pair, ...]]:
+        """The pairs that are measured together: each by itself, or from one connection all that
+        differ in nothing but their ports."""
+        if self.conditions.connections == "each":
+            return [(pair,) for pair in self.pairs]
+        groups = groupby(self.pairs, lambda pair: replace(pair, source=0, target=0))
+        return [tuple(group) for _, group in groups]
+
+    @property
     def proves_joints(self) -> bool:
         """A vector analyser needs no short for that: it reads the forward direction."""
         return self.setup.procedure.prove_joints and not self.setup.bench.analyser.is_vector
@@ -69,17 +86,19 @@ class Plan:
     @property
     def equipment(self) -> dict[str, Equipment]:
         fixed_load = self.setup.bench.fixed_load
+        uses_it = self.load == "fixed" and self.conditions.connections == "each"
         used: dict[str, Equipment] = {str(role): each for role, each in self.remotes.items()}
-        return used | ({"fixed_load": fixed_load} if fixed_load and self.load == "fixed" else {})
+        return used | ({"fixed_load": fixed_load} if fixed_load and uses_it else {})
 
     @property
     def needs_hands(self) -> bool:
         """Whether a person has more to do than to put a device in its fixture."""
         bench = self.setup.bench
-        if bench.matrix is None or any(r.driver == MANUAL for r in self.remotes.values()):
+        stays = bench.matrix is not None or self.conditions.connections == "one"
+        if not stays or any(r.driver == MANUAL for r in self.remotes.values()):
             return True
-        calibrates = bench.analyser.source is not None and not bench.matrix.through
-        return calibrates or self.rf_off == "by_hand"
+        routed = bench.matrix is not None and bench.matrix.through
+        return (bench.analyser.source is not None and not routed) or self.rf_off == "by_hand"
 
     def check(self, climate: Climate, today: date) -> list[Finding]:
         """All that can be said before an instrument is touched."""
@@ -110,6 +129,8 @@ def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
     pairs = product.pairs_to_measure()
     for role in all_roles():
         role.require_fit(setup)
+    if procedure.connections == "one":
+        _require_one_connection(setup)
     frequency_hz = _frequencies_hz(setup)
     findings: list[Finding] = []
     if conditions is None:
@@ -145,11 +166,33 @@ def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
         procedure.if_bandwidth_hz,
         procedure.averages,
     )
-    if conditions.method == 1 and conditions.known_load is not None:
+    if conditions.connections == "one":
+        sweep = replace(sweep, parameters=get_args(Parameter)[: 9 if conditions.method == 1 else 4])
+        derives = conditions.method == 2 and any(3 in (p.source, p.target) for p in pairs)
+        findings += [not_allowed_finding()] * (derives and not conditions.derived_allowed)
+    elif conditions.method == 1 and conditions.known_load is not None:
         sweep = replace(sweep, parameters=("S21", "S12", "S11", "S22"))
     elif bench.analyser.is_vector:
         sweep = replace(sweep, optional=("S11", "S22"))
     return Plan(setup, conditions, pairs, sweep, frequency_hz, position_mm, tuple(findings))
+
+
+def _require_one_connection(setup: Setup) -> None:
+    bench, method = setup.bench, setup.procedure.method
+    if not bench.analyser.is_vector or bench.matrix is not None or bench.adapters.loss_db:
+        text = msg(
+            "One connection needs a vector analyser that is calibrated at the device's flanges, "
+            "with no switch matrix and no adapter loss to subtract."
+        )
+        raise InputError(text)
+    if method == 1 and not (
+        len(bench.analyser.ports) > 2 and setup.profiles["analyser"].three_ports
+    ):
+        text = msg(
+            "One connection by method 1 needs three analyser.ports, and a driver that measures "
+            "them. With two, use method 2."
+        )
+        raise InputError(text)
 
 
 def plan_positions_mm(

@@ -52,6 +52,24 @@ def device(plan: Plan, serial: str | None) -> Prompt:
     return Prompt("device", joined([_safety(plan), text], " "), serial)
 
 
+def connect_once(plan: Plan, serial: str | None) -> Prompt:
+    """The one connection. With three analyser ports there is no load."""
+    ports = plan.setup.bench.analyser.ports
+    third = msg("the sliding load")
+    if plan.load == "fixed":
+        third = msg("its port {port}", port=ports[2])
+    text = msg(
+        "Device {serial}, all pairs: connect the analyser's port {first} to port 1, its port "
+        "{second} to port 2, and {third} to port 3.",
+        serial=serial or "",
+        first=ports[0],
+        second=ports[1],
+        third=third,
+    )
+    load: Termination = "sliding" if plan.load == "sliding" else "analyser"
+    return Prompt("device", joined([_safety(plan), text], " "), serial, Pair(1, 2), load)
+
+
 def through(plan: Plan) -> Prompt:
     text = msg(
         "Through calibration: join the analyser's output to its input, with no device. Keep in "

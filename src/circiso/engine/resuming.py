@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
+from itertools import accumulate
 
 from circiso.core.text import msg
 from circiso.engine.lot_specs import differences
@@ -35,6 +36,8 @@ def resumable(
     same = (
         (run.operator, run.climate) == (shift.operator, shift.climate)
         and run.software_version == __version__
+        # The pairs of one connection are kept all or none.
+        and len(run.measurements) in accumulate(map(len, plan.acquisitions), initial=0)
         and pack(run.conditions) == pack(conditions)
         and not any(differences(run.specs, plan.setup.snapshot(), ("address", "simulation")))
     )

@@ -62,7 +62,8 @@ class Rig:
                 self._note,
                 self._on_leaving.setdefault(role, []).append,
                 checking,
-                load_corrected=plan.conditions.known_load is not None,
+                load_corrected=plan.conditions.known_load is not None
+                or plan.conditions.connections == "one",
             )
 
         self._roles = [

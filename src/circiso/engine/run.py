@@ -15,9 +15,10 @@ from circiso.engine.acquire import acquire, acquire_shorted
 from circiso.engine.backwards import with_second_try
 from circiso.engine.calibration import Calibration, CalibrationCache, calibrate
 from circiso.engine.events import PairDone, RunFinished, RunStarted
+from circiso.engine.one_connection import acquire_connection
 from circiso.engine.rig import Rig
 from circiso.errors import BenchError
-from circiso.instruments.operator import Termination
+from circiso.instruments.operator import Prompt, Termination
 from circiso.instruments.roles.analyser import AnalyserRole
 from circiso.instruments.roles.matrix import MatrixRole
 from circiso.instruments.roles.sliding_load import SlidingLoadRole
@@ -46,6 +47,7 @@ class DeviceRun:
     ) -> None:
         self.run = run
         self._rig, self._journal, self._cache, self._begun = rig, journal, cache, resumed
+        self._connected: tuple[int, int] | None = None
 
     def execute(self) -> Run:
         """A bench fault ends in the verdict `error`. Any exit leaves the bench safe."""
@@ -98,48 +100,68 @@ class DeviceRun:
 
     def _measure(self) -> None:
         rig, plan = self._rig, self._rig.plan
-        pairs = plan.pairs[len(self.run.measurements) :]
-        if not pairs:
+        done = [each.traces.pair for each in self.run.measurements]
+        acquisitions = [pairs for pairs in plan.acquisitions if pairs[0] not in done]
+        if not acquisitions:
             return
         if (short := rig.role(SlidingLoadRole)) is not None:
             rig.attempt(short.start_return)
         calibration, analyser, matrix = None, rig.role(AnalyserRole), rig.role(MatrixRole)
         if analyser is not None and not analyser.driver.is_vector:
             calibration = calibrate(rig, analyser.driver, self._cache)
-        if matrix is not None:
-            rig.ask(prompts.device(plan, self.run.serial))
-        proves_joints = plan.proves_joints
-        if analyser is not None and "S12" not in analyser.driver.parameters:
-            proves_joints = plan.setup.procedure.prove_joints  # it has no forward trace
-        connected = None
-        for pair in pairs:
-            load: Termination = "short" if proves_joints else plan.load
-            connect = prompts.connect(plan, self.run.serial, pair, load)
-            # Two states may share a connection.
-            if proves_joints or (matrix is None and connected != (pair.source, pair.target)):
-                rig.ask(connect)
-                connected = (pair.source, pair.target)
-            read = partial(self._read, pair, calibration, proves_joints, last=pair == pairs[-1])
+        # With a matrix or one connection, the device is put in place once.
+        placed = None if matrix is None else prompts.device(plan, self.run.serial)
+        if plan.conditions.connections == "one":
+            placed = prompts.connect_once(plan, self.run.serial)
+        if placed is not None:
+            rig.ask(placed)
+        for pairs in acquisitions:
+            connect = placed or self._connect(pairs[0])
+            read = partial(self._read, pairs, calibration, last=pairs == acquisitions[-1])
             measured = read()
             if not self.run.measurements:
-                again = connect if matrix is None else prompts.device(plan, self.run.serial)
-                measured = with_second_try(rig, measured, again, read)
-            measured = replace(measured, findings=rig.take_notes())
-            self.run = replace(self.run, measurements=(*self.run.measurements, measured))
-            self._journal.add_measurement(self.run, rig.tape.take())
-            result = evaluate_pair(measured.traces, self.run.conditions)
-            _log.info("Pair %s is stored: %.2f dB at worst", pair.label, result.worst.isolation_db)
-            rig.observe(PairDone(result))
-            if result.verdict is Verdict.ERROR:
+                measured = with_second_try(rig, measured, connect, read)
+            if Verdict.ERROR in [self._keep(each) for each in measured]:
                 return
 
+    @property
+    def _proves_joints(self) -> bool:
+        plan, analyser = self._rig.plan, self._rig.role(AnalyserRole)
+        if analyser is not None and "S12" not in analyser.driver.parameters:
+            return plan.setup.procedure.prove_joints  # it has no forward trace
+        return plan.proves_joints
+
+    def _connect(self, pair: Pair) -> Prompt:
+        """Have the pair connected, and return the prompt that asks for it."""
+        plan = self._rig.plan
+        load: Termination = "short" if self._proves_joints else plan.load
+        prompt = prompts.connect(plan, self.run.serial, pair, load)
+        # Two states may share a connection.
+        if load == "short" or self._connected != (pair.source, pair.target):
+            self._rig.ask(prompt)
+            self._connected = (pair.source, pair.target)
+        return prompt
+
     def _read(
-        self, pair: Pair, calibration: Calibration | None, proves_joints: bool, *, last: bool
-    ) -> Measurement:
-        """A pair that is connected; with `proves_joints`, to a short at first."""
-        rig, shorted = self._rig, None
-        if proves_joints:
+        self, pairs: tuple[Pair, ...], calibration: Calibration | None, *, last: bool
+    ) -> list[Measurement]:
+        """Pairs that are connected; where joints are proved, to a short at first."""
+        rig, pair, shorted = self._rig, pairs[0], None
+        if rig.plan.conditions.connections == "one":
+            return rig.attempt(partial(acquire_connection, rig, pairs, last=last))
+        if self._proves_joints and rig.role(MatrixRole) is None:
             shorted = rig.attempt(partial(acquire_shorted, rig, pair))
             rig.ask(prompts.replace_short(rig.plan, self.run.serial, pair))
         measured = rig.attempt(partial(acquire, rig, pair, calibration, last=last))
-        return replace(measured, traces=replace(measured.traces, shorted=shorted))
+        return [replace(measured, traces=replace(measured.traces, shorted=shorted))]
+
+    def _keep(self, measured: Measurement) -> Verdict | None:
+        """Commit a pair, and tell its result."""
+        rig, pair = self._rig, measured.traces.pair
+        measured = replace(measured, findings=rig.take_notes())
+        self.run = replace(self.run, measurements=(*self.run.measurements, measured))
+        self._journal.add_measurement(self.run, rig.tape.take())
+        result = evaluate_pair(measured.traces, self.run.conditions)
+        _log.info("Pair %s is stored: %.2f dB at worst", pair.label, result.worst.isolation_db)
+        rig.observe(PairDone(result))
+        return result.verdict

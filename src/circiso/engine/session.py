@@ -93,9 +93,10 @@ class Session:
     def __exit__(self, *_: object) -> None:
         self._ports.close()
 
-    def rig(self, *, checking: bool = False) -> Rig:
-        tape = Recorder(self.stop)
-        return Rig(self.plan, self._ports, tape, self.operator, self.observe, checking=checking)
+    def rig(self, plan: Plan | None = None, *, checking: bool = False) -> Rig:
+        """The bench's instruments, for the session's plan or for another on the same bench."""
+        plan, tape = plan or self.plan, Recorder(self.stop)
+        return Rig(plan, self._ports, tape, self.operator, self.observe, checking=checking)
 
     def check(self, climate: Climate) -> CheckResult:
         """Reach the instruments and set the sweep, then put it back; RF stays off."""
@@ -143,7 +144,7 @@ class Session:
             specs=self._specs,
             setup_findings=tuple(findings),
         )
-        cache = self._cache(store, shift.lot)
+        cache = self.calibrations(store, shift.lot)
         return DeviceRun(self.rig(), run, store, cache, resume is not None).execute()
 
     def forget_calibration(self, store: Store, lot: str | None) -> None:
@@ -152,7 +153,7 @@ class Session:
         if lot is not None:
             store.set_fact(lot, calibration_fact(self.station), None)
 
-    def _cache(self, store: Store, lot: str | None) -> CalibrationCache:
+    def calibrations(self, store: Store, lot: str | None) -> CalibrationCache:
         """A lot's calibration is stored, and so outlives the program."""
         fact = calibration_fact(self.station)
 

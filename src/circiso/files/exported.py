@@ -90,6 +90,12 @@ def _forward_files(traces: PairTraces) -> list[int]:
     return [round(at) for at in np.linspace(0, _sweep_count(traces) - 1, count)]
 
 
+def _moving_port(traces: PairTraces) -> int | None:
+    """Of a derived pair: which of the file's ports, from 0, has the reflection that gives it."""
+    direct = traces.direct_pair
+    return None if direct is None else int(traces.pair.target != direct.source)
+
+
 def _comments(run: Run) -> list[str]:
     method = run.conditions.method
     title = f"circiso {run.software_version}, run {run.id}, serial {run.serial}, method {method}"
@@ -103,6 +109,7 @@ def trace_files(run: Run) -> Iterator[tuple[str, bytes]]:
     for sequence, measured in enumerate(run.measurements):
         traces = measured.traces.at_device(slice(None), 0.0)
         pair, points = traces.pair, len(traces.frequency_hz)
+        ends = traces.direct_pair or pair
         # Numbered, since two states may differ only in signs that a file name cannot hold.
         state = f"_{states.index(pair.state) + 1}-{safe_name(pair.state)}" if pair.state else ""
         stem = f"{safe_name(run.serial or '')}_{safe_name(run.id)}{state}"
@@ -113,7 +120,7 @@ def trace_files(run: Run) -> Iterator[tuple[str, bytes]]:
             coded = base64.b64encode(pack(mark)).decode()
             comments = [
                 *_comments(run),
-                f"This file's port 1 is device port {pair.source}, its port 2 is {pair.target}.",
+                f"This file's port 1 is device port {ends.source}, its port 2 is {ends.target}.",
                 words,
                 "A parameter that is zero throughout was not measured.",
                 *(_PREFIX + coded[at : at + _LINE] for at in range(0, len(coded), _LINE)),
@@ -125,6 +132,8 @@ def trace_files(run: Run) -> Iterator[tuple[str, bytes]]:
 def _sweeps(traces: PairTraces) -> Iterator[tuple[str, str, Wave]]:
     count, forward_files = _sweep_count(traces), _forward_files(traces)
     kind = "S21 is the isolated direction" + ("." if traces.is_complex else "; it has no phase.")
+    if (port := _moving_port(traces)) is not None:
+        kind += f" The pair is derived from it and from S{port + 1}{port + 1}."
     for index in range(count):
         s = np.zeros((len(traces.frequency_hz), 2, 2), dtype=np.complex128)
         suffix = f"_pos{index + 1:03d}" if count > 1 else ""
@@ -138,6 +147,8 @@ def _sweeps(traces: PairTraces) -> Iterator[tuple[str, str, Wave]]:
             s[:, 0, 1] = traces.forward[forward_files.index(index)]
         if traces.reflection is not None and index == count - 1:
             s[:, 0, 0], s[:, 1, 1] = traces.reflection
+        if traces.direct is not None:
+            s[:, 1, 0], s[:, port, port] = traces.direct[index], traces.transmission[index]
         yield suffix, kind, s
     others = (
         ("_floor", "S21 is the reading with no signal, not the device.", traces.floor),
@@ -238,9 +249,11 @@ def _rebuilt(files: list[tuple[Mark, Source]]) -> tuple[_Head, Measurement, Text
         floor=None if shapes.floor is None else real(s[_sweep_count(shapes), :, 1, 0].real),
         shorted=None if shapes.shorted is None else real(s[-1, :, 1, 0].real),
     )
+    if (port := _moving_port(shapes)) is not None:
+        traces = replace(traces, transmission=s[:, :, port, port], direct=s[:, :, 1, 0])
     words = msg(
         "S21 is pair {pair} of run {run}, as circiso exported it (files: {count}).",
-        pair=traces.pair.label,
+        pair=(traces.direct_pair or traces.pair).label,
         run=head.run.id,
         count=len(files),
     )

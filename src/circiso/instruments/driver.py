@@ -47,8 +47,8 @@ class Context:
         link: Gives the `Link` of a role. All traffic must go through it, so that runs replay.
         bench: The bench file. A quantity's name ends in its unit: `bench.analyser.timeout_s`.
         checking: True in `circiso check`, which puts back the settings that it has changed.
-        load_corrected: True if the result is corrected for the load, which needs a full
-            two-port calibration.
+        load_corrected: True if the result is corrected for the load, or comes from one
+            connection. Either needs a full calibration of all the ports in use.
     """
 
     bench: Bench

@@ -11,7 +11,7 @@ PromptKind = Literal[
     "device", "connect", "through", "reflect", "position", "reading", "confirm", "save", "resume"
 ]
 # What is on the free port. A plain short there proves the other two joints.
-Termination = LoadKind | Literal["short"]
+Termination = LoadKind | Literal["short", "analyser"]
 Reading = Literal["attenuation", "min", "max"]
 
 
@@ -20,7 +20,8 @@ class Prompt:
     """`text` says it all; the other fields are for drawings and for the simulated operator.
 
     `reading` wants a typed value, and `confirm` an empty line or a correction. The rest want
-    an action, and their answer is ignored. `device`: put the device into the matrix's fixture.
+    an action, and their answer is ignored. `device`: put the device into the matrix's fixture,
+    or with a `pair` make its one connection.
     `reflect`: put the load itself on the analyser's first port. `save`: save a new sweep as a file.
     `resume`: an empty line if an interrupted device is still the same, else anything.
     """

@@ -76,6 +76,7 @@ def run_document(run: Run, language: Language = "en") -> Document:
         "software_version": run.software_version,
         "decision": run.conditions.decision,
         "probability": run.conditions.probability,
+        "connections": run.conditions.connections,
         "characterized_at": None if load is None else _iso(load.measured_at),
         "climate": asdict(run.climate),
         "instruments": instruments_document(run.instruments),
@@ -130,6 +131,9 @@ def _pair_body(pair: PairResult, measured: Measurement) -> Document:
     position_mm = measured.traces.position_mm
     names = {flags: flag_names(flags) for flags in set(pair.flags.tolist())}
     return {
+        "obtained": pair.obtained,
+        "insertion_loss_db": _listed(pair.insertion_loss_db),
+        "vswr": _listed(pair.vswr),
         "sweeps": pair.sweeps,
         "position_mm": None if position_mm is None else position_mm.tolist(),
         "bias": measured.bias and asdict(measured.bias),

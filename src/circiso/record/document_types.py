@@ -110,6 +110,9 @@ class PairDocument(_PairHead):
     """One pair. The lists have one entry for each frequency, but for `position_mm`."""
 
     corrected: NotRequired[CorrectedDocument]
+    obtained: Literal["direct", "ratio", "three_port"]
+    insertion_loss_db: list[float] | None
+    vswr: list[float] | None
     sweeps: int
     position_mm: list[float] | None
     bias: BiasDocument | None
@@ -167,6 +170,7 @@ class RunDocument(_RunHead):
     software_version: str
     decision: Literal["simple", "guarded"]
     probability: float
+    connections: Literal["each", "one"]
     characterized_at: str | None
     climate: ClimateDocument
     instruments: list[InstrumentDocument]

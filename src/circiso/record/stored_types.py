@@ -54,6 +54,8 @@ class ErrorSources(Stored):
     adapter_loss_db: float
     directivity: float
     noise_db: float
+    port_match: float = 0.02 / 2.02
+    flange_gamma: float = 0.004
 
 
 @stores(conditions.Limit)
@@ -107,6 +109,9 @@ class Conditions(Stored):
     swept: bool = False
     reconnected: bool = False
     edition: Literal[1, 2] = 1
+    connections: Literal["each", "one"] = "each"
+    derived_allowed: bool = False
+    load_measured: bool = False
 
 
 @stores(conformity.Climate)
@@ -135,6 +140,8 @@ class PairTraces(Stored):
     floor: Array | None
     extremes: bool
     shorted: Array | None = None
+    direct_pair: Pair | None = None
+    direct: Array | None = None
 
 
 @stores(run.BiasRecord)
@@ -217,6 +224,9 @@ class PairResult(Stored):
     zone: Zone | None = None
     min_attenuation_db: Array | None = None
     max_attenuation_db: Array | None = None
+    obtained: Literal["direct", "ratio", "three_port"] = "direct"
+    insertion_loss_db: Array | None = None
+    vswr: Array | None = None
 
 
 @stores(result.Result)

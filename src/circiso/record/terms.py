@@ -24,6 +24,8 @@ def term_text(name: str) -> Text:
         "sigma_transmission_db": msg("Analyser's transmission error, σ, dB"),
         "sigma_directivity_db": msg("Residual directivity, σ, dB"),
         "sigma_known_load_db": msg("Load's characterisation, σ, dB"),
+        "sigma_port_match_db": msg("Residual port match, σ, dB"),
+        "sigma_paths_db": msg("Flange, forward loss and direct readings, σ, dB"),
         "sigma_noise_db": msg("Trace noise, σ, dB"),
         "coverage_factor": msg("Coverage factor k"),
     }[name]
@@ -45,6 +47,9 @@ def doubt_text(source: str) -> Text:
     return {
         "method": msg("The method's error (Annex A)"),
         "corrected": msg("The load-corrected error"),
+        "ratio": msg("The derived pair's own error"),
+        "forward_loss": msg("The forward loss that was assumed"),
+        "other_method": msg("A method that may not decide"),
         "pad_residual": msg("The load's fixed reflection"),
         "misfit": msg("Misfit of the readings"),
         "path_loss": msg("Excess loss of the path"),

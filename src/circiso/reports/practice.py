@@ -17,6 +17,8 @@ def practice(run: Run) -> list[Fact]:
     """Names and values for the section on the method; none of the sweep if nothing was read."""
     traces = [each.traces for each in run.measurements]
     facts = [(msg("Method"), _method(run))]
+    if any(each.direct is not None for each in traces):
+        facts.append((msg("Derived pairs"), _standing(run)))
     for each in traces:
         facts.append((msg("Readings"), _readings(run, each)))
         facts.append((msg("Frequencies"), _frequencies(each)))
@@ -32,9 +34,17 @@ def _analyser_driver(run: Run) -> str | None:
 
 
 def _method(run: Run) -> Text:
+    if (run.conditions.method, run.conditions.connections) == (1, "one"):
+        return msg("GOST R 71433-2024, method 1 (section 5): the analyser's third port as the load")
     if run.conditions.method == 1:
         return msg("GOST R 71433-2024, method 1 (section 5): fixed load")
     return msg("GOST R 71433-2024, method 2 (section 6): sliding load")
+
+
+def _standing(run: Run) -> Text:
+    if run.conditions.derived_allowed:
+        return msg("from one connection, another method (clause 1) that the product spec allows")
+    return msg("from one connection, another method (clause 1), for information")
 
 
 def _readings(run: Run, traces: PairTraces) -> Text:

@@ -2,6 +2,7 @@
 
 from circiso.core.result import PairResult, Point, Verdict
 from circiso.core.text import Text, frequency_text, msg
+from circiso.record.connection import connection_table
 from circiso.record.run import Run
 from circiso.record.terms import doubt_text
 from circiso.record.words import rounded_margin
@@ -14,7 +15,7 @@ PAIRS_ON_A_PAGE = 3
 
 def result_sections(run: Run, say: Wording) -> list[Block]:
     """Each note is printed only if it is true of this run."""
-    return [*_results(run, say), *_corrected(run, say)]
+    return [*_results(run, say), *_connection(run, say), *_corrected(run, say)]
 
 
 def result_annexes(run: Run, say: Wording) -> list[Block]:
@@ -54,7 +55,8 @@ def _conformity(run: Run, pair: PairResult, say: Wording, *, corrected: bool) ->
 
 
 def _results(run: Run, say: Wording) -> list[Block]:
-    heading = Heading(say(msg("Results by the standard")))
+    derived = any(pair.obtained == "ratio" for pair in run.pairs)
+    heading = Heading(say(msg("Results") if derived else msg("Results by the standard")))
     if not run.pairs:
         pairs = ", ".join(each.traces.pair.label for each in run.measurements) or ABSENT
         text = msg("There are no results. Pairs with stored traces: {pairs}.", pairs=pairs)
@@ -64,6 +66,7 @@ def _results(run: Run, say: Wording) -> list[Block]:
     read_directly = all(each.traces.extremes for each in run.measurements)
     if run.conditions.method == 2 and run.conditions.edition > 1 and not read_directly:
         notes.append(msg("The misfit of the readings is added to the error in quadrature."))
+    notes += [msg("A derived pair has its own propagated error instead.")] * derived
     notes.append(msg("Results are rounded to match their error."))
     if run.conditions.limits and not is_void(run):
         notes.append(msg("Conformity is judged by unrounded values."))
@@ -73,6 +76,21 @@ def _results(run: Run, say: Wording) -> list[Block]:
         notes.append(msg("A dash stands where the load reflects too much for an error to exist."))
     table = _results_table(say, rows, run.conditions.probability)
     return [heading, table, Note(" ".join(say.all(*notes)))]
+
+
+def _connection(run: Run, say: Wording) -> list[Block]:
+    headers, rows = connection_table(run)
+    if not rows or is_void(run):
+        return []
+    table = Table(say.all(*headers), [say.all(*row) for row in rows], [2, 5.5, 6, 4.5], left=())
+    blocks: list[Block] = [Heading(say(msg("All pairs in one connection"))), table]
+    if any(pair.obtained == "ratio" for pair in run.pairs):
+        note = msg(
+            "A derived pair is found from how far a reflection moves with the load, against the "
+            "direct pair's readings. The loss that was measured is taken for all three paths."
+        )
+        blocks.append(Note(say(note)))
+    return blocks
 
 
 def _error_note(run: Run) -> Text:

@@ -68,6 +68,12 @@ def demagnetised(device: DeviceModel) -> DeviceModel:
     return at
 
 
+def mismatched(s: Complex, gamma: Complex) -> Complex:
+    """With what leaves each port sent back into it by these reflections."""
+    loop = np.eye(s.shape[1]) - s * gamma[..., None, :]
+    return np.asarray(np.linalg.solve(loop, s))
+
+
 def terminated(s: Complex, source: int, target: int, gamma: Complex) -> Complex:
     """The 2×2 matrices of ports `source` and `target` with Γ on the third: exact."""
     ends, free = [source - 1, target - 1], 5 - source - target

@@ -3,10 +3,9 @@
 import numpy as np
 
 from circiso.core.arrays import Complex, Real
+from circiso.sim.device import mismatched
 from circiso.specs.bench import Bench
 
-# The rms reflection that a flange adds, anew at each connection.
-_FLANGE_GAMMA = 0.004
 _HARMONIC_DBC = -20.0
 # That of A.2.5, for adapters whose VSWR the bench file does not give.
 _ADAPTER_GAMMA = 0.13
@@ -23,6 +22,7 @@ class Flaws:
         sizes = np.array([bench.analyser.coupler_gamma, adapter, bench.analyser.detector_gamma])
         self._mismatch = sizes * np.exp(2j * np.pi * chance.random(3))
         self._delay_s = chance.uniform(0.3e-9, 1.5e-9, 3)
+        self._flange_gamma = bench.adapters.flange_gamma
         self._flanges = np.zeros(3, dtype=complex)
         # Far above its band a circulator hardly isolates.
         self._harmonic_loss_db = chance.uniform(5.0, 15.0)
@@ -33,7 +33,7 @@ class Flaws:
         A switch matrix undoes none, so each `route` to a device has the same joints every time.
         """
         chance = self._chance if route is None else np.random.default_rng(list(route.encode()))
-        parts = chance.standard_normal((3, 2)) * _FLANGE_GAMMA / np.sqrt(2.0)
+        parts = chance.standard_normal((3, 2)) * self._flange_gamma / np.sqrt(2.0)
         self._flanges = parts @ np.array([1.0, 1j])
 
     @property
@@ -42,7 +42,8 @@ class Flaws:
 
     def seen(self, frequency_hz: Real, s: Complex, through: bool) -> Complex:
         """Two-ports as the analyser meets them. A scalar one gets the size of S21 alone right."""
-        s = s + np.diag(self._flanges[:2])
+        flanges = self._flanges[: s.shape[1]]
+        s = mismatched(s, flanges) + np.diag(flanges)
         if not self._scalar:
             return np.asarray(s)
         waves = self._mismatch * np.exp(-2j * np.pi * frequency_hz[:, None] * self._delay_s)

@@ -36,7 +36,7 @@ class SimulatedOperator:
         world, load = self._world, prompt.load or "fixed"
         if prompt.serial is not None:
             world.mount(prompt.serial)
-        if prompt.kind == "connect" and prompt.pair is not None:
+        if prompt.kind in ("connect", "device") and prompt.pair is not None:
             world.rewire(Wiring("device", prompt.pair.source, prompt.pair.target, load))
         elif prompt.kind in ("through", "reflect"):
             world.rewire(Wiring(prompt.kind, load=load))

@@ -20,12 +20,12 @@ def swept(world: World, axis_hz: Real, averages: int, corrected: bool, rf_on: bo
     between, world.rf_on = world.rf_on, rf_on
     s = world.sweep(axis_hz, _FLOOR_DB, time.monotonic(), averages)
     world.rf_on = between
-    return s if corrected else np.asarray(0.5 * s + 0.04 * np.eye(2))
+    return s if corrected else np.asarray(0.5 * s + 0.04 * np.eye(s.shape[1]))
 
 
 def wave_of(world: World, s: Complex | None, parameter: str, points: int) -> Complex:
     """One parameter, by the analyser's port numbers. Other ports see only their noise."""
-    ports = world.bench.analyser.ports
+    ports = world.bench.analyser.ports[: 0 if s is None else s.shape[1]]
     receiver, source = int(parameter[1]), int(parameter[2])
     wave = np.full(points, 1e-5 + 0j)
     if s is not None and len(s) == points and {receiver, source} <= set(ports):

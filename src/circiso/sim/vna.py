@@ -48,6 +48,7 @@ class Vna(ScpiInstrument):
         self.averaging, self.average_count = True, 10
         # Otherwise it is a response calibration.
         self.fully_calibrated = True
+        self.calibrated_ports = world.bench.analyser.ports
         self._fixture_names: list[str] = []
         self.on("ABORt", lambda _: self.changed("sweep"))
         self.on("OUTPut#[:STATe]", self._switch_rf)
@@ -129,8 +130,8 @@ class Vna(ScpiInstrument):
             self.start_hz = min(self.stop_hz, self.start_hz)
 
     def is_corrected(self, parameter: str = "") -> bool:
-        """Only the bench's two ports were calibrated."""
-        covered = {int(port) for port in parameter[1:]} <= set(self.world.bench.analyser.ports)
+        """Only the bench's ports were calibrated."""
+        covered = {int(port) for port in parameter[1:]} <= set(self.calibrated_ports)
         return self.calibrated and covered and not self.world.faults.holds("correction_off")
 
     def within_calibration(self) -> bool:
@@ -188,7 +189,7 @@ class Vna(ScpiInstrument):
         receiver, source = int(parameter[1]), int(parameter[2])
         wave = np.full(self.points, 1e-5 + 0j)
         held = self._held
-        if held is not None and {receiver, source} <= set(ports):
+        if held is not None and {receiver, source} <= set(ports[: held.shape[1]]):
             wave = np.resize(held[:, ports.index(receiver), ports.index(source)], self.points)
         wave = through_fixtures(self.axis_hz(), wave, self.fixtures)
         values = np.array(wave).view(np.float64)
@@ -219,9 +220,9 @@ class Vna(ScpiInstrument):
         fresh = min(count, depth)
         s = self.world.sweep(self.axis_hz(), _FLOOR_DB, started, fresh)
         if not self.is_corrected():
-            s = 0.6 * s + 0.03 * np.eye(2)  # the cables' loss and the bridge's leakage
+            s = 0.6 * s + 0.03 * np.eye(s.shape[1])  # the cables' loss and the bridge's leakage
         elif not self.fully_calibrated:
-            s = s + 0.03 * np.eye(2)
+            s = s + 0.03 * np.eye(s.shape[1])
         if not self.within_calibration():
             s = s * extrapolated(self.axis_hz(), self.calibrated_hz)[:, None, None]
         kept = min(self._averaged, depth - fresh)

@@ -129,14 +129,14 @@ class NumberedVna(Vna):
         return self.array(self.trace(self.traces[self.selected]))
 
     def _correction_type(self, _: str, __: int, trace: int) -> str:
-        first, second = self.world.bench.analyser.ports
+        ports = self.calibrated_ports
         parameter = self.traces[self._index(trace)]
         if not self.is_corrected(parameter):
             return "NONE,0,0,0,0"
-        kind = "ERES" if self.one_path else "SOLT2"
+        kind = "ERES" if self.one_path else f"SOLT{len(ports)}"
         if not self.fully_calibrated:
             kind = "RESPS" if parameter[1] == parameter[2] else "RESPT"
-        return f"{kind},{first},{second},0,0"
+        return ",".join(map(str, [kind, *ports, 0, 0][:5]))
 
 
 class NamedVna(Vna):

@@ -22,7 +22,7 @@ from circiso.specs.bench import Bench
 from circiso.specs.product import Product, State
 
 _LOOSE_CABLE_DB = 8.0
-_LOADS = ("fixed", "sliding", "short")
+_LOADS = ("fixed", "sliding", "short", "analyser")
 
 
 @dataclass(frozen=True)
@@ -102,8 +102,13 @@ class World:
         return self._cached[1]
 
     def two_port(self, frequency_hz: Real, short_mm: Real) -> Complex:
-        """The 2×2 matrices between the analyser's ports, free of the analyser's own errors."""
+        """The 2×2 matrices between the analyser's ports, free of the analyser's own errors.
+
+        They are 3×3 if a third port of the analyser is the load.
+        """
         wiring = self.wiring
+        if wiring.load == "analyser":
+            return self._three_port(frequency_hz)
         s = np.zeros((len(frequency_hz), 2, 2), dtype=complex)
         if wiring.kind == "through":
             s[:, 0, 1] = s[:, 1, 0] = 1.0
@@ -125,6 +130,14 @@ class World:
             loss_db += _LOOSE_CABLE_DB * self.faults.holds("loose_cable")
             s = s * 10.0 ** (-loss_db / 20.0)
         return s
+
+    def _three_port(self, frequency_hz: Real) -> Complex:
+        if self.wiring.kind != "device" or self.faults.holds("open_path"):
+            return np.tile(0.9 * np.eye(3, dtype=complex), (len(frequency_hz), 1, 1))
+        joint = np.array(
+            [10.0 ** (-_LOOSE_CABLE_DB * self.faults.holds("loose_cable") / 20.0), 1, 1]
+        )
+        return np.asarray(self.true_s(frequency_hz) * np.outer(joint, joint))
 
     def indicated(self, frequency_hz: Real, short_mm: Real) -> Complex:
         """The two-ports with the bench's systematic errors, but with no noise."""

@@ -37,7 +37,10 @@ class Analyser(Remote):
     coupler_gamma: Gamma = 0.13
     detector_gamma: Gamma = 0.07
     # Vector: the port that feeds the device and the one that reads it.
-    ports: tuple[Port, Port] = (1, 2)
+    # For one connection they go on the device's ports 1, 2 and, if there is a third, 3.
+    ports: tuple[Port, ...] = Field(default=(1, 2), min_length=2, max_length=3)
+    # What the calibration leaves of each port's match; by default as much as of the directivity.
+    port_match: Directivity | None = None
     recall: Label | None = None
     # Vector: that its fixture simulator or port extensions are on by intent.
     fixturing: bool = False
@@ -54,7 +57,7 @@ class Analyser(Remote):
         return self.source is None and self.driver != MANUAL
 
     @model_validator(mode="after")
-    def _two_ports(self) -> Self:
-        if self.ports[0] == self.ports[1]:
-            raise InvalidValueError(msg("ports must be two different ports"))
+    def _different_ports(self) -> Self:
+        if len(set(self.ports)) < len(self.ports):
+            raise InvalidValueError(msg("ports must be different ports"))
         return self

@@ -8,7 +8,7 @@ from circiso.core.positions import cutoff_frequency_hz
 from circiso.core.text import msg
 from circiso.specs.base import Spec
 from circiso.specs.equipment import Equipment, Remote
-from circiso.specs.units import Decibels, InvalidValueError, Millimetres, Span, Speed, Vswr
+from circiso.specs.units import Decibels, Gamma, InvalidValueError, Millimetres, Span, Speed, Vswr
 from circiso.specs.waveguides import broad_wall_mm
 
 
@@ -57,3 +57,5 @@ class Adapters(Spec):
     loss_error_db: Decibels | None = Field(default=None, alias="loss_error")
     # Of an adapter between the free port and the load.
     load_side_vswr: Vswr = 1.0
+    # What a joint with the device reflects, rms. It enters the error of one connection.
+    flange_gamma: Gamma = 0.004

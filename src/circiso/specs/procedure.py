@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from circiso.core.conditions import Search
+from circiso.core.conditions import Connections, Search
 from circiso.core.standard import Method
 from circiso.core.text import msg
 from circiso.specs.base import Label, Spec
@@ -20,6 +20,7 @@ class Procedure(Spec):
 
     name: Label | None = None
     method: Annotated[Method, BeforeValidator(_method)]
+    connections: Connections = "each"
     points: int = Field(default=201, ge=2, le=200_001)
     search: Search = "fit"
     positions: int | None = Field(default=None, ge=4, le=720)

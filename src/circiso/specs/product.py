@@ -145,6 +145,8 @@ class Product(Spec):
     insertion_loss_db: Decibels = Field(default=1.0, alias="insertion_loss")
     decision: Decision = "simple"
     probability: Probability = 0.95
+    # Whether pairs that are derived from one connection may decide (clause 1).
+    one_connection: bool = False
     max_step_hz: Frequency | None = Field(default=None, alias="max_step")
     pairs: tuple[Ports, ...] = ()
     states: tuple[State, ...] = ()

@@ -81,7 +81,7 @@ def _question(prompt: Prompt) -> Headline:
     name = {"min": verbatim("α_min"), "max": verbatim("α_max")}.get(prompt.reading or "")
     titles = {
         "connect": msg("Connect pair {pair}", pair=pair),
-        "device": msg("Put the device in"),
+        "device": msg("Connect the device") if prompt.pair else msg("Put the device in"),
         "resume": msg("Is it the same device?"),
         "through": msg("Through calibration"),
         "reflect": msg("Connect the load"),
@@ -99,12 +99,10 @@ def _progress(view: View) -> Headline:
     detail = _NOTHING
     if view.device.sweeps and view.plan is not None:
         last = view.device.sweeps[-1]
-        detail = msg(
-            "Pair {pair}, sweep {number} of {count}",
-            pair=last.pair.label,
-            number=last.number,
-            count=view.plan.sweeps_per_pair,
-        )
+        count = {"number": last.number, "count": view.plan.sweeps_per_pair}
+        detail = msg("Pair {pair}, sweep {number} of {count}", pair=last.pair.label, **count)
+        if view.plan.conditions.connections == "one":
+            detail = msg("All pairs, sweep {number} of {count}", **count)
     return Headline("busy", msg("Measuring…"), detail)
 
 

@@ -122,7 +122,7 @@ def live_chart(
         name = kit(msg("{pair}, readings", pair=sweep.pair.label))
         series.append(line(name, data, GREY, **style))
     band_hz = conditions.band_hz or (0.0, 1.0)
-    options = _isolation(kit, conditions, band_hz, series, curves)
+    options = isolation_chart(kit, conditions, band_hz, series, curves)
     options["yAxis"]["interval"] = 5
     if any(pair.corrected and pair.corrected.decides for pair in pairs):
         options["yAxis"]["name"] += f", {kit(msg('load-corrected'))}"
@@ -157,7 +157,7 @@ def trace_chart(
         "data": [{"xAxis": chosen_hz / 1e9}],
     }
     span_hz = float(pair.frequency_hz[0]), float(pair.frequency_hz[-1])
-    options = _isolation(kit, conditions, span_hz, series, curves, capped=False)
+    options = isolation_chart(kit, conditions, span_hz, series, curves, capped=False)
     slider = {"type": "slider", "filterMode": "none", "showDetail": False, "showDataShadow": False}
     options["dataZoom"] = [
         {"type": "inside", "xAxisIndex": 0, "filterMode": "none"},
@@ -181,7 +181,7 @@ def _band(x: Real, low: Real, high: Real) -> list[object]:
     return outline
 
 
-def _isolation(
+def isolation_chart(
     kit: Kit,
     conditions: Conditions,
     span_hz: tuple[float, float],
@@ -189,6 +189,7 @@ def _isolation(
     curves: Sequence[Real],
     capped: bool = True,
 ) -> Options:
+    """These series over the limit, on a scale that holds the `curves`."""
     inner_hz = (e for limit in conditions.limits for e in (limit.start_hz, limit.stop_hz))
     edges_hz = sorted({*span_hz, *(e for e in inner_hz if span_hz[0] < e < span_hz[1])})
     middles_hz = real([(a + b) / 2.0 for a, b in pairwise(edges_hz)])

@@ -12,7 +12,9 @@ from circiso.core.findings import Finding, Severity, having
 from circiso.core.result import Verdict
 from circiso.core.text import Text, msg
 from circiso.engine.lot_session import LotSession
+from circiso.engine.plan import Plan
 from circiso.engine.session import label, station_name
+from circiso.engine.tuning import tuning_plan
 from circiso.errors import CircisoError, InputError
 from circiso.instruments.roles import all_roles
 from circiso.record.run import now
@@ -21,6 +23,7 @@ from circiso.store.store import Store
 from circiso.web.choices import Settings, ShiftForm, recall, remember
 from circiso.web.panel import OperatorPanel
 from circiso.web.state import DeviceView, Phase, Rf, View
+from circiso.web.tuner import Tuner
 
 _SOURCES = ("source", *(role.name for role in all_roles() if role.live))
 _log = logging.getLogger(__name__)
@@ -43,6 +46,7 @@ class StationController:
         last = recall(store, self._station)
         choices = last if last.current else last.for_next_shift()
         self._panel = OperatorPanel(View(choices, simulated=self.bench.simulated))
+        self.tuner = Tuner(self._panel)
 
     @property
     def view(self) -> View:
@@ -69,6 +73,9 @@ class StationController:
             view = self.view
             if step == view.step and view.prompt and (view.prompt.wants_text or not text):
                 panel.answer(text)
+            elif step == view.step and view.phase is Phase.TUNING and not text:
+                self.tuner.leave.set()
+                panel.advance(Phase.WORKING, hint=None)
             elif step == view.step and view.phase.takes_scan:
                 if text:
                     self._scan(text, retest=False)
@@ -98,6 +105,21 @@ class StationController:
         with self._panel.lock:
             if not self._closing:
                 self._worker.submit(self._reread)
+
+    def toggle_tuning(self) -> None:
+        """Whether a scan leads to the tuning view, or straight to the measurement."""
+        with self._panel.lock:
+            view = self.view
+            if view.phase.takes_scan and view.plan is not None:
+                self._panel.amend(tuning_plan=None if view.tuning_plan else tuning_plan(view.plan))
+
+    def tune_at(self, place: int) -> None:
+        """Go on to tune another pair or state."""
+        with self._panel.lock:
+            if self.view.phase is Phase.TUNING and place != self.tuner.place:
+                self.tuner.place = place
+                self.tuner.leave.set()
+                self._panel.advance(Phase.WORKING, hint=None)
 
     def close(self) -> tuple[Finding, ...]:
         """Returns once the bench is safe, with the findings of what could not be made so."""
@@ -134,6 +156,8 @@ class StationController:
             )
         else:
             job = partial(self._measure, serial, retest)
+            if self.view.tuning_plan is not None:
+                job = partial(self._tune, self.view.tuning_plan, serial)
             self._start(Phase.WORKING, job, device=DeviceView(serial), rf=Rf.LIVE)
 
     def _start(self, phase: Phase, job: Callable[[], None], **changes: object) -> None:
@@ -157,7 +181,7 @@ class StationController:
             self._work = work = self._opened.enter_context(opening)
             session = work.session
             self.bench = setup.bench
-            panel.amend(plan=session.plan)
+            panel.amend(plan=session.plan, tuning_plan=None)
             checked = session.check(shift.climate)
             findings = checked.findings
             served = any(each.is_simulator for each in checked.instruments)
@@ -206,6 +230,26 @@ class StationController:
             rf, findings = self._secure(_once([*self.view.device.findings, *_findings_of(error)]))
             return (*findings, unconfirmed), rf
         return (), self.view.rf
+
+    def _tune(self, plan: Plan, serial: str) -> None:
+        assert self._work is not None
+        hint = None
+        failure: tuple[Finding, ...] = ()
+        try:
+            hint = self.tuner.tune(self._work.session, plan, serial, self.store, self._work.id)
+            if hint is None and not self.view.device.findings:
+                # A device that has been tuned is no longer the one that was measured.
+                self._measure(serial, retest=True)
+                return
+        except KeyboardInterrupt:
+            pass
+        except BaseException as error:
+            failure = _findings_of(error)
+        finally:
+            self._panel.connected = None
+        rf, findings = self._secure(_once([*self.view.device.findings, *failure]))
+        phase = Phase.REFUSED if findings else Phase.READY
+        self._panel.advance(phase, rf=rf, hint=hint, device=DeviceView(serial, findings=findings))
 
     def _measure(self, serial: str, retest: bool) -> None:
         assert self._work is not None

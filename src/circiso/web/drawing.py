@@ -15,13 +15,23 @@ _PORTS = {1: (150.0, (112.0, 345.0)), 2: (270.0, (300.0, 36.0)), 3: (30.0, (488.
 
 
 def draw(
-    kit: Kit, kind: PromptKind, pair: Pair | None, load: Termination, circulation: tuple[int, ...]
+    kit: Kit,
+    kind: PromptKind,
+    pair: Pair | None,
+    load: Termination,
+    circulation: tuple[int, ...],
+    ports: tuple[int, ...],
 ) -> None:
+    """`ports` are the analyser's, by which one connection is told."""
     source, target = ("source", msg("Analyser output")), ("target", msg("Analyser input"))
+    numbered = [msg("Analyser port {port}", port=port) for port in ports]
+    if kind == "device":
+        source, target = ("source", numbered[0]), ("target", numbered[1])
     names = {
         "sliding": msg("Sliding load"),
         "fixed": msg("Fixed load"),
         "short": msg("Plain short"),
+        "analyser": numbered[-1],
     }
     free = ("load", names[load])
     with _shape("svg", "drawing", viewBox="0 0 600 385"):

@@ -28,6 +28,8 @@ class Entry(ui.element, component="entry.js"):
         if view.phase.takes_scan:
             placeholder = msg("Scan or type a serial number")
             action = msg("Retest") if view.phase is Phase.REPEATED else msg("Measure")
+        elif view.phase is Phase.TUNING:
+            action = msg("Measure")
         elif kind == "reading":
             placeholder, action = msg("Reading, dB"), msg("Next")
         elif kind == "confirm":

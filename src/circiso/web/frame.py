@@ -13,7 +13,8 @@ from circiso.web.kit import Kit, Region, box
 from circiso.web.state import Phase, Rf, View
 
 LANGUAGE_COOKIE = "circiso-language"
-_POLL_S = 0.1
+# Short enough for the tuning view to miss none of ten sweeps a second.
+_POLL_S = 0.04
 _STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
 _SCRIPT = """<script>
 addEventListener("keydown", (event) => {

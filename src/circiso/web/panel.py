@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from circiso.engine.events import Event
+from circiso.engine.resuming import AFRESH
 from circiso.instruments.operator import Prompt
 from circiso.instruments.tape import Stopped
 from circiso.web.state import Phase, Rf, View
@@ -22,6 +23,8 @@ class OperatorPanel:
         self.lock = threading.Condition()
         self.stop = threading.Event()
         self._answer: str | None = None
+        # The connection that the tuner has left, which is not asked for again if it comes next.
+        self.connected: Prompt | None = None
 
     def amend(self, **changes: Any) -> None:
         """Change what is shown; the question stays the same."""
@@ -44,7 +47,11 @@ class OperatorPanel:
 
     def ask(self, prompt: Prompt) -> str:
         with self.lock:
-            self._answer = None
+            if self.connected is not None and prompt.kind == "resume":
+                return AFRESH  # it has been tuned since
+            self._answer, made, self.connected = None, self.connected, None
+            if prompt == made:
+                return ""
             if not self.stop.is_set():
                 rf = Rf.OFF if prompt.kind in _ASKED_WITH_RF_OFF else Rf.LIVE
                 self.advance(Phase.PROMPT, prompt=prompt, rf=rf)

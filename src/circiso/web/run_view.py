@@ -7,12 +7,14 @@ from nicegui import events, ui
 
 from circiso.core.arrays import finite_or_none
 from circiso.core.budget import annex_a
+from circiso.core.evaluate import derived_budget
 from circiso.core.result import Corrected, Point, Verdict, flag_names
 from circiso.core.text import frequency_text, joined, msg, verbatim
 from circiso.instruments.roles import role_text
+from circiso.record.connection import connection_table
 from circiso.record.lot import withdrawal
 from circiso.record.run import Run
-from circiso.record.terms import term_text
+from circiso.record.terms import doubt_text, term_text
 from circiso.record.words import rounded
 from circiso.reports.wording import Wording, flag_text, is_void, zone_table
 from circiso.store.store import Store
@@ -48,6 +50,9 @@ def run_view(kit: Kit, store: Store, run: Run) -> None:
             if run.pairs:
                 with kit.card(msg("Worst points")):
                     pairs_table(kit, run.pairs, valid=not is_void(run))
+            if (connection := connection_table(run))[1] and not is_void(run):
+                with kit.card(msg("All pairs in one connection")):
+                    kit.table(*connection)
             with kit.card(msg("Findings")):
                 kit.findings(run.findings)
                 if not run.findings:
@@ -102,6 +107,7 @@ class _Explorer:
     def _build(self, number: int) -> None:
         kit, run, colour = self._kit, self._run, charts.pair_colour(number)
         self._pair = pair = run.pairs[number]
+        self._raw = run.measurements[number].traces
         start = int(np.abs(pair.frequency_hz - pair.worst.frequency_hz).argmin())
         with box("card traces"):
             with box("actions"):
@@ -123,12 +129,12 @@ class _Explorer:
             )
             kit.text(legend, "caption")
         self._rotation = None
-        if run.conditions.method == 2:
-            raw = run.measurements[number].traces
-            self._rotation = RotationChart(kit, raw, run.conditions, colour)
+        if run.conditions.method == 2 and pair.obtained != "ratio":
+            self._rotation = RotationChart(kit, self._raw, run.conditions, colour)
             with kit.card(msg("Readings and fit"), "rotation"):
                 self._fit = charts.chart(self._rotation.at(start))
-        with kit.card(msg("Error budget (Annex A)"), "budget"):
+        derived = pair.obtained == "ratio"
+        with kit.card(doubt_text("ratio") if derived else msg("Error budget (Annex A)"), "budget"):
             self._budget = Region()
         self._show_numbers(start)
         slider.on_value_change(lambda event: self._choose_point(int(event.value or 0)))
@@ -192,6 +198,8 @@ class _Explorer:
         budget = annex_a(
             conditions.method, isolation_db, conditions.load_gamma, sources, probability
         )
+        if derived := self._pair.obtained == "ratio":
+            budget = derived_budget(self._raw, conditions, index)
         rows: list[list[Cell]] = [
             [term_text(name), kit.number(float(term), ".3f")] for name, term in budget.terms.items()
         ]
@@ -201,7 +209,7 @@ class _Explorer:
             "Error at P = {p:g}: −{minus} / +{plus} dB", p=probability, minus=minus, plus=plus
         )
         kit.text(text, "strong")
-        if conditions.method == 2:
+        if conditions.method == 2 and not derived:
             kit.text(msg("Here α_min and α_max are calculated from the load's VSWR."), "caption")
-        if conditions.product_error_db is not None:
+        if conditions.product_error_db is not None and not derived:
             kit.text(msg("The product's own error is quoted where it is larger."), "caption")

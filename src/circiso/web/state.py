@@ -10,6 +10,7 @@ from circiso.core.text import Text
 from circiso.core.traces import Pair
 from circiso.engine import events
 from circiso.engine.plan import Plan
+from circiso.engine.tuning import Tuned
 from circiso.instruments.operator import Prompt
 from circiso.record.lot import LotRecord
 from circiso.record.run import Run
@@ -24,6 +25,7 @@ class Phase(StrEnum):
     READY = "ready"
     WORKING = "working"
     PROMPT = "prompt"
+    TUNING = "tuning"
     STOPPING = "stopping"
     DONE = "done"
     STOPPED = "stopped"
@@ -33,7 +35,7 @@ class Phase(StrEnum):
 
     @property
     def busy(self) -> bool:
-        return self in (Phase.OPENING, Phase.WORKING, Phase.PROMPT, Phase.STOPPING)
+        return self in (Phase.OPENING, Phase.WORKING, Phase.PROMPT, Phase.TUNING, Phase.STOPPING)
 
     @property
     def takes_scan(self) -> bool:
@@ -101,6 +103,10 @@ class View:
     prompt: Prompt | None = None
     # Why the last entry changed nothing.
     hint: Text | None = None
+    # Set while each scan leads to the tuning view first.
+    tuning_plan: Plan | None = None
+    tuned: Tuned | None = None
+    best: Tuned | None = None
 
     @property
     def pair(self) -> Pair | None:

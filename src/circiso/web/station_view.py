@@ -22,6 +22,7 @@ from circiso.web.kit import Cell, Kit, Region, address, box
 from circiso.web.shift_form import shift_form
 from circiso.web.state import Phase, View
 from circiso.web.tables import brief_pairs_table
+from circiso.web.tuning_view import TuningView
 from circiso.web.verification import coming_due
 
 _RECENT_RUNS = 5
@@ -29,18 +30,21 @@ _RECENT_RUNS = 5
 
 def station_view(kit: Kit, controller: StationController) -> None:
     whole = Region("station")
-    panels: _Panels | None = None
+    panels: _Panels | TuningView | None = None
 
     def build(view: View) -> None:
         nonlocal panels
         panels = None
         if view.phase is Phase.FORM:
             shift_form(kit, controller, view)
+        elif view.phase is Phase.TUNING:
+            panels = TuningView(kit, controller, view)
         else:
             panels = _Panels(kit, controller)
 
     def show(view: View) -> None:
-        whole.show(view.step if view.phase is Phase.FORM else None, partial(build, view))
+        own = view.phase in (Phase.FORM, Phase.TUNING)
+        whole.show(view.step if own else None, partial(build, view))
         if panels is not None:
             panels.show(view)
 
@@ -69,7 +73,7 @@ class _Panels:
         self._hint.show(view.hint, lambda: view.hint and kit.text(view.hint, "hint"))
         if plan is None:
             return
-        key = (plan, id(view.lot), view.phase.busy)
+        key = (plan, id(view.lot), view.phase.busy, view.tuning_plan is None)
         self._shift.show(key, lambda: self._shift_line(view, plan))
         self._side.show(view.step, lambda: self._side_panel(view, plan))
         self._pairs.show((device.pairs, view.pair), lambda: self._pair_line(view, plan))
@@ -93,6 +97,9 @@ class _Panels:
         buttons = [kit.button(msg("End shift"), self._controller.end)]
         if setup.bench.analyser.source is not None:
             buttons.append(kit.button(msg("Calibrate again"), self._controller.recalibrate))
+        if plan.rf_off != "by_hand":
+            look = "tune" + " go" * (view.tuning_plan is not None)
+            buttons.append(kit.button(msg("Tune first"), self._controller.toggle_tuning, look))
         for button in buttons:
             button.props["disabled"] = view.phase.busy
 
@@ -115,9 +122,10 @@ class _Panels:
         elif prompt is not None:
             product = plan.setup.product
             state = product.state(view.pair.state if view.pair else None)
-            pair = None if prompt.kind in ("device", "resume") else prompt.pair or view.pair
+            pair = prompt.pair or (None if prompt.kind in ("device", "resume") else view.pair)
             circulation = (state and state.circulation) or product.circulation
-            draw(kit, prompt.kind, pair, prompt.load or plan.load, circulation)
+            ports = plan.setup.bench.analyser.ports
+            draw(kit, prompt.kind, pair, prompt.load or plan.load, circulation, ports)
         elif view.phase.busy:
             kit.text("pan_tool", "material-icons hands-off", "i").props("aria-hidden=true")
             kit.text(msg("Do not touch the bench yet."), "hands-off-words")

@@ -25,7 +25,12 @@ _PLAIN_SWEEP = {
     ":SENS1:AVER:TYP": "POIN",
     ":FORM:DATA": "ASC",
 }
-_SERVES = {"two_port": "FULL[234]", "one_port": "FULL", "any": "FULL[234]|TFRB"}
+_SERVES = {
+    "three_port": "FULL[34]",
+    "two_port": "FULL[234]",
+    "one_port": "FULL",
+    "any": "FULL[234]|TFRB",
+}
 # Each parameter is on two of the last traces, which leaves the user's own as they are.
 _TRACE_COUNT = 16
 _TRACES: dict[Parameter, tuple[int, int]] = {
@@ -33,6 +38,18 @@ _TRACES: dict[Parameter, tuple[int, int]] = {
     "S12": (10, 14),
     "S11": (11, 15),
     "S22": (12, 16),
+}
+# Nine parameters need the user's traces too, and leave two reflections with one each.
+_THREE_PORT_TRACES: dict[Parameter, tuple[int, int]] = {
+    "S21": (1, 9),
+    "S12": (2, 10),
+    "S31": (3, 11),
+    "S13": (4, 12),
+    "S32": (5, 13),
+    "S23": (6, 14),
+    "S33": (7, 8),
+    "S11": (15, 15),
+    "S22": (16, 16),
 }
 
 
@@ -48,6 +65,7 @@ class Anritsu(VectorAnalyser):
         self._scpi = Scpi(context, "analyser")
         self._powers = [f":SOUR1:POW:PORT{port}" for port in self._spec.ports]
         self._held_dbm: dict[str, float] = {}
+        self._traces = _TRACES
 
     def identify(self) -> list[Identity]:
         reply = self._hello()
@@ -87,13 +105,14 @@ class Anritsu(VectorAnalyser):
         if self._spec.recall is not None:
             raise self._cannot_recall()
         self._sweep = sweep
+        self._traces = _THREE_PORT_TRACES if "S33" in sweep.parameters else _TRACES
         self._link.write("FDH1")  # VectorStar can be left sending blocks with no header
         self._drain_errors()
         if self._context.checking:
             self._keep([":CALC1:PAR:COUN?", *(f"{header}?" for header, _, _ in self._settings())])
         self._scpi.set(":CALC1:PAR:COUN", _TRACE_COUNT)
         for parameter in sweep.parameters + sweep.optional:
-            for trace in _TRACES[parameter]:
+            for trace in self._traces[parameter]:
                 self._scpi.set(f":CALC1:PAR{trace}:DEF", self._name(parameter))
         for header, value, _ in self._settings():
             self._scpi.set(header, value)
@@ -119,7 +138,7 @@ class Anritsu(VectorAnalyser):
                     "correction_off" if self._needed(parameter) == "any" else "calibration_partial"
                 )
                 raise self._uncorrected(parameter, ":SENS1:CORR:COLL:TYP?", kind, code)
-            for trace in _TRACES[parameter]:
+            for trace in self._traces[parameter]:
                 self._scpi.expect(f":CALC1:PAR{trace}:DEF", self._name(parameter))
         has_networks = link.query_number(":CALC1:FSIM:NETW:COUN?") > 0
         tell_of_fixturing(self._context, [":CALC1:FSIM:NETW"] * has_networks)
@@ -154,14 +173,14 @@ class Anritsu(VectorAnalyser):
         if not self._fetched:
             # What is on the screen now, so that even the first trace can be told from a stale one.
             first = self.parameters[0]
-            self._fetched[first] = self._triggers - 1, self._wave(_TRACES[first][0])
+            self._fetched[first] = self._triggers - 1, self._wave(self._traces[first][0])
         self._link.write(":TRIG:SING")
         self._scpi.wait_until_done(self._sweep_timeout_s)
         self._check_errors()
 
     def _read(self, parameter: Parameter) -> Complex:
         """Maths, gate and smoothing belong to a trace, so two that agree are taken to have none."""
-        first, second = _TRACES[parameter]
+        first, second = self._traces[parameter]
         wave, twin = self._wave(first), self._wave(second)
         sound = max(np.abs(wave).max(), np.abs(twin).max()) < 1e30
         if sound and not np.allclose(wave, twin, rtol=1e-6, atol=0.0):

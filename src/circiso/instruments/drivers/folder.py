@@ -91,7 +91,7 @@ class Folder:
         sweep = self._sweep
         wanted = {
             "axis": [sweep.start_hz, sweep.stop_hz, sweep.points],
-            "ports": self._spec.ports,
+            "ports": self._spec.ports[:2],
             "cells": [_CELLS[parameter] for parameter in sweep.parameters],
         }
         while True:

@@ -137,7 +137,8 @@ class ScpiVna:
     def _names(self, parameter: Parameter) -> dict[str, object]:
         receiver, source = (self._spec.ports[int(digit) - 1] for digit in parameter[1:])
         trace = (self._sweep.parameters + self._sweep.optional).index(parameter) + 1
-        return {"trace": trace, "parameter": f"S{receiver}{source}"}
+        ports = {"receiver": receiver, "source": source}
+        return {"trace": trace, "parameter": f"S{receiver}{source}", **ports}
 
     def _send(self, templates: tuple[str, ...], **values: object) -> None:
         for template in templates:
@@ -156,8 +157,8 @@ class ScpiVna:
             return sweep
         if self._context.load_corrected or self._spec.ports != (1, 2):
             text = msg(
-                "{model} measures in one direction only. It needs analyser.ports: [1, 2], and "
-                "gives no load-corrected result: take characterization out of the bench file.",
+                "{model} measures in one direction only. It needs analyser.ports: [1, 2] and "
+                "connections: each, and no characterization in the bench file.",
                 model=self._model,
             )
             raise InputError(text)
@@ -302,7 +303,7 @@ class ScpiVna:
     def _needed(self, parameter: Parameter) -> Needed:
         """A response calibration is the standard's own through; it will not do for a reflection."""
         if self._context.load_corrected:
-            return "two_port"
+            return "three_port" if "S33" in self._sweep.parameters else "two_port"
         return "one_port" if parameter in ("S11", "S22") else "any"
 
 

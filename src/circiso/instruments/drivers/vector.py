@@ -140,7 +140,7 @@ class VectorAnalyser(ABC):
 
     def _needed(self, parameter: Parameter) -> Needed:
         if self._context.load_corrected:
-            return "two_port"
+            return "three_port" if "S33" in self._sweep.parameters else "two_port"
         return "one_port" if parameter in ("S11", "S22") else "any"
 
     def _uncorrected(

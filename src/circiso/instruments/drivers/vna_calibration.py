@@ -12,7 +12,7 @@ from circiso.instruments.drivers.vna_commands import Band, Choice, Commands
 from circiso.instruments.roles.analyser import Sweep
 from circiso.instruments.scpi import Scpi, fill
 
-Needed = Literal["any", "one_port", "two_port"]
+Needed = Literal["any", "one_port", "two_port", "three_port"]
 
 
 class CalibrationGuard:
@@ -83,6 +83,9 @@ class CalibrationGuard:
         kind = self._commands.calibration_kind
         if kind is None or needed == "any":
             return None
+        three_port = kind.three_port if needed == "three_port" else None
+        if three_port and (found := three_port.objection(self._link, **names)):
+            return "calibration_partial", _not_three_port_text(names["parameter"], *found)
         query = fill(kind.query, **names)
         reply = self._scpi.query_if_known(query) or "—"
         enough = [kind.two_port, kind.one_port] if needed == "one_port" else [kind.two_port]
@@ -129,6 +132,17 @@ class CalibrationGuard:
         name = (self._scpi.query_if_known(cal_set.query) or "").strip("\"'")
         unfit = not name or not name.isprintable() or re.search("[\"';]", name)
         return None if unfit or re.search(band.no_cal_set, name, re.IGNORECASE) else name
+
+
+def _not_three_port_text(parameter: object, query: str, reply: str) -> Text:
+    """Without it the third port's raw match would be the load."""
+    return msg(
+        "{parameter} is not covered by a full calibration of all three ports ({query} gives "
+        "{reply}).",
+        parameter=parameter,
+        query=query,
+        reply=reply,
+    )
 
 
 def tell_of_fixturing(context: Context, switched_on: list[str], *, asked: bool = True) -> None:

@@ -60,6 +60,8 @@ class Kind(Spec):
     query: Command
     two_port: Pattern
     one_port: Pattern
+    # Asked as well, of each trace, when three ports are measured.
+    three_port: Answer | None = None
 
 
 class Commands(Spec):

@@ -11,7 +11,8 @@ from circiso.instruments.roles import BenchRole
 from circiso.record.run import Measurement
 
 # Port 1 feeds the device and port 2 reads it, whichever ports of the analyser those are.
-Parameter = Literal["S21", "S12", "S11", "S22"]
+# Port 3 is the third of `analyser.ports`.
+Parameter = Literal["S21", "S12", "S11", "S22", "S31", "S13", "S32", "S23", "S33"]
 
 
 @dataclass(frozen=True)

@@ -71,6 +71,14 @@ class SlidingLoadRole(BenchRole[SlidingLoad]):
         self._returning = False
         self._start(self.job.position_mm[index])
 
+    def move_on(self, index: int, *, last: bool) -> None:
+        """After the sweep at a position, while its trace is fetched: set off for the next one or,
+        unless this is the run's `last` pair, back to the start."""
+        if index + 1 < len(self.job.position_mm):
+            self.start_move(index + 1)
+        elif not last:
+            self.start_return()
+
     def arrive(self) -> float:
         """Wait for the move, and return where the short stands."""
         found_mm = self.driver.wait()

@@ -72,7 +72,8 @@ class Anritsu(ScpiInstrument):
         self.traces, self.trace_count, self.selected = ["S11", "S12", "S21", "S22"] * 4, 4.0, 0
         # The traces that have maths or a time gate, counted from 0.
         self.with_maths: set[int] = set()
-        self.power_dbm, self.corrected, self.calibration = [-10.0] * 4, False, "FULL2"
+        self.power_dbm, self.corrected = [-10.0] * 4, False
+        self.calibration = f"FULL{len(self.world.bench.analyser.ports)}"
         self._held: Complex | None = None
         self.world.rf_on = True
 
@@ -88,6 +89,8 @@ class Anritsu(ScpiInstrument):
         )
         self.traces = [str(name) for name in chance.choice(_PARAMETERS, 16)]
         self.with_maths = {n for n in range(int(self.trace_count)) if chance.random() < 0.5}
+        if len(self.world.bench.analyser.ports) > 2:
+            self.with_maths.clear()  # such a bench gives all its traces to circiso
         self.errors += [(-113, "Undefined header")] * int(chance.integers(3))
 
     def leave_used(self, chance: np.random.Generator) -> None:

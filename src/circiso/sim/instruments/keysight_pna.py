@@ -77,8 +77,8 @@ class Pna(NamedVna):
         return self.show(self.calibrated_hz[parse_choice(edge, ("STARt", "STOP")) == "STOP"])
 
     def _correction_type(self, *_: object) -> str:
-        parameter, ports = self.selected_parameter(), self.world.bench.analyser.ports
-        full = f"Full 2 Port({min(ports)},{max(ports)})"
+        parameter, ports = self.selected_parameter(), sorted(self.calibrated_ports)
+        full = f"Full {len(ports)} Port({','.join(map(str, ports))})"
         return self.quoted(full if self.fully_calibrated else f"Response({parameter})")
 
     def changed(self, name: str) -> None:

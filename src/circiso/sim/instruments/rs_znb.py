@@ -78,7 +78,9 @@ class Znb(NamedVna):
     def _calibration(self, argument: str, _: int) -> str:
         if not self.calibrated:
             raise ScpiError(-200, "Execution error; the channel has no calibration")
-        item = parse_choice(argument, ("STARt", "STOP", "TYPE"))
+        item = parse_choice(argument, ("STARt", "STOP", "TYPE", "PORTs"))
+        if item == "PORT":
+            return ",".join(map(str, sorted(self.calibrated_ports)))
         if item == "TYPE":
             return "TOSM" if self.fully_calibrated else "FRTR"
         return self.show(self.calibrated_hz[item == "STOP"])

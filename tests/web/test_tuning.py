@@ -1,0 +1,106 @@
+"""The tuning view: it follows the device, stores nothing, and leaves nothing on."""
+
+import time
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+
+from benchmarks import tuning as benchmark
+from circiso.app.station import open_station
+from circiso.engine.tuning import tuning, tuning_plan
+from circiso.store.store import Store
+from circiso.web import tuner
+from circiso.web.choices import Settings, ShiftForm
+from circiso.web.controller import StationController
+from circiso.web.state import Phase, Rf
+from tests.support import write_specs
+from tests.web.harness import chromium
+
+THREE = ({"method": 1, "connections": "one"}, {"analyser": {"ports": [1, 2, 3]}})
+
+
+@pytest.mark.parametrize(("specs", "count"), [(({}, {}), 1), (THREE, 3)])
+def test_the_curves_are_the_devices_own(tmp_path, specs, count):
+    specs = write_specs(tmp_path, specs[0], specs[1] | {"fixed_load": {"vswr": 1.001}})
+    with open_station(specs.setup(), None) as station, Store(specs.store) as store:
+        session, world = station.session, station.simulator.world
+        plan = tuning_plan(session.plan)
+        cache = session.calibrations(store, None)
+        with tuning(session.rig(plan), "A1", plan.acquisitions[0], cache) as sweeps:
+            tuned = next(sweeps)
+        s = np.abs(world.true_s(tuned.frequency_hz))
+        assert (world.rf_on, world.hazards, len(tuned.curves)) == (False, [], count)
+    leaks = [s[:, each.pair.target - 1, each.pair.source - 1].max() for each in tuned.curves]
+    assert tuned.isolation_margin_db == pytest.approx(-20 * np.log10(max(leaks)) - 20, abs=0.2)
+    gamma = max(s[:, each.pair.source - 1, each.pair.source - 1].max() for each in tuned.curves)
+    assert tuned.vswr_margin == pytest.approx(1.25 - (1 + gamma) / (1 - gamma), abs=0.01)
+
+
+def until(controller, holds):
+    deadline = time.monotonic() + 40
+    while not holds(controller.view):
+        assert time.monotonic() < deadline, controller.view
+        time.sleep(0.01)
+    return controller.view
+
+
+@contextmanager
+def tuning_station(folder, procedure, bench):
+    specs = write_specs(folder, procedure, bench)
+    with Store(specs.store) as store:
+        controller = StationController(Settings(specs.bench), store)
+        try:
+            form = {"product": str(specs.product), "procedure": str(specs.procedure)}
+            controller.begin(ShiftForm(**form, lot="L1", operator="Operator 1"))
+            until(controller, lambda view: view.phase is Phase.READY)
+            controller.toggle_tuning()
+            controller.enter(controller.view.step, "A1")
+            controller.enter(until(controller, lambda view: view.prompt).step, "")
+            until(controller, lambda view: view.tuned)
+            yield controller
+        finally:
+            controller.close()
+
+
+def test_one_key_goes_from_tuning_to_the_verdict(tmp_path):
+    with tuning_station(tmp_path, *THREE) as controller:
+        assert controller.store.summaries("L1") == []
+        controller.enter(controller.view.step, "")
+        view = until(controller, lambda view: view.phase in (Phase.DONE, Phase.PROMPT))
+        assert (view.device.run.verdict, view.rf) == ("pass", Rf.OFF)
+
+
+def test_another_pair_is_connected_with_rf_off(tmp_path):
+    with tuning_station(tmp_path, {}, {}) as controller:
+        controller.tune_at(1)
+        view = until(controller, lambda view: view.prompt)
+        assert (view.prompt.pair.label, view.prompt.load, view.rf) == ("3→2", "fixed", Rf.OFF)
+
+
+@pytest.mark.parametrize(("limit", "words"), [("UNSEEN_S", "no tab"), ("IDLE_S", "nothing had")])
+def test_rf_goes_off_when_nobody_is_there(tmp_path, monkeypatch, limit, words):
+    with tuning_station(tmp_path, {}, {}) as controller:
+        monkeypatch.setattr(tuner, limit, 0.0)
+        view = until(controller, lambda view: view.phase is Phase.READY)
+        assert (view.rf, controller.store.summaries("L1")) == (Rf.OFF, [])
+        assert words in str(view.hint)
+
+
+def test_a_browser_shows_the_changes_and_closing_its_tab_switches_rf_off(tmp_path):
+    with chromium() as browser, benchmark.tuned_bench(tmp_path, browser, 0.05) as (tab, world):
+        shown = set()
+        for serial in ("B1", "B2", "B3"):
+            benchmark.change_device(world, serial)
+            leak = np.abs(world.true_s(np.linspace(8.5e9, 11.5e9, 201))[:, 0, 1]).max()
+            near = "m => Math.abs(parseFloat(document.querySelector('.margin').innerText) - m) < .3"
+            tab.page.wait_for_function(near, arg=-20 * np.log10(leak) - 20)
+            shown.add(tab(".margin").first.inner_text())
+        assert len(shown) > 1
+        assert {"Limit", "Best so far", "2→1"} <= set(tab.series(".gauge"))
+        assert (tab.problems, world.rf_on) == ([], True)
+        tab.page.close()
+        deadline = time.monotonic() + 40
+        while world.rf_on:
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
