@@ -158,7 +158,7 @@ def test_a_run_is_not_resumed_under_a_header_that_would_be_untrue(option, tmp_pa
     ],
 )
 def test_changed_specs_are_refused(change, key, tmp_path):
-    interrupt(quick_specs(tmp_path), ["A1"], after_pairs=1)
+    interrupt(quick_specs(tmp_path), ["A1", "A2"], after_pairs=4)
     specs = quick_specs(tmp_path, **change)
     before = specs.store.read_bytes()
     single = cli("run", *specs.arguments, "--lot", "L", "--serial", "A2")

@@ -61,6 +61,8 @@ def test_an_edit_is_named_and_passes_no_device(retested, location, edit):
     assert [(r["verdict"], r["altered"]) for r in listed] == [("pass", False), ("error", True)]
     with Store(location) as store:
         assert (store.lot("L").devices, store.lot("L").exit_status) == ((), 4)
+    if edit == "the verdict":
+        assert cli("report", "--lot", "L", "--out", "lot.xlsx", *there[:2]).status == 0
 
 
 def test_a_run_removed_with_its_seals_breaks_the_chain(retested, location):

@@ -100,7 +100,8 @@ def _history(run: Run, store: Store | None) -> History:
 def _details(lot: LotRecord, store: Store | None) -> LotDetails:
     details = LotDetails()
     if store is not None:
-        for run in lot.runs:
+        # An altered run does not load; the lot's findings name it.
+        for run in (run for run in lot.runs if not run.altered):
             details.add(store.load(run.id))
     return details
 
