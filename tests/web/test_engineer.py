@@ -59,8 +59,9 @@ def test_a_lots_yield_charts_and_download_in_russian(server, open_tab, tmp_path)
         tab.connected()
         expect(tab(".tile", has_text="75,0 %")).to_have_count(2)
         margins_db = tab.series(".lot > :first-child")["Запас, дБ"]
-        assert [margin_db > 0 for margin_db in margins_db] == [True, False, True, True]
-        assert sum(bar["value"] for bar in tab.series(".lot > :last-child").popitem()[1]) == 4
+        # The reversed device is in the yields, but says nothing of the spread.
+        assert [margin_db > 0 for margin_db in margins_db] == [True, True, True]
+        assert sum(bar["value"] for bar in tab.series(".lot > :last-child").popitem()[1]) == 3
         tab(".lot .chart").first.hover(position={"x": 120, "y": 120})
         with tab.page.expect_download() as download:
             tab.page.get_by_role("button", name="JSON").click()
