@@ -55,7 +55,9 @@ class Witness:
 
     def ask(self, prompt):
         self.kinds.append(prompt.kind)
-        self.live.append(bool(self.world.rf_on or self.world.bias_a))
+        # A chamber is read from outside, also while a pair is measured.
+        if prompt.kind != "temperature":
+            self.live.append(bool(self.world.rf_on or self.world.bias_a))
         return ""
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from circiso.app.analyze_load import with_saved_load
 from circiso.app.analyze_options import AnalyzeRequest
+from circiso.app.analyze_temperatures import at_temperatures, traces_at
 from circiso.core import conformity, standard
 from circiso.core.arrays import to_gamma
 from circiso.core.conditions import EDITION, Conditions, Limit
@@ -17,7 +18,7 @@ from circiso.engine.conditions import bench_conditions, with_product
 from circiso.engine.session import label
 from circiso.errors import InputError, refuse_if_forbidden
 from circiso.files import checks
-from circiso.files.assembly import pair_traces, temperature_findings, understanding
+from circiso.files.assembly import temperature_findings, understanding
 from circiso.files.devices import DeviceFiles
 from circiso.files.exported import Exported
 from circiso.files.one_connection import connection_traces
@@ -40,13 +41,15 @@ def run_of_device(device: DeviceFiles, method: Method, request: AnalyzeRequest) 
     wanted_traces = TraceRequest(
         method,
         request.trace,
-        product.pairs_to_measure() if product else wanted,
+        product.each_pair() if product else wanted,
         request.band_hz or (product.band_hz if product else None),
         judged=product is not None or request.limit_db is not None,
         limits_db=tuple(each.isolation_db for each in product.limits) if product else (),
     )
-    selection = select(device, wanted_traces)
-    pairs = [pair_traces(selection, pair, method, request.position_mm) for pair in selection.pairs]
+    selection = at_temperatures(
+        select(device, wanted_traces), product.temperatures if product else ()
+    )
+    pairs = [traces_at(selection, pair, method, request.position_mm) for pair in selection.pairs]
     sources = understanding(device, selection, pairs)
     if request.connections == "one":
         asked = wanted_traces.pairs
@@ -215,7 +218,7 @@ def judged(run: Run, request: AnalyzeRequest, *, planned: bool, least_pairs: int
         if not planned or conditions.band_hz != run.conditions.band_hz:
             findings += checks.spacing_findings(raw, conditions, band_given)
         if not planned and raw.direct is None:
-            findings += checks.trace_findings(raw, conditions)
+            findings += checks.trace_findings(raw, conditions.at(raw.pair.temperature_c))
     if product is not None or run.product is None:
         findings += _scope_findings(run, conditions, request)
     if product is not None:
@@ -257,7 +260,7 @@ def _conditions(run: Run, request: AnalyzeRequest, least_pairs: int) -> Conditio
     if request.band_hz is not None:
         start_hz, stop_hz = request.band_hz
         clipped = [
-            Limit(max(each.start_hz, start_hz), min(each.stop_hz, stop_hz), each.isolation_db)
+            replace(each, start_hz=max(each.start_hz, start_hz), stop_hz=min(each.stop_hz, stop_hz))
             for each in conditions.limits
         ]
         limits = tuple(each for each in clipped if each.start_hz < each.stop_hz)
@@ -276,7 +279,14 @@ def _scope_findings(run: Run, conditions: Conditions, request: AnalyzeRequest) -
         return []
     held = [measured.traces.pair for measured in run.measurements]
     findings = []
-    if len(held) < (conditions.pair_count if product else 3):
+    wanted = product.pairs_to_measure() if product and product.temperatures else ()
+    if missing := [pair for pair in wanted if pair not in held]:
+        text = msg(
+            "The product is judged at all its temperatures, and the files lack {pairs}.",
+            pairs=labels(missing),
+        )
+        findings.append(Finding("pairs_missing", "4.1.1", Severity.FAULT, text))
+    elif len(held) < (conditions.pair_count if product else 3):
         text = msg(
             "The files give only {pairs}, and a circulator is judged by all of its pairs. Add the "
             "other files, or list the pairs in the product file.",

@@ -10,9 +10,10 @@ from circiso.app.lot import LotOrder, lot_document, measure_lot, open_lot
 from circiso.app.station import CallbackOperator, FilePath, open_station, require_unattended
 from circiso.app.values import Value
 from circiso.core.text import msg
-from circiso.engine.events import Observer, ignore
+from circiso.engine.events import Notice, Observer, ignore
 from circiso.engine.lot import claimed_text
 from circiso.engine.reference import ReferenceOptions
+from circiso.engine.resuming import resumable
 from circiso.engine.session import Shift, label
 from circiso.errors import InputError, refuse_if_forbidden
 from circiso.instruments.operator import Operator
@@ -46,8 +47,15 @@ def measure_device(
         refuse_if_forbidden(session.plan.check(shift.climate, now().date()))
         if person is None:
             require_unattended(session.plan)
+        # Told now: after hours in the chamber it would be too late.
+        for finding in session.plan.findings if setup.product.temperatures else ():
+            observe(Notice(finding))
         with Store(store) as opened:
-            return session.measure(serial, opened, shift)
+            # Outside a lot, only a run that takes hours is worth resuming.
+            earlier = opened.summaries(serial=serial) if setup.product.temperatures else []
+            own = [each for each in earlier if each.lot is None and each.origin == "measured"]
+            resume = resumable(own, opened, session, shift)
+            return session.measure(serial, opened, shift, resume=resume)
 
 
 def run(

@@ -60,7 +60,11 @@ def _of_run(run: Run, extension: str, say: Wording, store: Store | None) -> byte
     made = device_report(run, history, say)
     if extension == "pdf":
         return pdf_bytes(made)
-    return xlsx_bytes(made, say(msg("Report")), sheets.pair_sheets(run, say))
+    from circiso.reports.temperature import log_sheets
+
+    return xlsx_bytes(
+        made, say(msg("Report")), [*sheets.pair_sheets(run, say), *log_sheets(run, say)]
+    )
 
 
 def _of_lot(lot: LotRecord, extension: str, say: Wording, store: Store | None) -> bytes:

@@ -17,6 +17,7 @@ from circiso.engine.plan import Plan, make_plan
 from circiso.engine.resuming import AFRESH
 from circiso.engine.session import Session
 from circiso.errors import InputError
+from circiso.instruments.clock import InstantClock
 from circiso.instruments.operator import Operator, Prompt
 from circiso.instruments.ports import Ports
 from circiso.sim.bench import SimulatedBench
@@ -45,7 +46,8 @@ class Unattended:
 
     def ask(self, prompt: Prompt) -> str:
         if prompt.kind == "resume":
-            return AFRESH
+            # A device that is shut in a chamber is taken to be there still.
+            return AFRESH if prompt.temperature_c is None else ""
         if prompt.kind != "device":
             raise _needs_a_person()
         return ""
@@ -98,6 +100,9 @@ def open_station(
                 addresses["analyser"] = folder = stack.enter_context(tempfile.TemporaryDirectory())
                 save = SavingAnalyser(simulator.world, Path(folder), plan.sweep.points).save
             ports = Ports(setup.bench.visa, addresses, simulator.serve, _read_saved)
+            if instant:
+                ports.clock = InstantClock()
+                simulator.world.chamber.run_on(ports.clock)
             operator = SimulatedOperator(simulator.world, person, save)
         elif dut is not None:
             raise InputError(msg("--dut names a simulated device, but this bench is real."))

@@ -2,7 +2,10 @@
 
 from typing import Self
 
+from rich.console import Group
+from rich.live import Live
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+from rich.text import Text as Styled
 
 from circiso.cli import tables
 from circiso.cli.keyboard import drop_typed_ahead, say_ignored
@@ -10,6 +13,7 @@ from circiso.cli.terminal import Terminal
 from circiso.core.text import joined, msg
 from circiso.engine import events
 from circiso.instruments.operator import Prompt
+from circiso.instruments.soak import ChamberProgress
 
 _AGREEMENT = ("", "y", "yes", "д", "да")
 
@@ -24,13 +28,18 @@ class Display:
             BarColumn(),
             MofNCompleteColumn(),
             console=terminal.err,
-            transient=True,
-            redirect_stdout=False,
-            disable=not terminal.err.is_terminal,
         )
         self._task = self._bar.add_task("")
         self._serial = ""
         self._before: dict[object, int] = {}
+        self._chamber = Styled()
+        self._live = Live(
+            Group(self._bar, self._chamber),
+            console=terminal.err,
+            transient=True,
+            redirect_stdout=False,
+        )
+        self._stage: object = None
 
     def __enter__(self) -> Self:
         return self
@@ -47,7 +56,9 @@ class Display:
             done = self._before.get(event.pair, 0) + event.number
             description = f"{self._serial} {event.pair.label}"
             self._bar.update(self._task, completed=done, description=description)
-            self._bar.start()
+            self._show()
+        elif isinstance(event, ChamberProgress):
+            self._show_chamber(event)
         elif isinstance(event, events.Notice):
             self._terminal.findings([event.finding], self._terminal.err)
         elif isinstance(event, events.RunFinished):
@@ -70,6 +81,19 @@ class Display:
                 return ""
             say_ignored(self._terminal, typed)
 
+    def _show_chamber(self, progress: ChamberProgress) -> None:
+        """A line that is kept up to date; in a log, one line for each stage."""
+        line = self._terminal.words(joined([progress.title, progress.detail], ". "))
+        self._chamber.plain = line
+        stage = progress.stage, progress.set_point_c
+        if stage != self._stage and not self._terminal.err.is_terminal:
+            self._terminal.err.print(Styled(line), soft_wrap=True)
+        self._stage = stage
+        self._show()
+
+    def _show(self) -> None:
+        if self._terminal.err.is_terminal:
+            self._live.start()
+
     def _hide(self) -> None:
-        if self._bar.live.is_started:
-            self._bar.stop()
+        self._live.stop()

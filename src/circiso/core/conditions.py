@@ -1,6 +1,6 @@
 """Everything besides the raw traces that a result depends on."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -29,11 +29,12 @@ def within(frequency_hz: Real | float, start_hz: float, stop_hz: float) -> Mask:
 
 @dataclass(frozen=True)
 class Limit:
-    """The least isolation that passes over one band."""
+    """The least isolation that passes over one band, at one temperature or at any other."""
 
     start_hz: float
     stop_hz: float
     isolation_db: float
+    temperature_c: float | None = None
 
 
 @dataclass(frozen=True)
@@ -96,10 +97,19 @@ class Conditions:
     derived_allowed: bool = False
     # Whether `load_gamma` is the load's value as measured, and not only a bound.
     load_measured: bool = False
+    # The bench's bound on the change of its cables' loss in a chamber.
+    cable_drift_db: float | None = None
 
     @property
     def load_vswr(self) -> float:
         return to_vswr(self.load_gamma)
+
+    def at(self, temperature_c: float | None) -> "Conditions":
+        """With only the limits of a pair at this temperature: its own, or else the general ones."""
+        for wanted_c in (temperature_c, None):
+            if own := tuple(each for each in self.limits if each.temperature_c == wanted_c):
+                return self if own == self.limits else replace(self, limits=own)
+        return self
 
     def limit_db(self, frequency_hz: Real) -> Real:
         """The strictest limit at each frequency; NaN where there is none."""

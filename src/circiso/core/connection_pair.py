@@ -31,10 +31,12 @@ _IMPLAUSIBLE_DB = 55.0
 _SWING_RIPPLE_DB = 0.5
 
 
-def assess_connected(traces: PairTraces, in_band: Mask, conditions: Conditions) -> AssessedPair:
+def assess_connected(
+    traces: PairTraces, in_band: Mask, conditions: Conditions, further: tuple[Part, ...] = ()
+) -> AssessedPair:
     """As `assess`, for any pair of one connection, with its forward loss and VSWR."""
     derived = traces.direct is not None
-    pair = assess(direct_traces(traces), in_band, conditions)
+    pair = assess(direct_traces(traces), in_band, conditions, further)
     if verdict_of(pair.findings) is None:
         pair = _with_sound_joints(pair)
     assert traces.forward is not None
@@ -95,7 +97,7 @@ def _derived_pair(traces: PairTraces, direct: AssessedPair) -> AssessedPair:
     obstacles = _why_it_may_not_decide(derived, limit_db, conditions)
     none = np.zeros(len(frequency_hz))
     # Part of the loss that was assumed may be a joint's. The ratio alone is a safe bound.
-    further = [Part("forward_loss", none, derived.loss_db)]
+    further = [*direct.account.further, Part("forward_loss", none, derived.loss_db)]
     further += [Part("other_method", none, none + np.inf, none == 0.0)] * bool(obstacles)
     own_error = "ratio", zone.minus_db, zone.plus_db
     account = Account(traces, conditions, None, direct.account.loss, own_error, tuple(further))

@@ -29,21 +29,24 @@ def with_corrections(
     three_ports = []
     sound = [each for each in pairs if verdict_of(each.findings) is None and each.traces.is_complex]
     sound = [each for each in sound if each.result.obtained == "direct"]
-    for state in dict.fromkeys(each.traces.pair.state for each in sound):
-        group = [each for each in sound if each.traces.pair.state == state]
+    for setting in dict.fromkeys(each.traces.pair.setting for each in sound):
+        group = [each for each in sound if each.traces.pair.setting == setting]
+        (state, temperature_c), own = setting, group[0].account.conditions
         load = conditions.known_load.on(group[0].traces.frequency_hz)
         if conditions.method == 2:
             for each in group:
                 waves, gamma = each.traces.transmission, load.gamma(each.traces.position_mm)
                 found = correction.from_rotation(waves, gamma, conditions.sources)
-                done[each] = _judged(each, found, load, conditions)
+                done[each] = _judged(each, found, load, own)
         elif (s := _three_port(group, load)) is not None:
             in_band = group[0].in_band
-            three_ports.append(ThreePort(state, load.frequency_hz[in_band], s[in_band]))
+            three_ports.append(
+                ThreePort(state, load.frequency_hz[in_band], s[in_band], temperature_c)
+            )
             for each in group:
                 gamma = load.gamma()[0]
                 found = correction.from_three_port(s, each.traces, gamma, conditions.sources)
-                judged = _judged(each, found, load, conditions)
+                judged = _judged(each, found, load, own)
                 done[each] = _with_loss_and_match(judged, s[in_band])
     return list(done.values()), three_ports
 

@@ -28,6 +28,13 @@ def doubt_findings(account: Account, judgement: Judgement) -> list[Finding]:
             frequency=frequency_text(withheld["misfit"]),
         )
         findings.append(Finding("poor_fit", "6.2.2", Severity.WARNING, text))
+    if "cable_drift" in withheld:
+        text = msg(
+            "at {frequency} the forward loss has grown since room temperature by enough to explain "
+            "a pass. Look for frost, and use cables that keep their loss over temperature.",
+            frequency=frequency_text(withheld["cable_drift"]),
+        )
+        findings.append(Finding("cables_drifted", "4.2.5", Severity.WARNING, text))
     if "frequency_step" in withheld:
         findings += step_findings(account.traces.frequency_hz, conditions)
     if judgement.marginal and not withheld:

@@ -14,6 +14,7 @@ from circiso.core.one_connection import derive
 from circiso.core.pair import AssessedPair, assess, verdict_of
 from circiso.core.reconnection import repeated_pairs
 from circiso.core.result import PairResult, Result, Verdict, gravest
+from circiso.core.temperature import cable_drift, unknown_drift
 from circiso.core.text import msg
 from circiso.core.traces import PairTraces
 
@@ -22,7 +23,7 @@ def evaluate(
     traces: Sequence[PairTraces], conditions: Conditions, known: Sequence[Finding] = ()
 ) -> Result:
     """A device's result. `known` has the findings made so far; a fault among them is an error."""
-    assessed = [_assessed(raw, conditions) for raw in traces]
+    assessed = [_assessed(raw, conditions, traces) for raw in traces]
     assessed, three_ports = with_corrections(assessed, conditions)
     pairs = [each.result for each in assessed]
     findings = list(known)
@@ -31,6 +32,7 @@ def evaluate(
         findings += [finding] * (finding not in findings)
     if conditions.connections == "each":
         findings += repeated_pairs(traces, conditions)
+    findings += unknown_drift(traces, conditions)
     if len(pairs) < conditions.pair_count and not having(Severity.FAULT, findings):
         text = msg(
             "Only {done} of {count} pairs were measured. Measure the device again.",
@@ -80,9 +82,14 @@ def derived_budget(raw: PairTraces, conditions: Conditions, index: int) -> Budge
     return Budget(whole.minus_db[at], whole.plus_db[at], terms)
 
 
-def _assessed(raw: PairTraces, conditions: Conditions) -> AssessedPair:
+def _assessed(
+    raw: PairTraces, conditions: Conditions, others: Sequence[PairTraces] = ()
+) -> AssessedPair:
     assess_pair = assess if conditions.connections == "each" else assess_connected
-    return assess_pair(*in_band_traces(raw, conditions), conditions)
+    traces, in_band = in_band_traces(raw, conditions)
+    drift = cable_drift(raw, others, conditions, traces.frequency_hz)
+    own = conditions.at(raw.pair.temperature_c)
+    return assess_pair(traces, in_band, own, () if drift is None else (drift,))
 
 
 def _unproven_joints(pairs: Sequence[AssessedPair], conditions: Conditions) -> list[Finding]:

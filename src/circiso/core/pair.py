@@ -8,7 +8,7 @@ import numpy as np
 from circiso.core import evidence
 from circiso.core.arrays import Mask, Real, finite_or_none, real, to_attenuation_db, to_vswr
 from circiso.core.conditions import Conditions
-from circiso.core.doubt import Account, stray_db
+from circiso.core.doubt import Account, Part, stray_db
 from circiso.core.doubt_findings import doubt_findings
 from circiso.core.findings import Finding, Severity, having
 from circiso.core.fits import Rotation, resolve_rotation
@@ -49,14 +49,17 @@ def _about(pair: Pair, findings: Sequence[Finding]) -> list[Finding]:
     return [replace(finding, text=pair.about(finding.text)) for finding in findings]
 
 
-def assess(traces: PairTraces, in_band: Mask, conditions: Conditions) -> AssessedPair:
+def assess(
+    traces: PairTraces, in_band: Mask, conditions: Conditions, further: tuple[Part, ...] = ()
+) -> AssessedPair:
     """The standard's result for one pair, from its traces at the device's ports."""
     frequency_hz = traces.frequency_hz
     rotation = resolve_rotation(traces, conditions) if conditions.method == 2 else None
     leakage = np.abs(traces.transmission[0]) if rotation is None else rotation.leakage
     isolation_db = to_attenuation_db(leakage)
     flags = _flags(traces, isolation_db, rotation, conditions)
-    account = Account(traces, conditions, rotation, path_loss(traces, rotation, conditions))
+    loss = path_loss(traces, rotation, conditions)
+    account = Account(traces, conditions, rotation, loss, further=further)
     judgement = judge(isolation_db, in_band, account)
     worst = _worst_point(judgement, flags, account)
 

@@ -35,7 +35,7 @@ def repeated_pairs(traces: Sequence[PairTraces], conditions: Conditions) -> list
     compared = [
         (one, other, _within_noise(_mean(one), _mean(other)))
         for one, other in combinations(traces, 2)
-        if one.pair.state == other.pair.state
+        if one.pair.setting == other.pair.setting
         and one.transmission.shape == other.transmission.shape
         and len(one.frequency_hz) >= _MIN_POINTS
     ]

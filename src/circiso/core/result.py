@@ -114,6 +114,7 @@ class ThreePort:
     state: str | None
     frequency_hz: Real
     s: Complex
+    temperature_c: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

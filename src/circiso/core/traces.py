@@ -10,11 +10,13 @@ from circiso.core.text import Text, msg, verbatim
 
 @dataclass(frozen=True)
 class Pair:
-    """Power goes in at `source` and is read at `target`; `state` is a controlled device's."""
+    """Power goes in at `source` and is read at `target`. `state` is a controlled device's,
+    and `temperature_c` the set point of the chamber."""
 
     source: int
     target: int
     state: str | None = None
+    temperature_c: float | None = None
 
     @property
     def load(self) -> int | None:
@@ -25,7 +27,18 @@ class Pair:
     @property
     def label(self) -> str:
         arrow = f"{self.source}→{self.target}"
-        return arrow if self.state is None else f"{arrow} ({self.state})"
+        details = [] if self.state is None else [self.state]
+        if (value := self.temperature_c) is not None:
+            details.append(f"{value:+g} °C".replace("-", "−") if value else "0 °C")
+        return f"{arrow} ({', '.join(details)})" if details else arrow
+
+    @property
+    def setting(self) -> tuple[str | None, float | None]:
+        """What the three pairs of one three-port have in common."""
+        return self.state, self.temperature_c
+
+    def at(self, temperature_c: float | None) -> "Pair":
+        return replace(self, temperature_c=temperature_c)
 
     def about(self, text: Text) -> Text:
         return msg("Pair {pair}: {text}", pair=verbatim(self.label), text=text)

@@ -39,7 +39,7 @@ def characterization_plan(setup: Setup) -> Plan:
         raise InputError(obstacle)
     changes = {"method": 2 if short else 1, "points": max(setup.procedure.points, 3)}
     procedure = setup.procedure.model_copy(update=changes | {"connections": "each"})
-    product = setup.product.model_copy(update={"states": ()})
+    product = setup.product.at_room().model_copy(update={"states": ()})
     plan = make_plan(replace(setup, procedure=procedure, product=product))
     findings = [finding for finding in plan.findings if finding.code == "below_cutoff"]
     for role in ("analyser", "sliding_load", "fixed_load"):

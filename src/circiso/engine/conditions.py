@@ -35,6 +35,12 @@ def with_product(conditions: Conditions, product: Product) -> Conditions:
 
 
 def bench_conditions(procedure: Procedure, bench: Bench) -> Conditions:
+    """What the bench and the procedure give of the conditions."""
+    drift_db = None if bench.chamber is None else bench.chamber.cable_drift_db
+    return replace(_with_load(procedure, bench), cable_drift_db=drift_db)
+
+
+def _with_load(procedure: Procedure, bench: Bench) -> Conditions:
     """The load is the one that the device sees, through any adapter and switch."""
     if procedure.connections == "one" and procedure.method == 1:
         sources = error_sources(bench)

@@ -7,6 +7,7 @@ from circiso.core.arrays import Real
 from circiso.core.findings import Finding
 from circiso.core.result import PairResult
 from circiso.core.traces import Pair
+from circiso.instruments.soak import ChamberProgress
 from circiso.record.run import Run
 
 
@@ -50,7 +51,7 @@ class Notice:
     finding: Finding
 
 
-Event = RunStarted | SweepDone | PairDone | RunFinished | Notice
+Event = ChamberProgress | RunStarted | SweepDone | PairDone | RunFinished | Notice
 Observer = Callable[[Event], None]
 
 

@@ -87,7 +87,7 @@ def with_known_load(
     # On three analyser ports there is no load to know.
     if setup.characterization is None or (conditions.method, conditions.connections) == (1, "one"):
         return conditions, []
-    states = [pair.state for pair in setup.product.pairs_to_measure()]
+    states = [pair.state for pair in setup.product.each_pair()]
     return with_characterization(
         conditions, setup.characterization, setup.bench, frequency_hz, states
     )

@@ -125,7 +125,9 @@ class LotSession:
             self._fix_specs()
             if self.reference is not None and self._until_reference <= 0:
                 self._check_reference(self.reference)
-            resume = None if retest else resumable(earlier, self._store, self.session, self._shift)
+            # Hours in a chamber are not given up without asking.
+            afresh = retest and not self.session.plan.setup.product.temperatures
+            resume = None if afresh else resumable(earlier, self._store, self.session, self._shift)
             run = self.session.measure(serial, self._store, self._shift, resume=resume)
         self._until_reference -= 1
         return run

@@ -18,6 +18,7 @@ from circiso.core.text import band_text, msg
 from circiso.core.traces import Pair
 from circiso.engine.conditions import bench_conditions, with_product
 from circiso.engine.known_load import check_age, with_known_load
+from circiso.engine.temperature_order import ordered_pairs
 from circiso.errors import InputError
 from circiso.instruments.roles import all_roles, role_text
 from circiso.instruments.roles.analyser import Parameter, Sweep
@@ -94,8 +95,7 @@ class Plan:
     def needs_hands(self) -> bool:
         """Whether a person has more to do than to put a device in its fixture."""
         bench = self.setup.bench
-        stays = bench.matrix is not None or self.conditions.connections == "one"
-        if not stays or any(r.driver == MANUAL for r in self.remotes.values()):
+        if self.setup.reconnects_by_hand or any(r.driver == MANUAL for r in self.remotes.values()):
             return True
         routed = bench.matrix is not None and bench.matrix.through
         return (bench.analyser.source is not None and not routed) or self.rf_off == "by_hand"
@@ -126,7 +126,7 @@ class Plan:
 def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
     """Work a set-up out, touching nothing. A replay passes the `conditions` of its record."""
     procedure, bench, product = setup.procedure, setup.bench, setup.product
-    pairs = product.pairs_to_measure()
+    pairs = ordered_pairs(setup)
     for role in all_roles():
         role.require_fit(setup)
     if procedure.connections == "one":
@@ -145,6 +145,7 @@ def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
         *conformity.check_range(product.line, product.band_hz, conditions),
         *conformity.check_load(conditions),
         *step_findings(frequency_hz, conditions),
+        *(finding for role in all_roles() for finding in role.warnings(setup)),
     ]
     for path in bench.paths:
         findings += conformity.check_adapters(path.vswr or 1.0, path.loss_db, path.loss_error_db)
@@ -230,9 +231,9 @@ def _frequencies_hz(setup: Setup) -> Real:
             )
             raise InputError(text)
     else:
-        edges_hz = [edge_hz for sub in product.sub_bands for edge_hz in sub.band_hz]
+        edges_hz = [edge_hz for sub in product.every_sub_band for edge_hz in sub.band_hz]
         frequency_hz = real(np.unique([start_hz, (start_hz + stop_hz) / 2.0, stop_hz, *edges_hz]))
-    for sub in product.sub_bands:
+    for sub in product.every_sub_band:
         if not within(frequency_hz, *sub.band_hz).any():
             text = msg(
                 "No point falls in the sub-band {band}. Raise points in the procedure.",

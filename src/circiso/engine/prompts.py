@@ -26,7 +26,7 @@ def connect(plan: Plan, serial: str | None, pair: Pair, load: Termination) -> Pr
         "Device {serial}, pair {pair}: connect the analyser's output to port {source}, its input "
         "to port {target}, and {load} to port {free}.",
         serial=serial or "",
-        pair=pair.label,
+        pair=pair.at(None).label,
         source=pair.source,
         target=pair.target,
         load=_load(load),

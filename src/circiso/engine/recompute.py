@@ -12,7 +12,7 @@ from circiso.record.conclude import concluded
 from circiso.record.lot import withdrawal
 from circiso.record.run import Run, new_run_id
 from circiso.specs.equipment import MANUAL
-from circiso.specs.product import Product
+from circiso.specs.product import Product, Temperature
 from circiso.version import __version__
 
 
@@ -72,6 +72,8 @@ def _as_product(run: Run, product: Product) -> Run:
                 run=run.id,
             )
             raise InputError(text)
+    for step in product.temperatures:
+        _require_held(run, step)
     return replace(
         run,
         product=product.name,
@@ -79,6 +81,20 @@ def _as_product(run: Run, product: Product) -> Run:
         specs=run.specs | {"product": snapshot},
         measurements=tuple(by_pair[pair] for pair in wanted),
     )
+
+
+def _require_held(run: Run, step: Temperature) -> None:
+    """A tighter tolerance or a longer soak needs readings that show it."""
+    stated = run.specs.get("product", {}).get("temperatures", ())
+    for held in (Temperature.model_validate(each) for each in stated):
+        looser = held.tolerance_c > step.tolerance_c or held.soak_s < step.soak_s
+        if held.temperature_c == step.temperature_c and looser:
+            text = msg(
+                "The product's {key} differ from those of run {run}. That takes a new measurement.",
+                key="temperatures",
+                run=run.id,
+            )
+            raise InputError(text)
 
 
 def _check_product(run: Run, product: Product) -> list[Finding]:

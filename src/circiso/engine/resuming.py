@@ -15,6 +15,8 @@ from circiso.store.store import Store
 from circiso.version import __version__
 
 SHIFT_LENGTH = timedelta(hours=12)
+# A run over temperature may itself outlast a shift, and be found stopped after a weekend.
+_OVER_TEMPERATURE = timedelta(hours=72)
 # What an operator who has nobody to ask answers.
 AFRESH = "no"
 _AGREEMENT = ("", "y", "yes", "д", "да")
@@ -27,8 +29,9 @@ def resumable(
     last = earlier[-1] if earlier else None
     if last is None or last.finished_at or last.withdrawn or last.station != session.station:
         return None
+    longest = _OVER_TEMPERATURE if session.plan.setup.product.temperatures else SHIFT_LENGTH
     # A negative age means that the clock was set back, and the true one is unknown.
-    if not timedelta() <= now() - last.started_at < SHIFT_LENGTH:
+    if not timedelta() <= now() - last.started_at < longest:
         return None
     run, plan = store.load(last.id), session.plan
     # That much is known only once the instruments have answered.
@@ -52,5 +55,6 @@ def _confirmed(run: Run, session: Session) -> bool:
         time=f"{run.started_at:%H:%M}",
         pair=run.measurements[-1].traces.pair.label,
     )
-    answer = session.operator.ask(Prompt("resume", text)).strip()
+    at_c = run.measurements[-1].traces.pair.temperature_c
+    answer = session.operator.ask(Prompt("resume", text, temperature_c=at_c)).strip()
     return answer == run.serial or answer.lower() in _AGREEMENT

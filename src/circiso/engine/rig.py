@@ -17,10 +17,11 @@ from circiso.instruments.driver import Context, Identity, build_driver
 from circiso.instruments.link import links_of
 from circiso.instruments.operator import Operator, Prompt
 from circiso.instruments.ports import Ports
-from circiso.instruments.roles import BenchRole, all_roles, role_text
+from circiso.instruments.roles import BenchRole, StateLostError, all_roles, role_text
 from circiso.instruments.roles.analyser import AnalyserRole
+from circiso.instruments.soak import ChamberProgress
 from circiso.instruments.tape import ReplayError, Tape
-from circiso.record.run import InstrumentRecord, Measurement
+from circiso.record.run import InstrumentRecord, Measurement, Run
 from circiso.specs.equipment import Remote, Role
 
 T = TypeVar("T")
@@ -46,6 +47,10 @@ class Rig:
         self.plan, self.tape, self.observe = plan, tape, observe
         self.notes: list[Finding] = []
         self._operator = operator
+        # The pairs that are still to be measured.
+        self.ahead = plan.pairs
+        self._moves = False
+        self._told: list[Finding] = []
         self._identities: dict[Role, list[Identity]] = {}
         self._strangers: set[Role] = set()
         setup = plan.setup
@@ -67,7 +72,9 @@ class Rig:
             )
 
         self._roles = [
-            kind(build_driver(setup.profiles[kind.name], context(kind.name)), plan, tape)
+            kind(
+                build_driver(setup.profiles[kind.name], context(kind.name)), plan, tape, self._tell
+            )
             for kind in all_roles()
             if kind.name in plan.remotes and kind.name in setup.profiles
         ]
@@ -84,6 +91,8 @@ class Rig:
 
     def ask(self, prompt: Prompt) -> str:
         """Put a prompt to the operator, through the tape."""
+        if prompt.needs_hands:
+            self.await_hands()
         # The wording stays out of the record, so that a later release can improve it.
         about = [prompt.pair and prompt.pair.label, prompt.position_mm, prompt.frequency_hz]
         sent = " ".join(str(each) for each in [*about, prompt.reading] if each is not None)
@@ -93,8 +102,21 @@ class Rig:
 
         return self.tape.exchange("operator", prompt.kind, sent.encode(), ask).decode()
 
+    def await_hands(self) -> None:
+        """Return once the device may be touched."""
+        for role in self._roles:
+            self.attempt(partial(role.await_hands, self.ahead))
+
+    def _tell(self, news: ChamberProgress | Finding) -> None:
+        if isinstance(news, ChamberProgress):
+            self.observe(news)
+        else:
+            self._note(news)
+            self._told.append(news)
+
     def connect(self, *, move: bool = True) -> None:
         """From any state to: identified, safe, configured and, with `move`, homed."""
+        self._moves = move
         for _, _, act in self.connection_steps(move=move):
             act()
 
@@ -124,6 +146,12 @@ class Rig:
         self.switch_off()
         return measured
 
+    def end_run(self, run: Run) -> Run:
+        """Have each role add what it has gathered since the last pair."""
+        for role in self._roles:
+            run = role.end_run(run)
+        return run
+
     def switch_off(self) -> None:
         """Everything that must be off before the device is touched (4.5.4)."""
         for role in self._roles:
@@ -131,20 +159,23 @@ class Rig:
                 role.make_safe()
 
     def attempt(self, act: Callable[[], T], *, reconnect: bool = True) -> T:
-        """Repeat `act`, which must be safe to repeat, if a link fails."""
-        failure: LinkError | None = None
+        """Repeat `act`, which must be safe to repeat, if a link fails or a state is lost."""
+        failure: BenchError | None = None
         for left in reversed(range(ATTEMPTS)):
             try:
                 if failure is not None and reconnect:
                     self.connect()
                 outcome = act()
                 break
-            except LinkError as error:
-                _log.warning("Link fault, %d attempts left: %s", left, error)
+            except (LinkError, StateLostError) as error:
+                _log.warning("Fault, %d attempts left: %s", left, error)
                 failure = error
                 if not left:
                     raise
-        if failure is not None:
+        if isinstance(failure, StateLostError):
+            text = msg("{cause} The pair was soaked and measured again.", cause=failure.text)
+            self.notes.append(Finding("pair_repeated", failure.clause, Severity.NOTE, text))
+        elif failure is not None:
             text = msg("The step was repeated after reconnecting. {cause}", cause=failure.text)
             self.notes.append(Finding("link_recovered", "", Severity.NOTE, text))
         return outcome
@@ -176,7 +207,7 @@ class Rig:
                 )
                 findings.append(Finding("not_made_safe", "4.5.4", Severity.FAULT, text))
         # Only now, and not at the cost of the record: an observer may raise anything.
-        for finding in findings:
+        for finding in (*findings, *self._told):
             _log.error("%s", finding.message)
             try:
                 self.observe(Notice(finding))
@@ -210,7 +241,7 @@ class Rig:
                 if role.name not in self._identities and role.name not in self._strangers:
                     self._identify(role)
                 if role.name not in self._strangers:
-                    role.make_safe()
+                    role.close(move=self._moves)
                 return None
             except (BenchError, InputError) as error:
                 cause = error.text

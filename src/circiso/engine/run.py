@@ -57,13 +57,15 @@ class DeviceRun:
             rig.attempt(rig.connect, reconnect=False)
             self._begin()
             self._measure()
+            self._release()
         except BenchError as error:
             closing += error.findings
         finally:
             closing += rig.make_safe()
         if not self._begun:
             self._begin()
-        self.run = concluded(replace(self.run, closing_findings=(*rig.take_notes(), *closing)))
+        ended = replace(self.run, closing_findings=(*rig.take_notes(), *closing))
+        self.run = concluded(rig.end_run(ended))
         self._journal.finish(self.run, rig.tape.take())
         for finding in self.run.findings:
             _log.info("%s %s: %s", finding.severity, finding.code, finding.message)
@@ -98,10 +100,19 @@ class DeviceRun:
         _log.info("Run %s begins: device %s, lot %s", run.id, run.serial, run.lot)
         rig.observe(RunStarted(self.run, rig.plan.pairs, rig.plan.sweeps_per_pair))
 
+    def _release(self) -> None:
+        """The verdict invites a hand, so it waits. A fault now does not spoil what was measured."""
+        try:
+            if not self._rig.ahead:
+                self._rig.await_hands()
+        except BenchError as error:
+            self._rig.notes += [replace(f, severity=Severity.WARNING) for f in error.findings]
+
     def _measure(self) -> None:
         rig, plan = self._rig, self._rig.plan
         done = [each.traces.pair for each in self.run.measurements]
         acquisitions = [pairs for pairs in plan.acquisitions if pairs[0] not in done]
+        rig.ahead = plan.pairs[len(done) :]
         if not acquisitions:
             return
         if (short := rig.role(SlidingLoadRole)) is not None:
@@ -160,6 +171,7 @@ class DeviceRun:
         rig, pair = self._rig, measured.traces.pair
         measured = replace(measured, findings=rig.take_notes())
         self.run = replace(self.run, measurements=(*self.run.measurements, measured))
+        rig.ahead = rig.ahead[1:]
         self._journal.add_measurement(self.run, rig.tape.take())
         result = evaluate_pair(measured.traces, self.run.conditions)
         _log.info("Pair %s is stored: %.2f dB at worst", pair.label, result.worst.isolation_db)

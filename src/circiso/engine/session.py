@@ -95,7 +95,7 @@ class Session:
 
     def rig(self, plan: Plan | None = None, *, checking: bool = False) -> Rig:
         """The bench's instruments, for the session's plan or for another on the same bench."""
-        plan, tape = plan or self.plan, Recorder(self.stop)
+        plan, tape = plan or self.plan, Recorder(self.stop, self._ports.clock)
         return Rig(plan, self._ports, tape, self.operator, self.observe, checking=checking)
 
     def check(self, climate: Climate) -> CheckResult:

@@ -57,6 +57,9 @@ def tuning_plan(plan: Plan) -> Plan:
     setup, bench = plan.setup, plan.setup.bench
     if plan.rf_off == "by_hand":
         raise InputError(msg("Tuning needs an analyser under remote control."))
+    if setup.product.temperatures:
+        setup = replace(setup, product=setup.product.at_room())
+        plan = make_plan(setup)
     if plan.conditions.method == 2:
         changes = {"method": 1 if bench.fixed_load else 2, "connections": "each"}
         plan = make_plan(replace(setup, procedure=setup.procedure.model_copy(update=changes)))

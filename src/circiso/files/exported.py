@@ -102,6 +102,11 @@ def _comments(run: Run) -> list[str]:
     return [title] + [SIMULATED] * run.simulated
 
 
+def _degrees(temperature_c: float | None) -> str:
+    """What tells the files of two temperatures apart."""
+    return "" if temperature_c is None else f"_{temperature_c:+g}C"
+
+
 def trace_files(run: Run) -> Iterator[tuple[str, bytes]]:
     """The name and content of a file for each sweep of each pair."""
     bare = replace(run, measurements=(), result=None, finished_at=None, sources=())
@@ -112,6 +117,7 @@ def trace_files(run: Run) -> Iterator[tuple[str, bytes]]:
         ends = traces.direct_pair or pair
         # Numbered, since two states may differ only in signs that a file name cannot hold.
         state = f"_{states.index(pair.state) + 1}-{safe_name(pair.state)}" if pair.state else ""
+        state += _degrees(pair.temperature_c)
         stem = f"{safe_name(run.serial or '')}_{safe_name(run.id)}{state}"
         shapes = replace(measured, traces=traces.at_device(slice(0), 0.0))
         head = _Head(bare, len(run.measurements), shapes, points)
@@ -167,7 +173,8 @@ def three_port_files(run: Run) -> list[tuple[str, bytes]]:
     comments = [*_comments(run), "The device's own S-parameters, with the load taken out."]
     return [
         (
-            f"_{number}-{safe_name(each.state or '')}" if len(found) > 1 else "",
+            (f"_{number}-{safe_name(each.state)}" if each.state and len(found) > 1 else "")
+            + _degrees(each.temperature_c),
             touchstone_bytes(
                 each.frequency_hz, each.s, comments + [f"State {each.state}"] * bool(each.state)
             ),

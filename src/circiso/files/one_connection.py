@@ -35,7 +35,7 @@ def connection_traces(
         return traces
 
     waves = [[[t.wave for t in sweeps(source, target)] for source in ports] for target in ports]
-    others = [each for each in selection.pairs if each.state == pair.state]
+    others = [each for each in selection.pairs if each.setting == pair.setting]
     if not set(others) <= {pair, opposite(pair)}:
         text = msg(
             "{serial}: the files are of more than one connection. Leave out --connections one.",
@@ -44,6 +44,7 @@ def connection_traces(
         raise InputError(text)
     turn = (pair.source, pair.target, pair.load, pair.source)
     three = [replace(pair, source=turn[at], target=turn[at + 1]) for at in range(3)]
+    wanted = [each.at(pair.temperature_c) for each in wanted]
     pairs = [each for each in wanted or three if each in three]
     s: Complex = np.moveaxis(np.array(waves), (0, 1), (2, 3))
     return traces_of_connection(pairs, ports, direct.frequency_hz, s, direct.position_mm)

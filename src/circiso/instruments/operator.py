@@ -8,7 +8,17 @@ from circiso.core.traces import Pair
 from circiso.specs.control import LoadKind
 
 PromptKind = Literal[
-    "device", "connect", "through", "reflect", "position", "reading", "confirm", "save", "resume"
+    "device",
+    "connect",
+    "through",
+    "reflect",
+    "position",
+    "reading",
+    "confirm",
+    "save",
+    "chamber",
+    "temperature",
+    "resume",
 ]
 # What is on the free port. A plain short there proves the other two joints.
 Termination = LoadKind | Literal["short", "analyser"]
@@ -22,7 +32,8 @@ class Prompt:
     `reading` wants a typed value, and `confirm` an empty line or a correction. The rest want
     an action, and their answer is ignored. `device`: put the device into the matrix's fixture,
     or with a `pair` make its one connection.
-    `reflect`: put the load itself on the analyser's first port. `save`: save a new sweep as a file.
+    `reflect`: put the load itself on the analyser's first port. `chamber`: set it to
+    `temperature_c`; `temperature` wants its reading typed. `save`: save a new sweep as a file.
     `resume`: an empty line if an interrupted device is still the same, else anything.
     """
 
@@ -34,10 +45,16 @@ class Prompt:
     position_mm: float | None = None
     frequency_hz: float | None = None
     reading: Reading | None = None
+    temperature_c: float | None = None
 
     @property
     def wants_text(self) -> bool:
-        return self.kind in ("reading", "confirm", "resume")
+        return self.kind in ("reading", "confirm", "resume", "temperature")
+
+    @property
+    def needs_hands(self) -> bool:
+        """Whether the device or its cables will be touched. RF is then off (4.5.4)."""
+        return self.kind in ("device", "connect", "through", "reflect")
 
 
 class Operator(Protocol):

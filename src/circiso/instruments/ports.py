@@ -11,6 +11,7 @@ import filelock
 
 from circiso.core.text import msg
 from circiso.errors import BenchError, InputError
+from circiso.instruments.clock import Clock
 from circiso.instruments.folder_port import FolderPort
 from circiso.instruments.prologix import PrologixPort, adapter_address
 from circiso.instruments.visa_port import VisaPort
@@ -37,6 +38,8 @@ class Ports:
         read: Reader | None = None,
     ) -> None:
         self._read = read
+        # The bench's time; a simulator puts its own here.
+        self.clock = Clock()
         self._after_write = after_write or {}
         self._visa = visa
         self._addresses = addresses or {}

@@ -9,6 +9,7 @@ from typing import Protocol
 
 from circiso.core.text import msg
 from circiso.errors import BenchError, CircisoError, LinkError
+from circiso.instruments.clock import Clock
 from circiso.record.transcript import Chunk, Exchange
 
 # A logger under this one for each instrument, and one for the operator.
@@ -39,6 +40,12 @@ class Tape(Protocol):
 
     def sleep(self, seconds: float) -> None: ...
 
+    def clock_s(self) -> float:
+        """The time on the bench's clock, as recorded."""
+
+    def wait(self, seconds: float) -> None:
+        """As `sleep`, by the bench's clock: on a simulated bench it may pass at once."""
+
     def check_stop(self) -> None:
         """Raise Stopped if the operator asked for it."""
 
@@ -52,7 +59,8 @@ class Tape(Protocol):
 class Recorder:
     """The tape of a live run. Setting `stop` ends the run at its next exchange or wait."""
 
-    def __init__(self, stop: threading.Event | None = None) -> None:
+    def __init__(self, stop: threading.Event | None = None, clock: Clock | None = None) -> None:
+        self._clock = clock or Clock()
         self._stop = stop or threading.Event()
         self._unstoppable = False
         self._opens = True
@@ -81,6 +89,13 @@ class Recorder:
         while (left_s := deadline - time.monotonic()) > 0.0:
             self.check_stop()
             time.sleep(min(left_s, 0.1))
+
+    def clock_s(self) -> float:
+        return float(self.exchange("clock", "seconds", b"", lambda: b"%.3f" % self._clock.now_s()))
+
+    def wait(self, seconds: float) -> None:
+        if not self._clock.skip(seconds):
+            self.sleep(seconds)
 
     def check_stop(self) -> None:
         if self._stop.is_set() and not self._unstoppable:
@@ -124,6 +139,12 @@ class Player:
         return recorded.received
 
     def sleep(self, seconds: float) -> None:
+        """A replay does not wait."""
+
+    def clock_s(self) -> float:
+        return float(self.exchange("clock", "seconds", b"", bytes))
+
+    def wait(self, seconds: float) -> None:
         """A replay does not wait."""
 
     def check_stop(self) -> None:

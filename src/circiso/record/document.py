@@ -10,6 +10,7 @@ from circiso.core.findings import Finding
 from circiso.core.result import Corrected, PairResult, Point, Verdict, flag_names
 from circiso.i18n import Language, render
 from circiso.record.run import InstrumentRecord, Measurement, PairSummary, Run, RunSummary
+from circiso.record.temperature import ChamberRecord
 
 Document = dict[str, Any]
 
@@ -71,7 +72,7 @@ def run_document(run: Run, language: Language = "en") -> Document:
         head |= _pair_body(pair, measured)
         if pair.corrected is not None:
             head["corrected"] |= _corrected_body(pair.corrected)
-    load = run.conditions.known_load
+    load, log = run.conditions.known_load, run.temperature_log
     return document | {
         "software_version": run.software_version,
         "decision": run.conditions.decision,
@@ -79,6 +80,7 @@ def run_document(run: Run, language: Language = "en") -> Document:
         "connections": run.conditions.connections,
         "characterized_at": None if load is None else _iso(load.measured_at),
         "climate": asdict(run.climate),
+        "temperature_log": log and {name: each.tolist() for name, each in vars(log).items()},
         "instruments": instruments_document(run.instruments),
         "sources": [render(source, language) for source in run.sources],
         "findings": findings_document(run.findings, language),
@@ -91,6 +93,10 @@ def _iso(moment: date | None) -> str | None:
 
 def _listed(values: Real | None) -> list[float] | None:
     return None if values is None else [float(value) for value in values]
+
+
+def _chamber(record: ChamberRecord) -> Document:
+    return {"lowest_c": record.lowest_c, "highest_c": record.highest_c, "soak_s": record.soak_s}
 
 
 def _point(point: Point) -> Document:
@@ -107,6 +113,7 @@ def _pair_head(summary: PairSummary) -> Document:
         "to": summary.pair.target,
         "load": summary.pair.load,
         "state": summary.pair.state,
+        "temperature_c": summary.pair.temperature_c,
         "verdict": summary.verdict and summary.verdict.value,
         "marginal": summary.marginal,
         "worst": _point(summary.worst),
@@ -137,6 +144,7 @@ def _pair_body(pair: PairResult, measured: Measurement) -> Document:
         "sweeps": pair.sweeps,
         "position_mm": None if position_mm is None else position_mm.tolist(),
         "bias": measured.bias and asdict(measured.bias),
+        "chamber": None if measured.chamber is None else _chamber(measured.chamber),
         "calibrated_at": _iso(measured.calibrated_at),
         "frequency_hz": pair.frequency_hz.tolist(),
         "isolation_db": pair.isolation_db.tolist(),

@@ -60,6 +60,22 @@ class ZoneDocument(TypedDict):
     parts: list[DoubtDocument]
 
 
+class ChamberDocument(TypedDict):
+    """The lowest and highest reading around a pair, and how long it had soaked before."""
+
+    lowest_c: float
+    highest_c: float
+    soak_s: float
+
+
+class TemperatureLogDocument(TypedDict):
+    """Every reading of the chamber. The time counts from the first."""
+
+    time_s: list[float]
+    set_point_c: list[float]
+    measured_c: list[float]
+
+
 class BiasDocument(TypedDict):
     """The control current and voltage as last measured."""
 
@@ -95,6 +111,7 @@ _Ports = TypedDict("_Ports", {"from": int, "to": int})
 class _PairHead(_Ports):
     load: int | None
     state: str | None
+    temperature_c: float | None
     verdict: Verdict | None
     marginal: bool
     worst: PointDocument
@@ -116,6 +133,7 @@ class PairDocument(_PairHead):
     sweeps: int
     position_mm: list[float] | None
     bias: BiasDocument | None
+    chamber: ChamberDocument | None
     calibrated_at: str | None
     frequency_hz: list[float]
     isolation_db: list[float]
@@ -176,6 +194,7 @@ class RunDocument(_RunHead):
     instruments: list[InstrumentDocument]
     sources: list[str]
     findings: list[FindingDocument]
+    temperature_log: TemperatureLogDocument | None
 
 
 class IndexDocument(TypedDict):

@@ -12,6 +12,7 @@ from circiso.core.findings import Finding
 from circiso.core.result import PairResult, Point, Result, Verdict
 from circiso.core.text import Text
 from circiso.core.traces import Pair, PairTraces
+from circiso.record.temperature import ChamberRecord, TemperatureLog, joined_logs
 from circiso.version import __version__
 
 Origin = Literal["measured", "files", "recomputed"]
@@ -81,6 +82,7 @@ class Measurement:
     bias: BiasRecord | None = None
     calibrated_at: datetime | None = None
     findings: tuple[Finding, ...] = ()
+    chamber: ChamberRecord | None = None
 
 
 @dataclass(frozen=True)
@@ -201,6 +203,8 @@ class Run:
     closing_findings: tuple[Finding, ...] = ()
     result: Result | None = None
     finished_at: datetime | None = None
+    # The chamber's readings after the last pair.
+    closing_log: TemperatureLog | None = None
 
     @property
     def verdict(self) -> Verdict | None:
@@ -222,6 +226,12 @@ class Run:
     @property
     def voided(self) -> bool:
         return any(finding.code == VOIDED for finding in self.findings)
+
+    @property
+    def temperature_log(self) -> TemperatureLog | None:
+        """All readings of the chamber, with the time counted from the first."""
+        logs = [each.chamber.log for each in self.measurements if each.chamber is not None]
+        return joined_logs([*logs, self.closing_log])
 
     def summary(self) -> RunSummary:
         return RunSummary(

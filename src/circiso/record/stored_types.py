@@ -21,7 +21,7 @@ from circiso.core import (
     text,
     traces,
 )
-from circiso.record import run, transcript
+from circiso.record import run, temperature, transcript
 from circiso.record.stored import Stored, stores
 
 Array = np.ndarray[Any, Any]
@@ -63,6 +63,7 @@ class Limit(Stored):
     start_hz: float
     stop_hz: float
     isolation_db: float
+    temperature_c: float | None = None
 
 
 @stores(conditions.CorrectedRule)
@@ -112,6 +113,7 @@ class Conditions(Stored):
     connections: Literal["each", "one"] = "each"
     derived_allowed: bool = False
     load_measured: bool = False
+    cable_drift_db: float | None = None
 
 
 @stores(conformity.Climate)
@@ -126,6 +128,7 @@ class Pair(Stored):
     source: int
     target: int
     state: str | None
+    temperature_c: float | None = None
 
 
 @stores(traces.PairTraces)
@@ -151,12 +154,28 @@ class BiasRecord(Stored):
     soak_s: float
 
 
+@stores(temperature.TemperatureLog)
+class TemperatureLog(Stored):
+    time_s: Array
+    set_point_c: Array
+    measured_c: Array
+
+
+@stores(temperature.ChamberRecord)
+class ChamberRecord(Stored):
+    lowest_c: float
+    highest_c: float
+    soak_s: float
+    log: TemperatureLog
+
+
 @stores(run.Measurement)
 class Measurement(Stored):
     traces: PairTraces
     bias: BiasRecord | None
     calibrated_at: datetime | None
     findings: tuple[Finding, ...]
+    chamber: ChamberRecord | None = None
 
 
 @stores(result.Point)
@@ -205,6 +224,7 @@ class ThreePort(Stored):
     state: str | None
     frequency_hz: Array
     s: Array
+    temperature_c: float | None = None
 
 
 @stores(result.PairResult)
@@ -274,6 +294,7 @@ class Run(Stored):
     closing_findings: tuple[Finding, ...]
     result: Result | None
     finished_at: datetime | None
+    closing_log: TemperatureLog | None = None
 
 
 @stores(run.PairSummary)

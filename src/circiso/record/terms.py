@@ -54,6 +54,7 @@ def doubt_text(source: str) -> Text:
         "misfit": msg("Misfit of the readings"),
         "path_loss": msg("Excess loss of the path"),
         "swing_deficit": msg("Deficit of the swing"),
+        "cable_drift": msg("Drift of the cables in the chamber"),
         "frequency_step": msg("Too wide a frequency step"),
     }.get(source) or verbatim(source)
 

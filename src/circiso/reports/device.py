@@ -26,6 +26,7 @@ from circiso.reports.plots import pairs_plot
 from circiso.reports.practice import practice
 from circiso.reports.results import PAIRS_ON_A_PAGE, result_annexes, result_sections
 from circiso.reports.statements import statement
+from circiso.reports.temperature import temperature_section
 from circiso.reports.wording import ABSENT, Wording, is_void
 from circiso.specs.product import Product
 from circiso.version import __version__
@@ -58,6 +59,7 @@ def device_report(run: Run, history: History, say: Wording) -> Report:
         *sections.method_section(say, [run], practice(run)),
         *_bias(run, say),
         *sections.instruments_section(say, [run]),
+        *temperature_section(run, say),
         *result_sections(run, say),
         *sections.findings_section(say, findings_of(run)),
         Heading(say(msg("Conclusion"))),

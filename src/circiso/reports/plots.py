@@ -38,7 +38,7 @@ def pairs_plot(run: Run, pairs: Sequence[PairResult], say: Wording, image_format
         unit_hz, name = canvas.frequency_axis(max(pair.frequency_hz[-1] for pair in pairs))
         legend: dict[str, Artist] = {}
         for axes, pair in zip(panels, pairs, strict=True):
-            _panel(axes, pair, run.conditions, unit_hz, say)
+            _panel(axes, pair, run.conditions.at(pair.pair.temperature_c), unit_hz, say)
             canvas.label_axes(axes, say, name if pair is pairs[-1] else None, msg("Isolation, dB"))
             handles, labels = axes.get_legend_handles_labels()
             legend |= dict(zip(labels, handles, strict=True))

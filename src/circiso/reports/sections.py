@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from circiso.core.arrays import to_vswr
-from circiso.core.conditions import Conditions
+from circiso.core.conditions import Conditions, Limit
 from circiso.core.findings import Finding, Severity
+from circiso.core.temperature import celsius_text
 from circiso.core.text import Text, band_text, joined, msg
 from circiso.instruments.roles import role_text
 from circiso.record.run import InstrumentRecord, Run, now
@@ -120,15 +121,19 @@ def _band(run: Run) -> Text | None:
     return next((band_text(p.frequency_hz[0], p.frequency_hz[-1]) for p in run.pairs), None)
 
 
+def _limit_text(limit: Limit) -> Text:
+    text = msg(
+        "isolation at least {limit:g} dB over {band}",
+        limit=limit.isolation_db,
+        band=band_text(limit.start_hz, limit.stop_hz),
+    )
+    at_c = limit.temperature_c
+    return text if at_c is None else joined([celsius_text(at_c), text], ": ")
+
+
 def _limits_text(conditions: Conditions) -> Text:
-    parts = [
-        msg(
-            "isolation at least {limit:g} dB over {band}",
-            limit=limit.isolation_db,
-            band=band_text(limit.start_hz, limit.stop_hz),
-        )
-        for limit in conditions.limits
-    ]
+    own = [limit for limit in conditions.limits if limit.temperature_c is not None]
+    parts = [_limit_text(limit) for limit in own or conditions.limits]
     rule = conditions.corrected
     if rule.max_insertion_loss_db is not None:
         parts.append(msg("insertion loss at most {limit:g} dB", limit=rule.max_insertion_loss_db))

@@ -34,6 +34,8 @@ class SimulatedOperator:
 
     def _do(self, prompt: Prompt) -> str:
         world, load = self._world, prompt.load or "fixed"
+        if prompt.needs_hands:
+            world.touch()
         if prompt.serial is not None:
             world.mount(prompt.serial)
         if prompt.kind in ("connect", "device") and prompt.pair is not None:
@@ -42,6 +44,11 @@ class SimulatedOperator:
             world.rewire(Wiring(prompt.kind, load=load))
         elif prompt.kind == "save" and self._save is not None:
             self._save()
+        elif prompt.kind == "chamber" and prompt.temperature_c is not None:
+            world.chamber.set_by_hand(prompt.temperature_c)
+        elif prompt.kind == "temperature":
+            world.chamber.advance()
+            return f"{world.chamber.air_c:.1f}".replace(".", ",")
         elif prompt.position_mm is not None:
             world.stage.place(prompt.position_mm)
         elif prompt.frequency_hz is not None:

@@ -12,6 +12,7 @@ import numpy as np
 from circiso.core.arrays import Complex, Real, real
 from circiso.instruments.operator import Termination
 from circiso.sim import device as devices
+from circiso.sim.chamber import AMBIENT_C, Chamber
 from circiso.sim.device import DeviceModel
 from circiso.sim.faults import Faults
 from circiso.sim.flaws import Flaws
@@ -59,6 +60,7 @@ class World:
         self._flaws = Flaws(bench) if self.simulation.imperfect else None
         low_mm, high_mm = bench.sliding_load.travel_mm if bench.sliding_load else (0.0, 0.0)
         self.stage = Stage(self.simulation, self.faults, low_mm + 0.1 * (high_mm - low_mm))
+        self.chamber = Chamber(self.faults)
         self.wiring = Wiring("open")
         self._connected = False
         self.rf_on = False
@@ -93,12 +95,16 @@ class World:
         reverse = self.faults.holds("reversed_device")
         if state is not None:
             reverse ^= _sense(state.circulation or self.product.circulation) != self._built_sense()
-        key = (frequency_hz.tobytes(), state, reverse)
+        start_hz, stop_hz = self.product.band_hz
+        shift_hz = (
+            self._warmer_c() * self.simulation.band_shift_percent / 100.0 * (stop_hz - start_hz)
+        )
+        key = (frequency_hz.tobytes(), state, reverse, shift_hz)
         if self._cached is None or self._cached[0] != key:
             device = devices.reversed_device(self._device) if reverse else self._device
             if self.product.states and state is None:
                 device = devices.demagnetised(device)
-            self._cached = key, device(frequency_hz)
+            self._cached = key, device(frequency_hz + shift_hz)
         return self._cached[1]
 
     def two_port(self, frequency_hz: Real, short_mm: Real) -> Complex:
@@ -128,6 +134,7 @@ class World:
             matrix = self.bench.matrix
             loss_db = self.bench.adapters.loss_db + (matrix.loss_db if matrix else 0.0)
             loss_db += _LOOSE_CABLE_DB * self.faults.holds("loose_cable")
+            loss_db += self._warmer_c() * self.simulation.cable_loss_db
             s = s * 10.0 ** (-loss_db / 20.0)
         return s
 
@@ -137,6 +144,7 @@ class World:
         joint = np.array(
             [10.0 ** (-_LOOSE_CABLE_DB * self.faults.holds("loose_cable") / 20.0), 1, 1]
         )
+        joint = joint * 10.0 ** (-self._warmer_c() * self.simulation.cable_loss_db / 40.0)
         return np.asarray(self.true_s(frequency_hz) * np.outer(joint, joint))
 
     def indicated(self, frequency_hz: Real, short_mm: Real) -> Complex:
@@ -171,6 +179,19 @@ class World:
     def sweep_time_s(self, averages: int = 1) -> float:
         return self.simulation.sweep_time_s * averages * self.simulation.realtime
 
+    def touch(self) -> None:
+        """A hand reaches for the device. It bears a degree more than the bench file says."""
+        spec = self.bench.chamber
+        if spec is not None and not spec.is_touchable(AMBIENT_C + self._warmer_c(), -1.0):
+            self.hazards.append(f"the device was touched at {self.chamber.device_c:.0f} °C")
+
+    def _warmer_c(self) -> float:
+        """How far the device is above the room's temperature."""
+        if not self.product.temperatures:
+            return 0.0
+        self.chamber.advance()
+        return self.chamber.device_c - AMBIENT_C
+
     def _require_off(self, what: str) -> None:
         if self.rf_on or self.bias_a:
             self.hazards.append(f"{what} with RF or bias on")
@@ -184,7 +205,8 @@ class World:
         if self._given_device is not None:
             return self._given_device
         chance = np.random.default_rng([self.simulation.seed, 2, zlib.crc32(serial.encode())])
-        limit_db = max(limit.isolation_db for limit in self.product.limits)
+        general = [limit for limit in self.product.limits if limit.temperature_c is None]
+        limit_db = max(limit.isolation_db for limit in general or self.product.limits[:1])
         typical_db = self.simulation.isolation_db or limit_db + 6.0
         isolation_db = chance.normal(typical_db, self.simulation.spread_db)
         device = devices.y_junction(self.product.band_hz, isolation_db, chance)

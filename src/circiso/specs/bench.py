@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from circiso.core.text import msg
 from circiso.specs.analyser import Analyser
 from circiso.specs.base import Label, Spec
+from circiso.specs.chamber import Chamber
 from circiso.specs.control import Bias, Matrix
 from circiso.specs.equipment import MANUAL, SIMULATED, Remote, Role
 from circiso.specs.laboratory import Laboratory
@@ -30,6 +31,7 @@ class Bench(Spec):
     adapters: Adapters = Adapters()
     bias: Bias | None = None
     matrix: Matrix | None = None
+    chamber: Chamber | None = None
     # The output of `circiso characterize`, relative to the bench file.
     characterization: str | None = None
     characterization_life_s: Seconds = Field(default=30 * 86400.0, alias="characterization_life")

@@ -10,6 +10,7 @@ from circiso.core.standard import MAX_CIRCULATOR_VSWR, Line
 from circiso.core.text import band_text, msg
 from circiso.core.traces import Pair, isolated_pairs
 from circiso.specs.base import Label, Spec
+from circiso.specs.chamber import SetPoint, Tolerance
 from circiso.specs.units import (
     Amperes,
     Celsius,
@@ -60,6 +61,20 @@ Probability = Annotated[Number, Field(ge=0.95, le=0.9999)]
 class SubBand(Spec):
     band_hz: Span[Frequency] = Field(alias="band")
     min_isolation_db: Isolation = Field(alias="min_isolation")
+
+
+class Temperature(Spec):
+    """One temperature of the test. A limit that it does not give is the product's."""
+
+    temperature_c: SetPoint = Field(alias="temperature")
+    tolerance_c: Tolerance = Field(default=3.0, alias="tolerance")
+    soak_s: Seconds = Field(default=1800.0, alias="soak")
+    min_isolation_db: Isolation | None = Field(default=None, alias="min_isolation")
+    sub_bands: tuple[SubBand, ...] | None = None
+
+    @property
+    def range_c(self) -> tuple[float, float]:
+        return self.temperature_c - self.tolerance_c, self.temperature_c + self.tolerance_c
 
 
 class OwnClimate(Spec):
@@ -155,14 +170,40 @@ class Product(Spec):
     max_load_vswr: Vswr | None = None
     error: OwnError | None = None
     corrected: CorrectedSpec = CorrectedSpec()
+    temperatures: tuple[Temperature, ...] = ()
 
     @property
     def limits(self) -> tuple[Limit, ...]:
-        whole = [Limit(*self.band_hz, self.min_isolation_db)] if self.min_isolation_db else []
-        return (*whole, *(Limit(*sub.band_hz, sub.min_isolation_db) for sub in self.sub_bands))
+        """The general ones, and then those of each temperature."""
+        return tuple(limit for step in (None, *self.temperatures) for limit in self._limits(step))
+
+    def _limits(self, step: Temperature | None) -> list[Limit]:
+        whole_db = (step and step.min_isolation_db) or self.min_isolation_db
+        sub_bands = self.sub_bands if step is None or step.sub_bands is None else step.sub_bands
+        bands = [(self.band_hz, whole_db)] if whole_db else []
+        bands += [(sub.band_hz, sub.min_isolation_db) for sub in sub_bands]
+        at_c = None if step is None else step.temperature_c
+        return [Limit(*band_hz, limit_db, at_c) for band_hz, limit_db in bands]
+
+    def at_room(self) -> Self:
+        """For work outside the chamber: no temperatures, and the limits of the mildest one."""
+        if not self.temperatures:
+            return self
+        step = min(self.temperatures, key=lambda each: abs(each.temperature_c - 25.0))
+        names = ("min_isolation_db", "sub_bands")
+        own = {name: value for name in names if (value := getattr(step, name)) is not None}
+        return self.model_copy(update=own | {"temperatures": ()})
+
+    def temperature(self, temperature_c: float | None) -> Temperature | None:
+        return next((t for t in self.temperatures if t.temperature_c == temperature_c), None)
 
     def pairs_to_measure(self) -> tuple[Pair, ...]:
-        """In the order of 4.3.6, state by state."""
+        """Temperature by temperature."""
+        steps_c: list[float | None] = [step.temperature_c for step in self.temperatures]
+        return tuple(pair.at(at_c) for at_c in steps_c or [None] for pair in self.each_pair())
+
+    def each_pair(self) -> tuple[Pair, ...]:
+        """In the order of 4.3.6, state by state, at no stated temperature."""
         if not self.states:
             return _chosen(self.circulation, self.pairs, None)
         return tuple(
@@ -173,14 +214,21 @@ class Product(Spec):
             )
         )
 
+    @property
+    def every_sub_band(self) -> tuple[SubBand, ...]:
+        own = (sub for step in self.temperatures for sub in step.sub_bands or ())
+        return (*self.sub_bands, *own)
+
     def state(self, name: str | None) -> State | None:
         return next((state for state in self.states if state.name == name), None)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if not self.limits:
+        if not all(map(self._limits, self.temperatures or [None])):
             raise InvalidValueError(msg("min_isolation or sub_bands is required"))
-        for sub in self.sub_bands:
+        if len({step.temperature_c for step in self.temperatures}) < len(self.temperatures):
+            raise InvalidValueError(msg("a temperature is listed twice"))
+        for sub in self.every_sub_band:
             if sub.band_hz[0] < self.band_hz[0] or sub.band_hz[1] > self.band_hz[1]:
                 text = msg("sub_bands: {band} lies outside the band", band=band_text(*sub.band_hz))
                 raise InvalidValueError(text)

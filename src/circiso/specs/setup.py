@@ -35,6 +35,11 @@ class Setup:
     # Not in the snapshot: a run keeps what it used of it in its conditions.
     characterization: Characterization | None = None
 
+    @property
+    def reconnects_by_hand(self) -> bool:
+        """Whether somebody moves the device's connections from pair to pair."""
+        return self.bench.matrix is None and self.procedure.connections == "each"
+
     def snapshot(self) -> dict[str, Any]:
         return {
             "procedure": self.procedure.snapshot(),
@@ -125,7 +130,7 @@ def _profile(role: Role, remote: Remote, folder: Path, document: Document) -> Pr
         named = (path for each in (folder, folder / "drivers") for path in each.glob("*.yaml"))
         own += sorted(path for path in named if path.stem.lower() == name)
     bench_file = Path(document.name)
-    for path in filter(None, [*own, shipped.get(name)]):
+    for path in filter(None, [*own, shipped.get(name), shipped.get(f"{name}-{role}")]):
         # A bench or product file may well be named after the instrument.
         if path.is_file() and path != bench_file and (name not in shipped or _is_profile(path)):
             profile = loading.read(Profile, path)[0]
@@ -134,6 +139,7 @@ def _profile(role: Role, remote: Remote, folder: Path, document: Document) -> Pr
     if name not in shipped and (offered := plugins.profile_of(name)) and offered.role == role:
         return offered
     names = [key for key, path in shipped.items() if loading.read(Profile, path)[0].role == role]
+    names = [key.removesuffix(f"-{role}") if key.startswith(MANUAL) else key for key in names]
     names += [key for key in plugins.names() if key != name]
     problem = msg(
         "“{name}” is neither a profile beside this file nor one of: {names}.",

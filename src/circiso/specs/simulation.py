@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field
 
 from circiso.specs.analyser import AnalyserError, Directivity
 from circiso.specs.base import Spec
-from circiso.specs.units import Decibels, Millimetres, Seconds
+from circiso.specs.units import Decibels, Millimetres, Percent, Seconds
 
 FaultKind = Literal[
     "late_reply",
@@ -25,6 +25,10 @@ FaultKind = Literal[
     "loose_cable",
     "reversed_device",
     "not_reconnected",
+    "chamber_stuck",
+    "chamber_alarm",
+    "chamber_sensor",
+    "chamber_door",
 ]
 
 
@@ -57,6 +61,10 @@ class Simulation(Spec):
     # Of the built-in device at the band's edges; by default 6 dB above the product's limit.
     isolation_db: Decibels | None = Field(default=None, alias="isolation")
     spread_db: Decibels = Field(default=1.0, alias="spread")
+    # For each °C in a chamber: how far the device's band moves, as a share of its width, and
+    # the loss that the cables gain.
+    band_shift_percent: Percent = Field(default=0.25, alias="band_shift")
+    cable_loss_db: Decibels = Field(default=0.002, alias="cable_loss")
     # The analyser's systematic errors are drawn from within these bounds.
     error: AnalyserError | None = None
     directivity: Directivity = 0.0

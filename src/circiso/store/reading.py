@@ -17,6 +17,7 @@ from circiso.record.codec import DamagedError, from_json, unpack
 from circiso.record.lot import run_with
 from circiso.record.run import Measurement, PairSummary, Run, RunSummary, disqualifying
 from circiso.record.stored import Stored, stores
+from circiso.record.temperature import TemperatureLog
 from circiso.record.transcript import Chunk
 from circiso.store.rows import Rows, of_runs
 
@@ -28,6 +29,7 @@ class Ending:
     result: Result | None
     finished_at: datetime | None
     closing_findings: tuple[Finding, ...]
+    closing_log: TemperatureLog | None = None
 
 
 @stores(Ending)
@@ -35,6 +37,7 @@ class _StoredEnding(Stored):
     result: stored_types.Result | None
     finished_at: datetime | None
     closing_findings: tuple[stored_types.Finding, ...]
+    closing_log: stored_types.TemperatureLog | None = None
 
 
 def unpacked(packed: Sequence[Sequence[Any]], finished: bool) -> Run:

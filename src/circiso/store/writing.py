@@ -26,7 +26,7 @@ def result_row(run: Run, chunk: Chunk | None) -> dict[str, Any]:
         "run": run.id,
         "verdict": run.verdict and run.verdict.value,
         "summary": to_json(run.summary()),
-        "result": pack(Ending(run.result, run.finished_at, run.closing_findings)),
+        "result": pack(Ending(run.result, run.finished_at, run.closing_findings, run.closing_log)),
         "transcript": chunk and pack(chunk),
     }
 

@@ -71,7 +71,7 @@ def _of_phase(kit: Kit, view: View) -> Headline:
 
 
 def _question(prompt: Prompt) -> Headline:
-    pair = prompt.pair.label if prompt.pair else ""
+    pair = prompt.pair.at(None).label if prompt.pair else ""
     if prompt.kind == "position":
         title = msg("Short: {position_mm:.2f} mm", position_mm=prompt.position_mm)
         leave = msg("Leave the connections as they are.")
@@ -85,6 +85,8 @@ def _question(prompt: Prompt) -> Headline:
         "resume": msg("Is it the same device?"),
         "through": msg("Through calibration"),
         "reflect": msg("Connect the load"),
+        "chamber": msg("Set the chamber"),
+        "temperature": msg("Read the chamber"),
         "save": msg("Save a sweep"),
         "reading": msg(
             "{name} at {frequency}",
@@ -96,6 +98,9 @@ def _question(prompt: Prompt) -> Headline:
 
 
 def _progress(view: View) -> Headline:
+    chamber = view.device.chamber
+    if chamber is not None and chamber.stage != "measure" and not view.device.sweeps:
+        return Headline("busy", chamber.title, chamber.detail)
     detail = _NOTHING
     if view.device.sweeps and view.plan is not None:
         last = view.device.sweeps[-1]

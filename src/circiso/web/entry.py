@@ -32,6 +32,8 @@ class Entry(ui.element, component="entry.js"):
             action = msg("Measure")
         elif kind == "reading":
             placeholder, action = msg("Reading, dB"), msg("Next")
+        elif kind == "temperature":
+            placeholder, action = msg("Temperature, °C"), msg("Next")
         elif kind == "confirm":
             placeholder, action = msg("The number of a reading to correct"), msg("Accept")
         elif kind == "resume":

@@ -10,9 +10,6 @@ from circiso.instruments.operator import Prompt
 from circiso.instruments.tape import Stopped
 from circiso.web.state import Phase, Rf, View
 
-# The engine asks these only after switching RF off (4.5.4).
-_ASKED_WITH_RF_OFF = ("device", "resume", "connect", "through", "reflect")
-
 
 class OperatorPanel:
     """Shows the engine's prompts and events on the page, and takes the answers. Hold `lock` to
@@ -53,7 +50,7 @@ class OperatorPanel:
             if prompt == made:
                 return ""
             if not self.stop.is_set():
-                rf = Rf.OFF if prompt.kind in _ASKED_WITH_RF_OFF else Rf.LIVE
+                rf = Rf.OFF if prompt.needs_hands or prompt.kind == "resume" else Rf.LIVE
                 self.advance(Phase.PROMPT, prompt=prompt, rf=rf)
             self.lock.wait_for(lambda: self._answer is not None or self.stop.is_set())
             if self._answer is None or self.stop.is_set():

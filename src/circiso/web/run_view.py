@@ -24,6 +24,7 @@ from circiso.web.downloads import report_buttons
 from circiso.web.kit import Cell, Kit, Region, address, box
 from circiso.web.rotation import RotationChart
 from circiso.web.tables import marks, pairs_table
+from circiso.web.temperature import log_card
 
 _CLICKED_GHZ = """(event) => {
   const chart = circiso.chartOf(event.currentTarget), pixel = [event.offsetX, event.offsetY];
@@ -45,6 +46,7 @@ def run_view(kit: Kit, store: Store, run: Run) -> None:
     kit.findings(withdrawal(run))
     if run.pairs:
         _Explorer(kit, run)
+    log_card(kit, run)
     with box("columns"):
         with box("stack"):
             if run.pairs:
@@ -107,6 +109,7 @@ class _Explorer:
     def _build(self, number: int) -> None:
         kit, run, colour = self._kit, self._run, charts.pair_colour(number)
         self._pair = pair = run.pairs[number]
+        conditions = run.conditions.at(pair.pair.temperature_c)
         self._raw = run.measurements[number].traces
         start = int(np.abs(pair.frequency_hz - pair.worst.frequency_hz).argmin())
         with box("card traces"):
@@ -117,9 +120,7 @@ class _Explorer:
             if pair.verdict is Verdict.ERROR:
                 kit.text(msg("The measurement of this pair is faulty. Do not quote it."), "hint")
             chosen_hz = float(pair.frequency_hz[start])
-            self._trace = charts.chart(
-                charts.trace_chart(kit, run.conditions, pair, colour, chosen_hz)
-            )
+            self._trace = charts.chart(charts.trace_chart(kit, conditions, pair, colour, chosen_hz))
             slider = ui.slider(min=0, max=len(pair.frequency_hz) - 1, value=start)
             slider.props["aria-label"] = kit(msg("Frequency, GHz"))
             self._reading = Region("reading")
@@ -130,7 +131,7 @@ class _Explorer:
             kit.text(legend, "caption")
         self._rotation = None
         if run.conditions.method == 2 and pair.obtained != "ratio":
-            self._rotation = RotationChart(kit, self._raw, run.conditions, colour)
+            self._rotation = RotationChart(kit, self._raw, conditions, colour)
             with kit.card(msg("Readings and fit"), "rotation"):
                 self._fit = charts.chart(self._rotation.at(start))
         derived = pair.obtained == "ratio"

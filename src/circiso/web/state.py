@@ -12,6 +12,7 @@ from circiso.engine import events
 from circiso.engine.plan import Plan
 from circiso.engine.tuning import Tuned
 from circiso.instruments.operator import Prompt
+from circiso.instruments.soak import ChamberProgress
 from circiso.record.lot import LotRecord
 from circiso.record.run import Run
 from circiso.web.choices import ShiftForm
@@ -66,6 +67,7 @@ class DeviceView:
     findings: tuple[Finding, ...] = ()
     # While the lot's reference is on the bench, ahead of the device that was scanned.
     is_reference: bool = False
+    chamber: ChamberProgress | None = None
 
     def after(self, event: events.Event) -> "DeviceView":
         if isinstance(event, events.RunStarted):
@@ -79,6 +81,9 @@ class DeviceView:
         if isinstance(event, events.SweepDone):
             earlier = self.sweeps[1 - _SWEEPS_SHOWN :] if event.number > 1 else ()
             return replace(self, sweeps=(*earlier, event))
+        if isinstance(event, ChamberProgress):
+            sweeps = self.sweeps if event.stage == "measure" else ()
+            return replace(self, chamber=event, sweeps=sweeps)
         if isinstance(event, events.PairDone):
             return replace(self, pairs=(*self.pairs, event.result), sweeps=())
         if isinstance(event, events.Notice):

@@ -22,6 +22,7 @@ from circiso.web.kit import Cell, Kit, Region, address, box
 from circiso.web.shift_form import shift_form
 from circiso.web.state import Phase, View
 from circiso.web.tables import brief_pairs_table
+from circiso.web.temperature import chamber_panel
 from circiso.web.tuning_view import TuningView
 from circiso.web.verification import coming_due
 
@@ -75,11 +76,13 @@ class _Panels:
             return
         key = (plan, id(view.lot), view.phase.busy, view.tuning_plan is None)
         self._shift.show(key, lambda: self._shift_line(view, plan))
-        self._side.show(view.step, lambda: self._side_panel(view, plan))
+        self._side.show((view.step, device.chamber), lambda: self._side_panel(view, plan))
         self._pairs.show((device.pairs, view.pair), lambda: self._pair_line(view, plan))
-        if self._drawn != (drawn := (plan, device.pairs, device.sweeps)):
+        at_c = _temperature_c(view, plan)
+        if self._drawn != (drawn := (plan, device.pairs, device.sweeps, at_c)):
             self._drawn = drawn
-            options = charts.live_chart(kit, plan.conditions, device.pairs, device.sweeps)
+            pairs = [each for each in device.pairs if each.pair.temperature_c == at_c]
+            options = charts.live_chart(kit, plan.conditions.at(at_c), pairs, device.sweeps)
             charts.redraw(self._chart, options)
 
     def _shift_line(self, view: View, plan: Plan) -> None:
@@ -107,7 +110,8 @@ class _Panels:
         """Values only: a pair's own verdict could be taken for the device's."""
         kit = self._kit
         done = {result.pair: result for result in view.device.pairs}
-        for index, pair in enumerate(plan.pairs):
+        at_c = _temperature_c(view, plan)
+        for index, pair in enumerate(p for p in plan.pairs if p.temperature_c == at_c):
             with box("pair" + " now" * (pair == view.pair)) as chip:
                 chip.style(f"border-bottom-color: {charts.pair_colour(index)}")
                 kit.text(pair.label, tag="span")
@@ -119,7 +123,9 @@ class _Panels:
         kit, prompt, device = self._kit, view.prompt, view.device
         if prompt is not None and prompt.kind == "confirm":
             kit.text(prompt.text, "review")
-        elif prompt is not None:
+        elif view.phase.busy and device.chamber and not (prompt and prompt.needs_hands):
+            chamber_panel(kit, device.chamber)
+        elif prompt is not None and prompt.kind not in ("chamber", "temperature"):
             product = plan.setup.product
             state = product.state(view.pair.state if view.pair else None)
             pair = prompt.pair or (None if prompt.kind in ("device", "resume") else view.pair)
@@ -166,6 +172,13 @@ class _Panels:
             for run in runs[: -_RECENT_RUNS - 1 : -1]
         ]
         kit.table([], rows)
+
+
+def _temperature_c(view: View, plan: Plan) -> float | None:
+    """The one whose pairs are shown: that being measured, or afterwards that of the worst pair."""
+    worst = view.device.run and view.device.run.summary().worst
+    last = view.device.pairs[-1].pair if view.device.pairs else plan.pairs[0]
+    return (view.pair or (worst.pair if worst else last)).temperature_c
 
 
 def _runs(view: View) -> Sequence[RunSummary]:

@@ -6,7 +6,7 @@ from functools import partial
 from circiso.core.result import PairResult, Point, Verdict
 from circiso.core.text import Text, frequency_text, joined, msg, verbatim
 from circiso.record.lot import margin_db
-from circiso.record.run import RunSummary
+from circiso.record.run import PairSummary, RunSummary
 from circiso.record.words import rounded
 from circiso.web.kit import Cell, Kit, Words, address
 
@@ -40,7 +40,12 @@ def pairs_table(kit: Kit, pairs: Sequence[PairResult], *, valid: bool = True) ->
 
 
 def brief_pairs_table(kit: Kit, pairs: Sequence[PairResult]) -> None:
-    """One line to a pair, for the station."""
+    """One line to a pair, for the station; over temperature, the worst pair of each."""
+    if any(pair.pair.temperature_c is not None for pair in pairs):
+        worst: dict[float | None, PairResult] = {}
+        for pair in sorted(pairs, key=lambda each: PairSummary.of(each).deciding.margin_db or 0.0):
+            worst.setdefault(pair.pair.temperature_c, pair)
+        pairs = list(worst.values())
     beside = any(pair.corrected for pair in pairs)
     rows: list[list[Cell]] = []
     for pair in pairs:

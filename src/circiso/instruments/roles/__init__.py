@@ -6,13 +6,17 @@ A new role is a section of the bench file and a module in this package with a su
 
 import importlib
 import pkgutil
+from collections.abc import Callable
 from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
 
+from circiso.core.findings import Finding
 from circiso.core.text import Text, msg, verbatim
 from circiso.core.traces import Pair
+from circiso.errors import BenchError
+from circiso.instruments.soak import ChamberProgress
 from circiso.instruments.tape import Tape
-from circiso.record.run import Measurement
+from circiso.record.run import Measurement, Run
 from circiso.specs.control import LoadKind
 from circiso.specs.equipment import Role
 from circiso.specs.setup import Setup
@@ -22,6 +26,12 @@ if TYPE_CHECKING:
     from circiso.instruments.roles.analyser import Sweep
 
 DriverT = TypeVar("DriverT", bound="Instrument")
+# How a role tells the fronts of a wait, or of a finding, which also goes into the record.
+Tell = Callable[[ChamberProgress | Finding], None]
+
+
+class StateLostError(BenchError):
+    """A pair's state did not hold, but may be regained. The engine measures the pair again."""
 
 
 class Job(Protocol):
@@ -29,6 +39,9 @@ class Job(Protocol):
 
     @property
     def setup(self) -> Setup: ...
+
+    @property
+    def pairs(self) -> tuple[Pair, ...]: ...
 
     @property
     def load(self) -> LoadKind: ...
@@ -41,7 +54,7 @@ class Job(Protocol):
 
 
 class BenchRole(Generic[DriverT]):
-    """One instrument's part in a run. Every step but `make_safe` does nothing by default.
+    """One instrument's part in a run. Every step but the last two does nothing by default.
 
     Roles are opened, checked and made safe in rising `order`, and set for a pair in falling
     order: what can hurt goes on last and off first. One that is `live` is also made safe after
@@ -53,8 +66,8 @@ class BenchRole(Generic[DriverT]):
     order: ClassVar[int]
     live: ClassVar[bool] = False
 
-    def __init__(self, driver: DriverT, job: Job, tape: Tape) -> None:
-        self.driver, self.job, self.tape = driver, job, tape
+    def __init__(self, driver: DriverT, job: Job, tape: Tape, tell: Tell) -> None:
+        self.driver, self.job, self.tape, self.tell = driver, job, tape, tell
 
     @classmethod
     def is_used(cls, setup: Setup) -> bool:
@@ -65,8 +78,16 @@ class BenchRole(Generic[DriverT]):
     def require_fit(cls, setup: Setup) -> None:
         """Raise InputError if the role cannot serve this set-up. Nothing has been touched yet."""
 
+    @classmethod
+    def warnings(cls, setup: Setup) -> list[Finding]:
+        """What the operator should know of a set-up that is fit."""
+        return []
+
     def open(self, *, move: bool) -> None:
         """Get ready, once identified and safe. Without `move`, nothing may move or switch on."""
+
+    def await_hands(self, ahead: tuple[Pair, ...]) -> None:
+        """Return once the device may be touched. `ahead` are the pairs still to be measured."""
 
     def begin_pair(self, pair: Pair) -> None:
         """Take the state in which this pair is measured."""
@@ -78,9 +99,17 @@ class BenchRole(Generic[DriverT]):
         """After the last sweep: check again, and add to the record what the role has to say."""
         return measured
 
+    def end_run(self, run: Run) -> Run:
+        """Add to the record what the role has gathered since the last pair."""
+        return run
+
     def make_safe(self) -> None:
         """From any state, and confirmed."""
         self.driver.make_safe()
+
+    def close(self, *, move: bool) -> None:
+        """Whatever ended the work: leave the instrument safe. `move` is as it was for `open`."""
+        self.make_safe()
 
 
 @cache

@@ -40,7 +40,7 @@ class MatrixRole(BenchRole[Matrix]):
         if procedure.prove_joints and not bench.analyser.is_vector:
             text = msg("prove_joints needs a hand to put the short on: there is a matrix.")
             raise InputError(text)
-        for pair in setup.product.pairs_to_measure():
+        for pair in setup.product.each_pair():
             if not bench.matrix.channels(pair, "fixed" if procedure.method == 1 else "sliding"):
                 text = msg("matrix.routes has no route for pair {pair}.", pair=pair.label)
                 raise InputError(text)

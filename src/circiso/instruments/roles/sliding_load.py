@@ -6,7 +6,7 @@ from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.instruments.driver import Instrument
 from circiso.instruments.motion import motor_fault
-from circiso.instruments.roles import BenchRole, Job
+from circiso.instruments.roles import BenchRole, Job, Tell
 from circiso.instruments.tape import Tape
 from circiso.specs.equipment import MANUAL
 from circiso.specs.setup import Setup
@@ -32,8 +32,8 @@ class SlidingLoadRole(BenchRole[SlidingLoad]):
     title = msg("sliding load")
     order = 30
 
-    def __init__(self, driver: SlidingLoad, job: Job, tape: Tape) -> None:
-        super().__init__(driver, job, tape)
+    def __init__(self, driver: SlidingLoad, job: Job, tape: Tape, tell: Tell) -> None:
+        super().__init__(driver, job, tape, tell)
         assert job.setup.bench.sliding_load is not None
         self._spec = job.setup.bench.sliding_load
         self._target_mm = self._spec.travel_mm[0]
