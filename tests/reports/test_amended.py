@@ -2,11 +2,13 @@
 
 import pytest
 
+import circiso
 from circiso.app.amend import correct_serial, void_run
 from circiso.app.report import report_bytes
 from circiso.record.lot import LotRecord
 from circiso.store.store import Store
 from tests.reports.made import csv_records, made_run, words
+from tests.support import cli
 
 pytestmark = pytest.mark.usefixtures("blank_plots")
 
@@ -27,6 +29,15 @@ def test_a_lots_report_lists_who_and_why_and_a_voided_failure_in_its_conclusion(
     assert "from A3 to A4, run runA3 Bob misread" in text
     assert "2 of 2 FAILURES WERE VOIDED for these devices: A2." in text
     assert "Revision of the report 5" in text
+
+
+def test_a_report_has_the_digest_that_verify_gives(store, tmp_path):
+    where, exported = tmp_path / "s.db", tmp_path / "a.circiso"
+    digest = circiso.verify(store=where)["digests"]["runA1"]
+    assert cli("export", "runA1", "--out", exported, "--store", where).status == 0
+    for run in ("runA1", exported):
+        out = circiso.report(run, out=tmp_path / "a.pdf", lang="en", store=where)
+        assert digest in words(out.read_bytes())
 
 
 def test_a_voided_pass_is_no_pass_in_any_format(store):

@@ -2,6 +2,7 @@
 
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from circiso.app.output import write_file
@@ -38,17 +39,28 @@ def report_name(subject: Subject, extension: str) -> str:
 
 
 def report_bytes(
-    subject: Subject, extension: str, language: Language, store: Store | None = None
+    subject: Subject,
+    extension: str,
+    language: Language,
+    store: Store | None = None,
+    digest: str | None = None,
 ) -> bytes:
-    """The report in the format of `extension`. `store` adds what it knows of other runs."""
+    """The report in the format of `extension`. `store` adds what it knows of other runs.
+
+    `digest` is that of a run which comes from a file and not from `store`.
+    """
     say = Wording(language)
     if isinstance(subject, Run):
-        return _of_run(subject, extension, say, store)
+        return _of_run(subject, extension, say, store, digest)
     return _of_lot(subject, extension, say, store)
 
 
-def _of_run(run: Run, extension: str, say: Wording, store: Store | None) -> bytes:
-    history = _history(run, store)
+def _of_run(
+    run: Run, extension: str, say: Wording, store: Store | None, digest: str | None
+) -> bytes:
+    if store is not None and store.summary(run.id) is not None:
+        digest = store.digest(run.id)
+    history = replace(_history(run, store), digest=digest)
     source = history.source_of(run).id
     if store is not None and source in history.withdrawn and not run.withdrawn:
         # It was recomputed, or loaded, before the drift came to light.
@@ -144,7 +156,8 @@ def report(
         raise InputError(msg("The language is en or ru, not “{value}”.", value=language))
     name = os.fspath(run or "")
     if is_exported(name):
-        content = report_bytes(find_run(name, store).run, extension, language)
+        bundle = find_run(name, store)
+        content = report_bytes(bundle.run, extension, language, digest=bundle.digest)
     else:
         with Store(store, create=False) as opened:
             subject = opened.load(name) if lot is None else _find_lot(lot, opened)
