@@ -1,6 +1,7 @@
 """Set up a private environment in .venv, then run the demo, the tests or the linters.
 
 python3 dev.py demo | test | lint [arguments for circiso demo or pytest]
+python3 dev.py test-windows | installer [--help]    (on Linux; see docs/install.md)
 """
 
 import hashlib
@@ -14,6 +15,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(BIN / "python")
+WINDOWS_JOBS = {"test-windows": "windows.suite", "installer": "windows.installer"}
 
 
 def install(extras: str) -> None:
@@ -35,6 +37,12 @@ def main() -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("circiso needs Python 3.11 or newer.")
     job, arguments = " ".join(sys.argv[1:2]), sys.argv[2:]
+    if job in WINDOWS_JOBS:
+        if os.name == "nt":
+            sys.exit("This job runs on Linux. On Windows, run the tests with: py dev.py test")
+        environment = os.environ | {"PYTHONPATH": str(ROOT)}
+        recipe = [sys.executable, "-m", WINDOWS_JOBS[job], *arguments]
+        return subprocess.call(recipe, env=environment)
     if job not in ("demo", "test", "lint"):
         sys.exit(__doc__)
     install("" if job == "demo" else "[dev]")

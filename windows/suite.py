@@ -1,0 +1,64 @@
+"""Run the tests on Windows CPython under Wine. Other arguments go to pytest."""
+
+import argparse
+import hashlib
+import os
+import re
+import shutil
+import sys
+
+from windows.runtime import TEST_PYTHON, Runtime, embeddable_zip, requirements
+from windows.tools import BUILD, HERE, ROOT, say
+from windows.wine import running, windows_path
+
+# Every test's own folder lies in it.
+_TEMPORARY = "Стенд №1"
+
+
+def prepared(python: str) -> Runtime:
+    """The interpreter with the tests' dependencies, made again when those change."""
+    runtime, wanted = Runtime(BUILD / "test-python"), requirements("dev")
+    stamp = runtime.folder / "circiso-installed"
+    state = hashlib.sha256(repr((python, wanted)).encode()).hexdigest()
+    if not stamp.is_file() or stamp.read_text() != state:
+        say(f"Installing Windows Python and the tests' dependencies into {runtime.folder}")
+        runtime.unpack(embeddable_zip(python))
+        # With this file Python would ignore PYTHONPATH, which tests of plug-ins set.
+        runtime.library.with_suffix("._pth").unlink()
+        missing = [each for each in runtime.without_wheels(wanted) if each not in requirements()]
+        runtime.install([each for each in wanted if each not in missing])
+        names = (re.split(r"[^\w.-]", each)[0] for each in missing)
+        (runtime.packages / "without-wheels.txt").write_text("\n".join(names))
+        stamp.write_text(state)
+    shutil.copy(HERE / "wine_gaps.py", runtime.packages / "sitecustomize.py")
+    return runtime
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser("dev.py test-windows", description=__doc__, allow_abbrev=False)
+    parser.add_argument("--python", default=TEST_PYTHON, help="an embeddable zip for amd64")
+    parser.add_argument("--western", action="store_true", help="cp1252, in place of cp1251")
+    options, for_pytest = parser.parse_known_args()
+    with running(BUILD / "test-prefix", russian=not options.western) as wine:
+        runtime = prepared(options.python)
+        (wine.drive_c / _TEMPORARY).mkdir(exist_ok=True)
+        wine.environment |= {
+            "PYTHONPATH": windows_path(ROOT / "src"),
+            "PYTEST_DEBUG_TEMPROOT": f"C:\\{_TEMPORARY}",
+        }
+        pytest = ["-m", "pytest", "-q", "-p", "windows.pytest_plugin", "--timeout=900"]
+        code_page, last = "cp1252" if options.western else "cp1251", ""
+        with wine.start(runtime.exe, *pytest, *for_pytest, cwd=ROOT) as process:
+            assert process.stdout is not None
+            while data := os.read(process.stdout.fileno(), 1 << 16):
+                text = data.decode(code_page, "replace").replace("\r", "")
+                print(text, end="", flush=True)
+                last = (last + text)[-1000:]
+    # A program that Wine aborts can leave the status 0.
+    if process.returncode == 0 and not re.search(r" in \d+\.\d+s", last):
+        sys.exit("pytest ended without its summary.")
+    return process.returncode
+
+
+if __name__ == "__main__":
+    sys.exit(main())
