@@ -43,8 +43,8 @@ def check(setup: Path) -> None:
         _expect(status == 0 and b"DEMO" in printed, "the store opens after the update", printed)
 
         before |= _files(lab)
-        wine.output(program / "uninstall.exe", "/S")
-        gone = _soon(lambda: wine.output("reg", "query", _KEY)[0] != 0)
+        wine.status(program / "uninstall.exe", "/S")
+        gone = _soon(lambda: wine.status("reg", "query", _KEY) != 0)
         _expect(gone and not _shortcuts(wine), "it uninstalls, with its shortcuts")
         left = _files(lab) | _files(program)
         left.pop(program / "runtime" / "installed.txt", None)
@@ -53,9 +53,8 @@ def check(setup: Path) -> None:
 
 
 def _install(wine: Wine, setup: Path, *options: str) -> None:
-    status, printed = wine.output(setup, "/S", *options)
-    if status:
-        _expect(False, f"the installer ends with status 0, not {status}", printed)
+    if status := wine.status(setup, "/S", *options):
+        sys.exit(f"FAILED: the installer ended with status {status}")
 
 
 def _demo(wine: Wine, program: Path, lab: Path) -> None:
@@ -78,7 +77,7 @@ def _serve(wine: Wine, program: Path, lab: Path, setup: Path) -> None:
                 found = re.search(rb"http://127\.0\.0\.1:\d+/", line)
             page = _fetch(found[0].decode()) if found else b""
             _expect(b"<title>circiso" in page, "it serves the page", printed)
-            status = wine.output(setup, "/S")[0]
+            status = wine.status(setup, "/S")
             whole = (program / "circiso.exe").is_file()
             _expect(status == 2 and whole, "an update is refused while the program runs")
         finally:

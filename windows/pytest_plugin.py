@@ -1,5 +1,6 @@
-"""Skips, with the reason, what imports a dependency of the tests that has no Windows wheel."""
+"""What pytest does differently under Wine."""
 
+import inspect
 import sysconfig
 from collections.abc import Generator
 from pathlib import Path
@@ -9,7 +10,18 @@ import pytest
 _LISTED = Path(sysconfig.get_path("purelib"), "without-wheels.txt")
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    """Wine 8's server can spin for ever on a killed program's sockets, so such tests come last."""
+
+    def kills(item: pytest.Item) -> bool:
+        return isinstance(item, pytest.Function) and ".kill()" in inspect.getsource(item.function)
+
+    items.sort(key=kills)
+
+
 def _reason(call: pytest.CallInfo[object] | None) -> str | None:
+    """Why to skip, if this failed for want of a test dependency that has no Windows wheel."""
     error = call.excinfo.value if call and call.excinfo else None
     while error is not None and not isinstance(error, ModuleNotFoundError):
         error = error.__cause__

@@ -6,7 +6,9 @@ import os
 import re
 import shutil
 import sys
+from pathlib import Path
 
+from windows.null_modem import PORTS, null_modem
 from windows.runtime import TEST_PYTHON, Runtime, embeddable_zip, requirements
 from windows.tools import BUILD, HERE, ROOT, say
 from windows.wine import running, windows_path
@@ -39,19 +41,23 @@ def main() -> int:
     parser.add_argument("--python", default=TEST_PYTHON, help="an embeddable zip for amd64")
     parser.add_argument("--western", action="store_true", help="cp1252, in place of cp1251")
     options, for_pytest = parser.parse_known_args()
-    with running(BUILD / "test-prefix", russian=not options.western) as wine:
+    prefix = BUILD / "test-prefix"
+    with running(prefix, russian=not options.western) as wine, null_modem(prefix):
         runtime = prepared(options.python)
         (wine.drive_c / _TEMPORARY).mkdir(exist_ok=True)
         wine.environment |= {
             "PYTHONPATH": windows_path(ROOT / "src"),
+            "CIRCISO_TEST_NULL_MODEM": ",".join(PORTS),
             "PYTEST_DEBUG_TEMPROOT": f"C:\\{_TEMPORARY}",
         }
+        if data := os.environ.get("CIRCISO_TEST_DATA"):
+            wine.environment["CIRCISO_TEST_DATA"] = windows_path(Path(data))
         pytest = ["-m", "pytest", "-q", "-p", "windows.pytest_plugin", "--timeout=900"]
         code_page, last = "cp1252" if options.western else "cp1251", ""
         with wine.start(runtime.exe, *pytest, *for_pytest, cwd=ROOT) as process:
             assert process.stdout is not None
-            while data := os.read(process.stdout.fileno(), 1 << 16):
-                text = data.decode(code_page, "replace").replace("\r", "")
+            while printed := os.read(process.stdout.fileno(), 1 << 16):
+                text = printed.decode(code_page, "replace").replace("\r", "")
                 print(text, end="", flush=True)
                 last = (last + text)[-1000:]
     # A program that Wine aborts can leave the status 0.

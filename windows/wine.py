@@ -47,6 +47,10 @@ class Wine:
             printed = process.communicate()[0]
         return process.returncode, printed
 
+    def status(self, *command: str | Path) -> int:
+        """For a program with windows: Wine's desktop would inherit its pipes and keep them open."""
+        return self._quietly("wine", *command)
+
     def start(self, *command: str | Path, cwd: Path | None = None) -> "subprocess.Popen[bytes]":
         """Python under Wine dies at its start unless its streams are pipes or a terminal."""
         return subprocess.Popen(
@@ -76,13 +80,18 @@ class Wine:
         system = self.drive_c / "windows" / "system32"
         if not system.is_dir():
             sys.exit("Wine could not make a prefix. Is wine64 installed?")
+        for folder in self.drive_c.glob("users/*/*"):
+            # Wine links Desktop, Documents and the like to the real home folder.
+            if folder.is_symlink():
+                folder.unlink()
+                folder.mkdir()
         for library in _missing_libraries():
             (system / library.name).unlink(missing_ok=True)
             shutil.copy(library, system)
 
-    def _quietly(self, *command: str) -> None:
+    def _quietly(self, *command: str | Path) -> int:
         nowhere = subprocess.DEVNULL
-        subprocess.call(
+        return subprocess.call(
             command, env=self.environment, stdin=nowhere, stdout=nowhere, stderr=nowhere
         )
 
