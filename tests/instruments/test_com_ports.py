@@ -44,7 +44,7 @@ def answering(instrument):
 @pytest.mark.parametrize("motor", MOTORS)
 def test_a_device_is_measured_with_the_motor_on_a_com_port(motor, spelling, tmp_path):
     product = {"pairs": [[2, 1]]}
-    load = {"driver": motor, "timeout": "30 s"}
+    load = {"driver": motor, "timeout": "30 s"} | ({"step": "2.5 um"} if motor == "standa" else {})
     served = write_specs(tmp_path / "served", None, {"sliding_load": load}, product)
     with simulate(served.setup(), None) as bench, answering(bench.instruments["sliding_load"]):
         bench.world.rewire(bench.world.wiring.retyped("2-1 sliding"))

@@ -48,15 +48,15 @@ def test_missing_serial_support_is_named_and_neither_cable_nor_motor_is_blamed(a
     entry = ("-c", WITHOUT_SERIAL_PORTS)
     with start_cli(*arguments(), entry=entry, stdout=subprocess.PIPE) as program:
         found = faults(json.loads(program.communicate()[0]))
-    assert (program.returncode, list(found)) == (4, ["link_unsupported"])
-    assert "CM_MapCrToWin32Err" in found["link_unsupported"]
-    assert "cable" not in found["link_unsupported"]
+    assert (program.returncode, list(found)) == (4, ["link_failed"])
+    assert "CM_MapCrToWin32Err" in found["link_failed"]
+    assert "cable" not in found["link_failed"]
 
 
 def test_a_missing_vendor_visa_is_named(arguments):
     done = cli(*arguments(visa="no-such-visa.dll"))
-    assert (done.status, list(faults(done.json))) == (4, ["link_unsupported"])
-    assert "no-such-visa.dll" in faults(done.json)["link_unsupported"]
+    assert (done.status, list(faults(done.json))) == (4, ["link_failed"])
+    assert "no-such-visa.dll" in faults(done.json)["link_failed"]
 
 
 def test_a_motor_whose_port_never_opened_raises_no_alarm(arguments):

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from circiso.core.text import msg
 from circiso.errors import BenchError, InputError
 from circiso.instruments.operator import Operator, Prompt
+from circiso.specs.decoding import decode_piped
 
 Handler = Callable[[str], object]
 
@@ -67,11 +68,18 @@ def command_handler(command: str) -> Handler:
                 raise TimeoutError(f"timeout, {_TIMEOUT_S:g} s") from None
             # Standard output belongs to the JSON.
             output.seek(0)
-            sys.stderr.write(output.read().decode(errors="replace"))
+            sys.stderr.write(_text(output.read()))
         if status:
             raise ChildProcessError(f"exit status {status}")
 
     return place
+
+
+def _text(printed: bytes) -> str:
+    try:
+        return decode_piped(printed)
+    except InputError:
+        return printed.decode(errors="replace")
 
 
 def _words(command: str) -> list[str]:

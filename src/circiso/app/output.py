@@ -2,12 +2,16 @@
 
 import os
 import secrets
+import time
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from circiso.core.text import msg
 from circiso.errors import InputError
+
+# On Windows a virus scanner or an indexer holds a new file for a moment.
+_HELD_WAITS_S = (0.02, 0.1, 0.4)
 
 
 def require_writable(path: Path) -> None:
@@ -22,13 +26,21 @@ def require_writable(path: Path) -> None:
     probe.unlink()
 
 
+def _replace(draft: Path, path: Path) -> None:
+    for wait_s in _HELD_WAITS_S:
+        with suppress(PermissionError):
+            return os.replace(draft, path)
+        time.sleep(wait_s)
+    return os.replace(draft, path)
+
+
 def write_file(path: Path, content: bytes) -> None:
     """Write the whole file or nothing. Raises InputError."""
     draft = path.parent / f".circiso-{secrets.token_hex(4)}.tmp"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         draft.write_bytes(content)
-        os.replace(draft, path)
+        _replace(draft, path)
     except OSError as error:
         with suppress(OSError):
             draft.unlink()

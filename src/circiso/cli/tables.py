@@ -8,6 +8,7 @@ from rich import box
 from rich.table import Table
 from rich.text import Text as Styled
 
+from circiso.cli.streams import as_written
 from circiso.cli.terminal import Terminal
 from circiso.core.findings import Severity
 from circiso.core.result import Point, Verdict
@@ -26,12 +27,16 @@ Cell = Text | Styled | str
 
 
 def show_table(terminal: Terminal, headers: Sequence[Text], rows: Iterable[Sequence[Cell]]) -> None:
+    def fitted(cell: Cell) -> Styled:
+        if isinstance(cell, Styled):
+            return Styled(as_written(cell.plain, terminal.out.encoding), cell.style)
+        return fitted(Styled(terminal.words(cell) if isinstance(cell, Text) else cell))
+
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for header in headers:
-        table.add_column(Styled(terminal.words(header)), overflow="fold")
+        table.add_column(fitted(header), overflow="fold")
     for row in rows:
-        cells = (terminal.words(cell) if isinstance(cell, Text) else cell for cell in row)
-        table.add_row(*(Styled(cell) if isinstance(cell, str) else cell for cell in cells))
+        table.add_row(*map(fitted, row))
     terminal.out.print(table)
 
 

@@ -3,6 +3,7 @@
 import json
 import logging
 import sys
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -59,13 +60,19 @@ class Terminal:
 
     def read_line(self, prompt: Text) -> str | None:
         """None at the end of the input."""
-        from circiso.specs.decoding import decode
+        from circiso.specs.decoding import decode_piped
 
         self.err.print(Styled(self.words(prompt) + " ", "bold"), end="", soft_wrap=True)
-        line = sys.stdin.buffer.readline(10_000) if sys.stdin else b""
+        try:
+            line = sys.stdin.buffer.readline(10_000) if sys.stdin else b""
+        except OSError:
+            # On Windows a read fails when we are told to quit. That interrupt must be raised here,
+            # and not in the middle of making the bench safe.
+            time.sleep(0.5)
+            raise
         if not (sys.stdin and sys.stdin.isatty()):
             self.err.print()
-        return decode(line, "stdin")[0].strip() if line else None
+        return decode_piped(line).strip() if line else None
 
     def answer(self, prompt: Text) -> str:
         line = self.read_line(prompt)

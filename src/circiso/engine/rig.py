@@ -254,7 +254,8 @@ class Rig:
                 # A defect of one driver must not leave the other instruments on.
                 _log.exception("The driver of the %s failed", role.name)
                 cause = verbatim(repr(error))
-        return cause
+        # One that never answered was never told to move.
+        return None if role.comes_to_rest and role.name not in self._identities else cause
 
     def instruments(self) -> tuple[InstrumentRecord, ...]:
         """The equipment in use, with what each instrument has said of itself."""

@@ -1,7 +1,30 @@
 """All that circiso uses of pyvisa-py beyond its public interface. pyproject.toml bounds it."""
 
+import importlib
+import re
 import socket
+import sys
 from typing import Any
+
+_UNAVAILABLE = re.compile("No class registered|Please install|could not locate|properly installed")
+
+
+def missing_support(address: str, error: ValueError) -> str | None:
+    """Why pyvisa-py can open no address of this kind, if that is what its error means."""
+    if not _UNAVAILABLE.search(str(error)):
+        return None
+    if address.upper().startswith("ASRL"):
+        try:
+            # pyvisa-py keeps quiet about why this failed.
+            importlib.import_module("pyvisa_py.serial")
+        except Exception as cause:
+            return f"pyserial: {cause}"
+    return str(error)
+
+
+def spelling_of(address: str) -> str:
+    """On Windows pyvisa-py puts COM before a serial port's name, even before COM3."""
+    return re.sub("(?i)^ASRLCOM", "ASRL", address) if sys.platform == "win32" else address
 
 
 def socket_of(resource: Any) -> socket.socket | None:

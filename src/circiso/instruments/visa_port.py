@@ -11,6 +11,7 @@ from contextlib import contextmanager, nullcontext, redirect_stdout, suppress
 from typing import Any
 
 from circiso.instruments import pyvisa_internals
+from circiso.instruments.visa_support import open_resource
 from circiso.specs.profile import LinkSettings
 
 # How long a wait may go without looking at the stop request.
@@ -42,15 +43,12 @@ class VisaPort:
         """True if it had to be opened."""
         if self._resource is not None:
             return False
-        import pyvisa
         from pyvisa import constants
 
-        # The manager is shared: closing it would close every other instrument.
-        manager = pyvisa.ResourceManager(self._visa)
         timeout_ms = _milliseconds(self._timeout_s)
         # pyvisa-py's HiSLIP prints as it connects, which would spoil a JSON document.
         with redirect_stdout(sys.stderr) if "hislip" in self.address.lower() else nullcontext():
-            resource: Any = manager.open_resource(self.address, open_timeout=timeout_ms)
+            resource = open_resource(self._visa, self.address, timeout_ms)
         self._resource = resource
         resource.timeout = timeout_ms
         self._serial = resource.interface_type == constants.InterfaceType.asrl

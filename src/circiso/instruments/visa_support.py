@@ -28,9 +28,10 @@ def open_resource(visa: str, address: str, timeout_ms: int) -> Any:
 def _unsupported(address: str, cause: str) -> BenchError:
     text = msg(
         "This computer lacks the software to open {address}, so nothing was sent to it: {cause}. "
-        "Install what is missing, or install a vendor's VISA and write “visa: '@ivi'” in the "
+        "Add what is missing, or install a vendor's VISA and write “visa: '@ivi'” in the "
         "bench file.",
         address=address,
         cause=" ".join(cause.split()).rstrip(".:"),
     )
-    return BenchError("link_unsupported", text)
+    # No LinkError: trying again cannot help, and there is nothing to make safe.
+    return BenchError("link_failed", text)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import sys
 import unicodedata
 from pathlib import Path
 
@@ -20,6 +21,7 @@ _FENCE = re.compile(r"\A(\s*)```\w*[ \t]*$(.*)^```\s*\Z", re.DOTALL | re.MULTILI
 _WORD = re.compile(r"[§¬¤¦¶]?[^\W\d_]+(?:[°·±«»¶¤¦¬§©®„]+[^\W\d_]+)*")
 # A word in one case or capitalised, a unit such as дБм, or a code in mixed capitals.
 _RUSSIAN = re.compile(r"(?:[А-ЯЁІЇЄЎ]+[а-яёіїєў]*|[а-яёіїєў]+)|[а-яА-Я]{2,3}|[A-ZА-ЯЁ]+|µ\w?")
+_PLAIN_RUSSIAN = re.compile(r"[\0-\x7fА-яЁё№]*")
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
@@ -64,6 +66,24 @@ def decode(data: bytes, name: str) -> tuple[str, str]:
                 text = fenced[1] + fenced[2]
             return unicodedata.normalize("NFC", text), encoding
     raise InputError(msg("{file}: not a text file in UTF-8, UTF-16 or cp1251.", file=name))
+
+
+def decode_piped(data: bytes) -> str:
+    """What another program wrote. On a Russian Windows, cmd writes cp866 and most others cp1251."""
+    if _console_code_page() == 866 and "\ufffd" in data.decode(errors="replace"):
+        as_dos, as_windows = data.decode("cp866"), data.decode("cp1251", "replace")
+        if _PLAIN_RUSSIAN.fullmatch(as_dos) and not _PLAIN_RUSSIAN.fullmatch(as_windows):
+            data = as_dos.encode()
+    return decode(data, "stdin")[0]
+
+
+def _console_code_page() -> int | None:
+    page = None
+    if sys.platform == "win32":
+        import ctypes
+
+        page = int(ctypes.windll.kernel32.GetConsoleOutputCP() or ctypes.windll.kernel32.GetOEMCP())
+    return page
 
 
 def _mostly_sound(text: str) -> bool:

@@ -65,6 +65,8 @@ class BenchRole(Generic[DriverT]):
     title: ClassVar[Text]
     order: ClassVar[int]
     live: ClassVar[bool] = False
+    # Whether it is safe, whatever its last user did, as long as it gets no command.
+    comes_to_rest: ClassVar[bool] = False
 
     def __init__(self, driver: DriverT, job: Job, tape: Tape, tell: Tell) -> None:
         self.driver, self.job, self.tape, self.tell = driver, job, tape, tell

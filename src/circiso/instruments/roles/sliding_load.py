@@ -31,6 +31,7 @@ class SlidingLoadRole(BenchRole[SlidingLoad]):
     name = "sliding_load"
     title = msg("sliding load")
     order = 30
+    comes_to_rest = True
 
     def __init__(self, driver: SlidingLoad, job: Job, tape: Tape, tell: Tell) -> None:
         super().__init__(driver, job, tape, tell)
