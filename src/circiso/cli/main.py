@@ -1,8 +1,5 @@
 """The `circiso` program."""
 
-import codecs
-import io
-import signal
 import sys
 import traceback
 from typing import Annotated
@@ -26,6 +23,8 @@ from circiso.cli import (
 )
 from circiso.cli.log import with_log_option
 from circiso.cli.pipes import forgive_closed_pipes
+from circiso.cli.signals import quit_as_interrupt
+from circiso.cli.streams import prepare_streams
 from circiso.cli.usage import Program
 from circiso.version import __version__
 
@@ -51,11 +50,6 @@ _COMMANDS = (
     sim.sim,
     serve.serve,
 )
-# For a console or a file in cp866 or cp1251, which lack these signs.
-_PLAIN = {
-    "→": "->", "−": "-", "–": "-", "—": "-", "±": "+/-", "≥": ">=", "≤": "<=", "“": '"', "”": '"',
-    "«": '"', "»": '"', "α": "a", "σ": "s", "γ": "g", "Γ": "G", "…": "...", "Ω": "Ohm", "─": "-",
-}  # fmt: skip
 
 app = typer.Typer(
     cls=Program,
@@ -85,23 +79,11 @@ def _root(
     pass
 
 
-def _plain(error: UnicodeError) -> tuple[str, int]:
-    if not isinstance(error, UnicodeEncodeError):
-        raise error
-    return "".join(_PLAIN.get(c, "?") for c in error.object[error.start : error.end]), error.end
-
-
 def main() -> None:
     """Run the program, and exit with its status."""
-    codecs.register_error("circiso", _plain)
     forgive_closed_pipes()
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="circiso")
-    # Being told to quit leaves the bench as safe as Ctrl-C does.
-    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
-            signal.signal(getattr(signal, name), signal.default_int_handler)
+    prepare_streams()
+    quit_as_interrupt()
     try:
         app(prog_name="circiso")
     except Exception:
