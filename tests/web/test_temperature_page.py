@@ -23,3 +23,15 @@ def test_a_chamber_by_hand_is_set_read_and_shown(open_bench):  # noqa: F811
     assert str(shown.title) == "Soaking at −60 °C"
     assert "soak 0 min of 5 min" in str(shown.detail)
     assert views[-1].device.run.verdict == "pass"
+
+
+def test_tuning_waits_for_a_hot_chamber_and_does_not_start_the_test(open_bench):  # noqa: F811
+    chamber = {"driver": "espec", "address": "sim", "poll": "3 min"}
+    bench = open_bench(bench={"chamber": chamber}, product={"temperatures": [COLD]})
+    bench.begin()
+    left = bench.world.chamber
+    left.air_c, left.device_c, left.set_point_c, left.running = 85.0, 85.0, 85.0, True
+    bench.controller.toggle_tuning()
+    view = bench.enter("A001")
+    assert (view.prompt.kind, view.prompt.pair.temperature_c) == ("connect", None)
+    assert (left.set_point_c, round(left.device_c)) == (25, 25)

@@ -20,7 +20,7 @@ from circiso.store.store import Store
 # What can be mended in mid-lot without changing what is measured.
 _FREE_KEYS = (
     "address", "timeout", "baud", "visa", "verified_until", "certificate", "simulation",
-    "serial_pattern", "laboratory",
+    "serial_pattern", "max_wait", "dry_air", "laboratory",
 )  # fmt: skip
 
 

@@ -110,6 +110,18 @@ class Session:
             findings += rig.make_safe()
         return CheckResult((*findings, *rig.identity_findings(), *rig.notes), rig.instruments())
 
+    def await_hands(self) -> None:
+        """For work outside a run: return once a chamber lets the device be touched."""
+        if not self.plan.setup.product.temperatures:
+            return
+        rig = self.rig()
+        rig.ahead = ()
+        try:
+            rig.attempt(rig.connect, reconnect=False)
+            rig.await_hands()
+        finally:
+            rig.make_safe()
+
     def measure(
         self,
         serial: str,

@@ -49,6 +49,7 @@ class Tuner:
     ) -> Text | None:
         """In the worker's thread. Returns why it stopped, or None to have the device measured."""
         panel, self.place = self._panel, 0
+        session.await_hands()
         while True:
             place, pairs = self.place, plan.acquisitions[self.place]
             self.leave.clear()
