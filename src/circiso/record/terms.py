@@ -69,6 +69,6 @@ def zone_rows(zone: Zone, language: Language) -> list[tuple[Text, str]]:
         )
         return f"−{minus} / +{plus}"
 
-    shown = [part for part in zone.parts if part.plus_db is None or part.plus_db >= 0.005]
+    shown = [p for p in zone.parts if p.plus_db is None or max(p.plus_db, p.minus_db or 0) >= 0.005]
     rows = [(doubt_text(part.source), sides(part.minus_db, part.plus_db)) for part in shown]
     return [*rows, (msg("Zone of doubt"), sides(zone.minus_db, zone.plus_db))]
