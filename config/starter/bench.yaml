@@ -1,4 +1,4 @@
-# The instruments and loads of one station. As it stands, all of them are simulated.
+# The instruments and loads of one station. Those with `address: sim` are simulated.
 # For a real bench replace every `sim` with a VISA address, then run `circiso check`:
 #   TCPIP0::127.0.0.1::5025::SOCKET   an analyser's program on this computer, socket server on
 #   ASRL3::INSTR                      COM3

@@ -11,7 +11,7 @@ import pytest
 from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support import AS_MODULE, start_cli
+from tests.support import AS_MODULE, Specs, start_cli
 
 PATIENCE_MS = 40_000
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
@@ -72,7 +72,7 @@ class Server:
 
     def start(self, *options):
         specs, port = self.specs, self.port
-        arguments = ["--bench", specs.bench, "--store", specs.store, "--port", port, "--lang", "en"]
+        arguments = [*self.place(), "--port", port, "--lang", "en"]
         environment = {k: v for k, v in os.environ.items() if k != "PYTEST_CURRENT_TEST"}
         with self._log.open("wb") as log:
             self.process = start_cli(
@@ -88,6 +88,9 @@ class Server:
         found = re.search(r"http://127\.0\.0\.1:(\d+)/", self.process.stdout.readline().decode())
         assert found, self.errors
         self.url, self.port = found[0], int(found[1])
+
+    def place(self):
+        return ["--bench", self.specs.bench, "--store", self.specs.store]
 
     @property
     def errors(self):
@@ -111,6 +114,18 @@ class Server:
         self.process.kill()
         self.process.wait()
         self.process.stdout.close()
+
+
+class WorkspaceServer(Server):
+    """With no bench named: the folder is its workspace."""
+
+    def __init__(self, folder, *options, entry=AS_MODULE):
+        folder.mkdir(exist_ok=True)
+        names = ("procedure.yaml", "bench.yaml", "products", "circiso.db")
+        super().__init__(Specs(*(folder / name for name in names)), *options, entry=entry)
+
+    def place(self):
+        return ["--workspace", self.specs.bench.parent, "--no-browser"]
 
 
 class Tab:

@@ -1,5 +1,6 @@
 """Characterising a bench's loads, and what the readings say of them."""
 
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import cast
@@ -11,12 +12,13 @@ from circiso.app.station import CallbackOperator, FilePath, open_station
 from circiso.core.arrays import real, to_vswr
 from circiso.core.positions import load_phase_rad
 from circiso.core.standard import load_class_db
-from circiso.core.text import msg
+from circiso.core.text import Text, msg
 from circiso.engine import characterize as engine
 from circiso.engine.events import Observer, ignore
 from circiso.engine.known_load import model_of
 from circiso.engine.session import Shift
 from circiso.errors import InputError
+from circiso.i18n import Language, number
 from circiso.instruments.operator import Operator
 from circiso.record.document import Document
 from circiso.record.document_types import CharacterizationDocument
@@ -34,13 +36,14 @@ def characterize_bench(
     operator: str | None,
     person: Operator | None,
     observe: Observer = ignore,
+    stop: threading.Event | None = None,
 ) -> Document:
     """Measure the loads and write their file. A simulated bench asks nothing of `person`."""
     setup = load_setup(procedure, bench, product, characterized=False)
     plan, operator = engine.characterization_plan(setup), Shift(operator).operator
     _require_replaceable(out)
     person = None if setup.bench.simulated else person
-    with open_station(setup, person, observe, plan=plan) as station:
+    with open_station(setup, person, observe, stop=stop, plan=plan) as station:
         known = engine.characterize(station.session, operator)
     write_file(out, known.to_bytes())
     return {
@@ -85,6 +88,26 @@ def _summary(known: Characterization, readings: LoadReadings) -> Document:
         "residual_vswr": round(to_vswr(sizes[0]), 3),
         "phase_range_deg": phase_deg,
     }
+
+
+def summary_rows(document: Document, language: Language) -> list[tuple[Text, str, str]]:
+    """Each quantity, with its value for the fixed and for the sliding load."""
+
+    def shown(load: str, key: str, spec: str) -> str:
+        value = (document[load] or {}).get(key)
+        return "—" if value is None else number(value, spec, language)
+
+    quantities = (
+        (msg("Highest VSWR"), "vswr", ".3f"),
+        (msg("Pad's residual VSWR"), "residual_vswr", ".3f"),
+        (msg("Phase range at the lowest frequency, °"), "phase_range_deg", ".0f"),
+        (msg("Repeatability of Γ, rms"), "repeatability", ".5f"),
+        (msg("Standard uncertainty of Γ"), "uncertainty", ".5f"),
+        (msg("Meets the class for isolation up to, dB"), "class_db", "g"),
+    )
+    return [
+        (name, shown("fixed_load", *how), shown("sliding_load", *how)) for name, *how in quantities
+    ]
 
 
 def characterize(

@@ -13,6 +13,7 @@ from circiso.app.passwords import without_passwords
 from circiso.app.station import open_station
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text, msg
+from circiso.engine.rig import Rig
 from circiso.engine.session import CheckResult, Shift
 from circiso.engine.survey import Step, survey
 from circiso.errors import InputError
@@ -35,6 +36,18 @@ def diagnose_bench(setup: Setup, shift: Shift, language: Language) -> tuple[Chec
         planned = tuple(session.plan.check(shift.climate, now().date()))
         rig = session.rig(checking=True)
         steps = [Step(msg("The set-up against the standard"), planned, (), 0.0), *survey(rig)]
+    return _diagnosis(rig, steps, language)
+
+
+def diagnose_link(setup: Setup, language: Language) -> tuple[CheckResult, str]:
+    """Of a bench with one instrument: only have it name itself and switch off."""
+    with open_station(setup, None) as station:
+        rig = station.session.rig(checking=True)
+        return _diagnosis(rig, survey(rig, 2), language)
+
+
+def _diagnosis(rig: Rig, steps: list[Step], language: Language) -> tuple[CheckResult, str]:
+    setup = rig.plan.setup
     steps.append(Step(msg("Serial numbers"), tuple(rig.identity_findings()), (), 0.0))
     lines = [*_versions(), *_visa(setup.bench.visa)]
     for number, step in enumerate(steps, start=1):
@@ -103,7 +116,7 @@ def _step(number: int, step: Step, language: Language) -> list[str]:
     lines += [f"   {_exchange(each)}" for each in step.traffic]
     for finding in step.findings:
         lines.append(f"   {finding.severity} {finding.code}: {render(finding.text, language)}")
-        if advice := _advice(finding):
+        if advice := advice_for(finding):
             lines.append(f"      {render(advice, language)}")
     return lines
 
@@ -117,7 +130,7 @@ def _exchange(exchange: Exchange) -> str:
     return line + f"… [{len(exchange.received)}]" * (len(exchange.received) > _SHOWN_BYTES)
 
 
-def _advice(finding: Finding) -> Text | None:
+def advice_for(finding: Finding) -> Text | None:
     """For the failures whose own words cannot know the cause. The first that fits."""
     table = {
         r"link_failed.*(refused|10061)": msg(

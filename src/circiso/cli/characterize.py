@@ -24,10 +24,9 @@ def characterize(
 ) -> None:
     """Measure the bench's loads, for load-corrected results."""
     with command(lang, as_json) as terminal:
-        from circiso.app.characterize import characterize_bench
+        from circiso.app.characterize import characterize_bench, summary_rows
         from circiso.cli.progress import Display
         from circiso.cli.tables import show_table
-        from circiso.i18n import number
 
         with Display(terminal) as display:
             person = None if yes else display
@@ -35,22 +34,7 @@ def characterize(
                 bench, product, procedure, out, operator, person, display.observe
             )
 
-        def shown(load: str, key: str, spec: str) -> str:
-            value = (document[load] or {}).get(key)
-            return "—" if value is None else number(value, spec, terminal.language)
-
-        quantities = (
-            (msg("Highest VSWR"), "vswr", ".3f"),
-            (msg("Pad's residual VSWR"), "residual_vswr", ".3f"),
-            (msg("Phase range at the lowest frequency, °"), "phase_range_deg", ".0f"),
-            (msg("Repeatability of Γ, rms"), "repeatability", ".5f"),
-            (msg("Standard uncertainty of Γ"), "uncertainty", ".5f"),
-            (msg("Meets the class for isolation up to, dB"), "class_db", "g"),
-        )
-        rows = [
-            (name, shown("fixed_load", *how), shown("sliding_load", *how))
-            for name, *how in quantities
-        ]
+        rows = summary_rows(document, terminal.language)
         if document["simulated"]:
             terminal.say(msg("SIMULATED: not a measurement of a real device."), "yellow")
         show_table(terminal, [msg("Quantity"), msg("Fixed load"), msg("Sliding load")], rows)

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice
 
 from circiso.core.findings import Finding
 from circiso.core.text import Text, msg
@@ -22,8 +23,8 @@ class Step:
     seconds: float | None = None
 
 
-def survey(rig: Rig) -> list[Step]:
-    """Take the steps of a check. One instrument's failure does not stop those of the others."""
+def survey(rig: Rig, count: int | None = None) -> list[Step]:
+    """Take a check's steps, or the first `count`. One instrument's failure stops no other."""
     steps: list[Step] = []
     failed: set[str] = set()
 
@@ -38,7 +39,7 @@ def survey(rig: Rig) -> list[Step]:
         return sound
 
     try:
-        for role, what, act in rig.connection_steps(move=False):
+        for role, what, act in islice(rig.connection_steps(move=False), count):
             title = msg("{name}: {step}", name=role_text(role), step=what)
             if role in failed:
                 steps.append(Step(title))

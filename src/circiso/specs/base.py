@@ -85,6 +85,7 @@ SpecT = TypeVar("SpecT", bound=Spec)
 
 
 def keys_of(model: type[BaseModel]) -> list[str]:
+    """As they are spelt in a file."""
     return [field.alias or name for name, field in model.model_fields.items()]
 
 

@@ -94,6 +94,11 @@ def parse(text: str, name: str, keys: Collection[str] = ()) -> Document:
     return document
 
 
+def nodes(text: str, keys: Collection[str] = ()) -> Any:
+    """The tree of a text that `parse` takes. Its marks have that text's lines and columns."""
+    return yaml.compose(_without_title(text.replace("\u00a0", " "), keys), Loader=_Composer)
+
+
 def _without_title(text: str, keys: Collection[str]) -> str:
     """Lines of words above the first key. One that starts like a key has lost its colon."""
     lines = text.split("\n", _TITLE_LINES)

@@ -7,7 +7,7 @@ from nicegui import ui
 
 from circiso.core.text import Text, msg
 from circiso.i18n import Language
-from circiso.web import nicegui_internals
+from circiso.web import nicegui_internals, signals
 from circiso.web.controller import StationController
 from circiso.web.kit import Kit, Region, box
 from circiso.web.state import Phase, Rf, View
@@ -15,7 +15,9 @@ from circiso.web.state import Phase, Rf, View
 LANGUAGE_COOKIE = "circiso-language"
 # Short enough for the tuning view to miss none of ten sweeps a second.
 _POLL_S = 0.04
-_STYLE = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+_STYLE = "".join(
+    Path(__file__).with_name(name).read_text(encoding="utf-8") for name in ("page.css", "setup.css")
+)
 _SCRIPT = """<script>
 addEventListener("keydown", (event) => {
   // In an open list Escape only closes the list.
@@ -25,8 +27,8 @@ addEventListener("keydown", (event) => {
 </script>"""
 
 
-def frame(kit: Kit, controller: StationController, here: str) -> ui.element:
-    """Returns the element that the view goes into."""
+def frame(kit: Kit, controller: StationController | None, here: str, setup: bool) -> ui.element:
+    """Returns the element that the view goes into. `setup` shows the way to the set-up."""
     ui.add_head_html(f"<style>{_STYLE}</style>{_SCRIPT}")
     ui.add_head_html(nicegui_internals.SCRIPT + _lost_link_style(kit))
     ui.colors(primary="#1b5fb0")
@@ -36,17 +38,24 @@ def frame(kit: Kit, controller: StationController, here: str) -> ui.element:
         "/lots": msg("Lots"),
         "/verification": msg("Verification"),
         "/files": msg("Files"),
+        "/upkeep": msg("Upkeep"),
     }
+    if controller is None:
+        views = {"/": msg("Station")}
+    if setup:
+        views["/setup"] = msg("Set-up")
     other: Language = "en" if kit.language == "ru" else "ru"
     switch = f"() => {{ document.cookie = '{LANGUAGE_COOKIE}={other}; path=/'; location.reload() }}"
-    with box("top", "header"):
+    with box("top", "header") as top:
         with box(tag="nav"):
             for path, title in views.items():
                 kit.link(title, path, "here" if path == here else "")
         status = Region("status")
         kit.text(other.upper(), "language", "button").on("click", js_handler=switch)
-        with kit.button(msg("STOP"), controller.stop, "stop"):
-            kit.text("Esc", tag="kbd")
+    if controller is None:
+        return box("view", "main")
+    with top, kit.button(msg("STOP"), controller.stop, "stop"):
+        kit.text("Esc", tag="kbd")
 
     def show(view: View) -> None:
         waits = here != "/" and view.phase is Phase.PROMPT
@@ -59,7 +68,11 @@ def frame(kit: Kit, controller: StationController, here: str) -> ui.element:
             kit.text(_rf_text(view.rf), f"badge rf is-{view.rf}")
 
         status.show((view.rf, waits, view.simulated), build)
+        sounds.show(view)
 
+    ui.add_head_html(signals.SCRIPT)
+    signals.catch_scans(kit, controller, here)
+    sounds = signals.Sounds(controller.view)
     follow(controller, show)
     return box("view", "main")
 

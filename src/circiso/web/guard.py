@@ -40,6 +40,11 @@ def is_loopback(host: str) -> bool:
         return host.lower() == "localhost"
 
 
+def is_local(request: HTTPConnection) -> bool:
+    """By the peer's address, which no header can change."""
+    return request.client is not None and is_loopback(request.client.host)
+
+
 def require_token(host: str, token: str | None) -> None:
     if token is None and not is_loopback(host):
         text = msg(

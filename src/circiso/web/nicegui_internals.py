@@ -8,6 +8,8 @@ from nicegui import Client
 SCRIPT = """<script>
 window.circiso = {
   connected: () => Boolean(window.socket?.connected),
+  ready: () => Boolean(window.did_handshake),
+  emit: (name, value) => emitEvent(name, value),
   chartOf: (element) => getElement(element).chart,
 };
 addEventListener("load", () => window.socket?.io.reconnectionDelayMax(1000));

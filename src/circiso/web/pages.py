@@ -4,53 +4,89 @@ from asyncio import to_thread
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from fastapi import HTTPException
 from nicegui import ui
 
-from circiso.errors import AlteredError, CircisoError
+from circiso.errors import AlteredError, CircisoError, InputError
 from circiso.i18n import Language
 from circiso.web.amend_view import amend_run
 from circiso.web.controller import StationController, defect_text
+from circiso.web.desk import Desk
+from circiso.web.errands import ErrandController
 from circiso.web.files_view import files_view
 from circiso.web.frame import LANGUAGE_COOKIE, frame
+from circiso.web.guard import is_local
 from circiso.web.kit import Kit
 from circiso.web.lot_view import lot_view
 from circiso.web.run_view import run_view
 from circiso.web.search_view import search_view
+from circiso.web.setup_view import setup_view, welcome_view
 from circiso.web.station_view import station_view
+from circiso.web.upkeep_view import only_here, upkeep_view
 from circiso.web.verification import verification_view
 
 _STORE_WAIT_S = 60.0
 
 
-def add_pages(controller: StationController, language: Language) -> None:
+def add_pages(desk: Desk, language: Language) -> None:
+    def may_edit() -> bool:
+        return is_local(ui.context.client.request)
+
     @contextmanager
-    def page(here: str) -> Iterator[Kit]:
+    def page(here: str, controller: StationController | None) -> Iterator[Kit]:
         chosen = ui.context.client.request.cookies.get(LANGUAGE_COOKIE, language)
         kit = Kit("ru" if chosen == "ru" else "en")
-        with frame(kit, controller, here):
+        with frame(kit, controller, here, desk.workspace is not None and may_edit()):
             ui.on_exception(lambda error: ui.notify(kit(defect_text(error)), type="negative"))
+            if desk.is_demo and controller is not None:
+                # The demo's station is closed once the lab's own is set up.
+                ui.timer(1.0, lambda: None if desk.is_demo else ui.navigate.reload())
             try:
                 yield kit
             except CircisoError as error:
                 kit.findings(error.findings)
 
+    def opened() -> ErrandController:
+        if desk.controller is None:
+            raise HTTPException(303, headers={"Location": "/"})
+        return desk.controller
+
     @ui.page("/")
     def station() -> None:
-        with page("/") as kit:
-            station_view(kit, controller)
+        with page("/", controller := desk.controller) as kit:
+            if controller is not None:
+                station_view(kit, controller)
+            elif desk.workspace is not None and may_edit():
+                welcome_view(kit, desk, desk.workspace)
+            else:
+                raise InputError(only_here())
+
+    @ui.page("/setup", response_timeout=_STORE_WAIT_S)
+    def setup(step: str = "", product: str = "") -> None:
+        if desk.workspace is None:
+            raise HTTPException(404)
+        with page("/setup", desk.own) as kit:
+            if not may_edit():
+                raise InputError(only_here())
+            setup_view(kit, desk, desk.workspace, step, product)
+
+    @ui.page("/upkeep")
+    def upkeep() -> None:
+        with page("/upkeep", controller := opened()) as kit:
+            upkeep_view(kit, desk, controller, may_edit())
 
     # The store is read in a thread: while it is slow, Stop must still get through.
 
     @ui.page("/runs", response_timeout=_STORE_WAIT_S)
     async def runs(serial: str = "") -> None:
-        with page("/runs") as kit:
+        with page("/runs", controller := opened()) as kit:
             await search_view(kit, controller.store, serial)
 
     @ui.page("/run", response_timeout=_STORE_WAIT_S)
     async def run(id: str = "") -> None:
         # An amendment ends by loading this view.
-        controller.reread()
-        with page("/runs") as kit:
+        (controller := opened()).reread()
+        with page("/runs", controller) as kit:
             try:
                 run_view(kit, controller.store, await to_thread(controller.store.load, id))
             except AlteredError as error:
@@ -60,7 +96,7 @@ def add_pages(controller: StationController, language: Language) -> None:
 
     @ui.page("/lots", response_timeout=_STORE_WAIT_S)
     async def lots(lot: str = "") -> None:
-        with page("/lots") as kit:
+        with page("/lots", controller := opened()) as kit:
             names = await to_thread(controller.store.lots)
             name = lot or next(iter(names), None)
             record = await to_thread(controller.store.lot, name) if name else None
@@ -68,10 +104,10 @@ def add_pages(controller: StationController, language: Language) -> None:
 
     @ui.page("/verification")
     def verification() -> None:
-        with page("/verification") as kit:
+        with page("/verification", controller := opened()) as kit:
             verification_view(kit, controller)
 
     @ui.page("/files")
     def files() -> None:
-        with page("/files") as kit:
+        with page("/files", controller := opened()) as kit:
             files_view(kit, controller)

@@ -11,14 +11,14 @@ from fastapi import FastAPI
 from nicegui import app as nicegui_app
 from nicegui import ui
 
+from circiso.app.workspace import Workspace
 from circiso.core.findings import Finding
 from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.i18n import Language
 from circiso.specs.setup import load_bench
-from circiso.store.store import Store
 from circiso.web.choices import Settings
-from circiso.web.controller import StationController
+from circiso.web.desk import Desk
 from circiso.web.guard import Guard
 from circiso.web.nicegui_internals import drop_tabs
 from circiso.web.pages import add_pages
@@ -30,11 +30,9 @@ _ICON = (
 
 
 class _Server(uvicorn.Server):
-    def __init__(
-        self, config: uvicorn.Config, controller: StationController, ready: Callable[[], None]
-    ) -> None:
+    def __init__(self, config: uvicorn.Config, desk: Desk, ready: Callable[[], None]) -> None:
         super().__init__(config)
-        self._controller, self._ready = controller, ready
+        self._desk, self._ready = desk, ready
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
@@ -42,12 +40,13 @@ class _Server(uvicorn.Server):
         hang_up = getattr(signal, "SIGHUP", None)
         if hang_up is not None and signal.getsignal(hang_up) != signal.SIG_IGN:
             signal.signal(hang_up, lambda _, frame: self.handle_exit(signal.SIGINT, frame))
-        self._controller.resume()
+        if self._desk.controller is not None:
+            self._desk.controller.resume()
         self._ready()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         # The bench first: a browser can take its time to let go.
-        await asyncio.to_thread(self._controller.close)
+        await asyncio.to_thread(self._desk.close)
         await super().shutdown(sockets)
 
 
@@ -59,16 +58,23 @@ def serve(
     language: Language,
     ready: Callable[[str], None],
     warn: Callable[[Iterable[Finding]], None],
+    workspace: Workspace | None = None,
+    any_port: bool = False,
 ) -> None:
-    """Until a signal comes. `ready` gets the page's URL; `warn`, what could not be made safe."""
+    """Until a signal comes. `ready` gets the page's URL; `warn`, what could not be made safe.
+
+    With `any_port`, a port that is taken gives way to a free one.
+    """
     # FastAPI would export traces to wherever the environment says.
     app = FastAPI(openapi_url=None, telemetry={"auto_configure": False})
     guard = Guard(app, address[0], token, language)
-    _require_usable(settings)
-    with _listen(*address) as listener, Store(store) as opened:
-        controller = StationController(settings, opened)
+    if workspace is None:
+        load_bench(settings.bench)
+    _require_folders(settings)
+    with _listen(*address, any_port) as listener:
+        desk = Desk(settings, store, workspace)
         try:
-            add_pages(controller, language)
+            add_pages(desk, language)
             nicegui_app.on_shutdown(drop_tabs)
             ui.run_with(
                 app,
@@ -89,23 +95,25 @@ def serve(
                 ws="wsproto",
             )
             url = _url(address[0], listener.getsockname()[1])
-            _Server(config, controller, lambda: ready(url)).run([listener])
+            _Server(config, desk, lambda: ready(url)).run([listener])
         finally:
-            warn(controller.close())
+            warn(desk.close())
+            desk.close_store()
 
 
-def _require_usable(settings: Settings) -> None:
-    load_bench(settings.bench)
+def _require_folders(settings: Settings) -> None:
     for folder in settings.folders:
         if not folder.is_dir():
             raise InputError(msg("{folder}: there is no such folder.", folder=folder))
 
 
-def _listen(host: str, port: int) -> socket.socket:
+def _listen(host: str, port: int, any_port: bool = False) -> socket.socket:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         return socket.create_server((host, port), family=family)
     except (OSError, TypeError) as error:
+        if any_port:
+            return _listen(host, 0)
         known = isinstance(error, OSError) and (error.errno or 0) > 0
         text = msg(
             "Cannot listen on {host}, port {port}: {cause}. Is the page open already? Otherwise "

@@ -35,10 +35,12 @@ def shift_form(kit: Kit, controller: StationController, view: View) -> None:
             return {name: kit.field(title, getattr(last, name)) for name, title in titles.items()}
 
     with kit.card(msg("Begin a shift at {bench}", bench=controller.bench.name), "shift-form"):
-        product = _choice(kit, msg("Product"), choices.products(controller.settings), last.product)
+        product = spec_choice(
+            kit, msg("Product"), choices.products(controller.settings), last.product
+        )
         offers = choices.procedures(controller.settings)
         usual = "method2" if controller.bench.sliding_load else "method1"
-        procedure = _choice(kit, msg("Procedure"), offers, last.procedure, usual)
+        procedure = spec_choice(kit, msg("Procedure"), offers, last.procedure, usual)
         fields = row(lot=msg("Lot"), operator=msg("Operator"))
         fields |= climate_fields(kit, last)
         for field in fields.values():
@@ -73,7 +75,7 @@ def climate_fields(kit: Kit, last: ShiftForm | None = None) -> dict[str, ui.inpu
     return fields
 
 
-def _choice(
+def spec_choice(
     kit: Kit, title: Words, offers: list[SpecChoice], last: str, usual: str = ""
 ) -> ui.select:
     """Nothing is chosen among several: a wrong product would be a wrong limit."""

@@ -1,0 +1,77 @@
+"""Work between shifts that needs the instruments: checking the bench, characterising its loads."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from pathlib import Path
+from typing import TypeVar
+
+from circiso.app.characterize import characterize_bench
+from circiso.app.spec_files import SpecFile
+from circiso.core.text import msg
+from circiso.engine.characterize import characterization_plan
+from circiso.engine.session import station_name
+from circiso.errors import CircisoError, InputError
+from circiso.record.document import Document
+from circiso.specs.bench import Bench
+from circiso.specs.setup import load_bench, load_setup
+from circiso.web.controller import StationController
+from circiso.web.state import DeviceView, Phase, Rf
+
+T = TypeVar("T")
+
+
+class ErrandController(StationController):
+    """A station that lends its worker thread, so that no errand can meet a shift."""
+
+    # Of the loads last characterised, or why that failed.
+    characterized: Document | CircisoError | None = None
+    is_characterizing = False
+
+    def lend(self, errand: Callable[[], T]) -> "Future[T]":
+        """Raises InputError unless the station is at its form."""
+        with self._panel.lock:
+            if self.view.phase is not Phase.FORM or self._closing:
+                raise InputError(msg("The bench is in use. End the shift first."))
+            self._panel.stop.clear()
+            self._panel.advance(Phase.OPENING, hint=None, findings=())
+            return self._worker.submit(self._run, errand)
+
+    def reload_bench(self) -> None:
+        """Within an errand that has changed the bench file."""
+        self.bench = load_bench(self.settings.bench)[0]
+        self._station = station_name(self.bench.name)
+        self._panel.amend(simulated=self.bench.simulated)
+
+    def characterize(self, product: str, procedure: str, operator: str) -> "Future[None]":
+        """Measure the loads, and name their file in the bench file."""
+        panel, bench = self._panel, Path(self.settings.bench)
+
+        def errand() -> None:
+            self.characterized, self.is_characterizing = None, True
+            try:
+                setup = load_setup(procedure, bench, product, characterized=False)
+                panel.advance(Phase.WORKING, plan=characterization_plan(setup), rf=Rf.LIVE)
+                name = setup.bench.characterization or "loads.json"
+                out, observe = bench.parent / name, panel.observe
+                done = characterize_bench(
+                    bench, product, procedure, out, operator, panel, observe, panel.stop
+                )
+                SpecFile(Bench, bench).save({"characterization": name})
+                self.characterized = done
+            except CircisoError as error:
+                self.characterized = error
+            except KeyboardInterrupt:
+                self.characterized = InputError(msg("Interrupted."))
+            finally:
+                self.is_characterizing = False
+
+        return self.lend(errand)
+
+    def _run(self, errand: Callable[[], T]) -> T:
+        was_unsafe = self.view.rf is Rf.UNSAFE
+        try:
+            return errand()
+        finally:
+            unsafe = tuple(f for f in self.view.device.findings if f.code == "not_made_safe")
+            rf = Rf.UNSAFE if unsafe or was_unsafe else Rf.UNKNOWN
+            self._panel.advance(Phase.FORM, rf=rf, findings=unsafe, plan=None, device=DeviceView())

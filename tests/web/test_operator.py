@@ -1,0 +1,56 @@
+"""What helps the operator: sounds, scans in any view, and a verdict that stays in sight."""
+
+from playwright.sync_api import expect
+
+COUNT_TONES = """() => {
+  window.tones = [];
+  const start = OscillatorNode.prototype.start;
+  OscillatorNode.prototype.start = function (at) {
+    tones.push(this.frequency.value);
+    start.call(this, at);
+  };
+}"""
+SCAN_ON_LEAVING = """() => addEventListener("pagehide", () => {
+  for (const key of [..."A003", "Enter"]) dispatchEvent(new KeyboardEvent("keydown", { key }));
+})"""
+
+
+def test_a_pass_a_fail_and_a_refusal_each_have_their_sound(station):
+    heard = []
+    for lot, isolation_db, serial, title in (
+        ("sound-1", 26, "A001", "PASS"),
+        ("sound-2", 15, "A001", "FAIL"),
+        ("sound-3", 26, "B001", "Not measured"),
+    ):
+        product = {"serial_pattern": "A.*", "pairs": ["2-1"]}
+        tab = station(lot, product=product, bench={"simulation": {"isolation": isolation_db}})
+        tab.page.evaluate("tones = []" if heard else COUNT_TONES)
+        tab.type(serial)
+        if title != "Not measured":
+            tab.connect("2→1")
+        tab.sees(title)
+        heard.append(tuple(tab.page.wait_for_function("tones.length && tones").json_value()))
+        tab.end_shift()
+    assert len(set(heard)) == 3
+
+
+def test_a_scan_after_details_or_across_a_change_of_view_is_measured(station, server):
+    tab = station("scans", product={"pairs": ["2-1"]})
+    tab.type("A001")
+    tab.connect("2→1")
+    tab.sees("PASS")
+    tab(".side a", has_text="Details").click()
+    expect(tab("h1")).to_have_text("A001")
+    tab("button", has_text="JSON").focus()
+    with tab.page.expect_navigation():
+        tab.type("A002")
+    tab.connect("2→1")
+    tab.sees("PASS")
+    expect(tab(".serial")).to_have_text("A002")
+
+    # Scanned while one view gives way to another.
+    tab.open(f"{server.url}verification")
+    tab.page.evaluate(SCAN_ON_LEAVING)
+    tab.open(server.url)
+    tab.sees("Connect pair 2→1")
+    expect(tab(".serial")).to_have_text("A003")
