@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from circiso.app.measure import lot, run
     from circiso.app.report import report
     from circiso.app.stored import replay, results
+    from circiso.app.study import study
     from circiso.app.upkeep import backup, verify
     from circiso.errors import CircisoError, InputError, SetupError, StoreError
 
@@ -40,6 +41,7 @@ __all__ = [
     "report",
     "results",
     "run",
+    "study",
     "verify",
     "void",
 ]
@@ -62,6 +64,7 @@ _HOMES = {
     "report": "app.report",
     "results": "app.stored",
     "run": "app.measure",
+    "study": "app.study",
     "verify": "app.upkeep",
     "void": "app.amend",
 }

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from circiso.core import standard
 from circiso.core.budget import ErrorSources, annex_a
-from circiso.core.coverage import student_factor
+from circiso.core.distributions import student_factor
 from circiso.core.evaluate import evaluate_pair
 from circiso.core.traces import PairTraces
 from tests.core.physics import PAIR, conditions, gamma_of

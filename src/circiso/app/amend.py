@@ -112,7 +112,7 @@ def _amendable(store: Store, run_id: str) -> Iterator[RunSummary]:
         run = _found(store, run_id)
         if run.voided:
             raise InputError(msg("Run {run} is void already.", run=run_id))
-        if run.is_reference:
+        if run.is_reference and not run.is_trial:
             text = msg(
                 "Run {run} is the reference's. It shows the bench's drift, and cannot be amended.",
                 run=run_id,

@@ -1,4 +1,4 @@
-"""Both methods and a small lot on simulated instruments, with their reports."""
+"""Both methods, a small lot and a small study on simulated instruments, with their reports."""
 
 import os
 from collections.abc import Callable
@@ -11,6 +11,8 @@ from circiso.app.lot import LotOrder, measure_lot
 from circiso.app.measure import measure_device
 from circiso.app.output import require_writable, write_file
 from circiso.app.report import Subject, report_bytes
+from circiso.app.study import standing_of, study_bytes
+from circiso.app.study_guide import Front, StudyOrder, guide
 from circiso.core.conformity import Climate
 from circiso.core.result import Verdict
 from circiso.core.text import msg
@@ -18,6 +20,7 @@ from circiso.engine.session import Shift
 from circiso.i18n import Language, render
 from circiso.record.lot import LotRecord
 from circiso.record.run import Run, now
+from circiso.record.study_outcome import Outcome
 from circiso.specs.bench import Bench
 from circiso.specs.setup import Setup, load_setup
 from circiso.store.store import Store
@@ -34,6 +37,7 @@ class Demo:
     lot: LotRecord
     store: Path
     reports: list[Path]
+    study: Outcome
 
 
 def run_demo(folder: Path, language: Language, show: Callable[[Run], None]) -> Demo:
@@ -64,7 +68,24 @@ def run_demo(folder: Path, language: Language, show: Callable[[Run], None]) -> D
         reports = [folder / f"{stem}-{name}" for name in subjects]
         for path, subject in zip(reports, subjects.values(), strict=True):
             write_file(path, report_bytes(subject, path.suffix[1:], language, store))
-    return Demo(runs, lot, location, reports)
+        study = _study(store, shift, language)
+    reports.append(folder / f"{stem}-study.pdf")
+    write_file(reports[-1], study_bytes(study, "pdf", language))
+    return Demo(runs, lot, location, reports, study)
+
+
+def _study(store: Store, shift: Shift, language: Language) -> Outcome:
+    """A gauge R&R of five devices, three operators and two trials."""
+    setup = _setup(2, _AS_BUILT_DB)
+    setup = replace(setup, procedure=setup.procedure.model_copy(update={"points": 41}))
+    people = [render(msg("Operator {number}", number=n), language) for n in (1, 2, 3)]
+    order = StudyOrder("DEMO", [setup], "rr", _SERIALS[:5], people, 2, climate=shift.climate)
+    progress, fault = guide(order, store, Front())
+    if fault is not None:
+        raise fault
+    outcome = standing_of(progress).outcome
+    assert outcome is not None
+    return outcome
 
 
 def _unused_stem(folder: Path) -> str:

@@ -20,9 +20,12 @@ def demo(
     """Measure simulated devices by both methods, and a small lot; write their reports."""
     with command(lang, as_json) as terminal:
         from circiso.app.demo import run_demo
+        from circiso.app.study import Standing
         from circiso.cli import tables
+        from circiso.cli.study import show_study
         from circiso.record.document import run_document
         from circiso.record.run import Run
+        from circiso.record.study_document import study_document
 
         def show(run: Run) -> None:
             tables.show_run(terminal, run)
@@ -33,6 +36,9 @@ def demo(
         done = run_demo(out.absolute(), terminal.language, show)
         tables.show_summaries(terminal, done.lot.runs)
         tables.show_lot(terminal, done.lot)
+        terminal.out.print()
+        show_study(terminal, Standing(done.study))
+        terminal.out.print()
         terminal.say(msg("The runs are stored in {store}", store=done.store))
         terminal.say(msg("Open the reports:"), "bold")
         for path in done.reports:
@@ -41,6 +47,7 @@ def demo(
             {
                 "runs": [run_document(run, terminal.language) for run in done.runs],
                 "lot": done.lot.document(terminal.language),
+                "study": study_document(done.study, terminal.language),
                 "store": str(done.store),
                 "reports": list(map(str, done.reports)),
             }

@@ -20,6 +20,7 @@ from circiso.cli import (
     serve,
     sim,
     stored,
+    study,
 )
 from circiso.cli.log import with_log_option
 from circiso.cli.pipes import forgive_closed_pipes
@@ -37,6 +38,7 @@ _COMMANDS = (
     analyze.analyze,
     budget.budget,
     characterize.characterize,
+    study.study,
     stored.results,
     stored.replay,
     export.export,

@@ -96,7 +96,7 @@ def lot(
         # Where nothing but the scan says that the device is in place, an early one must not count.
         scan_confirms = serials == "-" and yes and not handler and not setup.bench.simulated
         order = LotOrder(
-            _scanned(terminal, scan_confirms) if serials == "-" else _listed(serials),
+            _scanned(terminal, scan_confirms) if serials == "-" else listed_serials(serials),
             retest,
             recalibrate,
             ReferenceOptions(reference, reference_every, drift_db),
@@ -113,7 +113,8 @@ def lot(
         terminal.status = record.exit_status if stopped is None else stopped.exit_status
 
 
-def _listed(source: str) -> list[str]:
+def listed_serials(source: str) -> list[str]:
+    """The serials of a range, or of a list in a file."""
     from circiso.app.lot import serial_range
     from circiso.files.serials import read_serials
 

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from circiso.core.arrays import Mask, Real, to_vswr
+from circiso.core.bench_scatter import BenchScatter
 from circiso.core.budget import ErrorSources, annex_a
 from circiso.core.known_load import KnownLoad
 from circiso.core.standard import Method
@@ -92,6 +93,8 @@ class Conditions:
     # Whether each pair had a connection of its own. Real joints never repeat exactly.
     reconnected: bool = False
     edition: int = EDITION
+    # What a study showed of the bench.
+    study: BenchScatter | None = None
     connections: Connections = "each"
     # Whether the product spec lets pairs that are derived from one connection decide (clause 1).
     derived_allowed: bool = False

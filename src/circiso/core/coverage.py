@@ -21,16 +21,6 @@ def normal_factor(probability: float) -> float:
     return NormalDist().inv_cdf((1.0 + probability) / 2.0)
 
 
-@lru_cache(maxsize=32)
-def student_factor(probability: float, freedom: int) -> float:
-    """Student's t, for a standard deviation that was estimated from a few readings."""
-    # With t = √ν·tan θ the density is cos^(ν−1) θ.
-    angle = np.linspace(0.0, np.pi / 2.0, 20_001)
-    density = np.cos(angle) ** (freedom - 1)
-    below = np.concatenate([[0.0], np.cumsum(density[1:] + density[:-1])])
-    return float(np.sqrt(freedom) * np.tan(np.interp(probability, below / below[-1], angle)))
-
-
 def arcsine_factor(probability: float, share: Real) -> Real:
     """Of a normal error plus a wave of random phase that has this share of the variance.
 

@@ -12,7 +12,7 @@ from circiso.core.joints import PathLoss
 from circiso.core.traces import PairTraces
 
 # These are independent and random, and add in quadrature. The others are bounds, and add whole.
-_RANDOM = ("method", "corrected", "ratio", "misfit")
+_RANDOM = ("method", "corrected", "ratio", "misfit", "study")
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +64,9 @@ class Account:
             if self.rotation is not None:
                 wild = at(poor_fit(self.traces, self.rotation, conditions)) > 0.0
                 parts.append(Part("misfit", *stray_db(at(self.rotation.misfit), limit_db), wild))
+        if (study := conditions.study) is not None:
+            reach_db = study.reach_db(limit_db, conditions.probability)
+            parts.append(Part("study", reach_db, reach_db, np.array([study.exceeds])))
         if (loss := self.loss) is not None:
             counted, seen_db = at(loss.unexplained) > 0.0, np.maximum(at(loss.seen_db), 0.0)
             explained_db = np.maximum(seen_db - loss.own_db, 0.0)

@@ -35,6 +35,9 @@ def doubt_findings(account: Account, judgement: Judgement) -> list[Finding]:
             frequency=frequency_text(withheld["cable_drift"]),
         )
         findings.append(Finding("cables_drifted", "4.2.5", Severity.WARNING, text))
+    if "study" in withheld:
+        text = msg("the scatter that the bench's study found is enough to explain a pass.")
+        findings.append(Finding("study_scatter", "", Severity.WARNING, text))
     if "frequency_step" in withheld:
         findings += step_findings(account.traces.frequency_hz, conditions)
     if judgement.marginal and not withheld:

@@ -10,7 +10,8 @@ import numpy as np
 
 from circiso.core.arrays import SMALLEST_AMPLITUDE, Complex, Real, real, to_attenuation_db
 from circiso.core.budget import Budget, ErrorSources
-from circiso.core.coverage import coverage_factor, normal_factor, student_factor
+from circiso.core.coverage import coverage_factor, normal_factor
+from circiso.core.distributions import student_factor
 
 DB_PER_NEPER = 20.0 / np.log(10.0)
 

@@ -35,6 +35,12 @@ def with_product(conditions: Conditions, product: Product) -> Conditions:
 
 
 def bench_conditions(procedure: Procedure, bench: Bench) -> Conditions:
+    """The bench's load and errors, and the scatter of the study that it names."""
+    scatter = bench.study.scatter if bench.study else None
+    return replace(_load_conditions(procedure, bench), study=scatter)
+
+
+def _load_conditions(procedure: Procedure, bench: Bench) -> Conditions:
     """What the bench and the procedure give of the conditions."""
     drift_db = None if bench.chamber is None else bench.chamber.cable_drift_db
     return replace(_with_load(procedure, bench), cable_drift_db=drift_db)

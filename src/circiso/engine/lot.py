@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
 
+from circiso.core.result import Verdict
 from circiso.core.text import Text, msg
 from circiso.engine.lot_files import add_from_files
 from circiso.engine.lot_specs import (
@@ -73,10 +74,12 @@ class Lot:
         return added
 
     def _is_bound(self, record: LotRecord, holding: str | None = None) -> bool:
-        """By a verdict, by a drift, or by a station that is about to give a verdict."""
+        """By a verdict, a study's trial, a drift, or a station that is about to give a verdict."""
         drifted = any(finding.code == "bench_drifted" for finding in record.findings)
         others = (serial for serial in self.serials_under_way(record) if serial != holding)
-        return bool(judged_ids(record)) or drifted or any(others)
+        trials = (run for run in record.runs if run.is_trial and not run.voided)
+        studied = any(run.verdict not in (None, Verdict.ERROR) for run in trials)
+        return bool(judged_ids(record)) or studied or drifted or any(others)
 
     def record(self) -> LotRecord:
         """The lot as it stands, with other stations' current runs told from abandoned ones."""

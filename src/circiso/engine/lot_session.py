@@ -1,6 +1,7 @@
 """A station's work on a lot: each serial once, resumed after any stop, with a reference device."""
 
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 from circiso.core.findings import Finding, Severity
 from circiso.core.result import Verdict
@@ -77,6 +78,16 @@ class LotSession:
             )
             self._notice("serial_repeated", text)
         return run
+
+    def measure_trial(self, serial: str, operator: str | None) -> Run:
+        """One trial of a study. Like a reference, it measures the bench and makes no yield."""
+        with self.lot.claim(serial) as mine:
+            if not mine:
+                raise InputError(claimed_text(serial))
+            self._holding = serial
+            self._fix_specs()
+            shift = replace(self._shift, operator=operator)
+            return self.session.measure(serial, self._store, shift, is_reference=True)
 
     def finish(self) -> None:
         """Confirm the last devices with the reference. Raises BenchError if the bench drifted."""

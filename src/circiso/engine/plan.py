@@ -16,6 +16,7 @@ from circiso.core.doubt_findings import step_findings
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import band_text, msg
 from circiso.core.traces import Pair
+from circiso.engine.bench_study import check_study
 from circiso.engine.conditions import bench_conditions, with_product
 from circiso.engine.known_load import check_age, with_known_load
 from circiso.engine.temperature_order import ordered_pairs
@@ -106,6 +107,7 @@ class Plan:
         findings = [
             *self.findings,
             *check_age(self.setup, today),
+            *check_study(self.setup.bench, self.conditions.method),
             *conformity.check_climate(
                 climate, own.temperature_c, own.humidity_percent, own.pressure_kpa
             ),

@@ -79,6 +79,7 @@ def run_document(run: Run, language: Language = "en") -> Document:
         "probability": run.conditions.probability,
         "connections": run.conditions.connections,
         "characterized_at": None if load is None else _iso(load.measured_at),
+        "studied_on": run.conditions.study and _iso(run.conditions.study.day),
         "climate": asdict(run.climate),
         "temperature_log": log and {name: each.tolist() for name, each in vars(log).items()},
         "instruments": instruments_document(run.instruments),

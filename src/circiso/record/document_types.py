@@ -190,6 +190,7 @@ class RunDocument(_RunHead):
     probability: float
     connections: Literal["each", "one"]
     characterized_at: str | None
+    studied_on: str | None
     climate: ClimateDocument
     instruments: list[InstrumentDocument]
     sources: list[str]
@@ -363,3 +364,99 @@ class CharacterizationDocument(TypedDict):
     directivity: float
     fixed_load: LoadDocument | None
     sliding_load: LoadDocument | None
+
+
+class StudyReadingDocument(TypedDict):
+    """One trial of a study. `side` is a comparison's; `run` is null for a typed table."""
+
+    device: str
+    operator: str | None
+    side: str | None
+    trial: str
+    isolation_db: float
+    run: str | None
+
+
+class ScatterDocument(TypedDict):
+    """Of single readings: 95 % lie within ±`reach_db`. `causes_db` are standard deviations."""
+
+    deviation_db: float
+    freedom: float
+    reach_db: float
+    isolation_db: float | None
+    fit: Verdict
+    dominant: Literal["connection", "instrument", "operator", "connection_or_instrument"] | None
+    causes_db: dict[str, float]
+
+
+class AnovaDocument(TypedDict):
+    """One source of variation: its sum of squares, its degrees of freedom and its F test."""
+
+    name: str
+    squares: float
+    freedom: int
+    f: float | None
+    p: float | None
+
+
+class DifferenceDocument(TypedDict):
+    """One device of a comparison: the second side less the first, and the normalised error."""
+
+    device: str
+    first_db: float
+    second_db: float
+    difference_db: float
+    en: float | None
+
+
+class StudyDocument(TypedDict):
+    """A study. The keys after `findings` come once it is complete, each for the kinds it suits.
+
+    `intervals` has the 95 % [low, high] of the figures, under their keys. `offsets_db` has each
+    operator's [offset, low, high].
+    """
+
+    format: str
+    version: int
+    kind: Literal["repeatability", "rr", "comparison"]
+    name: str
+    complete: bool
+    done: int
+    count: int
+    verdict: Verdict | None
+    findings: list[FindingDocument]
+    date: NotRequired[str]
+    simulated: NotRequired[bool]
+    method: NotRequired[int | None]
+    bench: NotRequired[str | None]
+    devices: NotRequired[list[str]]
+    operators: NotRequired[list[str]]
+    mean_db: NotRequired[float]
+    margin_db: NotRequired[float | None]
+    error_minus_db: NotRequired[float | None]
+    error_plus_db: NotRequired[float | None]
+    conclusion: NotRequired[list[str]]
+    sources: NotRequired[list[str]]
+    readings: NotRequired[list[StudyReadingDocument]]
+    intervals: NotRequired[dict[str, list[float]]]
+    scatter: NotRequired[ScatterDocument]
+    repeatability_db: NotRequired[float]
+    bias_db: NotRequired[float]
+    drift_db: NotRequired[float]
+    reproducibility_db: NotRequired[float]
+    grr_db: NotRequired[float]
+    part_db: NotRequired[float]
+    ndc: NotRequired[int | None]
+    operator_db: NotRequired[float]
+    interaction_db: NotRequired[float]
+    total_db: NotRequired[float]
+    grr_percent: NotRequired[float | None]
+    pooled: NotRequired[bool]
+    alpha: NotRequired[float]
+    anova: NotRequired[list[AnovaDocument]]
+    offsets_db: NotRequired[dict[str, list[float]]]
+    sides: NotRequired[list[str]]
+    difference_db: NotRequired[float]
+    agrees: NotRequired[bool]
+    stated_within_standard: NotRequired[bool | None]
+    differences: NotRequired[list[DifferenceDocument]]

@@ -23,6 +23,9 @@ VOIDED = "run_voided"
 ALTERED = "record_altered"
 CORRECTED = "serial_corrected"
 
+# How the name of a study's lot begins.
+STUDY_LOT = "study: "
+
 _EXIT_STATUS = {None: 0, Verdict.PASS: 0, Verdict.FAIL: 1, Verdict.INDETERMINATE: 3}
 
 
@@ -139,6 +142,11 @@ class RunSummary:
     def withdrawn(self) -> bool:
         """Whether its verdict must not be used: after a drift, and if voided or altered too."""
         return bool(disqualifying(self.remarks))
+
+    @property
+    def is_trial(self) -> bool:
+        """Whether it belongs to a study of the bench."""
+        return self.is_reference and (self.lot or "").startswith(STUDY_LOT)
 
     @property
     def voided(self) -> bool:

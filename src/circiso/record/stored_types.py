@@ -12,6 +12,7 @@ from typing import Any, Literal
 import numpy as np
 
 from circiso.core import (
+    bench_scatter,
     budget,
     conditions,
     conformity,
@@ -87,6 +88,16 @@ class KnownLoad(Stored):
     freedom: int | None = None
 
 
+@stores(bench_scatter.BenchScatter)
+class BenchScatter(Stored):
+    name: str
+    day: date
+    deviation_db: float
+    freedom: float
+    isolation_db: float | None
+    exceeds: bool
+
+
 @stores(conditions.Conditions)
 class Conditions(Stored):
     method: Literal[1, 2]
@@ -110,6 +121,7 @@ class Conditions(Stored):
     swept: bool = False
     reconnected: bool = False
     edition: Literal[1, 2] = 1
+    study: BenchScatter | None = None
     connections: Literal["each", "one"] = "each"
     derived_allowed: bool = False
     load_measured: bool = False

@@ -52,6 +52,7 @@ def doubt_text(source: str) -> Text:
         "other_method": msg("A method that may not decide"),
         "pad_residual": msg("The load's fixed reflection"),
         "misfit": msg("Misfit of the readings"),
+        "study": msg("The bench's scatter, by its study"),
         "path_loss": msg("Excess loss of the path"),
         "swing_deficit": msg("Deficit of the swing"),
         "cable_drift": msg("Drift of the cables in the chamber"),

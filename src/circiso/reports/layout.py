@@ -12,6 +12,8 @@ Tone = Literal["pass", "fail", "doubt", "plain"]
 
 @dataclass(frozen=True)
 class Toned:
+    """Words in the colour of a verdict."""
+
     words: str
     tone: Tone
 
@@ -31,6 +33,8 @@ class Heading:
 
 @dataclass(frozen=True)
 class Note:
+    """A paragraph in small print."""
+
     words: str
     # Stays on the page of what follows it.
     sticky: bool = False

@@ -111,6 +111,14 @@ def method_section(say: Wording, runs: Sequence[Run], practice: Iterable[Fact]) 
             rows.add(msg("Adapters' loss subtracted, formula (1), dB"), say.number(loss_db))
         if conditions.known_load is not None:
             rows.add(msg("Load characterised on"), say.day(conditions.known_load.measured_at))
+        if (study := conditions.study) is not None:
+            text = msg(
+                "{name} of {day}; standard deviation {deviation_db:.2f} dB",
+                name=study.name,
+                day=say.day(study.day),
+                deviation_db=study.deviation_db,
+            )
+            rows.add(msg("Study of the bench"), text)
     rows.extend(climate_facts(say, runs))
     return [Heading(say(msg("Method and conditions"))), rows.facts()]
 

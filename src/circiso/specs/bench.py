@@ -14,6 +14,7 @@ from circiso.specs.equipment import MANUAL, SIMULATED, Remote, Role
 from circiso.specs.laboratory import Laboratory
 from circiso.specs.loads import Adapters, FixedLoad, SlidingLoad
 from circiso.specs.simulation import Simulation
+from circiso.specs.study import BenchStudy
 from circiso.specs.units import InvalidValueError, Seconds
 
 
@@ -35,6 +36,8 @@ class Bench(Spec):
     # The output of `circiso characterize`, relative to the bench file.
     characterization: str | None = None
     characterization_life_s: Seconds = Field(default=30 * 86400.0, alias="characterization_life")
+    # In the file, the JSON of `circiso study`, relative to the bench file; or its figures.
+    study: BenchStudy | None = None
     simulation: Simulation = Simulation()
 
     @property

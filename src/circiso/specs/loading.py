@@ -12,6 +12,7 @@ from circiso.specs.decoding import read_text
 from circiso.specs.procedure import Procedure
 from circiso.specs.product import Product
 from circiso.specs.profile import Profile
+from circiso.specs.study import with_study_read
 from circiso.specs.yaml_document import Document
 
 Reference = str | os.PathLike[str]
@@ -51,7 +52,8 @@ def read(model: type[SpecT], path: Path) -> tuple[SpecT, Document]:
     """A spec file as its model, and the document that knows its lines."""
     text = read_text(path, yaml_document.MAX_BYTES)
     document = yaml_document.parse(text, str(path), keys_of(model))
-    spec = validate(model, document.data, document)
+    data = with_study_read(document.data, path.parent) if model is Bench else document.data
+    spec = validate(model, data, document)
     if isinstance(spec, Profile):
         spec._document = document
     return spec, document

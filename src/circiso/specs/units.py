@@ -116,6 +116,7 @@ def parse_band_hz(value: object) -> tuple[float, float]:
 
 
 def parse_date(value: object) -> date:
+    """A day as people write it. Raises InvalidValueError."""
     for layout in ("%Y-%m-%d", "%d.%m.%Y", "%Y/%m/%d"):
         try:
             return datetime.strptime(str(value).strip(), layout).date()

@@ -17,7 +17,7 @@ from circiso.web.kit import Cell, Kit, Region, address, box
 
 def amend_run(kit: Kit, store: Store, run: RunSummary) -> None:
     """Nothing for a run that cannot be amended."""
-    if run.voided or run.is_reference:
+    if run.voided or (run.is_reference and not run.is_trial):
         return
     with kit.card(msg("Put a mistake right"), "amend"):
         note = msg("The run stays in the record, with who did this and why. A void is for good.")

@@ -196,7 +196,7 @@ class StationController:
                 panel.advance(phase, rf=Rf.OFF, findings=findings, lot=record, device=device)
                 return
         except BaseException as error:
-            findings = (*findings, *_findings_of(error))
+            findings = (*findings, *findings_of(error))
         rf, findings = self._secure(_once([*findings, *self.view.device.findings]))
         self._release()
         # Another program may use the instruments now, so "off" is no longer known.
@@ -211,7 +211,7 @@ class StationController:
             self._release()
             remember(self.store, self._station, choices)
         except Exception as error:
-            findings += _findings_of(error)
+            findings += findings_of(error)
         rf = rf if rf is Rf.UNSAFE else Rf.UNKNOWN
         changes = {"choices": choices, "plan": None, "device": DeviceView()}
         self._panel.advance(Phase.FORM, rf=rf, findings=findings, **changes)
@@ -227,7 +227,7 @@ class StationController:
                 "with it."
             )
             unconfirmed = Finding("reference_pending", "", Severity.WARNING, text)
-            rf, findings = self._secure(_once([*self.view.device.findings, *_findings_of(error)]))
+            rf, findings = self._secure(_once([*self.view.device.findings, *findings_of(error)]))
             return (*findings, unconfirmed), rf
         return (), self.view.rf
 
@@ -244,7 +244,7 @@ class StationController:
         except KeyboardInterrupt:
             pass
         except BaseException as error:
-            failure = _findings_of(error)
+            failure = findings_of(error)
         finally:
             self._panel.connected = None
         rf, findings = self._secure(_once([*self.view.device.findings, *failure]))
@@ -260,7 +260,7 @@ class StationController:
         except KeyboardInterrupt:
             phase = Phase.STOPPED
         except BaseException as error:
-            failure = _findings_of(error)
+            failure = findings_of(error)
         findings = _once([*(run.findings if run else ()), *self.view.device.findings, *failure])
         if run is not None:
             phase = Phase.DONE
@@ -294,7 +294,7 @@ class StationController:
         try:
             self._work.recalibrate()
         except Exception as error:
-            self._panel.advance(Phase.REFUSED, device=DeviceView(findings=_findings_of(error)))
+            self._panel.advance(Phase.REFUSED, device=DeviceView(findings=findings_of(error)))
         else:
             hint = msg("The next device starts with a through calibration.")
             self._panel.advance(Phase.READY, hint=hint)
@@ -309,7 +309,7 @@ class StationController:
             rig = self._work.session.rig()
             left_on = rig.make_safe()
         except Exception as error:
-            return Rf.UNKNOWN, _once([*findings, *_findings_of(error)])
+            return Rf.UNKNOWN, _once([*findings, *findings_of(error)])
         if left_on:
             return Rf.UNSAFE, (*findings, *left_on)
         # An instrument that is not the one named gets no command, and gives no finding.
@@ -336,7 +336,7 @@ def _once(findings: Sequence[Finding]) -> tuple[Finding, ...]:
     return tuple({finding.message: finding for finding in findings}.values())
 
 
-def _findings_of(error: BaseException) -> tuple[Finding, ...]:
+def findings_of(error: BaseException) -> tuple[Finding, ...]:
     if isinstance(error, KeyboardInterrupt):
         return ()
     if isinstance(error, CircisoError):

@@ -1,4 +1,4 @@
-"""Work between shifts that needs the instruments: checking the bench, characterising its loads."""
+"""Work between shifts that needs the instruments: a check, the loads' characterisation, a study."""
 
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from circiso.app.characterize import characterize_bench
 from circiso.app.spec_files import SpecFile
+from circiso.core.findings import Finding
 from circiso.core.text import msg
 from circiso.engine.characterize import characterization_plan
 from circiso.engine.session import station_name
@@ -14,7 +15,8 @@ from circiso.errors import CircisoError, InputError
 from circiso.record.document import Document
 from circiso.specs.bench import Bench
 from circiso.specs.setup import load_bench, load_setup
-from circiso.web.controller import StationController
+from circiso.web.controller import StationController, findings_of
+from circiso.web.panel import OperatorPanel
 from circiso.web.state import DeviceView, Phase, Rf
 
 T = TypeVar("T")
@@ -26,6 +28,8 @@ class ErrandController(StationController):
     # Of the loads last characterised, or why that failed.
     characterized: Document | CircisoError | None = None
     is_characterizing = False
+    # What stopped the last study, or kept it from beginning.
+    study_findings: tuple[Finding, ...] = ()
 
     def lend(self, errand: Callable[[], T]) -> "Future[T]":
         """Raises InputError unless the station is at its form."""
@@ -66,6 +70,22 @@ class ErrandController(StationController):
                 self.is_characterizing = False
 
         return self.lend(errand)
+
+    def study(self, name: str, measure: Callable[[OperatorPanel], None]) -> None:
+        """Give the bench and the panel to a study, until `measure` ends."""
+        panel, choices = self._panel, self.view.choices
+
+        def errand() -> None:
+            self.study_findings = ()
+            try:
+                measure(panel)
+            except BaseException as error:
+                self.study_findings = (*self.view.device.findings, *findings_of(error))
+            panel.amend(choices=choices, study=None, turn=None)
+
+        with panel.lock:
+            self.lend(errand)
+            panel.amend(study=name)
 
     def _run(self, errand: Callable[[], T]) -> T:
         was_unsafe = self.view.rf is Rf.UNSAFE

@@ -163,8 +163,10 @@ def analyse_dropped(files: Sequence[Dropped], options: AnalyzeOptions, store: St
         try:
             runs = analyze_files(paths, options)
         except InputError as error:
-            raise InputError(_without(prefix, error.text)) from None
-    runs = [replace(run, sources=tuple(_without(prefix, s) for s in run.sources)) for run in runs]
+            raise InputError(without_prefix(prefix, error.text)) from None
+    runs = [
+        replace(run, sources=tuple(without_prefix(prefix, s) for s in run.sources)) for run in runs
+    ]
     return store_runs(runs, store)
 
 
@@ -175,11 +177,11 @@ def plain_name(name: str) -> str:
     return f"_{plain}" if reserved or not plain else plain
 
 
-def _without(prefix: str, text: Text) -> Text:
+def without_prefix(prefix: str, text: Text) -> Text:
     values = dict(text.values)
     for key, value in values.items():
         if isinstance(value, Text):
-            values[key] = _without(prefix, value)
+            values[key] = without_prefix(prefix, value)
         elif isinstance(value, str):
             values[key] = value.replace(prefix, "")
     return Text(text.template, values)

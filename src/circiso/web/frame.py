@@ -37,6 +37,7 @@ def frame(kit: Kit, controller: StationController | None, here: str, setup: bool
         "/runs": msg("Runs"),
         "/lots": msg("Lots"),
         "/verification": msg("Verification"),
+        "/study": msg("Study"),
         "/files": msg("Files"),
         "/upkeep": msg("Upkeep"),
     }
@@ -58,7 +59,8 @@ def frame(kit: Kit, controller: StationController | None, here: str, setup: bool
         kit.text("Esc", tag="kbd")
 
     def show(view: View) -> None:
-        waits = here != "/" and view.phase is Phase.PROMPT
+        shown = here == "/" or (here == "/study" and view.study is not None)
+        waits = not shown and view.phase is Phase.PROMPT
 
         def build() -> None:
             if waits:

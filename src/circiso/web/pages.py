@@ -22,6 +22,7 @@ from circiso.web.run_view import run_view
 from circiso.web.search_view import search_view
 from circiso.web.setup_view import setup_view, welcome_view
 from circiso.web.station_view import station_view
+from circiso.web.study_view import study_view
 from circiso.web.upkeep_view import only_here, upkeep_view
 from circiso.web.verification import verification_view
 
@@ -101,6 +102,11 @@ def add_pages(desk: Desk, language: Language) -> None:
             name = lot or next(iter(names), None)
             record = await to_thread(controller.store.lot, name) if name else None
             lot_view(kit, controller.store, names, record)
+
+    @ui.page("/study", response_timeout=_STORE_WAIT_S)
+    async def study(name: str = "") -> None:
+        with page("/study", controller := opened()) as kit:
+            await study_view(kit, controller, name)
 
     @ui.page("/verification")
     def verification() -> None:

@@ -108,6 +108,9 @@ class View:
     prompt: Prompt | None = None
     # Why the last entry changed nothing.
     hint: Text | None = None
+    # The study that has the station, and whose trial it is.
+    study: str | None = None
+    turn: Text | None = None
     # Set while each scan leads to the tuning view first.
     tuning_plan: Plan | None = None
     tuned: Tuned | None = None

@@ -74,7 +74,7 @@ class _Panels:
         self._hint.show(view.hint, lambda: view.hint and kit.text(view.hint, "hint"))
         if plan is None:
             return
-        key = (plan, id(view.lot), view.phase.busy, view.tuning_plan is None)
+        key = (plan, id(view.lot), view.turn, view.phase.busy, view.tuning_plan is None)
         self._shift.show(key, lambda: self._shift_line(view, plan))
         self._side.show((view.step, device.chamber), lambda: self._side_panel(view, plan))
         self._pairs.show((device.pairs, view.pair), lambda: self._pair_line(view, plan))
@@ -91,6 +91,9 @@ class _Panels:
             kit.text(product_text(setup.product), "strong")
             parts = [kit(procedure_text(setup.procedure)), view.choices.operator]
             kit.text(" · ".join([kit(msg("Lot {lot}", lot=view.choices.lot)), *parts]))
+        if view.turn is not None:
+            kit.text(view.turn, "trial strong")
+            return
         finals = Counter(device.final.verdict for device in view.lot.devices) if view.lot else {}
         for verdict in (Verdict.PASS, Verdict.FAIL, Verdict.INDETERMINATE):
             if verdict in finals or verdict is not Verdict.INDETERMINATE:
@@ -109,6 +112,9 @@ class _Panels:
     def _pair_line(self, view: View, plan: Plan) -> None:
         """Values only: a pair's own verdict could be taken for the device's."""
         kit = self._kit
+        if view.study is not None:
+            kit.text(msg("In a study the readings stay hidden until the last trial."), "caption")
+            return
         done = {result.pair: result for result in view.device.pairs}
         at_c = _temperature_c(view, plan)
         for index, pair in enumerate(p for p in plan.pairs if p.temperature_c == at_c):
