@@ -4,7 +4,6 @@ import os
 import shutil
 import subprocess
 import sys
-import venv
 from functools import cache
 from pathlib import Path
 
@@ -76,7 +75,7 @@ def uv_succeeds(*arguments: str | Path) -> bool:
 def _tools() -> Path:
     folder = BUILD / "tools"
     if not (folder / "bin" / "uv").is_file():
-        venv.create(folder, with_pip=True, clear=True)
+        call(sys.executable, "-m", "venv", "--clear", folder)
         call(folder / "bin" / "python", "-m", "pip", "install", "--quiet", "uv")
     return folder / "bin"
 
