@@ -15,7 +15,6 @@ from circiso.web.choices import Settings, ShiftForm
 from circiso.web.controller import StationController
 from circiso.web.state import Phase, Rf
 from tests.support import write_specs
-from tests.web.harness import chromium
 
 THREE = ({"method": 1, "connections": "one"}, {"analyser": {"ports": [1, 2, 3]}})
 
@@ -87,8 +86,8 @@ def test_rf_goes_off_when_nobody_is_there(tmp_path, monkeypatch, limit, words):
         assert words in str(view.hint)
 
 
-def test_a_browser_shows_the_changes_and_closing_its_tab_switches_rf_off(tmp_path):
-    with chromium() as browser, benchmark.tuned_bench(tmp_path, browser, 0.05) as (tab, world):
+def test_a_browser_shows_the_changes_and_closing_its_tab_switches_rf_off(tmp_path, browser):
+    with benchmark.tuned_bench(tmp_path, browser, 0.05) as (tab, world):
         shown = set()
         for serial in ("B1", "B2", "B3"):
             benchmark.change_device(world, serial)

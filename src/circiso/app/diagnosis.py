@@ -1,7 +1,6 @@
 """One text that a laboratory can send when a bench will not work."""
 
 import json
-import os
 import platform
 import re
 from contextlib import suppress
@@ -18,6 +17,7 @@ from circiso.engine.session import CheckResult, Shift
 from circiso.engine.survey import Step, survey
 from circiso.errors import InputError
 from circiso.i18n import Language, render
+from circiso.instruments.pyvisa_internals import library_of
 from circiso.record.run import now
 from circiso.record.transcript import Exchange
 from circiso.specs.setup import Setup
@@ -98,8 +98,7 @@ def _visa(visa: str) -> list[str]:
     import pyvisa
 
     try:
-        library = pyvisa.ResourceManager(visa).visalib
-        about = f"{type(library).__name__}, {os.fspath(library.library_path)}"
+        about = library_of(pyvisa.ResourceManager(visa))
     except Exception as error:  # back ends raise anything
         about = " ".join(str(error).split())
     return [f"VISA {visa}: {about}"]

@@ -27,6 +27,11 @@ def spelling_of(address: str) -> str:
     return re.sub("(?i)^ASRLCOM", "ASRL", address) if sys.platform == "win32" else address
 
 
+def library_of(manager: Any) -> str:
+    """The kind and the path of the VISA library behind a resource manager."""
+    return f"{type(manager.visalib).__name__}, {manager.visalib.library_path}"
+
+
 def socket_of(resource: Any) -> socket.socket | None:
     """The socket under a SOCKET resource, or None if a vendor's VISA opened it."""
     session = getattr(resource.visalib, "sessions", {}).get(resource.session)
