@@ -1,5 +1,6 @@
 """One connected pair, from RF on to RF off. All of it is safe to repeat."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -46,13 +47,11 @@ def acquire_shorted(rig: Rig, pair: Pair) -> Real:
     return shorted
 
 
-def _sweep(
-    rig: Rig, analyser: Analyser, pair: Pair, calibration: Calibration | None, last: bool
-) -> PairTraces:
+def triggered_sweeps(
+    rig: Rig, analyser: Analyser, pair: Pair, position_mm: list[float], *, last: bool
+) -> Iterator[int]:
+    """The index of each sweep, once it can be fetched. `position_mm` gets where the short stood."""
     short, count = rig.role(SlidingLoadRole), rig.plan.sweeps_per_pair
-    position_mm: list[float] = []
-    transmission: list[Wave] = []
-    forward: list[Wave] = []
     if short is not None:
         short.start_move(0)
     for index in range(count):
@@ -61,12 +60,23 @@ def _sweep(
         analyser.trigger()
         if short is not None:
             short.move_on(index, last=last)
+        yield index
+        if index + 1 < count:
+            rig.check_pair(pair)
+
+
+def _sweep(
+    rig: Rig, analyser: Analyser, pair: Pair, calibration: Calibration | None, last: bool
+) -> PairTraces:
+    count = rig.plan.sweeps_per_pair
+    position_mm: list[float] = []
+    transmission: list[Wave] = []
+    forward: list[Wave] = []
+    for index in triggered_sweeps(rig, analyser, pair, position_mm, last=last):
         transmission.append(analyser.fetch("S21"))
         # A joint that opens in between shows in the fit.
         if "S12" in analyser.parameters and index in (0, count - 1):
             forward.append(analyser.fetch("S12"))
-        if index + 1 < count:
-            rig.check_pair(pair)
         reading = transmission[-1] / (1.0 if calibration is None else calibration.through)
         loss_db = rig.plan.conditions.sources.adapter_loss_db
         attenuation_db = without_adapter_loss_db(to_attenuation_db(reading), loss_db)

@@ -1,4 +1,4 @@
-"""Measuring every pair without moving the device: what the bench needs, and the sweeps."""
+"""Measuring every pair without moving the device: the sweeps of one connection."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,31 +10,22 @@ import numpy as np
 from circiso.core.arrays import Complex, real, to_attenuation_db
 from circiso.core.one_connection import direct_traces, traces_of_connection
 from circiso.core.traces import Pair, PairTraces
+from circiso.engine.acquire import triggered_sweeps
 from circiso.engine.events import SweepDone
 from circiso.engine.rig import Rig
 from circiso.instruments.roles.analyser import Analyser, AnalyserRole, Parameter
-from circiso.instruments.roles.sliding_load import SlidingLoadRole
 from circiso.record.run import Measurement
 
 
 def acquire_connection(rig: Rig, pairs: Sequence[Pair], *, last: bool) -> list[Measurement]:
     """Measure one state's pairs together. Unless they are the `last`, the short starts back."""
     analyser = cast("AnalyserRole", rig.role(AnalyserRole)).driver
-    short, count, ports = rig.role(SlidingLoadRole), rig.plan.sweeps_per_pair, rig.plan.device_ports
+    ports = rig.plan.device_ports
     position_mm: list[float] = []
     sweeps: list[Complex] = []
     rig.begin_pair(pairs[0])
-    if short is not None:
-        short.start_move(0)
-    for index in range(count):
-        if short is not None:
-            position_mm.append(short.arrive())
-        analyser.trigger()
-        if short is not None:
-            short.move_on(index, last=last)
-        sweeps.append(fetch_matrix(analyser, len(ports)))
-        if index + 1 < count:
-            rig.check_pair(pairs[0])
+    for index in triggered_sweeps(rig, analyser, pairs[0], position_mm, last=last):
+        sweeps.append(_fetch_matrix(analyser, len(ports)))
         (shown,) = traces_of_connection(pairs[:1], ports, rig.frequency_hz, sweeps[-1][None])
         shown = direct_traces(shown)
         attenuation_db = to_attenuation_db(shown.transmission[0])
@@ -47,7 +38,7 @@ def acquire_connection(rig: Rig, pairs: Sequence[Pair], *, last: bool) -> list[M
     return [replace(first, traces=each) for each in traces]
 
 
-def fetch_matrix(analyser: Analyser, ports: int) -> Complex:
+def _fetch_matrix(analyser: Analyser, ports: int) -> Complex:
     """The last sweep as frequencies × ports × ports."""
     names = (f"S{i}{j}" for i, j in product(range(1, ports + 1), repeat=2))
     waves = [analyser.fetch(cast("Parameter", name)) for name in names]

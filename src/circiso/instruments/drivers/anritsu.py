@@ -170,10 +170,10 @@ class Anritsu(VectorAnalyser):
         return re.search(_SERVES[self._needed(parameter)], kind, re.IGNORECASE) is not None
 
     def _take_sweep(self) -> None:
-        if not self._fetched:
+        if not self._traces_seen.has_seen_any:
             # What is on the screen now, so that even the first trace can be told from a stale one.
             first = self.parameters[0]
-            self._fetched[first] = self._triggers - 1, self._wave(self._traces[first][0])
+            self._traces_seen.note_old(self._name(first), self._wave(self._traces[first][0]))
         self._link.write(":TRIG:SING")
         self._scpi.wait_until_done(self._sweep_timeout_s)
         self._check_errors()

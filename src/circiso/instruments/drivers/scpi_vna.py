@@ -10,15 +10,12 @@ from circiso.core.text import msg
 from circiso.errors import BenchError, InputError
 from circiso.instruments.as_found import Found
 from circiso.instruments.driver import Context, Identity
+from circiso.instruments.drivers.trace_guard import TraceGuard
 from circiso.instruments.drivers.vna_calibration import CalibrationGuard, Needed
 from circiso.instruments.drivers.vna_commands import Choice, Commands
 from circiso.instruments.roles.analyser import Parameter, Sweep
 from circiso.instruments.scpi import Scpi, fill, quotable, setting_refused
 
-# No passive device comes near it; 9.91E37, the mark of missing data, is far beyond.
-_LARGEST_WAVE = 10.0
-# Far under any receiver's noise: a point that was never measured, not a perfect isolation.
-_SMALLEST_WAVE = 1e-14
 _SLOWEST_TRANSFER_VALUES_S = 2000.0
 _RECALL_S = 30.0
 # The sweep time that an analyser reports is that of one source port, and it may drive four.
@@ -41,9 +38,7 @@ class ScpiVna:
             context, self._scpi, self._commands, self._found
         )
         self._rf, self._model, self._sweeping = "0", "", False
-        # Of each parameter: the last trace that was fetched, and after how many triggers.
-        self._fetched: dict[Parameter, tuple[int, Real]] = {}
-        self._triggers = 0
+        self._traces_seen = TraceGuard()
         self.parameters: tuple[Parameter, ...] = ()
         self._sweep: Sweep
         self._sweep_timeout_s: float
@@ -92,7 +87,7 @@ class ScpiVna:
         self._verified_axis_hz()
 
     def trigger(self) -> None:
-        self._triggers += 1
+        self._traces_seen.triggered()
         self._sweeping = True
         self._send(self._commands.trigger, averages=self._sweep.averages)
         self._scpi.wait_until_done(self._sweep_timeout_s)
@@ -112,27 +107,8 @@ class ScpiVna:
         values = self._values(fill(self._commands.data, **names), 2 * self._sweep.points)
         # A trigger that was ignored shows only here, and leaves the old trace.
         self._scpi.check_errors()
-        sizes = np.abs(values).reshape(-1, 2).max(axis=1)
-        if not ((sizes > _SMALLEST_WAVE) & (sizes < _LARGEST_WAVE)).all():
-            text = msg(
-                "The analyser sent values that are not measurements for {parameter}. Check its "
-                "calibration and that nothing is overloaded.",
-                parameter=names["parameter"],
-            )
-            raise BenchError("invalid_data", text)
-        self._require_fresh(parameter, values)
-        return values[0::2] + 1j * values[1::2]
-
-    def _require_fresh(self, parameter: Parameter, values: Real) -> None:
-        """Noise never repeats, so an earlier sweep's numbers mean that the trigger was lost."""
-        triggers, earlier = self._fetched.get(parameter, (self._triggers, values))
-        if triggers != self._triggers and np.array_equal(values, earlier):
-            text = msg(
-                "The analyser sent its previous trace again: it did not sweep. Check its trigger "
-                "settings and the driver."
-            )
-            raise BenchError("stale_trace", text)
-        self._fetched[parameter] = self._triggers, values
+        wave = np.ascontiguousarray(values, dtype=np.float64).view(np.complex128)
+        return self._traces_seen.checked(str(names["parameter"]), wave)
 
     def _names(self, parameter: Parameter) -> dict[str, object]:
         receiver, source = (self._spec.ports[int(digit) - 1] for digit in parameter[1:])

@@ -11,12 +11,11 @@ from circiso.core.arrays import Complex, Real, real
 from circiso.core.text import msg
 from circiso.errors import BenchError, InputError
 from circiso.instruments.driver import Context
+from circiso.instruments.drivers.trace_guard import TraceGuard
 from circiso.instruments.drivers.vna_calibration import Needed
 from circiso.instruments.roles.analyser import Parameter, Sweep
 from circiso.instruments.scpi import setting_refused
 
-# The bounds of a measured wave: under any receiver's noise, and over any passive device.
-_WAVE_RANGE = (1e-14, 10.0)
 _TRANSFER_POINTS_S = 1000.0
 POWER_TOLERANCE_DB = 0.051
 
@@ -30,8 +29,7 @@ class VectorAnalyser(ABC):
         self._context, self._spec = context, context.bench.analyser
         self._profile = context.profiles["analyser"]
         self._link = context.link("analyser")
-        self._triggers = 0
-        self._fetched: dict[Parameter, tuple[int, Complex]] = {}
+        self._traces_seen = TraceGuard()
         self._lowest_dbm: float | None = None
         self._rf_is_on = False
         self.parameters: tuple[Parameter, ...] = ()
@@ -41,28 +39,11 @@ class VectorAnalyser(ABC):
         context.on_leaving(self._put_back)
 
     def trigger(self) -> None:
-        self._triggers += 1
+        self._traces_seen.triggered()
         self._take_sweep()
 
     def fetch(self, parameter: Parameter) -> Complex:
-        wave = self._read(parameter)
-        size = np.abs(wave)
-        if not ((size > _WAVE_RANGE[0]) & (size < _WAVE_RANGE[1])).all():
-            text = msg(
-                "The analyser sent values that are not measurements for {parameter}. Check its "
-                "calibration and that nothing is overloaded.",
-                parameter=self._name(parameter),
-            )
-            raise BenchError("invalid_data", text)
-        triggers, earlier = self._fetched.get(parameter, (self._triggers, wave))
-        if triggers != self._triggers and np.array_equal(wave, earlier):
-            text = msg(
-                "The analyser sent its previous trace again: it did not sweep. Check its trigger "
-                "settings and the driver."
-            )
-            raise BenchError("stale_trace", text)
-        self._fetched[parameter] = self._triggers, wave
-        return wave
+        return self._traces_seen.checked(self._name(parameter), self._read(parameter))
 
     @abstractmethod
     def _take_sweep(self) -> None:
