@@ -4,12 +4,15 @@ import io
 import json
 import re
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from pypdf import PdfReader
 
 import circiso
+from circiso.core.study_points import StudyPoint, noise_db
+from circiso.core.traces import Pair
 from tests.studies import EXAMPLE, long_rows, write_table
 from tests.support import ORDINARY, cli, merged, write_specs
 
@@ -76,9 +79,23 @@ def test_a_study_is_blind_resumes_replays_and_makes_no_yield(tmp_path):
 def test_the_traces_tell_the_connection_from_the_instrument(tmp_path, simulation, cause):
     specs = write_specs(tmp_path, {"method": 1, "points": 201}, {"simulation": simulation})
     scatter = study(specs, serials=["A1"], trials=8)["scatter"]
-    noise_db = simulation.get("noise", 0.02)
+    true_db = simulation.get("noise", 0.02)
     assert scatter["dominant"] == cause
-    assert scatter["causes_db"]["instrument"] == pytest.approx(noise_db, rel=0.4)
+    assert scatter["causes_db"]["instrument"] == pytest.approx(true_db, rel=0.4)
+
+
+def test_a_null_in_a_coarse_trace_is_not_taken_for_noise():
+    frequency_hz, chance = np.linspace(8.5e9, 11.5e9, 41), np.random.default_rng(1)
+    leakage = 0.08 * np.linspace(-1.0, 1.0, 41) + 0.001j
+
+    def run():
+        flange = 0.003 * complex(*chance.standard_normal(2))
+        trace_db = -20.0 * np.log10(np.abs(leakage + flange)) + chance.normal(0.0, 0.02, 41)
+        arrays = {"frequency_hz": frequency_hz, "isolation_db": trace_db}
+        return [SimpleNamespace(pair=Pair(2, 1), corrected=None, **arrays)]
+
+    point = StudyPoint("2→1", 8.5e9, 20.0)
+    assert noise_db([run() for _ in range(30)], point) == pytest.approx(0.02, rel=0.3)
 
 
 def test_a_comparison_has_each_device_by_both_methods(tmp_path):

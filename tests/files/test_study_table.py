@@ -38,6 +38,7 @@ LAYOUTS = {
     "in another order": [["Isolation_dB", "Trial #", "Part No", "Appraiser"]]
     + [[y, n, p, o] for p, o, n, y in LONG[::-1]],
     "with no trials": [["S/N", "Operator", "Result"], *([p, o, y] for p, o, _, y in LONG)],
+    "with a total": [HEAD, *LONG, ["Total", "", 180, f"{GRID.sum():.2f}"]],
     "as gain": [HEAD, *long_rows(-GRID)],
     "a Russian form": [
         ["Протокол исследования"],

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from circiso.core.arrays import Real, real
 from circiso.core.comparison import Error
@@ -16,7 +17,7 @@ from circiso.core.result import Corrected, PairResult
 
 # Fewer points cannot tell noise from a smooth difference.
 _MIN_POINTS = 31
-_NOISE_POINTS, _NOISE_SHARE, _ORDER = 21, 0.15, 6
+_ORDER, _MIN_BENDS, _ALIKE_DB = 6, 3, 6.0
 
 Pairs = Sequence[PairResult]
 
@@ -64,7 +65,7 @@ def error_at_limit(runs: Sequence[Pairs]) -> Error | None:
 
 
 def noise_db(runs: Sequence[Pairs], point: StudyPoint) -> float | None:
-    """The instrument's share of the scatter near the point; None if the traces cannot tell.
+    """The instrument's share of the scatter at the point's level; None if it cannot be told.
 
     Its noise is new at each frequency, while a joint moves the whole trace smoothly. Differences
     of a high order keep white noise, at a known scale, and lose what is smooth.
@@ -72,9 +73,14 @@ def noise_db(runs: Sequence[Pairs], point: StudyPoint) -> float | None:
     frequency_hz = _pair(runs[0], point.label).frequency_hz
     if len(frequency_hz) < _MIN_POINTS or len(runs) < 2:
         return None
-    count = max(_NOISE_POINTS, round(_NOISE_SHARE * len(frequency_hz)))
-    near_hz = np.sort(frequency_hz[np.argsort(np.abs(frequency_hz - point.frequency_hz))[:count]])
-    bends = np.diff(_traces_db(runs, point.label, near_hz), _ORDER, axis=1)
+    traces_db = _traces_db(runs, point.label, frequency_hz)
+    level_db = traces_db.mean(axis=0)
+    # Towards a null a joint moves the decibels sharply, which would pass for noise.
+    alike = np.abs(level_db - np.interp(point.frequency_hz, frequency_hz, level_db)) <= _ALIKE_DB
+    usable = sliding_window_view(alike, _ORDER + 1).all(axis=1)
+    if usable.sum() < _MIN_BENDS:
+        return None
+    bends = np.diff(traces_db, _ORDER, axis=1)[:, usable]
     return math.sqrt(float(bends.var(axis=0, ddof=1).mean()) / math.comb(2 * _ORDER, _ORDER))
 
 

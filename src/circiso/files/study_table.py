@@ -72,7 +72,8 @@ def _readings(layout: Layout, rows: list[Row], place: str) -> Iterator[Reading]:
         heads = [cell for cell in cells[: min(layout.values)] if cell] or cells[:1]
         repeated = bool(own) and all(titles.role_of(cell) == key for key, cell in own.items())
         # A numbered trial is a reading, even if its operator's initials are SD.
-        summary = any(map(titles.is_summary, heads)) and not own.get("trial", "").isdecimal()
+        numbered = len(own) == len(layout.keys) and own.get("trial", "").isdecimal()
+        summary = any(map(titles.is_summary, heads)) and not numbered
         if summary or (repeated and len(own) == len(layout.keys)):
             continue
         if any(quantity(cell) for cell in cells[width:]):
