@@ -54,3 +54,32 @@ def test_a_scan_after_details_or_across_a_change_of_view_is_measured(station, se
     tab.open(server.url)
     tab.sees("Connect pair 2→1")
     expect(tab(".serial")).to_have_text("A003")
+
+
+def test_the_count_a_repeat_and_a_verdict_among_many_findings(station):
+    bench = {"sliding_load": {"driver": "manual", "address": None}}
+    tab = station(
+        "count", procedure={"positions": 5}, bench=bench, product={"pairs": ["2-1", "3-2"]}
+    )
+
+    def measure(pair, number):
+        tab.sees(f"Connect pair {pair}")
+        expect(tab(".place")).to_have_text(f"Pair {number} of 2")
+        tab.connect(pair)
+        for position in range(1, 6):
+            expect(tab(".place")).to_have_text(f"Pair {number} of 2, position {position} of 5")
+            tab.armed()
+            tab.keys.press("Enter")
+
+    tab.type("A001")
+    measure("2→1", 1)
+    measure("3→2", 2)
+    tab(".repeat button", has_text="3→2").click()
+    measure("3→2", 2)
+    tab.sees("PASS")
+    expect(tab(".repeat button")).to_have_text(["2→1"])
+    tab(".finding", has_text="measured again").evaluate(
+        "one => { for (let n = 0; n < 60; n++) one.after(one.cloneNode(true)) }"
+    )
+    for part in (".banner", ".side .grid", ".side .repeat", ".entry"):
+        expect(tab(part)).to_be_in_viewport(ratio=0.99)

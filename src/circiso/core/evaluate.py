@@ -18,6 +18,9 @@ from circiso.core.temperature import cable_drift, unknown_drift
 from circiso.core.text import msg
 from circiso.core.traces import PairTraces
 
+# The code of the note that the pairs after a failed one were left out on purpose.
+STOPPED_AT_FAIL = "stopped_at_fail"
+
 
 def evaluate(
     traces: Sequence[PairTraces], conditions: Conditions, known: Sequence[Finding] = ()
@@ -33,7 +36,10 @@ def evaluate(
     if conditions.connections == "each":
         findings += repeated_pairs(traces, conditions)
     findings += unknown_drift(traces, conditions)
-    if len(pairs) < conditions.pair_count and not having(Severity.FAULT, findings):
+    # Under other limits the pair may fail no longer, and then the rest are missing.
+    failed = any(pair.verdict is Verdict.FAIL for pair in pairs)
+    cut_short = failed and any(finding.code == STOPPED_AT_FAIL for finding in known)
+    if len(pairs) < conditions.pair_count and not (cut_short or having(Severity.FAULT, findings)):
         text = msg(
             "Only {done} of {count} pairs were measured. Measure the device again.",
             done=len(pairs),

@@ -9,6 +9,7 @@ from circiso.core.text import Text, msg
 from circiso.engine.events import Notice
 from circiso.engine.lot import Lot, claimed_text
 from circiso.engine.reference import DriftMonitor, Reference, ReferenceOptions
+from circiso.engine.repeating import Repeat
 from circiso.engine.resuming import resumable
 from circiso.engine.serials import require_serial
 from circiso.engine.session import Session, Shift, label
@@ -64,11 +65,13 @@ class LotSession:
                     _stop_at_fault(self.measure(serial, retest=retest))
             self.finish()
 
-    def measure(self, serial: str, *, retest: bool = False) -> Run | None:
+    def measure(
+        self, serial: str, *, retest: bool = False, repeat: Repeat | None = None
+    ) -> Run | None:
         """None, with a Notice, if the serial is done or another station has it."""
         serial = self._checked(serial)
         self._claimed_elsewhere = []
-        run = self._measure(serial, None if retest else (), retest)
+        run = self._measure(serial, None if retest else (), retest, repeat)
         if self._claimed_elsewhere:
             self._notice_claimed(serial)
         elif run is None:
@@ -122,7 +125,13 @@ class LotSession:
         if retest and not serials:
             self._store.set_fact(self.id, fact, None)
 
-    def _measure(self, serial: str, replaced: Collection[str] | None, retest: bool) -> Run | None:
+    def _measure(
+        self,
+        serial: str,
+        replaced: Collection[str] | None,
+        retest: bool,
+        repeat: Repeat | None = None,
+    ) -> Run | None:
         """The runs with an id in `replaced` do not make the serial done; with None, none does."""
         with self.lot.claim(serial) as mine:
             if not mine:
@@ -139,7 +148,9 @@ class LotSession:
             # Hours in a chamber are not given up without asking.
             afresh = retest and not self.session.plan.setup.product.temperatures
             resume = None if afresh else resumable(earlier, self._store, self.session, self._shift)
-            run = self.session.measure(serial, self._store, self._shift, resume=resume)
+            run = self.session.measure(
+                serial, self._store, self._shift, resume=resume, repeat=repeat
+            )
         self._until_reference -= 1
         return run
 

@@ -13,6 +13,7 @@ from circiso.core.text import Text, msg
 from circiso.engine.calibration import CalibrationCache
 from circiso.engine.events import Observer, ignore
 from circiso.engine.plan import make_plan
+from circiso.engine.repeating import carried_over
 from circiso.engine.rig import Rig
 from circiso.engine.run import DeviceRun
 from circiso.errors import InputError
@@ -91,7 +92,9 @@ def _played(recorded: Run, transcript: Sequence[Chunk], observe: Observer) -> Ru
         rig = Rig(plan, Ports("@py"), player, absent, observe)
         # A run that was stopped before its first pair left a header and no transcript.
         resumed = number > 1 or _resumed_at_once(recorded)
-        device_run = DeviceRun(rig, run, absent, cache, resumed)
+        device_run = DeviceRun(
+            rig, run, absent, cache, resumed, carried_over(recorded.measurements)
+        )
         try:
             device_run.execute()
         except TapeEnded:

@@ -1,11 +1,12 @@
 """One device, from reaching the instruments to the stored result."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
-from circiso.core.evaluate import evaluate_pair
+from circiso.core.evaluate import STOPPED_AT_FAIL, evaluate_pair
 from circiso.core.findings import Finding, Severity
 from circiso.core.result import Verdict
 from circiso.core.text import msg
@@ -40,12 +41,22 @@ class Journal(Protocol):
 
 
 class DeviceRun:
-    """Measures one device. With `resumed`, the journal has `run` and its pairs so far."""
+    """Measures one device. With `resumed`, the journal has `run` and its pairs so far.
+
+    The `carried` pairs are taken as they are, and not measured.
+    """
 
     def __init__(
-        self, rig: Rig, run: Run, journal: Journal, cache: CalibrationCache, resumed: bool
+        self,
+        rig: Rig,
+        run: Run,
+        journal: Journal,
+        cache: CalibrationCache,
+        resumed: bool,
+        carried: Sequence[Measurement] = (),
     ) -> None:
         self.run = run
+        self._carried = {each.traces.pair: each for each in carried}
         self._rig, self._journal, self._cache, self._begun = rig, journal, cache, resumed
         self._connected: tuple[int, int] | None = None
 
@@ -127,6 +138,12 @@ class DeviceRun:
         if placed is not None:
             rig.ask(placed)
         for pairs in acquisitions:
+            if self._stops_at_fail():
+                return
+            if (carried := self._carried.get(pairs[0])) is not None:
+                rig.notes += [each for each in carried.findings if each not in rig.notes]
+                self._keep(carried)
+                continue
             connect = placed or self._connect(pairs[0])
             read = partial(self._read, pairs, calibration, last=pairs == acquisitions[-1])
             measured = read()
@@ -134,6 +151,23 @@ class DeviceRun:
                 measured = with_second_try(rig, measured, connect, read)
             if Verdict.ERROR in [self._keep(each) for each in measured]:
                 return
+
+    def _stops_at_fail(self) -> bool:
+        """Whether the pairs ahead are left out. A corrected result may need them all."""
+        rig, run = self._rig, self.run
+        whole = run.is_reference or run.conditions.corrected.decides
+        if whole or not (rig.plan.setup.procedure.stop_at_fail and run.measurements):
+            return False
+        text = msg(
+            "A pair failed, so the procedure left out the rest: {pairs}.",
+            pairs=", ".join(pair.label for pair in rig.ahead),
+        )
+        note = Finding(STOPPED_AT_FAIL, "4.3.6", Severity.NOTE, text)
+        if concluded(replace(run, closing_findings=(note,))).verdict is not Verdict.FAIL:
+            return False
+        rig.notes.append(note)
+        rig.ahead = ()
+        return True
 
     @property
     def _proves_joints(self) -> bool:

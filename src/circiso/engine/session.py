@@ -11,6 +11,7 @@ from circiso.core.text import msg
 from circiso.engine.calibration import Calibration, CalibrationCache, calibration_fact
 from circiso.engine.events import Notice, Observer, ignore
 from circiso.engine.plan import Plan
+from circiso.engine.repeating import Repeat
 from circiso.engine.rig import Rig
 from circiso.engine.run import DeviceRun
 from circiso.engine.serials import known_serials, require_serial, serial_findings
@@ -130,6 +131,7 @@ class Session:
         *,
         is_reference: bool = False,
         resume: Run | None = None,
+        repeat: Repeat | None = None,
     ) -> Run:
         """Raises SetupError, before anything is touched, if the standard forbids the set-up."""
         findings = self.plan.check(shift.climate, now().date())
@@ -142,6 +144,9 @@ class Session:
                 # At once, while stopping still saves the measurement.
                 self.observe(Notice(finding))
                 findings.append(finding)
+        if repeat is not None:
+            repeat.require_allowed(serial, self.plan, store)
+            findings += repeat.findings()
         run = resume or Run(
             self.plan.conditions,
             serial=serial,
@@ -157,7 +162,8 @@ class Session:
             setup_findings=tuple(findings),
         )
         cache = self.calibrations(store, shift.lot)
-        return DeviceRun(self.rig(), run, store, cache, resume is not None).execute()
+        carried = repeat.carried() if repeat else ()
+        return DeviceRun(self.rig(), run, store, cache, resume is not None, carried).execute()
 
     def forget_calibration(self, store: Store, lot: str | None) -> None:
         """Have the next device start with a new through calibration."""

@@ -29,6 +29,8 @@ class Procedure(Spec):
     averages: int = Field(default=1, ge=1, le=999)
     # On a scalar or manual bench: read each pair with a short on its free port first.
     prove_joints: bool = False
+    # Leave out the pairs after one that fails.
+    stop_at_fail: bool = False
     # Where the operator of a manual analyser takes readings.
     frequencies_hz: tuple[Frequency, ...] = Field(default=(), alias="frequencies")
 

@@ -12,6 +12,7 @@ from circiso.web.kit import Kit, box
 from circiso.web.state import Phase, Rf, View
 
 _NOTHING = verbatim("")
+_OF_A_PAIR = ("connect", "position", "reading", "confirm", "save")
 _ICONS = {"pass": "check_circle", "fail": "cancel", "indeterminate": "help", "error": "build"}
 
 
@@ -20,6 +21,7 @@ class Headline:
     look: str
     title: Text
     detail: Text = _NOTHING
+    place: Text | None = None
 
 
 def banner(kit: Kit, view: View, headline: Headline) -> None:
@@ -27,6 +29,8 @@ def banner(kit: Kit, view: View, headline: Headline) -> None:
         if headline.look in _ICONS:
             kit.text(_ICONS[headline.look], "material-icons", "i").props("aria-hidden=true")
         with box("words"):
+            if headline.place is not None:
+                kit.text(headline.place, "place")
             kit.text(headline.title, "title")
             kit.text(headline.detail, "detail")
         if view.device.serial:
@@ -39,7 +43,7 @@ def banner(kit: Kit, view: View, headline: Headline) -> None:
 
 
 def headline(kit: Kit, view: View) -> Headline:
-    shown = _of_phase(kit, view)
+    shown = replace(_of_phase(kit, view), place=_place(view))
     if view.rf is Rf.UNSAFE or (view.rf is Rf.BY_HAND and view.phase is Phase.STOPPED):
         return replace(shown, detail=joined([msg("Switch RF off by hand!"), shown.detail], " "))
     return shown
@@ -101,14 +105,25 @@ def _progress(view: View) -> Headline:
     chamber = view.device.chamber
     if chamber is not None and chamber.stage != "measure" and not view.device.sweeps:
         return Headline("busy", chamber.title, chamber.detail)
-    detail = _NOTHING
-    if view.device.sweeps and view.plan is not None:
-        last = view.device.sweeps[-1]
-        count = {"number": last.number, "count": view.plan.sweeps_per_pair}
-        detail = msg("Pair {pair}, sweep {number} of {count}", pair=last.pair.label, **count)
-        if view.plan.conditions.connections == "one":
-            detail = msg("All pairs, sweep {number} of {count}", **count)
-    return Headline("busy", msg("Measuring…"), detail)
+    return Headline("busy", msg("Measuring…"))
+
+
+def _place(view: View) -> Text | None:
+    """How far the device's measurement has come."""
+    plan, prompt, sweeps = view.plan, view.prompt, view.device.sweeps
+    pair = (prompt and prompt.pair) or view.pair
+    about_a_pair = prompt.kind in _OF_A_PAIR if prompt else view.phase is Phase.WORKING
+    if plan is None or pair is None or not (about_a_pair and view.device.serial):
+        return None
+    place = msg("All pairs")
+    if plan.conditions.connections == "each" and pair in plan.pairs:
+        number = plan.pairs.index(pair) + 1
+        place = msg("Pair {number} of {count}", number=number, count=len(plan.pairs))
+    count = len(plan.position_mm)
+    if not count or (prompt is not None and prompt.kind == "connect"):
+        return place
+    number = min(sweeps[-1].number + 1 if sweeps else 1, count)
+    return joined([place, msg("position {number} of {count}", number=number, count=count)], ", ")
 
 
 def _verdict(kit: Kit, run: Run) -> Headline:

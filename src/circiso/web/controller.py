@@ -13,6 +13,7 @@ from circiso.core.result import Verdict
 from circiso.core.text import Text, msg
 from circiso.engine.lot_session import LotSession
 from circiso.engine.plan import Plan
+from circiso.engine.repeating import Repeat
 from circiso.engine.session import label, station_name
 from circiso.engine.tuning import tuning_plan
 from circiso.errors import CircisoError, InputError
@@ -87,6 +88,12 @@ class StationController:
                 )
                 panel.amend(hint=hint)
 
+    def repeat(self, step: int, repeat: Repeat) -> None:
+        """Measure one pair of the device again, whose verdict was shown at `step`."""
+        with self._panel.lock:
+            if step == self.view.step and self.view.phase is Phase.DONE:
+                self._scan(self.view.device.serial, retest=True, repeat=repeat)
+
     def stop(self) -> None:
         """Ends the run. Between runs, switches everything off once more."""
         with self._panel.lock:
@@ -142,7 +149,7 @@ class StationController:
             if self.view.phase is Phase.FORM:
                 self._start(Phase.OPENING, self._open, choices=choices, findings=())
 
-    def _scan(self, text: str, *, retest: bool) -> None:
+    def _scan(self, text: str, *, retest: bool, repeat: Repeat | None = None) -> None:
         if not self.view.choices.current:
             notice = msg("The shift is over. Enter your name and the climate, then scan again.")
             self.end([Finding("shift_over", "4.1.1", Severity.WARNING, notice)])
@@ -155,8 +162,8 @@ class StationController:
                 Phase.REFUSED, device=DeviceView(findings=error.findings), hint=None
             )
         else:
-            job = partial(self._measure, serial, retest)
-            if self.view.tuning_plan is not None:
+            job = partial(self._measure, serial, retest, repeat)
+            if self.view.tuning_plan is not None and repeat is None:
                 job = partial(self._tune, self.view.tuning_plan, serial)
             self._start(Phase.WORKING, job, device=DeviceView(serial), rf=Rf.LIVE)
 
@@ -251,12 +258,12 @@ class StationController:
         phase = Phase.REFUSED if findings else Phase.READY
         self._panel.advance(phase, rf=rf, hint=hint, device=DeviceView(serial, findings=findings))
 
-    def _measure(self, serial: str, retest: bool) -> None:
+    def _measure(self, serial: str, retest: bool, repeat: Repeat | None = None) -> None:
         assert self._work is not None
         run, phase = None, Phase.REFUSED
         failure: tuple[Finding, ...] = ()
         try:
-            run = self._work.measure(serial, retest=retest)
+            run = self._work.measure(serial, retest=retest, repeat=repeat)
         except KeyboardInterrupt:
             phase = Phase.STOPPED
         except BaseException as error:

@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding, Severity, having
 from circiso.core.result import Verdict
 from circiso.core.text import msg
+from circiso.core.traces import Pair
 from circiso.engine.plan import Plan
-from circiso.record.run import PairSummary, RunSummary
+from circiso.engine.repeating import Repeat, repeatable
+from circiso.record.run import PairSummary, Run, RunSummary
 from circiso.record.words import rounded, verdict_text
 from circiso.web import charts
 from circiso.web.banner import banner, headline
@@ -145,24 +147,34 @@ class _Panels:
             runs = [run for run in _runs(view) if run.serial == device.serial]
             self._run_list(runs, view)
         elif device.run is not None or device.findings:
-            self._result(view)
+            self._result(view, plan)
         else:
             kit.findings([*_grave(view.findings), *coming_due(plan.setup.bench)])
             self._run_list(_runs(view), view)
 
-    def _result(self, view: View) -> None:
+    def _result(self, view: View, plan: Plan) -> None:
         kit, run, findings = self._kit, view.device.run, view.device.findings
         if run is None or run.verdict is Verdict.ERROR:
             kit.text(msg("What to check"), tag="h2")
             kit.findings(_grave(findings))
         else:
             # The table says which pairs are marginal.
-            kit.findings(each for each in _grave(findings) if each.code != "marginal")
+            kit.findings(having(Severity.FAILURE, findings))
             brief_pairs_table(kit, run.pairs)
+            kit.findings(f for f in having(Severity.WARNING, findings) if f.code != "marginal")
         if run is not None:
             with box("actions"):
                 report_button(kit, self._controller.store, run, "pdf", msg("Report (PDF)"))
                 kit.link(msg("Details"), address("/run", id=run.id), "key")
+                self._repeat_buttons(view.step, run, repeatable(run, plan))
+
+    def _repeat_buttons(self, step: int, run: Run, pairs: Sequence[Pair]) -> None:
+        if pairs:
+            with box("actions repeat"):
+                self._kit.text(msg("Bad connection? Repeat"), "caption")
+                for pair in pairs:
+                    again = partial(self._controller.repeat, step, Repeat(run, pair))
+                    self._kit.button(pair.label, again, "small")
 
     def _run_list(self, runs: Sequence[RunSummary], view: View) -> None:
         kit, gone = self._kit, view.lot.withdrawn if view.lot else ()
