@@ -57,7 +57,7 @@ def test_a_lot_of_three_devices_by_keyboard_alone(station, server):
     expect(tab(".serial")).to_have_text(good)
     looks = [tab.banner_colour()]
 
-    tab.tab_to(".side button", "Shift+Tab")
+    tab.tab_to(".side button >> nth=0", "Shift+Tab")
     with tab.page.expect_download() as download:
         tab.keys.press("Enter")
     assert re.fullmatch(r"[^<>/]+\.pdf", download.value.suggested_filename)
