@@ -100,3 +100,13 @@ def test_stopping_at_a_failed_pair_is_a_fail_that_no_lower_limit_turns_into_a_pa
 
     good, _ = write_specs(tmp_path / "good", procedure).measure()
     assert (good.verdict, len(good.pairs)) == (Verdict.PASS, 3)
+
+
+def test_a_lot_with_runs_that_stopped_at_a_fail_is_counted_and_reported(tmp_path):
+    bench = {"simulation": {"faults": [{"kind": "reversed_device", "serial": "A2"}]}}
+    specs = write_specs(tmp_path, {"points": 11, "stop_at_fail": True}, bench)
+    done = cli("lot", *specs.arguments, "--lot", "L", "--serials", "A1..A3", "--yes", "--json")
+    assert [run["verdict"] for run in done.json["runs"]] == ["pass", "fail", "pass"]
+    out = tmp_path / "lot.xlsx"
+    assert cli("report", "--lot", "L", "--store", specs.store, "--out", out).status == 0
+    assert circiso.verify(store=specs.store)["ok"]
