@@ -67,7 +67,6 @@ def _demo(wine: Wine, program: Path, lab: Path) -> None:
 
 def _serve(wine: Wine, program: Path, lab: Path, setup: Path) -> None:
     command = ["-s", "-m", "circiso", "serve", "--port", "0", "--no-browser"]
-    command += ["--bench", "sim-vector"]
     with wine.start(program / "runtime" / "python.exe", *command, cwd=lab) as server:
         assert server.stdout is not None
         try:

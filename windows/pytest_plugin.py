@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-_LISTED = Path(sysconfig.get_path("purelib"), "without-wheels.txt")
+# Read now: a test may have replaced `open` by the time of its report.
+_LISTED = Path(sysconfig.get_path("purelib"), "without-wheels.txt").read_text().split()
 
 
 @pytest.hookimpl(trylast=True)
@@ -25,7 +26,7 @@ def _reason(call: pytest.CallInfo[object] | None) -> str | None:
     error = call.excinfo.value if call and call.excinfo else None
     while error is not None and not isinstance(error, ModuleNotFoundError):
         error = error.__cause__
-    for name in _LISTED.read_text().split():
+    for name in _LISTED:
         if error is not None and name.lower().replace("-", "_") == str(error.name).lower():
             return f"{name} has no Windows wheel"
     return None
