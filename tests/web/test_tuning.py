@@ -92,7 +92,7 @@ def test_a_browser_shows_the_changes_and_closing_its_tab_switches_rf_off(tmp_pat
         for serial in ("B1", "B2", "B3"):
             benchmark.change_device(world, serial)
             leak = np.abs(world.true_s(np.linspace(8.5e9, 11.5e9, 201))[:, 0, 1]).max()
-            near = "m => Math.abs(parseFloat(document.querySelector('.margin').innerText) - m) < .3"
+            near = "m => Math.abs(document.querySelector('.margin')?.innerText - m) < 0.3"
             tab.page.wait_for_function(near, arg=-20 * np.log10(leak) - 20)
             shown.add(tab(".margin").first.inner_text())
         assert len(shown) > 1

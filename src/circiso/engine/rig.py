@@ -196,6 +196,11 @@ class Rig:
         interrupts: list[KeyboardInterrupt] = []
         with self.tape.unstoppable():
             causes = {role.name: self._make_safe(role, interrupts) for role in self._roles}
+            for role in self._roles:
+                safe = causes[role.name] is None and role.name not in self._strangers
+                # On some analysers a setting starts a sweep, which only the last step stops.
+                if safe and not interrupts and not self._put_back(role.name, interrupts):
+                    causes[role.name] = self._make_safe(role, interrupts)
         findings = []
         for name, cause in causes.items():
             if cause is not None and name not in self._strangers:
@@ -215,23 +220,23 @@ class Rig:
                 _log.exception("An observer failed")
         if interrupts:
             raise KeyboardInterrupt
-        for name, cause in causes.items():
-            if cause is None and name not in self._strangers:
-                self._put_back(name)
         return findings
 
-    def _put_back(self, role: Role) -> None:
+    def _put_back(self, role: Role, interrupts: list[KeyboardInterrupt]) -> bool:
         """The settings that its driver has noted as found. A failure costs no measurement."""
         try:
-            with self.tape.unstoppable():
-                for put_back in self._on_leaving[role]:
-                    put_back()
+            for put_back in self._on_leaving[role]:
+                put_back()
+            return True
+        except KeyboardInterrupt as interrupt:
+            interrupts.append(interrupt)
         except BenchError as error:
             text = msg(
                 "An instrument's settings could not be put back as they were. {cause}",
                 cause=error.text,
             )
             self._note(Finding("not_put_back", "", Severity.WARNING, text))
+        return False
 
     def _make_safe(self, role: BenchRole[Any], interrupts: list[KeyboardInterrupt]) -> Text | None:
         """Why the instrument could not be made safe, or None if it was."""
