@@ -55,7 +55,9 @@ def main() -> int:
         [str(BIN / "lint-imports")],
     ]
     if job == "test":
-        commands = [[PYTHON, "-m", "pytest", "-q", "-n", "auto", "--maxprocesses=4", *arguments]]
+        # The slow browser tests come last, and would all fall to one process.
+        shared = ["-n", "auto", "--maxprocesses=4", "--dist=worksteal"]
+        commands = [[PYTHON, "-m", "pytest", "-q", *shared, *arguments]]
     return max(abs(subprocess.call(command, cwd=ROOT)) for command in commands)
 
 
