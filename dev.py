@@ -55,8 +55,8 @@ def main() -> int:
         [str(BIN / "lint-imports")],
     ]
     if job == "test":
-        # The slow browser tests come last, and would all fall to one process.
-        shared = ["-n", "auto", "--maxprocesses=4", "--dist=worksteal"]
+        # Many tests wait, hence the spare process; the slow ones come last, hence the stealing.
+        shared = ["-n", str(min((os.cpu_count() or 1) + 1, 4)), "--dist=worksteal"]
         commands = [[PYTHON, "-m", "pytest", "-q", *shared, *arguments]]
     return max(abs(subprocess.call(command, cwd=ROOT)) for command in commands)
 
