@@ -8,8 +8,9 @@ import shutil
 import sys
 from pathlib import Path
 
+from windows.conda_forge import embeddable_zip
 from windows.null_modem import PORTS, null_modem
-from windows.runtime import TEST_PYTHON, Runtime, embeddable_zip, requirements
+from windows.runtime import Runtime, requirements
 from windows.tools import BUILD, HERE, ROOT, say
 from windows.wine import running, windows_path
 
@@ -17,14 +18,14 @@ from windows.wine import running, windows_path
 _TEMPORARY = "Стенд №1"
 
 
-def prepared(python: str) -> Runtime:
+def prepared(python: Path) -> Runtime:
     """The interpreter with the tests' dependencies, made again when those change."""
     runtime, wanted = Runtime(BUILD / "test-python"), requirements("dev")
     stamp = runtime.folder / "circiso-installed"
     state = hashlib.sha256(repr((python, wanted)).encode()).hexdigest()
     if not stamp.is_file() or stamp.read_text() != state:
         say(f"Installing Windows Python and the tests' dependencies into {runtime.folder}")
-        runtime.unpack(embeddable_zip(python))
+        runtime.unpack(python)
         # With this file Python would ignore PYTHONPATH, which tests of plug-ins set.
         runtime.library.with_suffix("._pth").unlink()
         missing = [each for each in runtime.without_wheels(wanted) if each not in requirements()]
@@ -38,12 +39,12 @@ def prepared(python: str) -> Runtime:
 
 def main() -> int:
     parser = argparse.ArgumentParser("dev.py test-windows", description=__doc__, allow_abbrev=False)
-    parser.add_argument("--python", default=TEST_PYTHON, help="an embeddable zip for amd64")
+    parser.add_argument("--python", type=Path, metavar="ZIP", help="in place of conda-forge's")
     parser.add_argument("--western", action="store_true", help="cp1252, in place of cp1251")
     options, for_pytest = parser.parse_known_args()
     prefix = BUILD / "test-prefix"
     with running(prefix, russian=not options.western) as wine, null_modem(prefix):
-        runtime = prepared(options.python)
+        runtime = prepared(options.python or embeddable_zip())
         (wine.drive_c / _TEMPORARY).mkdir(exist_ok=True)
         wine.environment |= {
             "PYTHONPATH": windows_path(ROOT / "src"),

@@ -20,8 +20,10 @@ def say(text: str) -> None:
 
 
 def require(*programs: str) -> None:
-    """Exit, naming the Debian packages, unless these programs are installed."""
+    """Exit, naming what to install, unless these programs are installed."""
     if missing := [name for name in programs if not shutil.which(name)]:
+        if "micromamba" in missing:
+            sys.exit("Not found: micromamba, which fetches Windows Python from conda-forge.")
         packages = " ".join(sorted({_PACKAGES[name] for name in missing}))
         sys.exit(
             f"Not found: {', '.join(missing)}. On Debian:\n"
