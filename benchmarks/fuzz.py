@@ -1,7 +1,7 @@
 """Seeded mutation of every kind of file that is read, under a cap on memory.
 
-`python -m benchmarks.fuzz [SECONDS [PARSER...]]` runs the parsers side by side, each in a process
-of its own. It fails on any traceback, hang or exhaustion of memory, and keeps the file.
+`python -m benchmarks.fuzz [SECONDS [PARSER...]]` gives each parser that much processor time, in a
+process of its own. It fails on any traceback, hang or exhaustion of memory, and keeps the file.
 """
 
 import io
@@ -113,8 +113,8 @@ def read(parser, path, chance):
 def fuzz(parser, folder, seconds=None, rounds=None):
     """The count of files tried and refused, and each kind of failure with a file that shows it."""
     chance, sound = random.Random(parser), samples(parser, folder)
-    tried, refused, failures, end = 0, 0, {}, time.monotonic() + (seconds or 0.0)
-    while tried < rounds if rounds else time.monotonic() < end:
+    tried, refused, failures, end = 0, 0, {}, time.process_time() + (seconds or 0.0)
+    while tried < rounds if rounds else time.process_time() < end:
         name, data = chance.choice(sound)
         inside = parser == "xlsx" and chance.random() < 0.9
         data = repacked(data, chance) if inside else mutated(data, chance.choice(sound)[1], chance)
@@ -159,11 +159,11 @@ def capped(parser, seconds):
 def main():
     seconds, parsers = float(sys.argv[1]) if sys.argv[1:] else 600.0, sys.argv[2:] or PARSERS
     failed = False
-    with ProcessPoolExecutor(len(parsers)) as pool:
+    with ProcessPoolExecutor(max_tasks_per_child=1) as pool:
         results = pool.map(capped, parsers, [seconds] * len(parsers))
         for parser, (tried, refused, failures, own_s) in zip(parsers, results, strict=True):
             counts = f"{tried:>9} files{refused:>9} refused{len(failures):>4} failures"
-            print(f"{parser:<12}{counts}{own_s:>6.0f} s of CPU")
+            print(f"{parser:<12}{counts}{own_s:>6.0f} s of CPU", flush=True)
             for cause, (name, data) in failures.items():
                 kept = Path(tempfile.mkdtemp(prefix="circiso-fuzz-")) / name
                 kept.write_bytes(data)
