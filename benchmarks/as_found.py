@@ -12,17 +12,19 @@ from pathlib import Path
 import numpy as np
 
 from circiso.app.station import open_station
+from circiso.core.analyser_doubt import BAND_UNPROVEN, FIXTURING_ON
 from circiso.engine.session import Shift
+from circiso.record.conclude import concluded
 from circiso.specs import loading
 from circiso.specs.profile import Profile
 from circiso.store.store import Store
 from tests.support import write_specs
 
 PROFILES = {name: loading.load(Profile, name) for name in loading.bundled(Profile)}
-ENDINGS = ("right", "error", "warned", "wrong")
+ENDINGS = ("right", "error", "warned", "wrong", "passed")
 WRONG_DB = 0.2
-# Each says that the readings may be off, and why.
-WARNINGS = {"fixturing_on", "calibration_band_unproven"}
+# The limit is this far over the device's true isolation, so that a fixture alone would pass it.
+UNDER_LIMIT_DB = 0.25
 
 
 def benches():
@@ -39,14 +41,16 @@ def benches():
         found |= {f"{name} + {key}": {"driver": name, "source": {"driver": key}} for key in sources}
         if not sources:
             found[name] = {"driver": name}
-        # No query gives the band of its calibration, so the manual advises a recall.
+        # No query gives the band of these calibrations.
         if profile.commands.get("calibration_band") == {}:
             found[f"{name} + recall"] = {"driver": name, "recall": "x.sta"}
+        elif name == "librevna":
+            found[f"{name} + recall"] = {"driver": name, "recall": "x.cal"}
     return found
 
 
 def endings(analyser, count):
-    """How the runs from the first `count` states end, on a device of 15 dB."""
+    """How the runs from the first `count` states end, each on a device that just fails."""
     simulation = {"as_found": True, "isolation": 15, "spread": 0}
     bench = {"analyser": analyser, "sliding_load": None, "simulation": simulation}
     with tempfile.TemporaryDirectory() as folder:
@@ -62,27 +66,38 @@ def trial(setup, seed, store):
     setup = replace(setup, bench=setup.bench.model_copy(update={"simulation": simulation}))
     with open_station(setup, None) as station:
         run, world = station.session.measure("A001", store, Shift()), station.simulator.world
-    assert run.verdict != "pass", f"seed {seed}: a bad device passed"
     if run.verdict == "error":
         return "error"
     (pair,) = run.pairs
     true = np.abs(world.two_port(pair.frequency_hz, np.zeros(1))[:, 1, 0])
+    if at_limit(run, UNDER_LIMIT_DB - 20 * np.log10(true.max())).verdict == "pass":
+        return "passed"
     # In a null of the leakage, a decibel is only noise.
     off = np.abs(10 ** (-pair.isolation_db / 20) - true).max() / true.max()
     if 20 * np.log10(1 + off) <= WRONG_DB:
         return "right"
-    return "warned" if WARNINGS & {finding.code for finding in run.findings} else "wrong"
+    warned = {FIXTURING_ON, BAND_UNPROVEN} & {finding.code for finding in run.findings}
+    return "warned" if warned else "wrong"
+
+
+def at_limit(run, limit_db):
+    """The run, judged against another limit."""
+    limits = tuple(replace(each, isolation_db=limit_db) for each in run.conditions.limits)
+    return concluded(replace(run, conditions=replace(run.conditions, limits=limits)))
 
 
 def main(count=200, *names):
-    print(f"{'':36}" + "".join(f"{name:>8}" for name in ENDINGS))
-    wrong = 0
+    print(f"{'':44}" + "".join(f"{name:>8}" for name in ENDINGS))
+    failed = 0
     for name, analyser in benches().items():
-        if not names or analyser["driver"] in names:
-            ended = endings(analyser, int(count))
-            print(f"{name:36}" + "".join(f"{ended[each]:8}" for each in ENDINGS), flush=True)
-            wrong += ended["wrong"]
-    return bool(wrong)
+        if names and analyser["driver"] not in names:
+            continue
+        for on_doubt in ("refuse", "warn"):
+            ended = endings(analyser | {"on_doubt": on_doubt}, int(count))
+            counts = "".join(f"{ended[each]:8}" for each in ENDINGS)
+            print(f"{name:36}{on_doubt:8}{counts}", flush=True)
+            failed += ended["wrong"] + ended["passed"] + ended["warned"] * (on_doubt == "refuse")
+    return bool(failed)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 import socket
 import threading
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib import import_module
 
@@ -87,6 +87,18 @@ def served(setup, role, terminal=False):
         bench.world.wiring = Wiring("through")
         each.instrument, each.world = bench.instruments[role], bench.world
         yield each
+
+
+def vna(folder, name, simulation=None, **keys):
+    return served(setup_with(folder, "analyser", name, simulation, **keys), "analyser")
+
+
+def start(driver, **changes):
+    driver.make_safe()
+    axis_hz = driver.configure(replace(SWEEP, **changes))
+    driver.rf_on()
+    driver.trigger()
+    return axis_hz
 
 
 def need_terminals():

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.as_found import benches, endings
+from benchmarks.as_found import at_limit, benches, endings
 from circiso.app.station import open_station
 from circiso.core.conformity import Climate
 from circiso.engine.characterize import characterization_plan, characterize
+from circiso.record.conclude import pair_so_far
 from circiso.sim.vna_options import TraceOptions
 from circiso.store.store import Store
 from tests.engine.benches import ONE_PAIR, measured
@@ -50,7 +51,7 @@ def off_db(run, instrument):
 def test_random_starting_states_give_no_wrong_number(name):
     ended = endings(benches()[name], 3)
     assert "right" in ended
-    assert "wrong" not in ended
+    assert not {"wrong", "passed"} & set(ended)
 
 
 @pytest.mark.parametrize(
@@ -91,6 +92,33 @@ def test_fixturing_stays_on_and_goes_on_record_once(name, on, stated, code, tmp_
     run, vna = run_with(specs_of(tmp_path, name, fixturing=stated), fixtures=set(on))
     assert [each for each in codes(run) if each.startswith("fixturing")] == [code]
     assert vna.fixtures == on
+
+
+DOUBTS = [
+    ({"fixtures": {"embed2"}}, "fixturing_on"),
+    ({"calibrated_hz": (9e9, 11e9), "start_hz": 9e9, "stop_hz": 11e9}, "calibration_band_unproven"),
+]
+
+
+@pytest.mark.parametrize(("state", "code"), DOUBTS)
+def test_an_analyser_in_doubt_passes_a_good_device_but_none_that_it_flatters(state, code, tmp_path):
+    good, planar = run_with(specs_of(tmp_path, "planar", simulation={"noise": 0}), **state)
+    assert (good.verdict, code in codes(good)) == ("pass", True)
+    (pair,) = good.pairs
+    true = planar.world.two_port(pair.frequency_hz, np.zeros(1))[:, 1, 0]
+    limit_db = 0.05 - 20 * np.log10(np.abs(true).max())
+    assert pair.worst.isolation_db > limit_db
+    bad = at_limit(good, limit_db)
+    assert (bad.verdict, "analyser_in_doubt" in codes(bad)) == ("indeterminate", True)
+    assert pair_so_far(bad, bad.measurements[0]).verdict == "indeterminate"
+
+
+@pytest.mark.parametrize(("state", "code"), DOUBTS)
+def test_a_bench_may_refuse_an_analyser_in_doubt(state, code, tmp_path):
+    run, planar = run_with(specs_of(tmp_path, "planar", on_doubt="refuse"), **state)
+    assert (run.verdict, run.pairs, code in codes(run)) == ("error", (), True)
+    assert {key: getattr(planar, key) for key in state} == state
+    assert not planar.world.rf_on
 
 
 @every_family

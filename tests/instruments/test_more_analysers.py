@@ -1,7 +1,6 @@
 """The HP 8753, the LibreVNA and the Anritsu: as their last users left them, and their own traps."""
 
 from contextlib import closing
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -18,25 +17,21 @@ from circiso.sim.world import Wiring
 from circiso.store.store import Store
 from circiso.web.panel import OperatorPanel
 from circiso.web.state import Rf, View
-from tests.instruments.rigs import SWEEP, connected, fault, need_terminals, served, setup_with
+from tests.instruments.rigs import (
+    SWEEP,
+    connected,
+    fault,
+    need_terminals,
+    setup_with,
+    start,
+    vna,
+)
 from tests.support import characterized_specs, codes, write_specs
 
 HELD = ("hp8753-held", "librevna", "anritsu")
 NAMES = ("hp8753", *HELD)
 ONE_PAIR = {"pairs": [[2, 1]]}
 every = pytest.mark.parametrize("name", NAMES)
-
-
-def vna(folder, name, simulation=None, **keys):
-    return served(setup_with(folder, "analyser", name, simulation, **keys), "analyser")
-
-
-def start(driver, **changes):
-    driver.make_safe()
-    axis_hz = driver.configure(replace(SWEEP, **changes))
-    driver.rf_on()
-    driver.trigger()
-    return axis_hz
 
 
 def assert_true_traces(bench, driver, places):
@@ -219,8 +214,10 @@ def test_check_puts_the_sweep_back_and_leaves_rf_down(name, seed, tmp_path):
         assert settings_of(instrument) == before
 
 
-def test_a_librevna_found_on_a_narrower_band_is_doubted_in_every_run(tmp_path):
-    specs = write_specs(tmp_path, {"method": 1}, {"analyser": {"driver": "librevna"}}, ONE_PAIR)
+@pytest.mark.parametrize("recall", [None, "x.cal"])
+def test_a_librevna_found_on_a_narrower_band_is_doubted_in_every_run(recall, tmp_path):
+    bench = {"analyser": {"driver": "librevna", "recall": recall}}
+    specs = write_specs(tmp_path, {"method": 1}, bench, ONE_PAIR)
     with open_station(specs.setup(), None) as station, Store(specs.store) as store:
         station.simulator.instruments["analyser"].stop_hz = 10e9
         for serial in ("A1", "A2"):

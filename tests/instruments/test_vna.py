@@ -1,14 +1,12 @@
 """The vector analysers on their simulators, and the simulators' own bad habits."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from circiso.errors import InputError
 from circiso.instruments.link import Link
 from circiso.sim.world import Wiring
-from tests.instruments.rigs import PROFILES, SWEEP, VNAS, fault, served, setup_with
+from tests.instruments.rigs import PROFILES, SWEEP, VNAS, fault, start, vna
 
 every_vna = pytest.mark.parametrize("name", VNAS)
 RECALLS = [
@@ -19,18 +17,6 @@ RECALLS = [
     ("rs-znb", "x.cal"),
     ("rs-znb", "x.znx"),
 ]
-
-
-def vna(folder, name, simulation=None, **keys):
-    return served(setup_with(folder, "analyser", name, simulation, **keys), "analyser")
-
-
-def start(driver, **changes):
-    driver.make_safe()
-    axis_hz = driver.configure(replace(SWEEP, **changes))
-    driver.rf_on()
-    driver.trigger()
-    return axis_hz
 
 
 @every_vna

@@ -35,6 +35,13 @@ def doubt_findings(account: Account, judgement: Judgement) -> list[Finding]:
             frequency=frequency_text(withheld["cable_drift"]),
         )
         findings.append(Finding("cables_drifted", "4.2.5", Severity.WARNING, text))
+    if "analyser_state" in withheld:
+        text = msg(
+            "at {frequency} the analyser's fixturing or unproven calibration is enough to explain "
+            "a pass. Act on that warning, and measure again.",
+            frequency=frequency_text(withheld["analyser_state"]),
+        )
+        findings.append(Finding("analyser_in_doubt", "4.3.4", Severity.WARNING, text))
     if "study" in withheld:
         text = msg("the scatter that the bench's study found is enough to explain a pass.")
         findings.append(Finding("study_scatter", "", Severity.WARNING, text))

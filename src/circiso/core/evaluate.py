@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from circiso.core.analyser_doubt import analyser_doubt
 from circiso.core.arrays import Mask
 from circiso.core.budget import Budget
 from circiso.core.conditions import Conditions, within
@@ -26,7 +27,7 @@ def evaluate(
     traces: Sequence[PairTraces], conditions: Conditions, known: Sequence[Finding] = ()
 ) -> Result:
     """A device's result. `known` has the findings made so far; a fault among them is an error."""
-    assessed = [_assessed(raw, conditions, traces) for raw in traces]
+    assessed = [_assessed(raw, conditions, known, traces) for raw in traces]
     assessed, three_ports = with_corrections(assessed, conditions)
     pairs = [each.result for each in assessed]
     findings = list(known)
@@ -74,9 +75,11 @@ def in_band_traces(raw: PairTraces, conditions: Conditions) -> tuple[PairTraces,
     return traces, within(traces.frequency_hz, start_hz, stop_hz)
 
 
-def evaluate_pair(raw: PairTraces, conditions: Conditions) -> PairResult:
+def evaluate_pair(
+    raw: PairTraces, conditions: Conditions, known: Sequence[Finding] = ()
+) -> PairResult:
     """By the standard alone, for a pair whose device is still being measured."""
-    return _assessed(raw, conditions).result
+    return _assessed(raw, conditions, known).result
 
 
 def derived_budget(raw: PairTraces, conditions: Conditions, index: int) -> Budget:
@@ -89,13 +92,17 @@ def derived_budget(raw: PairTraces, conditions: Conditions, index: int) -> Budge
 
 
 def _assessed(
-    raw: PairTraces, conditions: Conditions, others: Sequence[PairTraces] = ()
+    raw: PairTraces,
+    conditions: Conditions,
+    known: Sequence[Finding],
+    others: Sequence[PairTraces] = (),
 ) -> AssessedPair:
     assess_pair = assess if conditions.connections == "each" else assess_connected
     traces, in_band = in_band_traces(raw, conditions)
     drift = cable_drift(raw, others, conditions, traces.frequency_hz)
     own = conditions.at(raw.pair.temperature_c)
-    return assess_pair(traces, in_band, own, () if drift is None else (drift,))
+    further = filter(None, [drift, analyser_doubt(traces, conditions, known)])
+    return assess_pair(traces, in_band, own, tuple(further))
 
 
 def _unproven_joints(pairs: Sequence[AssessedPair], conditions: Conditions) -> list[Finding]:

@@ -131,8 +131,8 @@ def _numbers_db(pair: PairResult) -> Real:
 
 
 def _require_same_numbers(replayed: Run, recorded: Run) -> None:
-    """The numbers of an earlier edition are repeated, but its verdict is made by today's rules."""
-    current = recorded.conditions.edition == EDITION
+    """The numbers of another release are repeated, but its verdict is made by today's rules."""
+    current = (recorded.conditions.edition, recorded.software_version) == (EDITION, __version__)
     for again, before in zip(replayed.pairs, recorded.pairs, strict=False):
         if not current and Verdict.ERROR in (again.verdict, before.verdict):
             continue

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
-from circiso.core.evaluate import STOPPED_AT_FAIL, evaluate_pair
+from circiso.core.evaluate import STOPPED_AT_FAIL
 from circiso.core.findings import Finding, Severity
 from circiso.core.result import Verdict
 from circiso.core.text import msg
@@ -23,7 +23,7 @@ from circiso.instruments.operator import Prompt, Termination
 from circiso.instruments.roles.analyser import AnalyserRole
 from circiso.instruments.roles.matrix import MatrixRole
 from circiso.instruments.roles.sliding_load import SlidingLoadRole
-from circiso.record.conclude import concluded
+from circiso.record.conclude import concluded, pair_so_far
 from circiso.record.run import Measurement, Run
 from circiso.record.transcript import Chunk
 
@@ -207,7 +207,7 @@ class DeviceRun:
         self.run = replace(self.run, measurements=(*self.run.measurements, measured))
         rig.ahead = rig.ahead[1:]
         self._journal.add_measurement(self.run, rig.tape.take())
-        result = evaluate_pair(measured.traces, self.run.conditions)
+        result = pair_so_far(self.run, measured)
         _log.info("Pair %s is stored: %.2f dB at worst", pair.label, result.worst.isolation_db)
         rig.observe(PairDone(result))
         return result.verdict

@@ -2,13 +2,23 @@
 
 from dataclasses import replace
 
-from circiso.core.evaluate import evaluate
-from circiso.record.run import Run, now
+from circiso.core.evaluate import evaluate, evaluate_pair
+from circiso.core.findings import Finding
+from circiso.core.result import PairResult
+from circiso.record.run import Measurement, Run, now
 
 
 def concluded(run: Run) -> Run:
     """The run with its result, finished now."""
+    traces = [measured.traces for measured in run.measurements]
+    return replace(run, result=evaluate(traces, run.conditions, _known(run)), finished_at=now())
+
+
+def pair_so_far(run: Run, measured: Measurement) -> PairResult:
+    """The result of one pair of a run that has not ended."""
+    return evaluate_pair(measured.traces, run.conditions, _known(run))
+
+
+def _known(run: Run) -> list[Finding]:
     during = (finding for measured in run.measurements for finding in measured.findings)
-    known = [*run.setup_findings, *during, *run.closing_findings]
-    result = evaluate([measured.traces for measured in run.measurements], run.conditions, known)
-    return replace(run, result=result, finished_at=now())
+    return [*run.setup_findings, *during, *run.closing_findings]

@@ -56,6 +56,7 @@ def doubt_text(source: str) -> Text:
         "path_loss": msg("Excess loss of the path"),
         "swing_deficit": msg("Deficit of the swing"),
         "cable_drift": msg("Drift of the cables in the chamber"),
+        "analyser_state": msg("Fixturing or an unproven calibration"),
         "frequency_step": msg("Too wide a frequency step"),
     }.get(source) or verbatim(source)
 

@@ -1,6 +1,6 @@
 """The bench file's `analyser` section."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -44,6 +44,8 @@ class Analyser(Remote):
     recall: Label | None = None
     # Vector: that its fixture simulator or port extensions are on by intent.
     fixturing: bool = False
+    # Vector: what to do about fixturing that is not as stated, or a calibrated band unproven.
+    on_doubt: Literal["warn", "refuse"] = "warn"
     # Scalar: the sweeper or generator, and how long a through calibration may be reused.
     source: Remote | None = None
     calibration_life_s: Seconds = Field(default=4 * 3600.0, alias="calibration_life")

@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
-from circiso.core.evaluate import evaluate_pair
 from circiso.core.findings import Finding
 from circiso.core.result import Result, Verdict
 from circiso.record import stored_types
 from circiso.record.amendment import Amendment, alteration
 from circiso.record.codec import DamagedError, from_json, unpack
+from circiso.record.conclude import pair_so_far
 from circiso.record.lot import run_with
 from circiso.record.run import Measurement, PairSummary, Run, RunSummary, disqualifying
 from circiso.record.stored import Stored, stores
@@ -104,7 +104,7 @@ def _with_pairs_so_far(connection: sa.Connection, summary: RunSummary) -> RunSum
     if not rows.whole:
         return altered(summary.id, rows)
     run = unpacked(rows.packed, finished=False)
-    pairs = (evaluate_pair(each.traces, run.conditions) for each in run.measurements)
+    pairs = (pair_so_far(run, each) for each in run.measurements)
     return replace(summary, pairs=tuple(map(PairSummary.of, pairs)))
 
 

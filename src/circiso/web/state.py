@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-from circiso.core.evaluate import evaluate_pair
 from circiso.core.findings import Finding, Severity, having
 from circiso.core.result import PairResult
 from circiso.core.text import Text
@@ -13,6 +12,7 @@ from circiso.engine.plan import Plan
 from circiso.engine.tuning import Tuned
 from circiso.instruments.operator import Prompt
 from circiso.instruments.soak import ChamberProgress
+from circiso.record.conclude import pair_so_far
 from circiso.record.lot import LotRecord
 from circiso.record.run import Run
 from circiso.web.choices import ShiftForm
@@ -72,7 +72,7 @@ class DeviceView:
     def after(self, event: events.Event) -> "DeviceView":
         if isinstance(event, events.RunStarted):
             run = event.run
-            pairs = (evaluate_pair(each.traces, run.conditions) for each in run.measurements)
+            pairs = (pair_so_far(run, each) for each in run.measurements)
             serial = run.serial or ""
             return replace(self, serial=serial, pairs=tuple(pairs), is_reference=run.is_reference)
         if isinstance(event, events.RunFinished) and event.run.is_reference:

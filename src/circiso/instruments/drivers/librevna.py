@@ -9,7 +9,7 @@ from circiso.core.text import band_text, msg
 from circiso.errors import BenchError
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.vector import POWER_TOLERANCE_DB, VectorAnalyser
-from circiso.instruments.drivers.vna_calibration import tell_of_fixturing, warn_of_band
+from circiso.instruments.drivers.vna_calibration import doubt_band, tell_of_fixturing
 from circiso.instruments.roles.analyser import Parameter, Sweep
 from circiso.instruments.scpi import number, setting_refused
 
@@ -108,15 +108,20 @@ class LibreVna(VectorAnalyser):
         self._check_errors()
 
     def _doubt_band(self) -> None:
-        """The sweep as found is the only sign of the calibrated band, so each run puts it back."""
-        if self._spec.recall is not None:
-            return
+        """The sweep as found is the only sign of the calibrated band, so each run puts it back.
+
+        Loading a calibration does not move the sweep, so a recall proves nothing of its band.
+        """
         queries, sweep = ("VNA:FREQ:START?", "VNA:FREQ:STOP?"), self._sweep
         self._keep(queries)
         start_hz, stop_hz = map(self._link.query_number, queries)
         if start_hz > sweep.start_hz + 1.0 or stop_hz < sweep.stop_hz - 1.0:
             wanted = band_text(sweep.start_hz, sweep.stop_hz)
-            warn_of_band(self._context, band_text(start_hz, stop_hz), wanted)
+            advice = msg(
+                "In LibreVNA-GUI, see that the calibration covers the product's band, and set the "
+                "sweep to the calibration's span."
+            )
+            doubt_band(self._context, band_text(start_hz, stop_hz), wanted, advice)
 
     def _settings(self) -> list[tuple[str, float, float]]:
         sweep = self._sweep

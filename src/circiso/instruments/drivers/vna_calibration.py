@@ -3,6 +3,7 @@
 import re
 from typing import Literal
 
+from circiso.core.analyser_doubt import BAND_UNPROVEN, FIXTURING_ON
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text, band_text, joined, msg
 from circiso.errors import BenchError
@@ -68,7 +69,11 @@ class CalibrationGuard:
                 band=wanted,
             )
             raise self.fault("correction_off", text)
-        warn_of_band(self._context, covered, wanted)
+        advice = msg(
+            "Set the product's band on its panel and look for C! on the screen, or name a saved "
+            "calibration in analyser.recall."
+        )
+        doubt_band(self._context, covered, wanted, advice)
 
     def objection(self, needed: Needed, **names: object) -> tuple[str, Text] | None:
         """The code and the words of what is wrong with the selected trace's correction."""
@@ -161,23 +166,28 @@ def tell_of_fixturing(context: Context, switched_on: list[str], *, asked: bool =
             "file if it is meant.",
             settings=settings,
         )
-        context.warn("fixturing_on", text, "4.3.4")
+        _doubt(context, FIXTURING_ON, text)
     elif asked and context.bench.analyser.fixturing:
         text = msg(
             "The bench file says that fixturing or a port extension is on, but the analyser "
             "shows none. Switch it on, or take analyser.fixturing out."
         )
-        context.warn("fixturing_off", text, "4.3.4")
+        _doubt(context, "fixturing_off", text)
 
 
-def warn_of_band(context: Context, covered: Text, wanted: Text) -> None:
+def doubt_band(context: Context, covered: Text, wanted: Text, advice: Text) -> None:
     """For an analyser that does not tell its calibrated band, and was found on a narrower one."""
     text = msg(
         "The analyser was found sweeping {covered}, which does not cover the product's band, "
         "{band}. If it was calibrated so, it extrapolates, which no query shows, and the "
-        "result is wrong. Set the product's band on its panel and look for C! on the screen, "
-        "or name a saved calibration in analyser.recall.",
+        "result is wrong.",
         covered=covered,
         band=wanted,
     )
-    context.warn("calibration_band_unproven", text, "4.3.4")
+    _doubt(context, BAND_UNPROVEN, joined([text, advice], " "))
+
+
+def _doubt(context: Context, code: str, text: Text) -> None:
+    if context.bench.analyser.on_doubt == "refuse":
+        raise BenchError(code, text, "4.3.4")
+    context.warn(code, text, "4.3.4")

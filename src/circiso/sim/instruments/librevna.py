@@ -156,7 +156,7 @@ class LibreVna(ScpiInstrument):
 
     def _load(self, name: str) -> str:
         if found := name.endswith(".cal") and "missing" not in name:
-            self.calibration, self.running, self.calibrated_to_hz = "SOLT_12", True, 110e9
+            self.calibration, self.running = "SOLT_12", True
         return self.show(found)
 
     def _axis_hz(self) -> Real:
