@@ -126,6 +126,7 @@ def _saved_runs(
         one_device=request.serial is not None,
         is_lot=request.shift.lot is not None,
         directed=request.product is not None or request.circulation is not None,
+        ranges_c=[step.range_c for step in request.product.temperatures] if request.product else (),
     )
     method, devices = sort_files(root, files, sorting)
     if method == 1 and request.position_mm is not None:

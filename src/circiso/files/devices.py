@@ -10,6 +10,7 @@ from circiso.errors import InputError
 from circiso.files.folders import FoundFile
 from circiso.files.marks import Ports
 from circiso.files.names import Name, take_common_ports, take_ports
+from circiso.files.temperatures import temperature_text
 from circiso.files.trace import Source, Trace
 
 Mapping = tuple[int, ...]
@@ -37,6 +38,8 @@ class SortOptions:
     is_lot: bool = False
     # The direction of circulation is given, so that it matters which way a file is read.
     directed: bool = False
+    # The product's temperatures with their tolerances. Only with them do names give temperatures.
+    ranges_c: Sequence[tuple[float, float]] = ()
 
 
 def sort_files(
@@ -102,6 +105,8 @@ def _names(
     names = [Name(found.label) for found, _ in files]
     for name, (_, source) in zip(names, files, strict=True):
         name.take_state(sorting.states)
+        if sorting.ranges_c and not any(map(temperature_text, source.traces)):
+            name.take_temperature(sorting.ranges_c)
         if source.network is None:
             name.take_parameter()
         if method == 2 and _is_one_sweep(source):
@@ -189,6 +194,10 @@ def _placed(
         for trace in source.traces
     ]
     traces = [replace(trace, file_ports=trace.ports) for trace in traces]
+    if name.temperature_c is not None or name.climate:
+        traces = [
+            replace(t, temperature_c=name.temperature_c, climate=name.climate) for t in traces
+        ]
     used = sorted({p for t in traces if t.ports and not t.on_device for p in t.ports})
     if not mapping or not used:
         return traces

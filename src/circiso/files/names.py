@@ -1,4 +1,4 @@
-"""What the names of files say: the device, its ports, its state and the short's position."""
+"""What the names of files say: the device, its ports, state and temperature, and the position."""
 
 import re
 from collections import defaultdict
@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from circiso.files.headers import MILLIMETRES, Extreme, extreme_in
-from circiso.files.marks import Ports, parameter_in
+from circiso.files.marks import CLIMATE, Ports, parameter_in
 
 _START, _END = r"(?<![^\W_])", r"(?![^\W_])"
 _POSITION = re.compile(rf"{_START}(?:pos|position|поз|позиция|положение)[ _.-]?\d*{_END}", re.I)
@@ -20,6 +20,12 @@ _NUMBERS = (
 _PORT_WORD = re.compile(rf"(?:{_START}(?:p|ports?|pair|пара|плечи)[ _-]?|{_START})$", re.I)
 _SERIAL_WORD = re.compile(
     rf"(?:[№#]|{_START}(?:no?|nr|s[/_-]?n|serial|зав|сер|номер))[ _.°º-]*$", re.IGNORECASE
+)
+_TEMPERATURE = re.compile(
+    rf"(?:(?P<plus>\+|{_START}(?:plus|плюс|p)[ _]?)"
+    rf"|(?P<minus>{_START}(?:[-−–]|(?:minus|минус|m)[ _]?))|(?P<dash>[-−–])|{_START})"
+    rf"(?P<size>\d{{1,3}})(?P<unit>[ _]?(?:[°º˚]|deg|град)[ .]?[cс]?|[ _]?[cс℃])?{_END}",
+    re.IGNORECASE,
 )
 _GAP = "\0"
 
@@ -35,6 +41,8 @@ class Name:
     is_position: bool = False
     extreme: Extreme | None = None
     state: str | None = None
+    temperature_c: float | None = None
+    climate: str | None = None
 
     @property
     def serial(self) -> str:
@@ -54,6 +62,20 @@ class Name:
                 self.state = state
                 return
 
+    def take_temperature(self, ranges_c: Sequence[tuple[float, float]]) -> None:
+        """One that the name spells, such as -60C or НКУ, if there is only one."""
+        found = [
+            (match, value_c)
+            for match in _TEMPERATURE.finditer(self.rest)
+            if not _SERIAL_WORD.search(self.rest[: match.start("size")])
+            for value_c in _temperatures_c(match, ranges_c)
+        ]
+        if len(found) == 1:
+            match, self.temperature_c = found[0]
+            self.rest = self.rest[: match.start()] + _GAP + self.rest[match.end() :]
+        elif not found and (words := self.take(CLIMATE)):
+            self.climate = words[0]
+
     def take_parameter(self) -> None:
         if match := self.take(_PARAMETER):
             self.parameter = parameter_in(match[0])
@@ -68,6 +90,18 @@ class Name:
     def take_count(self) -> None:
         """A position that is only numbered."""
         self.take(re.compile(r"(?<![№\d])(?<!№[ _])\d+"))
+
+
+def _temperatures_c(match: re.Match[str], ranges_c: Sequence[tuple[float, float]]) -> list[float]:
+    """What it may mean. Without both a sign and a unit, it must be one of the product's."""
+    size_c, sign = float(match["size"]), match["plus"] or match["minus"] or ""
+    # A dash that touches the serial may be a minus or a separator.
+    values_c = {-size_c} if match["minus"] else {size_c, -size_c} if match["dash"] else {size_c}
+    if sign and match["unit"]:
+        return list(values_c)
+    if not match["unit"] and sign.casefold() in ("", "m", "p"):
+        return []
+    return [each for each in values_c if any(low <= each <= high for low, high in ranges_c)]
 
 
 # Names that differ only in their numbers, each split into words and numbers in turn.
