@@ -20,6 +20,7 @@ from pathlib import Path
 from circiso.app.analyze import AnalyzeOptions, analyze_files
 from circiso.errors import CircisoError
 from circiso.files.serials import read_serials
+from circiso.files.study_table import read_study
 from circiso.specs import loading
 from circiso.specs.bench import Bench
 from circiso.specs.product import Product
@@ -27,6 +28,7 @@ from tests.files.exports import EXPORTS, SWEPT
 from tests.files.plant_tables import TABLES
 from tests.files.samples import write_workbook
 from tests.files.test_serials import LISTS
+from tests.files.test_study_table import LAYOUTS as STUDIES
 from tests.files.test_tables import LAYOUTS
 from tests.files.test_touchstone import V1, V2
 
@@ -37,7 +39,9 @@ PIECES = [
     *"\n;,\t \"-#[(!%<0", "\0", "e9", "e999", "nan", "inf", "1e308", "-0", "9" * 400, "°C", "№",
     "²", "٣", "ГГц", "END", " " * 3000, "1 " * 1000, ";" * 3000, "(" * 500, "а" * 3000,
 ]  # fmt: skip
-PARSERS = ("touchstone", "table", "xlsx", "makers", "citi", "mdif", "qucs", "serials", "yaml")
+PARSERS = (
+    "touchstone", "table", "xlsx", "makers", "citi", "mdif", "qucs", "serials", "study", "yaml",
+)  # fmt: skip
 
 
 def samples(parser, folder):
@@ -59,6 +63,10 @@ def samples(parser, folder):
         "mdif": [each for each in exports if ".md" in each[0]],
         "qucs": [each for each in exports if ".dat" in each[0]],
         "serials": [("list.csv", text) for text in LISTS.values()],
+        "study": [
+            ("a.csv", "".join(";".join(map(str, row)) + "\n" for row in rows))
+            for rows in STUDIES.values()
+        ],
         "yaml": [(name, path.read_text(encoding="utf-8")) for name, path in specs],
     }
     return [(name, text.encode()) for name, text in texts[parser]]
@@ -103,6 +111,8 @@ def repacked(book, chance):
 def read(parser, path, chance):
     if parser == "serials":
         read_serials(path)
+    elif parser == "study":
+        read_study(path)
     elif parser == "yaml":
         loading.load(Bench if path.stem == "Bench" else Product, path)
     else:

@@ -25,6 +25,8 @@ LISTS = {
     "comment": "# lot 17\n" + rows("{s}"),
     "columns": "№;Изделие;Заводской номер;Дата\n" + rows("{n};ФЦВ-1;{s};0{n}.02.2030"),
     "commas": "sep=,\nlot,S/N,note\n" + rows('17,{s},"a, b"'),
+    "broken remarks": "S/N,note\n" + rows('{s},"seen\nby ""A"", {n}"'),
+    "ditto marks": "Изделие;Зав. №\n" + rows('";{s}'),
     "form": "Партия 17;;\n;;\n№ п/п;Зав. номер;Отметка\n1;2;3\n" + rows("{n};{s};") + "Итого;4;\n",
     "numbered": rows("{n}\t{s}\tгоден"),
     "unknown headers": "Строка;Маркировка\n" + rows("{n};{s}"),
@@ -55,6 +57,11 @@ def test_every_list_reads_the_same_however_it_was_saved(tmp_path, layout):
 )
 def test_odd_serials_stay_as_they_are(tmp_path, serials):
     assert read_serials(write_text(tmp_path / "list.txt", "\n".join(serials))) == serials
+
+
+def test_stray_quotation_marks_do_not_make_one_serial_of_several(tmp_path):
+    with pytest.raises(InputError, match=r"line 2: .* must be one line"):
+        read_serials(write_text(tmp_path / "list.txt", 'A1\n"A2\nA3\nA4"\n'))
 
 
 def test_a_workbook_gives_serials_as_it_shows_them(tmp_path):

@@ -8,12 +8,12 @@ from circiso.core.text import msg
 from circiso.files import headers
 from circiso.files.axis import UNIT_PATTERN
 from circiso.files.block import Block, Layout
-from circiso.files.cells import Row, number_in, quantity
+from circiso.files.cells import number_in, quantity
 from circiso.files.columns import caption_marks
 from circiso.files.headers import LABELS, Column, Role
 from circiso.files.kinds import whole_words
 from circiso.files.labels import is_no_device, labelled, temperature_of
-from circiso.files.lines import problem_at
+from circiso.files.lines import Row, problem_at
 from circiso.files.titles import COMMENT, is_header, is_numbering
 from circiso.files.trace import MAX_TRACES
 

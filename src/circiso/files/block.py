@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 from circiso.core.text import Text, msg
 from circiso.files.axis import unit_scale
-from circiso.files.cells import Row, quantity
+from circiso.files.cells import quantity
 from circiso.files.headers import LABELS, Column
-from circiso.files.lines import problem_at
+from circiso.files.lines import Row, problem_at
 
 
 @dataclass(frozen=True)

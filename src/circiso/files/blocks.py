@@ -9,9 +9,9 @@ from circiso.errors import InputError
 from circiso.files import headers
 from circiso.files.across import Across, across_header
 from circiso.files.block import Block, Page
-from circiso.files.cells import Row, quantity
+from circiso.files.cells import quantity
 from circiso.files.headers import LABELS, Column
-from circiso.files.lines import problem_at, quoted
+from circiso.files.lines import Row, problem_at, quoted
 from circiso.files.solver import solver_columns
 from circiso.files.titles import COMMENT, is_header, is_numbering, joined_titles, over_header
 

@@ -1,15 +1,13 @@
 """Text as rows of cells, and cells as numbers, however they are separated and spelt."""
 
-import csv
 import math
 import re
 from collections.abc import Iterator
 from itertools import islice
 
 from circiso.files.axis import UNIT_PATTERN
-from circiso.files.lines import MAX_LINE_LENGTH, numbered_lines
-
-Row = tuple[int, list[str]]
+from circiso.files.lines import Row, numbered_lines
+from circiso.files.quoting import quoted_cells, whole_rows
 
 _UNIT = rf"{UNIT_PATTERN}|db|дб"
 _QUANTITY = re.compile(
@@ -23,8 +21,6 @@ _SPACE_BEFORE_UNIT = re.compile(rf"(?<=\d) (?=(?:{_UNIT})\b)", re.IGNORECASE)
 _SEPARATORS = (";", "\t", "|", None, ", ", ",")
 _SAMPLE_LINES = 1_100
 _SIGNS = str.maketrans("−–－＋．，", "---+.,")
-_OPEN_QUOTE = re.compile(r'(?:^|[;,\t])"[^"]*$')
-_TITLE_LINES = 12
 
 
 def quantity(cell: str) -> tuple[float, str] | None:
@@ -62,7 +58,7 @@ def split(line: str, separator: str | None) -> list[str]:
         wide = re.split(r"\s{2,}|\t", line)
         return wide if len(wide) > 1 and not quantity(line.partition(" ")[0]) else line.split()
     if '"' in line:
-        return next(csv.reader([line], delimiter=separator[0], skipinitialspace=True))
+        return quoted_cells(line, separator[0])
     if separator == ", " and not quantity(line.partition(", ")[0]):
         return line.split(",")
     return line.split(separator)
@@ -79,7 +75,9 @@ def text_rows(text: str, file: object) -> Iterator[Row]:
         # A table of one number a row, such as a list of devices.
         counts = [sum(each in line for line in sample) if each else 0 for each in _SEPARATORS]
     separator = next(s for s, n in zip(_SEPARATORS, counts, strict=True) if 2 * n > max(counts) - 1)
-    for number, line in _whole_titles(numbered_lines(text, file), separator):
+    whole = whole_rows(numbered_lines(text, file), lambda part: _has_numbers(part, separator))
+    for number, lines_of_row in whole:
+        line = lines_of_row.replace("\n", " ")
         yield number, split(_without_comment(line, separator) if "!" in line else line, separator)
 
 
@@ -91,30 +89,6 @@ def _without_comment(line: str, separator: str | None) -> str:
         return line
     spaced = separator is None or data[-1:].isspace()
     return data if spaced or not any(map(quantity, split(comment, separator))) else line
-
-
-def _whole_titles(
-    lines: Iterator[tuple[int, str]], separator: str | None
-) -> Iterator[tuple[int, str]]:
-    """A spreadsheet quotes a title that has a line break in it."""
-    held: list[tuple[int, str]] = []
-    for number, line in lines:
-        if not held and not (line.count('"') % 2 and _OPEN_QUOTE.search(line[-300:])):
-            yield number, line
-            continue
-        held.append((number, line))
-        whole = " ".join(part for _, part in held)
-        if (
-            len(held) > _TITLE_LINES
-            or len(whole) > MAX_LINE_LENGTH
-            or _has_numbers(line, separator)
-        ):
-            yield from held
-            held = []
-        elif whole.count('"') % 2 == 0:
-            yield held[0][0], whole
-            held = []
-    yield from held
 
 
 def _has_numbers(line: str, separator: str | None) -> bool:

@@ -6,6 +6,8 @@ from circiso.core.text import Text, msg
 from circiso.errors import InputError
 from circiso.specs.yaml_document import at_line
 
+Row = tuple[int, list[str]]
+
 # 200,001 points of four ports take about 160 MB and a million lines.
 MAX_BYTES = 1_000_000_000
 MAX_LINES = 10_000_000

@@ -9,10 +9,10 @@ from circiso.core.arrays import real
 from circiso.core.text import msg
 from circiso.files import headers
 from circiso.files.block import Page
-from circiso.files.cells import Row, number_in
+from circiso.files.cells import number_in
 from circiso.files.columns import is_plausible
 from circiso.files.kinds import Kind
-from circiso.files.lines import quoted
+from circiso.files.lines import Row, quoted
 from circiso.files.titles import COMMENT
 from circiso.files.trace import Trace
 

@@ -8,9 +8,9 @@ from circiso.core.text import msg
 from circiso.files import headers
 from circiso.files.block import Block, Layout, Page
 from circiso.files.blocks import MAX_BLOCKS, MAX_COLUMNS
-from circiso.files.cells import Row, quantity, split
+from circiso.files.cells import quantity, split
 from circiso.files.headers import Column, Form
-from circiso.files.lines import numbered_lines, problem_at, quoted
+from circiso.files.lines import Row, numbered_lines, problem_at, quoted
 from circiso.files.marks import parameter_in
 
 _ANRITSU = re.compile(r'^"?PNT"? *([,;\t]) *"?FREQ\d', re.IGNORECASE | re.MULTILINE)

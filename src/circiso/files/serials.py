@@ -10,9 +10,9 @@ from typing import Any
 
 from circiso.core.text import msg
 from circiso.errors import InputError
-from circiso.files.cells import Row
 from circiso.files.headers import SERIAL
-from circiso.files.lines import numbered_lines, problem_at, quoted
+from circiso.files.lines import Row, numbered_lines, problem_at, quoted
+from circiso.files.quoting import quoted_cells, whole_rows
 from circiso.files.workbook import is_workbook, layout_of, sheet_rows, shown_integer
 from circiso.specs.base import checked_label
 from circiso.specs.decoding import exact_text, read_bytes
@@ -65,13 +65,11 @@ def _filled(rows: list[Row]) -> list[Row]:
 def _text_rows(text: str, path: Path) -> list[Row]:
     comment = re.compile(r"\s*(?:#\s|#$|sep=.$)")
     lines = [(n, s) for n, s in numbered_lines(text, path, MAX_LINES) if not comment.match(s)]
+    lines = list(whole_rows(lines))
     # A sign in one or two serials of a plain list is no separator.
     separator = next((s for s in "\t;," if 2 * sum(s in x for _, x in lines) > len(lines)), "\0")
     try:
-        return [
-            (n, next(csv.reader([line], delimiter=separator, skipinitialspace=True)))
-            for n, line in lines
-        ]
+        return [(n, quoted_cells(line, separator)) for n, line in lines]
     except csv.Error as error:
         raise InputError(msg("{file}: cannot be read: {cause}.", file=path, cause=error)) from None
 

@@ -6,8 +6,9 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from circiso.files.cells import Row, text_rows
-from circiso.files.lines import MAX_BYTES
+from circiso.files.cells import text_rows
+from circiso.files.lines import MAX_BYTES, Row
+from circiso.files.quoting import without_dittos
 from circiso.files.workbook import is_workbook, layout_of, sheet_rows, shown_integer
 from circiso.specs.decoding import decode, read_bytes
 
@@ -35,7 +36,7 @@ def read_sheets(path: Path) -> Iterator[Sheet]:
 
 def text_sheet(text: str, path: Path) -> Sheet:
     """Text, split by the separator that it shows."""
-    return Sheet(str(path), None, text_rows(text, path))
+    return Sheet(str(path), None, without_dittos(text_rows(text, path)))
 
 
 def workbook_sheets(data: bytes, path: Path) -> Iterator[Sheet]:
@@ -44,7 +45,7 @@ def workbook_sheets(data: bytes, path: Path) -> Iterator[Sheet]:
         found = sheet_rows(data, path, values_only=False, hidden=hidden)
         for name, rows in groupby(found, key=lambda row: row[0]):
             cells = ((line, list(map(_text, row))) for _, line, row in rows)
-            yield Sheet(f"{path} [{name}]", name, cells, hidden)
+            yield Sheet(f"{path} [{name}]", name, without_dittos(cells), hidden)
 
 
 def _text(cell: Any) -> str:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from circiso.core.text import Text, joined, msg
 from circiso.files import study_titles as titles
-from circiso.files.cells import Row, quantity
-from circiso.files.lines import problem_at, quoted
+from circiso.files.cells import quantity
+from circiso.files.lines import Row, problem_at, quoted
 from circiso.files.study_sheets import HEADER_ROWS
 from circiso.files.study_titles import Key, Role
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from circiso.core.text import msg
 from circiso.errors import InputError
-from circiso.files.cells import Row
-from circiso.files.lines import numbered_lines, too_many_lines
+from circiso.files.lines import Row, numbered_lines, too_many_lines
+from circiso.files.quoting import quoted_cells, whole_rows, without_dittos
 from circiso.files.sheets import workbook_sheets
 from circiso.files.study_titles import role_of
 from circiso.files.workbook import is_workbook
@@ -55,14 +55,12 @@ def _filled(rows: list[Row]) -> list[Row]:
 
 def _text_rows(text: str, path: Path) -> list[Row]:
     lines = [(n, s) for n, s in numbered_lines(text, path, MAX_ROWS) if not _NO_ROW.match(s)]
+    lines = list(whole_rows(lines))
 
     def split(some: list[tuple[int, str]], separator: str) -> list[Row]:
         if separator == "  ":
             return [(n, re.split(r"\s{2,}", line.strip())) for n, line in some]
-        bare = [line.strip() if separator == " " else line for _, line in some]
-        # One reader for all lines, since a quoted title may go on in the next.
-        reader = csv.reader((f"{s}\n" for s in bare), delimiter=separator, skipinitialspace=True)
-        return [(some[reader.line_num - 1][0], cells) for cells in reader]
+        return [(n, quoted_cells(s.strip() if separator == " " else s, separator)) for n, s in some]
 
     def merit(separator: str) -> bool:
         rows = [cells for _, cells in split(lines[: 2 * HEADER_ROWS], separator)]
@@ -70,6 +68,6 @@ def _text_rows(text: str, path: Path) -> list[Row]:
         return bool(headed) and 2 * sum(len(row) > 1 for row in rows) > len(rows)
 
     try:
-        return split(lines, next(filter(merit, _SEPARATORS), ";"))
+        return list(without_dittos(split(lines, next(filter(merit, _SEPARATORS), ";"))))
     except csv.Error as error:
         raise InputError(msg("{file}: cannot be read: {cause}.", file=path, cause=error)) from None

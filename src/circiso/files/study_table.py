@@ -9,8 +9,8 @@ from circiso.core.comparison import Error
 from circiso.core.text import Text, msg
 from circiso.errors import InputError
 from circiso.files import study_titles as titles
-from circiso.files.cells import Row, quantity
-from circiso.files.lines import problem_at, quoted
+from circiso.files.cells import quantity
+from circiso.files.lines import Row, problem_at, quoted
 from circiso.files.study_layout import (
     BLANK,
     KEYS,

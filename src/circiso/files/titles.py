@@ -5,7 +5,8 @@ from itertools import pairwise
 
 from circiso.files import headers
 from circiso.files.axis import unit_scale
-from circiso.files.cells import Row, quantity
+from circiso.files.cells import quantity
+from circiso.files.lines import Row
 
 # Not #N/A or #DIV/0!, which a spreadsheet leaves in place of a number.
 COMMENT = re.compile(r"[!%]|//|#(?![\w/]+[!?]$|\w/\w$|#+$)")
