@@ -246,3 +246,10 @@ def test_the_collected_cases(case):
     assert pair == case.get("worst_pair", pair).replace("-", "→")
     assert [run.serial for run in runs] == case.get("serials", [run.serial for run in runs])
     assert any(run.verdict == "fail" for run in runs)
+
+
+@pytest.mark.parametrize("row", ["8.5, first ,18.2", "8.5,first, 18.2", "8.5, first,18.2 "])
+def test_a_space_after_one_comma_is_only_padding(row, tmp_path):
+    text = f"f (GHz),Remark,Isolation (dB)\n{row}\n10,ok,27.2\n11.5,ok,21.4\n"
+    (pair,) = analyzed(write_text(tmp_path / "a.csv", text)).pairs
+    assert pair.isolation_db == pytest.approx([18.2, 27.2, 21.4])

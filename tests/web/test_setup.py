@@ -58,10 +58,18 @@ def served_simulator():
 
 
 def picture(tab, name):
-    if folder := os.environ.get("CIRCISO_TEST_PICTURES"):
-        tab.page.wait_for_timeout(600)
-        tab.page.add_style_tag(content=".folder { visibility: hidden }")
-        tab.page.screenshot(path=Path(folder) / f"{name}.png")
+    """This tab, and the same address in a browser that has the other language."""
+    if not (folder := os.environ.get("CIRCISO_TEST_PICTURES")):
+        return
+    page, other = tab.page, tab(".language").inner_text().lower()
+    with page.context.browser.new_context(viewport=page.viewport_size) as context:
+        context.add_cookies([{"name": "circiso-language", "value": other, "url": page.url}])
+        twin = Tab(context)
+        twin.open(page.url)
+        for each, ending in ((twin.page, f"-in-{other}"), (page, "")):
+            each.wait_for_timeout(600)
+            each.add_style_tag(content=".folder { visibility: hidden }")
+            each.screenshot(path=Path(folder) / f"{name}{ending}.png")
 
 
 def fill(tab, **values):

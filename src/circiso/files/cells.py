@@ -75,10 +75,17 @@ def text_rows(text: str, file: object) -> Iterator[Row]:
         # A table of one number a row, such as a list of devices.
         counts = [sum(each in line for line in sample) if each else 0 for each in _SEPARATORS]
     separator = next(s for s, n in zip(_SEPARATORS, counts, strict=True) if 2 * n > max(counts) - 1)
+    if separator == ", " and not _is_even(sample, ", ") and _is_even(sample, ","):
+        separator = ","  # the spaces were only padding
     whole = whole_rows(numbered_lines(text, file), lambda part: _has_numbers(part, separator))
     for number, lines_of_row in whole:
         line = lines_of_row.replace("\n", " ")
         yield number, split(_without_comment(line, separator) if "!" in line else line, separator)
+
+
+def _is_even(lines: list[str], separator: str) -> bool:
+    """Whether the rows of numbers all have the same count of cells."""
+    return len({len(split(line, separator)) for line in lines if _has_numbers(line, ",")}) == 1
 
 
 def _without_comment(line: str, separator: str | None) -> str:
