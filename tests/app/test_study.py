@@ -109,6 +109,19 @@ def test_a_comparison_has_each_device_by_both_methods(tmp_path):
     assert "5.4.1" in pdf_text("c.pdf")
 
 
+@pytest.mark.parametrize(("isolation_db", "agrees"), [(22, True), (13, False)])
+def test_a_comparison_of_two_benches_finds_the_one_that_reads_wrong(tmp_path, isolation_db, agrees):
+    def bench(name, isolation_db):
+        return {"name": name, "simulation": {"isolation": isolation_db, "spread": 0}}
+
+    specs = write_specs(tmp_path, QUICK, bench("north", 22))
+    other = write_specs(tmp_path / "other", QUICK, bench("south", isolation_db)).bench
+    found = study(specs, against_bench=other, serials=["A1", "A2", "A3"])
+    benches = {run["run"]: run["bench"] for run in circiso.results(store=specs.store)["runs"]}
+    assert [benches[each["run"]] for each in found["readings"]] == ["north", "south"] * 3
+    assert found["agrees"] is agrees
+
+
 @pytest.mark.parametrize("kind", ["open_path", "reversed_device"])
 def test_a_trial_with_no_reading_stops_the_study_and_is_measured_again(tmp_path, kind):
     faults = {"simulation": {"faults": [{"kind": kind, "serial": "A1"}]}}

@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 import sqlalchemy as sa
 from alembic import command, config
+from openpyxl import load_workbook
+from pypdf import PdfReader
 
 import circiso
 from benchmarks.tampering import campaign
@@ -62,7 +64,14 @@ def test_an_edit_is_named_and_passes_no_device(retested, location, edit):
     with Store(location) as store:
         assert (store.lot("L").devices, store.lot("L").exit_status) == ((), 4)
     if edit == "the verdict":
-        assert cli("report", "--lot", "L", "--out", "lot.xlsx", *there[:2]).status == 0
+        for name in ("lot.xlsx", "lot.csv", "lot.pdf"):
+            assert cli("report", "--lot", "L", "--out", name, *there[:2]).status == 0
+        cells = [
+            cell for sheet in load_workbook("lot.xlsx") for row in sheet.values for cell in row
+        ]
+        assert "RECORD ALTERED" in cells
+        assert "RECORD ALTERED" in Path("lot.csv").read_text(encoding="utf-8")
+        assert "RECORD ALTERED" in " ".join(p.extract_text() for p in PdfReader("lot.pdf").pages)
 
 
 def test_a_run_removed_with_its_seals_breaks_the_chain(retested, location):

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+import yaml
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
@@ -114,6 +115,8 @@ def test_from_an_empty_folder_to_a_russian_report(browser, tmp_path):
         expect(tab(".step-analyser .outcome")).to_contain_text("SIMULATED")
         expect(tab(".step-analyser .tag.is-pass")).to_be_visible()
         picture(tab, "analyser")
+        choose(tab, "analyser-on_doubt", "Не измерять")
+        fill(tab, analyser__recall="Полоса X.sta")
         tab(".step-analyser .go").click()
 
         choose(tab, "sliding_load-driver", "SMC100")
@@ -161,6 +164,8 @@ def test_from_an_empty_folder_to_a_russian_report(browser, tmp_path):
         tab.open(f"{server.url}setup?step=loads")
         before = (lab / "bench.yaml").read_text(encoding="utf-8")
         starter = (ROOT / "config/starter/ru/bench.yaml").read_text(encoding="utf-8")
+        kept = {"recall": "Полоса X.sta", "on_doubt": "refuse"}
+        assert kept.items() <= yaml.safe_load(before)["analyser"].items()
         assert [c for c in re.findall("#.*", starter) if c not in before] == []
         fill(tab, fixed_load__vswr="1,03")
         tab(".step-loads .go").click()
@@ -183,6 +188,7 @@ def test_from_an_empty_folder_to_a_russian_report(browser, tmp_path):
         tab(".characterize .q-input input").fill("Engineer 1")
         tab(".characterize .go").click()
         tab.sees("Connect the load")
+        expect(tab(".badge.waiting")).to_have_count(0)
         wire("reflect fixed")
         picture(tab, "en-characterize")
         tab.confirm("Connect the load")

@@ -27,7 +27,6 @@ class ErrandController(StationController):
 
     # Of the loads last characterised, or why that failed.
     characterized: Document | CircisoError | None = None
-    is_characterizing = False
     # What stopped the last study, or kept it from beginning.
     study_findings: tuple[Finding, ...] = ()
 
@@ -51,7 +50,8 @@ class ErrandController(StationController):
         panel, bench = self._panel, Path(self.settings.bench)
 
         def errand() -> None:
-            self.characterized, self.is_characterizing = None, True
+            self.characterized = None
+            panel.amend(characterizing=True)
             try:
                 setup = load_setup(procedure, bench, product, characterized=False)
                 panel.advance(Phase.WORKING, plan=characterization_plan(setup), rf=Rf.LIVE)
@@ -67,7 +67,7 @@ class ErrandController(StationController):
             except KeyboardInterrupt:
                 self.characterized = InputError(msg("Interrupted."))
             finally:
-                self.is_characterizing = False
+                panel.amend(characterizing=False)
 
         return self.lend(errand)
 

@@ -59,8 +59,8 @@ def frame(kit: Kit, controller: StationController | None, here: str, setup: bool
         kit.text("Esc", tag="kbd")
 
     def show(view: View) -> None:
-        shown = here == "/" or (here == "/study" and view.study is not None)
-        waits = not shown and view.phase is Phase.PROMPT
+        errand = {"/study": view.study is not None, "/upkeep": view.characterizing}
+        waits = not errand.get(here, here == "/") and view.phase is Phase.PROMPT
 
         def build() -> None:
             if waits:

@@ -56,6 +56,7 @@ class BenchSteps:
                 self._remote("analyser.source", msg("Generator"), self._drivers("source"))
             self._show_when("analyser", source, self._is_scalar)
             self._equipment("analyser")
+            self._show_when("analyser", self._calibration(), self._is_vector)
             outcome = Region("outcome")
             with box("actions"):
                 show = partial(diagnosis_view, kit)
@@ -64,6 +65,19 @@ class BenchSteps:
                     self._save_button(outcome, "loads")
                 kit.button(msg("Next"), partial(self.turn_to, "loads"), "go")
         return card
+
+    def _calibration(self) -> ui.element:
+        form = self._form
+        with box("stack") as fields:
+            with box("fields"):
+                form.text(
+                    "analyser.recall", msg("Calibration to load, by its name on the analyser")
+                )
+                title = msg("If its calibration or fixturing is in doubt")
+                choices: dict[str, Words] = {"warn": msg("Warn"), "refuse": msg("Do not measure")}
+                form.choice("analyser.on_doubt", title, choices, "warn")
+            form.switch("analyser.fixturing", msg("Its fixturing or port extension is meant"))
+        return fields
 
     def _loads(self) -> ui.element:
         kit, form = self._kit, self._form
@@ -107,6 +121,9 @@ class BenchSteps:
         # A lab's own profile may be either.
         return bool(profile.source if profile else self._form.found("analyser.source"))
 
+    def _is_vector(self, driver: str | None) -> bool:
+        return bool(driver) and driver not in (MANUAL, FOLDER) and not self._is_scalar(driver)
+
     def _remote(self, section: Key, title: Words, drivers: dict[str, Words]) -> None:
         driver = self._form.choice(f"{section}.driver", title, drivers, "")
         field = self._form.text(f"{section}.address", msg("Address"))
@@ -137,6 +154,8 @@ class BenchSteps:
                 changes[key] = None
             elif isinstance(typed := changes.get(key), str) and driver != FOLDER:
                 changes[key] = visa_address(typed, driver)
+        if not self._is_vector(drivers["analyser"]):
+            changes |= {f"analyser.{key}": None for key in ("recall", "on_doubt", "fixturing")}
         absent = {
             "analyser.source": not (
                 drivers["analyser.source"] and self._is_scalar(drivers["analyser"])

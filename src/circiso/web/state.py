@@ -111,6 +111,8 @@ class View:
     # The study that has the station, and whose trial it is.
     study: str | None = None
     turn: Text | None = None
+    # Whether the loads' characterisation has it.
+    characterizing: bool = False
     # Set while each scan leads to the tuning view first.
     tuning_plan: Plan | None = None
     tuned: Tuned | None = None

@@ -51,7 +51,7 @@ def upkeep_view(kit: Kit, desk: Desk, controller: ErrandController, may_edit: bo
             cards()
 
     def show(view: View) -> None:
-        working = controller.is_characterizing and view.phase.busy
+        working = view.characterizing and view.phase.busy
         whole.show(working, partial(build, working))
         prompted.show(working and view.step, lambda: _prompt(kit, view) if working else None)
         if entry is not None:
