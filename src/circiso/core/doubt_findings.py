@@ -8,7 +8,7 @@ from circiso.core.findings import Finding, Severity
 from circiso.core.joints import PathLoss
 from circiso.core.result import Verdict
 from circiso.core.standard import ERROR_CLAUSE
-from circiso.core.text import band_text, frequency_text, msg
+from circiso.core.text import Text, band_text, frequency_text, msg
 from circiso.core.verdict import Judgement
 
 _NOTABLE_LOSS_DB = 0.3
@@ -21,30 +21,10 @@ def doubt_findings(account: Account, judgement: Judgement) -> list[Finding]:
     if account.loss is not None:
         explain = _direct_loss if account.loss.direct else _swing_deficit
         findings += explain(account.loss, judgement, conditions)
-    if "misfit" in withheld:
-        text = msg(
-            "at {frequency} the readings scatter by enough to explain a pass. Check that "
-            "no cable moved, and measure again.",
-            frequency=frequency_text(withheld["misfit"]),
-        )
-        findings.append(Finding("poor_fit", "6.2.2", Severity.WARNING, text))
-    if "cable_drift" in withheld:
-        text = msg(
-            "at {frequency} the forward loss has grown since room temperature by enough to explain "
-            "a pass. Look for frost, and use cables that keep their loss over temperature.",
-            frequency=frequency_text(withheld["cable_drift"]),
-        )
-        findings.append(Finding("cables_drifted", "4.2.5", Severity.WARNING, text))
-    if "analyser_state" in withheld:
-        text = msg(
-            "at {frequency} the analyser's fixturing or unproven calibration is enough to explain "
-            "a pass. Act on that warning, and measure again.",
-            frequency=frequency_text(withheld["analyser_state"]),
-        )
-        findings.append(Finding("analyser_in_doubt", "4.3.4", Severity.WARNING, text))
-    if "study" in withheld:
-        text = msg("the scatter that the bench's study found is enough to explain a pass.")
-        findings.append(Finding("study_scatter", "", Severity.WARNING, text))
+    for source, frequency_hz in withheld.items():
+        if (reason := _reasons(frequency_text(frequency_hz)).get(source)) is not None:
+            code, clause, text = reason
+            findings.append(Finding(code, clause, Severity.WARNING, text))
     if "frequency_step" in withheld:
         findings += step_findings(account.traces.frequency_hz, conditions)
     if judgement.marginal and not withheld:
@@ -56,6 +36,32 @@ def doubt_findings(account: Account, judgement: Judgement) -> list[Finding]:
             Finding("marginal", ERROR_CLAUSE[conditions.method], Severity.WARNING, text)
         )
     return findings
+
+
+def _reasons(frequency: Text) -> dict[str, tuple[str, str, Text]]:
+    """The code, clause and words for each source that may withhold a pass at this frequency."""
+    scattered = msg(
+        "at {frequency} the readings scatter by enough to explain a pass. Check that "
+        "no cable moved, and measure again.",
+        frequency=frequency,
+    )
+    drifted = msg(
+        "at {frequency} the forward loss has grown since room temperature by enough to explain "
+        "a pass. Look for frost, and use cables that keep their loss over temperature.",
+        frequency=frequency,
+    )
+    doubted = msg(
+        "at {frequency} the analyser's fixturing or unproven calibration is enough to explain "
+        "a pass. Act on that warning, and measure again.",
+        frequency=frequency,
+    )
+    studied = msg("the scatter that the bench's study found is enough to explain a pass.")
+    return {
+        "misfit": ("poor_fit", "6.2.2", scattered),
+        "cable_drift": ("cables_drifted", "4.2.5", drifted),
+        "analyser_state": ("analyser_in_doubt", "4.3.4", doubted),
+        "study": ("study_scatter", "", studied),
+    }
 
 
 def step_findings(frequency_hz: Real, conditions: Conditions) -> list[Finding]:
