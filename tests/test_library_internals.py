@@ -9,6 +9,7 @@ import socket
 from pathlib import Path
 
 import nicegui
+import pytest
 import pyvisa
 from pyvisa_py.tcpip import TCPIPSocketSession
 
@@ -23,6 +24,15 @@ def test_pyvisa_py_keeps_its_socket_where_we_look_and_reads_in_4096s():
             assert pyvisa_internals.socket_of(resource).getpeername() == server.getsockname()
             assert resource.visalib.sessions[resource.session].max_recv_size == 4096
     assert "max_recv_size" in inspect.getsource(TCPIPSocketSession.read)
+
+
+def test_pyvisa_py_connects_through_our_code_and_so_tells_a_refusal():
+    pyvisa_internals.mend_sockets()
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"TCPIP0::127.0.0.1::{deaf.getsockname()[1]}::SOCKET"
+        with pytest.raises(ConnectionError, match=r"refused|10061"):
+            pyvisa.ResourceManager("@py").open_resource(address)
 
 
 def test_nicegui_keeps_its_tabs_its_notice_and_its_globals():

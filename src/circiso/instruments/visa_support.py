@@ -16,7 +16,10 @@ def open_resource(visa: str, address: str, timeout_ms: int) -> Any:
         manager = pyvisa.ResourceManager(visa)
     except (OSError, ValueError) as error:
         raise _unsupported(address, str(error)) from error
-    name = pyvisa_internals.spelling_of(address) if visa == "@py" else address
+    name = address
+    if visa == "@py":
+        pyvisa_internals.mend_sockets()
+        name = pyvisa_internals.spelling_of(address)
     try:
         return manager.open_resource(name, open_timeout=timeout_ms)
     except ValueError as error:
