@@ -5,7 +5,9 @@ from dataclasses import replace
 import pytest
 
 import circiso
+from benchmarks.as_found import at_limit
 from circiso.app.stored import find_run
+from circiso.core.findings import Finding, Severity
 from circiso.core.result import Verdict
 from circiso.store.bundle import Bundle
 from tests.store.lots import interrupt, lot_cli
@@ -55,6 +57,17 @@ def test_another_release_falls_back_on_the_raw_traces(bundle, tmp_path):
     assert "matches the record" not in done.err
     forged = replace(run, result=replace(run.result, verdict=Verdict.FAIL))
     assert replayed(Bundle(forged, with_other_command(bundle)).to_bytes(), tmp_path).status == 4
+
+
+@pytest.mark.parametrize("bundle", ["planar"], indirect=True)
+def test_a_pass_of_an_earlier_release_that_is_withheld_today_is_told(bundle, tmp_path):
+    worst_db = min(pair.worst.isolation_db for pair in bundle.run.pairs)
+    runs = (at_limit(bundle.run, worst_db - 0.1 * step) for step in range(50))
+    passed = next(run for run in runs if run.verdict == "pass")
+    fixture = Finding("fixturing_on", "", Severity.WARNING, passed.findings[0].text)
+    run = replace(passed, software_version="0.2.0", setup_findings=(fixture,))
+    done = replayed(Bundle(run, with_other_command(bundle)).to_bytes(), tmp_path)
+    assert (done.json["verdict"], "verdict_changed" in done.codes) == ("indeterminate", True)
 
 
 @pytest.mark.parametrize("name", ["isolation_db", "error_plus_db"])

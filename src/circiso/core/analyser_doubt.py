@@ -14,6 +14,7 @@ from circiso.core.findings import Finding
 from circiso.core.joints import path_loss
 from circiso.core.traces import PairTraces
 
+ANALYSER_IN_DOUBT = "analyser_in_doubt"
 FIXTURING_ON = "fixturing_on"
 BAND_UNPROVEN = "calibration_band_unproven"
 

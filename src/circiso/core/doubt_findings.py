@@ -1,5 +1,6 @@
 """What the account of doubt has to say: why a pass was withheld, and what to do about it."""
 
+from circiso.core.analyser_doubt import ANALYSER_IN_DOUBT
 from circiso.core.arrays import Real
 from circiso.core.conditions import Conditions
 from circiso.core.doubt import Account, widest_gap_hz
@@ -59,7 +60,7 @@ def _reasons(frequency: Text) -> dict[str, tuple[str, str, Text]]:
     return {
         "misfit": ("poor_fit", "6.2.2", scattered),
         "cable_drift": ("cables_drifted", "4.2.5", drifted),
-        "analyser_state": ("analyser_in_doubt", "4.3.4", doubted),
+        "analyser_state": (ANALYSER_IN_DOUBT, "4.3.4", doubted),
         "study": ("study_scatter", "", studied),
     }
 

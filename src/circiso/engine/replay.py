@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from circiso.core.analyser_doubt import ANALYSER_IN_DOUBT
 from circiso.core.arrays import Real
 from circiso.core.conditions import EDITION
 from circiso.core.findings import Finding, Severity
@@ -130,9 +131,18 @@ def _numbers_db(pair: PairResult) -> Real:
     return np.concatenate([getattr(part, name) for part in parts for name in names])
 
 
+def _judged_alike(replayed: Run, recorded: Run) -> bool:
+    """Whether the record's verdict was made by the rules that judge the replay."""
+    # Before 0.2.1 an analyser in doubt withheld no pass.
+    withheld = any(finding.code == ANALYSER_IN_DOUBT for finding in replayed.findings)
+    if withheld and recorded.software_version != __version__:
+        return False
+    return recorded.conditions.edition == EDITION
+
+
 def _require_same_numbers(replayed: Run, recorded: Run) -> None:
     """The numbers of another release are repeated, but its verdict is made by today's rules."""
-    current = (recorded.conditions.edition, recorded.software_version) == (EDITION, __version__)
+    current = _judged_alike(replayed, recorded)
     for again, before in zip(replayed.pairs, recorded.pairs, strict=False):
         if not current and Verdict.ERROR in (again.verdict, before.verdict):
             continue
