@@ -16,6 +16,7 @@ from windows.wine import running, windows_path
 
 # Every test's own folder lies in it.
 _TEMPORARY = "Стенд №1"
+_NONE_SELECTED = 5
 
 
 def prepared(python: Path) -> Runtime:
@@ -37,14 +38,20 @@ def prepared(python: Path) -> Runtime:
     return runtime
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser("dev.py test-windows", description=__doc__, allow_abbrev=False)
-    parser.add_argument("--python", type=Path, metavar="ZIP", help="in place of conda-forge's")
-    parser.add_argument("--western", action="store_true", help="cp1252, in place of cp1251")
-    options, for_pytest = parser.parse_known_args()
+def parts() -> dict[str, list[str]]:
+    """The whole suite by folder. In one process, Wine 8's heap grows several times slower."""
+    files = [path.relative_to(ROOT) for path in sorted((ROOT / "tests").rglob("test_*.py"))]
+    found: dict[str, list[str]] = {}
+    for path in files:
+        found.setdefault(path.parent.as_posix(), []).append(path.as_posix())
+    return found
+
+
+def run(arguments: list[str], python: Path | None, *, russian: bool) -> tuple[int, str]:
+    """pytest's status and summary line, from a Wine that is started for it."""
     prefix = BUILD / "test-prefix"
-    with running(prefix, russian=not options.western) as wine, null_modem(prefix):
-        runtime = prepared(options.python or embeddable_zip())
+    with running(prefix, russian=russian) as wine, null_modem(prefix):
+        runtime = prepared(python or embeddable_zip())
         (wine.drive_c / _TEMPORARY).mkdir(exist_ok=True)
         wine.environment |= {
             "PYTHONPATH": windows_path(ROOT / "src"),
@@ -54,17 +61,33 @@ def main() -> int:
         if data := os.environ.get("CIRCISO_TEST_DATA"):
             wine.environment["CIRCISO_TEST_DATA"] = windows_path(Path(data))
         pytest = ["-m", "pytest", "-q", "-p", "windows.pytest_plugin", "--timeout=900"]
-        code_page, last = "cp1252" if options.western else "cp1251", ""
-        with wine.start(runtime.exe, *pytest, *for_pytest, cwd=ROOT) as process:
+        last = ""
+        with wine.start(runtime.exe, *pytest, *arguments, cwd=ROOT) as process:
             assert process.stdout is not None
             while printed := os.read(process.stdout.fileno(), 1 << 16):
-                text = printed.decode(code_page, "replace").replace("\r", "")
-                print(text, end="", flush=True)
+                text = printed.decode("cp1251" if russian else "cp1252", "replace")
+                print(text.replace("\r", ""), end="", flush=True)
                 last = (last + text)[-1000:]
+    if summary := re.findall(r"\w.* in \d+\.\d+s", last):
+        return process.returncode, summary[-1]
     # A program that Wine aborts can leave the status 0.
-    if process.returncode == 0 and not re.search(r" in \d+\.\d+s", last):
-        sys.exit("pytest ended without its summary.")
-    return process.returncode
+    return process.returncode or 1, "pytest ended without its summary"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser("dev.py test-windows", description=__doc__, allow_abbrev=False)
+    parser.add_argument("--python", type=Path, metavar="ZIP", help="in place of conda-forge's")
+    parser.add_argument("--western", action="store_true", help="cp1252, in place of cp1251")
+    options, for_pytest = parser.parse_known_args()
+    chosen = any(Path(each).parts[:1] == ("tests",) for each in for_pytest)
+    ended = {
+        name: run([*files, *for_pytest], options.python, russian=not options.western)
+        for name, files in ({"chosen tests": []} if chosen else parts()).items()
+    }
+    for name, (_, summary) in ended.items():
+        say(f"{name:<20}{summary}")
+    statuses = [abs(status) for status, _ in ended.values() if status != _NONE_SELECTED]
+    return max(statuses, default=_NONE_SELECTED)
 
 
 if __name__ == "__main__":
