@@ -41,11 +41,11 @@ def damaged(data, chance):
     return data
 
 
-def repacked(path, change):
+def repacked(path, change, part="sheet1"):
     packed = io.BytesIO()
     with zipfile.ZipFile(path) as old, zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as new:
         for name in old.namelist():
-            new.writestr(name, change(old.read(name)) if "sheet1" in name else old.read(name))
+            new.writestr(name, change(old.read(name)) if part in name else old.read(name))
     return packed.getvalue()
 
 
@@ -153,6 +153,14 @@ def test_limits_on_workbooks(book, monkeypatch, read, change, problem):
     book.write_bytes(repacked(book, change))
     with pytest.raises(InputError, match=problem):
         read(book)
+
+
+def test_a_damaged_style_table_leaves_the_output_to_the_json(book, capsys):
+    missing = (b'name="Normal" xfId="0"', b'name="Normal" xfId="9"')
+    book.write_bytes(repacked(book, lambda xml: xml.replace(*missing), "styles"))
+    with pytest.raises(InputError, match="not a readable xlsx"):
+        analyzed(book)
+    assert capsys.readouterr().out == ""
 
 
 def test_rows_beyond_a_sheets_declared_size_are_read(book):

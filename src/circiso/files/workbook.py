@@ -2,10 +2,11 @@
 
 import io
 import re
+import sys
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, redirect_stdout
 from typing import Any
 
 from circiso.core.text import msg
@@ -44,7 +45,8 @@ def sheet_rows(
     """(sheet, row number, values or cells) of visible or `hidden` sheets. No formula is run."""
     import openpyxl
 
-    with _guarded(file):
+    # openpyxl prints when a style is missing, which would spoil --json.
+    with _guarded(file), redirect_stdout(sys.stderr):
         _require_modest(data, file)
         book = openpyxl.load_workbook(
             io.BytesIO(data), read_only=True, data_only=not formulas, keep_links=False
