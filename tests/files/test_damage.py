@@ -163,6 +163,20 @@ def test_a_damaged_style_table_leaves_the_output_to_the_json(book, capsys):
     assert capsys.readouterr().out == ""
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ящик;Плечи;8,5 ГГц;10 ГГц\n1e308;3-2;22,6;28,3\n1e308;3-2;22,6;28,4\n",
+        "f, GHz;Isolation, dB\n8.5;1e308\n10;1e308\n",
+        "f, GHz;S21;x\n8.5;-1e308;1e308\n10;-1e308;1e308\n",
+    ],
+)
+def test_numbers_whose_sum_overflows_are_refused_with_no_warning(tmp_path, text):
+    with pytest.raises(InputError, match=r"a\.csv"):
+        analyzed(write_text(tmp_path / "a.csv", text))
+
+
 def test_rows_beyond_a_sheets_declared_size_are_read(book):
     book.write_bytes(repacked(book, lambda xml: xml.replace(b"A1:B4", b"A1:B3")))
     assert analyzed(book).pairs[0].isolation_db == pytest.approx([25.5, 28, 24])

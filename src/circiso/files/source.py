@@ -36,6 +36,8 @@ class NoDataError(InputError):
     """A file that holds no table of numbers at all, such as a note in a folder of traces."""
 
 
+# A sum of absurd numbers is infinite, and so is no reading.
+@np.errstate(over="ignore")
 def read_source(path: Path, name: str, hints: TableHints) -> Source:
     """`name` is what the record will call the file."""
     data = read_bytes(path, MAX_BYTES)

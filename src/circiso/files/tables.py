@@ -191,8 +191,7 @@ def _axis(
         scale = scale or block.scales[0]
         factors = np.ones(len(axis))
         factors[list(block.scales)] = real(list(block.scales.values())) / scale
-        with np.errstate(over="ignore"):
-            return axis * factors, scale
+        return axis * factors, scale
     if scale is None and (block.scales or axis.max() < _SURELY_HERTZ):
         problem = msg(
             "nothing gives the unit of the frequency {value}. Give --unit Hz, kHz, MHz or GHz.",
