@@ -76,7 +76,8 @@ def _is_constant(values: Real) -> bool:
 def _is_limit(values: Real) -> bool:
     """A limit is one number, or a few round ones; readings under such a title are not."""
     distinct = np.unique(values[np.isfinite(values)])
-    few = len(distinct) <= max(2, (len(values) + 1) // 2) and not (distinct % 0.5).any()
+    halves = np.array_equal(2.0 * distinct, np.rint(2.0 * distinct))
+    few = len(distinct) <= max(2, (len(values) + 1) // 2) and halves
     return few or len(distinct) <= 1 < len(values)
 
 
