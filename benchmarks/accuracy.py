@@ -12,8 +12,8 @@ from benchmarks.bare_bench import CLASSES, GOOD_ANALYSER, PERFECT_ANALYSER, Bare
 from benchmarks.physics import Model, decibels
 from benchmarks.verdicts import judge
 from circiso.core.arrays import to_amplitude, to_attenuation_db, to_gamma
-from circiso.core.budget import ErrorSources, annex_a
 from circiso.core.evaluate import evaluate
+from circiso.core.uncertainty.annex_a import ErrorSources, annex_a
 
 
 def devices(count):

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from circiso.app.station import open_station
-from circiso.core.analyser_doubt import BAND_UNPROVEN, FIXTURING_ON
+from circiso.core.checks.analyser_doubt import BAND_UNPROVEN, FIXTURING_ON
 from circiso.engine.session import Shift
 from circiso.record.conclude import concluded
 from circiso.specs import loading

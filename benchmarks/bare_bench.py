@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from circiso.core.arrays import to_attenuation_db
+from circiso.core.estimators.one_connection import traces_of_connection
 from circiso.core.evaluate import evaluate
-from circiso.core.one_connection import traces_of_connection
 from circiso.core.traces import PairTraces
 from circiso.engine.characterize import characterization_plan, summarised
-from circiso.engine.plan import make_plan
+from circiso.engine.planning.plan import make_plan
 from circiso.record.run import now
 from circiso.sim.world import Wiring, World
 from circiso.specs import characterization

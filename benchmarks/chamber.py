@@ -14,8 +14,8 @@ from pathlib import Path
 
 from circiso.app.station import open_station
 from circiso.engine.events import PairDone, SweepDone
+from circiso.engine.lots.resuming import resumable
 from circiso.engine.replay import replay
-from circiso.engine.resuming import resumable
 from circiso.engine.session import Shift
 from circiso.store.store import Store
 from tests.engine.chambers import COLD, DRIVERS, HOT, ROOM, chamber_specs

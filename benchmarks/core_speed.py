@@ -11,8 +11,8 @@ import GTC
 import numpy as np
 
 from benchmarks.bare_bench import SCALAR, BareBench
-from circiso.core.budget import ErrorSources, annex_a
 from circiso.core.evaluate import evaluate
+from circiso.core.uncertainty.annex_a import ErrorSources, annex_a
 
 POINTS = 1601
 SWEEP_S = 0.1

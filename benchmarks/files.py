@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import xlsxwriter
 
-from circiso.app.analyze import AnalyzeOptions, analyze_files
+from circiso.app.analysis.analyze import AnalyzeOptions, analyze_files
 from circiso.errors import InputError
 from circiso.files import lines
 from circiso.specs.loading import load

@@ -17,13 +17,13 @@ import zipfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from circiso.app.analyze import AnalyzeOptions, analyze_files
+from circiso.app.analysis.analyze import AnalyzeOptions, analyze_files
 from circiso.errors import CircisoError
 from circiso.files.serials import read_serials
-from circiso.files.study_table import read_study
 from circiso.specs import loading
 from circiso.specs.bench import Bench
 from circiso.specs.product import Product
+from circiso.studies.tables.reader import read_study
 from tests.files.exports import EXPORTS, SWEPT
 from tests.files.plant_tables import TABLES
 from tests.files.samples import write_workbook

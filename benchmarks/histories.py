@@ -15,8 +15,8 @@ import circiso
 from circiso.app.amend import correct_serial, void_run
 from circiso.app.station import open_station
 from circiso.engine.events import PairDone, RunFinished, RunStarted
-from circiso.engine.lot_session import LotSession
-from circiso.engine.reference import Reference
+from circiso.engine.lots.reference import Reference
+from circiso.engine.lots.session import LotSession
 from circiso.engine.session import Shift
 from circiso.errors import BenchError
 from circiso.store.store import Store

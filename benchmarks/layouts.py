@@ -13,7 +13,7 @@ from pathlib import Path
 
 import xlsxwriter
 
-from circiso.app.analyze import AnalyzeOptions, analyze_files
+from circiso.app.analysis.analyze import AnalyzeOptions, analyze_files
 from circiso.errors import InputError
 
 GHZ = (8.5, 9.25, 10, 10.75, 11.5)

@@ -13,7 +13,7 @@ from benchmarks.accuracy import holds, percentile_95
 from benchmarks.bare_bench import GOOD_ANALYSER, BareBench
 from circiso.core.conditions import Limit
 from circiso.core.evaluate import evaluate
-from circiso.sim.device import y_junction
+from circiso.sim.physics.device import y_junction
 
 BAND_HZ = (8.5e9, 11.5e9)
 WAYS = {"sliding load": 2, "three ports": 1}

@@ -13,10 +13,10 @@ from itertools import product
 
 import numpy as np
 
-from circiso.core.gauge import gauge_rr, repeatability
 from circiso.sim.world import Wiring, World
 from circiso.specs.bench import Bench
 from circiso.specs.product import Product
+from circiso.studies.statistics.gauge import gauge_rr, repeatability
 from tests.support import BENCH, PRODUCT, merged
 
 FLANGE_GAMMA, NOISE_DB = 0.004, 0.02

@@ -15,7 +15,7 @@ import numpy as np
 from benchmarks.physics import Model, gamma_of
 from circiso.core.evaluate import evaluate
 from circiso.core.traces import Pair, PairTraces
-from circiso.engine.plan import make_plan
+from circiso.engine.planning.plan import make_plan
 from circiso.errors import refuse_if_forbidden
 from circiso.specs.bench import Bench
 from circiso.specs.procedure import Procedure

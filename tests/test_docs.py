@@ -10,7 +10,7 @@ from circiso.specs.base import keys_of
 from circiso.specs.bench import Bench
 from circiso.specs.procedure import Procedure
 from circiso.specs.product import Product
-from circiso.specs.simulation import FaultKind, Simulation
+from circiso.specs.sections.simulation import FaultKind, Simulation
 from tests.support import ROOT, cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

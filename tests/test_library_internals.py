@@ -13,7 +13,7 @@ import pytest
 import pyvisa
 from pyvisa_py.tcpip import TCPIPSocketSession
 
-from circiso.instruments import pyvisa_internals
+from circiso.instruments.links import pyvisa_internals
 from tests.catalogue import PACKAGE
 
 

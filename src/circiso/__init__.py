@@ -12,7 +12,7 @@ from circiso.version import __version__
 
 if TYPE_CHECKING:
     from circiso.app.amend import close, correct, void
-    from circiso.app.analyze import analyze
+    from circiso.app.analysis.analyze import analyze
     from circiso.app.budget import budget
     from circiso.app.characterize import characterize
     from circiso.app.check import check
@@ -52,7 +52,7 @@ _HOMES = {
     "InputError": "errors",
     "SetupError": "errors",
     "StoreError": "errors",
-    "analyze": "app.analyze",
+    "analyze": "app.analysis.analyze",
     "backup": "app.upkeep",
     "budget": "app.budget",
     "characterize": "app.characterize",

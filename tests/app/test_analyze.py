@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import circiso
-from circiso.app.analyze import AnalyzeOptions, analyze_files
+from circiso.app.analysis.analyze import AnalyzeOptions, analyze_files
 from circiso.errors import InputError, SetupError
 from circiso.store.store import Store
 from tests.files.samples import (

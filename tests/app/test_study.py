@@ -11,8 +11,8 @@ import pytest
 from pypdf import PdfReader
 
 import circiso
-from circiso.core.study_points import StudyPoint, noise_db
 from circiso.core.traces import Pair
+from circiso.studies.statistics.points import StudyPoint, noise_db
 from tests.studies import EXAMPLE, long_rows, write_table
 from tests.support import ORDINARY, cli, merged, write_specs
 

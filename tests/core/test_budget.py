@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from circiso.core import standard
-from circiso.core.budget import ErrorSources, annex_a
-from circiso.core.distributions import student_factor
 from circiso.core.evaluate import evaluate_pair
 from circiso.core.traces import PairTraces
+from circiso.core.uncertainty.annex_a import ErrorSources, annex_a
+from circiso.core.uncertainty.distributions import student_factor
 from tests.core.physics import PAIR, conditions, gamma_of
 
 # Method, isolation, load VSWR, circulator VSWR, computed minus and plus, stated minus and plus.

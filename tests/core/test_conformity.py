@@ -3,8 +3,9 @@ from datetime import date
 import numpy as np
 import pytest
 
-from circiso.core import conformity, positions
-from circiso.core.conformity import Climate
+from circiso.core import positions
+from circiso.core.checks import conformity
+from circiso.core.checks.conformity import Climate
 from circiso.core.text import verbatim
 from tests.core.physics import CUTOFF_HZ, FREQUENCY_HZ, conditions
 

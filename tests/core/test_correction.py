@@ -6,11 +6,11 @@ import pytest
 import skrf
 from GTC import linear_algebra
 
-from circiso.core import correction
-from circiso.core.budget import ErrorSources
-from circiso.core.coverage import coverage_factor
-from circiso.core.propagation import propagate
+from circiso.core.estimators import correction
 from circiso.core.traces import Pair, PairTraces
+from circiso.core.uncertainty.annex_a import ErrorSources
+from circiso.core.uncertainty.coverage import coverage_factor
+from circiso.core.uncertainty.propagation import propagate
 from tests.core.physics import FREQUENCY_HZ, POSITION_MM, leakage, turning
 
 NEPER = np.log(10) / 20

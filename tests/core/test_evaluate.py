@@ -3,14 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from circiso.core.budget import ErrorSources
 from circiso.core.conditions import Limit
+from circiso.core.estimators.fits import resolve_rotation
 from circiso.core.evaluate import evaluate
 from circiso.core.findings import Finding, Severity
-from circiso.core.fits import resolve_rotation
 from circiso.core.result import flag_names
 from circiso.core.text import verbatim
 from circiso.core.traces import Pair
+from circiso.core.uncertainty.annex_a import ErrorSources
 from tests.core.physics import (
     CUTOFF_HZ,
     FREQUENCY_HZ,

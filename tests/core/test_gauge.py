@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 from benchmarks.study_coverage import coverage
-from circiso.core.comparison import Compared, compare
-from circiso.core.distributions import chi2_quantile, f_quantile, f_tail, student_factor
-from circiso.core.gauge import gauge_rr, repeatability
+from circiso.core.uncertainty.distributions import chi2_quantile, f_quantile, f_tail, student_factor
+from circiso.studies.statistics.comparison import Compared, compare
+from circiso.studies.statistics.gauge import gauge_rr, repeatability
 from tests.studies import EXAMPLE
 
 

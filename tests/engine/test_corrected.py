@@ -210,7 +210,7 @@ def test_a_damaged_or_newer_file_is_named(specs_with, tmp_path, changes, words):
 
 
 def test_a_simulated_characterization_serves_no_real_bench(specs_with):
-    from circiso.engine.plan import make_plan
+    from circiso.engine.planning.plan import make_plan
 
     real = {"address": "TCPIP0::127.0.0.1::1::SOCKET"}
     plan = make_plan(specs_with(bench={"analyser": real, "sliding_load": real}).setup())

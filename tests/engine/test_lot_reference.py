@@ -2,8 +2,8 @@
 
 import pytest
 
-from circiso.engine import reference as watching
-from circiso.engine.reference import Reference
+from circiso.engine.lots import reference as watching
+from circiso.engine.lots.reference import Reference
 from circiso.errors import BenchError
 from tests.store.lots import interrupt, lot_cli, opened_lot, quick_specs, verdicts
 from tests.support import cli

@@ -8,8 +8,8 @@ import pytest
 
 import circiso
 from circiso.app.station import Unattended
-from circiso.engine import resuming
-from circiso.engine.reference import Reference
+from circiso.engine.lots import resuming
+from circiso.engine.lots.reference import Reference
 from circiso.errors import BenchError
 from circiso.record.run import now
 from circiso.store.store import Store

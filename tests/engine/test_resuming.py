@@ -6,8 +6,8 @@ import pytest
 
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import verbatim
-from circiso.engine.calibration import calibration_fact
-from circiso.engine.reference import Reference
+from circiso.engine.lots.reference import Reference
+from circiso.engine.measuring.calibration import calibration_fact
 from circiso.errors import BenchError
 from circiso.sim.instruments.planar import Planar
 from circiso.store.store import Store

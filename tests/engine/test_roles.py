@@ -8,7 +8,8 @@ from circiso.engine.events import Notice, SweepDone
 from circiso.engine.session import Shift
 from circiso.errors import LinkError
 from circiso.instruments.drivers.scpi_vna import ScpiVna
-from circiso.instruments.roles import all_roles, role_text
+from circiso.instruments.roles import all_roles
+from circiso.specs.sections.equipment import role_text
 from circiso.store.store import Store
 from tests.engine.benches import measured, switched_specs
 from tests.support import codes

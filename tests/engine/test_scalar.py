@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from circiso.app.station import open_station
-from circiso.engine import calibration
+from circiso.engine.measuring import calibration
 from circiso.engine.session import Shift
 from circiso.record.run import now
 from circiso.sim.world import Wiring

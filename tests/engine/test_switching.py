@@ -7,7 +7,7 @@ import pytest
 
 from circiso.app.station import open_station, simulate
 from circiso.engine.events import SweepDone
-from circiso.engine.plan import make_plan
+from circiso.engine.planning.plan import make_plan
 from circiso.engine.session import Shift
 from circiso.instruments.tape import Recorder
 from circiso.specs.setup import load_setup

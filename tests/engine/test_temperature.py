@@ -9,13 +9,13 @@ from benchmarks import chamber as campaign
 from circiso.app.measure import measure_device
 from circiso.app.station import open_station
 from circiso.engine.events import PairDone, SweepDone
-from circiso.engine.plan import make_plan
+from circiso.engine.planning.plan import make_plan
 from circiso.engine.recompute import recompute
 from circiso.engine.replay import replay
 from circiso.engine.session import Shift
 from circiso.errors import InputError
 from circiso.instruments.soak import ChamberProgress, Soak
-from circiso.specs.simulation import Fault
+from circiso.specs.sections.simulation import Fault
 from circiso.store.store import Store
 from tests.engine.benches import ONE_PAIR, example, measured
 from tests.engine.chambers import COLD, DRIVERS, HOT, ROOM, chamber_specs

@@ -5,7 +5,7 @@ import codecs
 import numpy as np
 import xlsxwriter
 
-from circiso.app.analyze import AnalyzeOptions, analyze_files
+from circiso.app.analysis.analyze import AnalyzeOptions, analyze_files
 
 GHZ = np.linspace(8.5, 11.5, 13)
 # Isolation of 2→1, 3→2 and 1→3, each worst at a band edge.

@@ -5,11 +5,11 @@ import json
 import openpyxl
 import pytest
 
-from circiso.app.analyze import AnalyzeOptions, analyze_files
+from circiso.app.analysis.analyze import AnalyzeOptions, analyze_files
 from circiso.errors import InputError
-from circiso.files.cells import number_in
-from circiso.files.sheets import read_sheets
 from circiso.files.source import read_source
+from circiso.files.tables.cells import number_in
+from circiso.files.tables.sheets import read_sheets
 from circiso.files.trace import TableHints
 from tests.app.test_analyze import GOOD as DEVICE
 from tests.app.test_analyze import write_positions

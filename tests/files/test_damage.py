@@ -7,8 +7,10 @@ import zipfile
 import pytest
 
 from circiso.errors import CircisoError, InputError
-from circiso.files import blocks, folders, lines, source, workbook
+from circiso.files import lines, source
+from circiso.files.devices import folders
 from circiso.files.serials import read_serials
+from circiso.files.tables import blocks, workbook
 from tests.files.samples import analyzed, circulator, write_network, write_text, write_workbook
 from tests.files.test_serials import LISTS
 from tests.files.test_tables import LAYOUTS, TYPED

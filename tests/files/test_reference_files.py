@@ -7,7 +7,7 @@ import pytest
 from skrf.io import Touchstone
 
 from circiso.errors import InputError
-from circiso.files.touchstone import read_touchstone
+from circiso.files.formats.touchstone import read_touchstone
 from tests.files.samples import analyzed
 from tests.support import DATA, cli, codes, data_file
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from circiso.errors import InputError
-from circiso.files.cells import quantity
+from circiso.files.tables.cells import quantity
 from tests.files.samples import SAVED_AS, analyzed, isolation, write_text, write_workbook
 from tests.support import codes
 

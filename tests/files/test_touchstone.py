@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from skrf.io import Touchstone
 
 from circiso.errors import InputError
-from circiso.files.touchstone import parse_touchstone, read_touchstone, touchstone_bytes
+from circiso.files.formats.touchstone import parse_touchstone, read_touchstone, touchstone_bytes
 from tests.files.samples import SAVED_AS, analyzed
 from tests.support import codes
 

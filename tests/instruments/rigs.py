@@ -12,11 +12,11 @@ import pytest
 from circiso.app.station import simulate
 from circiso.errors import BenchError
 from circiso.instruments.driver import Context
-from circiso.instruments.link import Link
-from circiso.instruments.ports import Ports
-from circiso.instruments.roles.analyser import Sweep
+from circiso.instruments.links.link import Link
+from circiso.instruments.links.ports import Ports
+from circiso.instruments.links.visa_port import VisaPort
+from circiso.instruments.sweep import Sweep
 from circiso.instruments.tape import Recorder
-from circiso.instruments.visa_port import VisaPort
 from circiso.sim.world import Wiring
 from circiso.specs import loading
 from circiso.specs.profile import LinkSettings, Profile

@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.as_found import at_limit, benches, endings
 from circiso.app.station import open_station
-from circiso.core.conformity import Climate
+from circiso.core.checks.conformity import Climate
 from circiso.engine.characterize import characterization_plan, characterize
 from circiso.record.conclude import pair_so_far
 from circiso.sim.vna_options import TraceOptions

@@ -10,7 +10,7 @@ from circiso.app.station import open_station
 from circiso.engine.replay import replay
 from circiso.engine.session import Shift
 from circiso.instruments.tape import ReplayError
-from circiso.specs.simulation import Fault
+from circiso.specs.sections.simulation import Fault
 from circiso.store.store import Store
 from tests.instruments.rigs import ANALYSERS, MOTORS, POINTS, VNAS, need_terminals
 from tests.support import codes, data_file, write_specs

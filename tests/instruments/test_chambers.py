@@ -12,8 +12,8 @@ from pymodbus.simulator import DataType, SimData, SimDevice
 
 from circiso.errors import BenchError, LinkError
 from circiso.instruments.driver import Context, build_driver
-from circiso.instruments.link import links_of
-from circiso.instruments.ports import Ports
+from circiso.instruments.links.link import links_of
+from circiso.instruments.links.ports import Ports
 from circiso.instruments.tape import Recorder
 from tests.engine.chambers import chamber_specs
 

@@ -5,8 +5,8 @@ import struct
 import pytest
 
 from circiso.app.station import open_station
-from circiso.core.conformity import Climate
-from circiso.instruments.link import Link
+from circiso.core.checks.conformity import Climate
+from circiso.instruments.links.link import Link
 from circiso.specs.product import State
 from circiso.store.store import Store
 from tests.engine.benches import measured, switch, switched_specs

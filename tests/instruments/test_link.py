@@ -13,9 +13,9 @@ import pytest
 import pyvisa
 
 from circiso.errors import LinkError
-from circiso.instruments import pyvisa_internals
+from circiso.instruments.links import pyvisa_internals
+from circiso.instruments.links.visa_port import VisaPort
 from circiso.instruments.tape import Stopped
-from circiso.instruments.visa_port import VisaPort
 from tests.instruments.rigs import PROFILES, answering, fault, link_to, need_terminals, socket_link
 
 BRIEF_S = 0.05

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from circiso.app.station import simulate
-from circiso.instruments import pyvisa_internals
+from circiso.instruments.links import pyvisa_internals
 from tests.support import cli, start_cli, write_specs
 
 NO_SUCH_PORT = "ASRL250::INSTR" if sys.platform == "win32" else "ASRL/nowhere/tty::INSTR"

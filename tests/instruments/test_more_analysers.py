@@ -7,16 +7,16 @@ import pytest
 
 import circiso
 from circiso.app.station import CallbackOperator, open_station, simulate
-from circiso.engine.plan import make_plan
+from circiso.engine.planning.plan import make_plan
 from circiso.engine.session import Shift
 from circiso.errors import InputError
-from circiso.instruments import prologix
+from circiso.instruments.links import prologix
 from circiso.sim.instruments.prologix import Prologix
 from circiso.sim.server import SocketServer, TerminalServer
 from circiso.sim.world import Wiring
 from circiso.store.store import Store
-from circiso.web.panel import OperatorPanel
-from circiso.web.state import Rf, View
+from circiso.web.station.panel import OperatorPanel
+from circiso.web.station.state import Rf, View
 from tests.instruments.rigs import (
     SWEEP,
     connected,

@@ -4,7 +4,7 @@ import pytest
 
 from circiso.errors import BenchError
 from circiso.sim.faults import Faults
-from circiso.specs.simulation import Fault
+from circiso.specs.sections.simulation import Fault
 from tests.instruments.rigs import MOTORS, fault, need_terminals, served, setup_with
 from tests.support import cli, write_specs
 

@@ -8,8 +8,8 @@ import pytest
 
 from circiso.app.station import simulate
 from circiso.errors import InputError
-from circiso.instruments.ports import Ports
-from circiso.specs.equipment import Remote
+from circiso.instruments.links.ports import Ports
+from circiso.specs.sections.equipment import Remote
 from tests.instruments.rigs import PROFILES, fault
 from tests.support import cli, start_cli, write_specs
 

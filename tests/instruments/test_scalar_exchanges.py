@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from circiso.errors import InputError
-from circiso.instruments.roles.analyser import Sweep
+from circiso.instruments.sweep import Sweep
 from tests.instruments.rigs import ScriptedPort, build_driver, fault, lines, setup_with
 
 SWEEP = Sweep(8.5e9, 11.5e9, 101, -3.0, 1000.0, 1)

@@ -4,7 +4,7 @@ import pytest
 
 from circiso.core.text import verbatim
 from circiso.errors import BenchError, LinkError
-from circiso.instruments.link import Link
+from circiso.instruments.links.link import Link
 from circiso.instruments.tape import Player, Recorder, ReplayError, Stopped, TapeEnded
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from circiso.errors import InputError
-from circiso.instruments.link import Link
+from circiso.instruments.links.link import Link
 from circiso.sim.world import Wiring
 from tests.instruments.rigs import PROFILES, SWEEP, VNAS, fault, start, vna
 

@@ -4,7 +4,7 @@ import struct
 
 import pytest
 
-from circiso.instruments.roles.analyser import Sweep
+from circiso.instruments.sweep import Sweep
 from tests.instruments.rigs import fault, lines, scripted, setup_with
 
 SWEEP = Sweep(8.5e9, 11.5e9, 2, -5.0, 1000.0, 4)

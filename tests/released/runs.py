@@ -110,7 +110,11 @@ def documents(kind, devices=DEVICES, seed=1):
         write(kind, *DEVICES[name], seed)
         run = found[name] = circiso.run("procedure.yaml", serial=name, **files)
         if name in ("good", "near") and run["verdict"] != "error":
-            command("export", run["run"], "--out", name)
+            for out in (name, f"{name}.s3p"):
+                CliRunner().invoke(app, ["export", run["run"], "--out", out])
+            if Path(out).exists():
+                options = ["--product", "product.yaml", "--load-vswr", "1.02"]
+                found[out] = command("analyze", out, *options, "--store", "files.db")
             found[f"{name}, from files"] = command("analyze", name, "--store", "files.db")
             found[f"{name}, recomputed"] = command("recompute", run["run"], "--limit", "24")
     return json.loads(_CHANGING.sub("…", json.dumps(found, ensure_ascii=False)))

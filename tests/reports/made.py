@@ -9,8 +9,8 @@ import numpy as np
 import openpyxl
 import pypdf
 
+from circiso.core.checks.conformity import Climate
 from circiso.core.conditions import Conditions, Limit
-from circiso.core.conformity import Climate
 from circiso.core.traces import PairTraces, isolated_pairs
 from circiso.record.conclude import concluded
 from circiso.record.run import InstrumentRecord, Measurement, Run

@@ -8,7 +8,7 @@ from matplotlib.text import Text
 
 from circiso.core.conditions import Limit
 from circiso.record.lot import LotRecord
-from circiso.reports import lot_charts
+from circiso.reports.lots import charts as lot_charts
 from circiso.reports.plots import run_plot
 from circiso.reports.wording import Wording
 from tests.reports.made import BAND_HZ, CONDITIONS, made_run

@@ -9,7 +9,7 @@ import yaml
 
 import circiso
 from circiso.app.report import report_bytes
-from circiso.core.conformity import Climate, check_verification
+from circiso.core.checks.conformity import Climate, check_verification
 from circiso.core.text import Text, msg
 from circiso.errors import InputError
 from circiso.reports import statements
@@ -17,7 +17,7 @@ from circiso.reports.statements import statement
 from circiso.reports.wording import Wording
 from circiso.specs.base import validate
 from circiso.specs.bench import Bench
-from circiso.specs.loading import DATA
+from circiso.specs.data import DATA
 from circiso.specs.yaml_document import Document
 from circiso.store.store import Store
 from tests import catalogue

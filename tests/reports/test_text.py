@@ -8,7 +8,7 @@ import pytest
 
 from circiso.app.report import report_bytes, report_name
 from circiso.record.lot import LotRecord
-from circiso.reports.csv_file import as_text
+from circiso.reports.formats.csv_file import as_text
 from tests.reports import made
 from tests.reports.made import made_run
 

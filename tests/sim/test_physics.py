@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import skrf
 
-from circiso.sim import device
-from circiso.sim.residuals import Residuals
+from circiso.sim.physics import device
+from circiso.sim.physics.residuals import Residuals
 from circiso.specs.bench import Bench
 from tests.support import BENCH
 

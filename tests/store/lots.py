@@ -6,7 +6,7 @@ import pytest
 
 from circiso.app.station import open_station
 from circiso.engine.events import PairDone, ignore
-from circiso.engine.lot_session import LotSession
+from circiso.engine.lots.session import LotSession
 from circiso.engine.session import Shift
 from circiso.store.store import Store
 from tests.support import cli, merged, write_specs

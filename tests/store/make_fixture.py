@@ -15,7 +15,7 @@ from unittest import mock
 
 from circiso.app.amend import close_lot, correct_serial, void_run
 from circiso.app.stored import find_run, recompute_run
-from circiso.engine.reference import Reference
+from circiso.engine.lots.reference import Reference
 from circiso.errors import BenchError
 from circiso.record.document import run_document
 from circiso.store.schema import REVISIONS

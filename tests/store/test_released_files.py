@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import circiso
-from circiso.engine.known_load import model_of
+from circiso.engine.planning.known_load import model_of
 from circiso.specs.characterization import read_characterization
 from tests.store.make_fixture import FORMATS
 

@@ -9,9 +9,9 @@ from circiso.core.conditions import Conditions, Limit
 from circiso.core.evaluate import evaluate_pair
 from circiso.core.traces import Pair, PairTraces
 from circiso.web import charts
-from circiso.web.files_view import plain_name
 from circiso.web.kit import Kit
-from circiso.web.rotation import RotationChart
+from circiso.web.review.files_view import plain_name
+from circiso.web.review.rotation import RotationChart
 
 KIT = Kit("en")
 FREQUENCY_HZ = np.array([9e9, 10e9, 11e9])

@@ -14,10 +14,10 @@ from circiso.errors import BenchError, LinkError
 from circiso.instruments.drivers.scpi_vna import ScpiVna
 from circiso.record.run import now
 from circiso.store.store import Store
-from circiso.web import choices
-from circiso.web.choices import Settings, ShiftForm
-from circiso.web.controller import StationController
-from circiso.web.state import Phase, Rf
+from circiso.web.station import choices
+from circiso.web.station.choices import Settings, ShiftForm
+from circiso.web.station.controller import StationController
+from circiso.web.station.state import Phase, Rf
 from tests.support import write_specs
 
 
@@ -228,7 +228,7 @@ def test_a_lot_takes_its_product_at_the_first_scan(open_bench, tmp_path):
 
 
 def test_after_twelve_hours_name_and_climate_are_asked_again(bench, open_bench, mocker):
-    mocker.patch("circiso.web.choices.now", return_value=now() + timedelta(hours=13))
+    mocker.patch("circiso.web.station.choices.now", return_value=now() + timedelta(hours=13))
     expected = ShiftForm(str(bench.specs.product), str(bench.specs.procedure), "L1")
     restarted = open_bench().controller
     restarted.resume()

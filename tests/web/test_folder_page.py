@@ -2,8 +2,8 @@
 
 import pytest
 
-from circiso.web.banner import _question
-from circiso.web.state import Phase, Rf
+from circiso.web.station.banner import _question
+from circiso.web.station.state import Phase, Rf
 from tests.web.test_controller import open_bench  # noqa: F401
 
 

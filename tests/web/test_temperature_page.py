@@ -1,7 +1,7 @@
 """The page during a run over temperature."""
 
-from circiso.web.banner import _progress, _question
-from circiso.web.state import Phase
+from circiso.web.station.banner import _progress, _question
+from circiso.web.station.state import Phase
 from tests.engine.chambers import COLD
 from tests.web.test_controller import open_bench  # noqa: F401
 

@@ -10,10 +10,10 @@ from benchmarks import tuning as benchmark
 from circiso.app.station import open_station
 from circiso.engine.tuning import tuning, tuning_plan
 from circiso.store.store import Store
-from circiso.web import tuner
-from circiso.web.choices import Settings, ShiftForm
-from circiso.web.controller import StationController
-from circiso.web.state import Phase, Rf
+from circiso.web.station import tuner
+from circiso.web.station.choices import Settings, ShiftForm
+from circiso.web.station.controller import StationController
+from circiso.web.station.state import Phase, Rf
 from tests.support import write_specs
 
 THREE = ({"method": 1, "connections": "one"}, {"analyser": {"ports": [1, 2, 3]}})

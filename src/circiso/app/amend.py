@@ -10,8 +10,8 @@ from dataclasses import replace
 from typing import cast
 
 from circiso.core.text import msg
-from circiso.engine.lot import Lot, claimed_text
-from circiso.engine.reference import unconfirmed_passes
+from circiso.engine.lots.lot import Lot, claimed_text
+from circiso.engine.lots.reference import unconfirmed_passes
 from circiso.engine.serials import require_serial
 from circiso.engine.session import label
 from circiso.errors import InputError

@@ -6,9 +6,10 @@ from typing import Any, cast
 
 from circiso.app import values
 from circiso.app.values import Value
-from circiso.core import advice, standard
+from circiso.core import standard
 from circiso.core.arrays import finite_or_none, to_gamma
-from circiso.core.budget import Budget, ErrorSources, annex_a
+from circiso.core.uncertainty import advice
+from circiso.core.uncertainty.annex_a import Budget, ErrorSources, annex_a
 from circiso.record.document_types import BudgetDocument
 from circiso.specs.units import NUMBER
 
@@ -72,7 +73,7 @@ def budget(
 def _sources(bench: str | os.PathLike[str] | None) -> ErrorSources:
     if bench is None:
         return ErrorSources()
-    from circiso.engine.conditions import error_sources
+    from circiso.engine.planning.conditions import error_sources
     from circiso.specs.bench import Bench
     from circiso.specs.loading import load
 

@@ -15,7 +15,7 @@ from circiso.core.standard import load_class_db
 from circiso.core.text import Text, msg
 from circiso.engine import characterize as engine
 from circiso.engine.events import Observer, ignore
-from circiso.engine.known_load import model_of
+from circiso.engine.planning.known_load import model_of
 from circiso.engine.session import Shift
 from circiso.errors import InputError
 from circiso.i18n import Language, number

@@ -13,17 +13,17 @@ from circiso.app.output import require_writable, write_file
 from circiso.app.report import Subject, report_bytes
 from circiso.app.study import standing_of, study_bytes
 from circiso.app.study_guide import Front, StudyOrder, guide
-from circiso.core.conformity import Climate
+from circiso.core.checks.conformity import Climate
 from circiso.core.result import Verdict
 from circiso.core.text import msg
 from circiso.engine.session import Shift
 from circiso.i18n import Language, render
 from circiso.record.lot import LotRecord
 from circiso.record.run import Run, now
-from circiso.record.study_outcome import Outcome
 from circiso.specs.bench import Bench
 from circiso.specs.setup import Setup, load_setup
 from circiso.store.store import Store
+from circiso.studies.outcome import Outcome
 
 _SERIALS = [f"{number:04d}" for number in range(1, 17)]
 # Typical isolation and its spread, against a limit of 20 dB.

@@ -12,12 +12,12 @@ from circiso.app.passwords import without_passwords
 from circiso.app.station import open_station
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text, msg
-from circiso.engine.rig import Rig
+from circiso.engine.measuring.rig import Rig
 from circiso.engine.session import CheckResult, Shift
 from circiso.engine.survey import Step, survey
 from circiso.errors import InputError
 from circiso.i18n import Language, render
-from circiso.instruments.pyvisa_internals import library_of
+from circiso.instruments.links.pyvisa_internals import library_of
 from circiso.record.run import now
 from circiso.record.transcript import Exchange
 from circiso.specs.setup import Setup

@@ -7,7 +7,7 @@ from circiso.app.output import write_file
 from circiso.app.stored import find_run
 from circiso.core.text import msg
 from circiso.errors import InputError
-from circiso.files.exported import three_port_files, trace_files
+from circiso.files.devices.exported import three_port_files, trace_files
 from circiso.record.lot import withdrawal
 from circiso.store.bundle import SUFFIX
 from circiso.store.store import Location

@@ -12,11 +12,11 @@ from circiso.app.station import FilePath, open_station, require_unattended
 from circiso.core.findings import Finding
 from circiso.core.text import msg
 from circiso.engine.events import Notice, Observer, ignore
-from circiso.engine.lot import Lot
-from circiso.engine.lot_files import add_from_files
-from circiso.engine.lot_session import LotSession
-from circiso.engine.lot_specs import OtherSpecsError, require_one_limit
-from circiso.engine.reference import Reference, ReferenceOptions
+from circiso.engine.lots.files import add_from_files
+from circiso.engine.lots.lot import Lot
+from circiso.engine.lots.reference import Reference, ReferenceOptions
+from circiso.engine.lots.session import LotSession
+from circiso.engine.lots.specs import OtherSpecsError, require_one_limit
 from circiso.engine.session import Shift
 from circiso.errors import BenchError, InputError, refuse_if_forbidden
 from circiso.i18n import Language

@@ -11,9 +11,9 @@ from circiso.app.station import CallbackOperator, FilePath, open_station, requir
 from circiso.app.values import Value
 from circiso.core.text import msg
 from circiso.engine.events import Notice, Observer, ignore
-from circiso.engine.lot import claimed_text
-from circiso.engine.reference import ReferenceOptions
-from circiso.engine.resuming import resumable
+from circiso.engine.lots.lot import claimed_text
+from circiso.engine.lots.reference import ReferenceOptions
+from circiso.engine.lots.resuming import resumable
 from circiso.engine.session import Shift, label
 from circiso.errors import InputError, refuse_if_forbidden
 from circiso.instruments.operator import Operator

@@ -11,19 +11,19 @@ from circiso.app.stored import find_run, is_exported
 from circiso.core.text import msg
 from circiso.engine.session import label
 from circiso.errors import InputError
-from circiso.files.exported import safe_name
+from circiso.files.devices.exported import safe_name
 from circiso.i18n import Language, system_language
 from circiso.record.document import Document, run_document
 from circiso.record.lot import LotRecord, run_with, withdrawal
 from circiso.record.run import Run
 from circiso.reports import sheets
-from circiso.reports.csv_file import csv_bytes
 from circiso.reports.device import History, device_report
-from circiso.reports.lot import lot_report
-from circiso.reports.lot_details import LotDetails
-from circiso.reports.pdf import pdf_bytes
+from circiso.reports.formats.csv_file import csv_bytes
+from circiso.reports.formats.pdf import pdf_bytes
+from circiso.reports.formats.workbook import xlsx_bytes
+from circiso.reports.lots.details import LotDetails
+from circiso.reports.lots.report import lot_report
 from circiso.reports.wording import Wording
-from circiso.reports.workbook import xlsx_bytes
 from circiso.store.store import DEFAULT_LOCATION, Location, Store
 
 EXTENSIONS = ("pdf", "xlsx", "csv", "json")

@@ -15,6 +15,7 @@ from circiso.i18n import Language
 from circiso.specs import loading
 from circiso.specs.base import Spec, keys_of
 from circiso.specs.bench import Bench
+from circiso.specs.data import DATA
 from circiso.specs.decoding import read_bytes, read_text
 from circiso.specs.editing import Changes, edited
 from circiso.specs.procedure import Procedure
@@ -71,7 +72,7 @@ class SpecFile:
             draft.unlink()
 
     def _text(self) -> str:
-        starters = loading.DATA / "config" / "starter" / ("ru" if self.language == "ru" else "")
+        starters = DATA / "config" / "starter" / ("ru" if self.language == "ru" else "")
         starter = starters / f"{self.model.__name__.lower()}.yaml"
         return read_text(self.path if self.path.exists() else starter, MAX_BYTES)
 

@@ -13,21 +13,21 @@ from circiso.core.arrays import Complex, Real
 from circiso.core.conditions import within
 from circiso.core.text import band_text, msg
 from circiso.engine.events import Observer, ignore
-from circiso.engine.plan import Plan, make_plan
-from circiso.engine.resuming import AFRESH
+from circiso.engine.lots.resuming import AFRESH
+from circiso.engine.planning.plan import Plan, make_plan
 from circiso.engine.session import Session
 from circiso.errors import InputError
 from circiso.instruments.clock import InstantClock
+from circiso.instruments.links.ports import Ports
 from circiso.instruments.operator import Operator, Prompt
-from circiso.instruments.ports import Ports
 from circiso.sim.bench import SimulatedBench
-from circiso.sim.device import DeviceModel, tabulated
 from circiso.sim.operator import SimulatedOperator
+from circiso.sim.physics.device import DeviceModel, tabulated
 from circiso.sim.saving import SavingAnalyser
 from circiso.sim.world import Wiring, World
-from circiso.specs.control import LoadKind
-from circiso.specs.equipment import MANUAL, Role
 from circiso.specs.profile import FOLDER
+from circiso.specs.sections.control import LoadKind
+from circiso.specs.sections.equipment import MANUAL, Role
 from circiso.specs.setup import Setup, load_setup
 
 FilePath = str | os.PathLike[str]
@@ -142,14 +142,14 @@ def serve_simulator(bench: FilePath, product: FilePath, dut: FilePath | None) ->
 
 
 def _read_saved(path: Path) -> tuple[Real, Complex]:
-    from circiso.files.touchstone import read_touchstone
+    from circiso.files.formats.touchstone import read_touchstone
 
     network = read_touchstone(path)
     return network.frequency_hz, network.s
 
 
 def _device(path: Path, band_hz: tuple[float, ...]) -> DeviceModel:
-    from circiso.files.touchstone import read_touchstone
+    from circiso.files.formats.touchstone import read_touchstone
 
     network = read_touchstone(path)
     known_hz = network.frequency_hz

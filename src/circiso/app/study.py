@@ -15,22 +15,22 @@ from circiso.app.study_guide import Front, StudyOrder, find_study, guide
 from circiso.app.study_table import TableOptions, analyse_table
 from circiso.app.values import Value
 from circiso.core.findings import Finding
-from circiso.core.gauge import POOL_ABOVE
 from circiso.core.text import Text, msg
 from circiso.engine.session import label
-from circiso.engine.study_design import Progress
-from circiso.engine.study_readings import collect
 from circiso.errors import BenchError, InputError
 from circiso.i18n import Language, system_language
 from circiso.record.document import Document
 from circiso.record.document_types import StudyDocument
 from circiso.record.run import exit_status
-from circiso.record.study import Kind
-from circiso.record.study_document import progress_document, study_document
-from circiso.record.study_outcome import Outcome, analyse
 from circiso.specs.setup import load_setup
 from circiso.specs.units import NUMBER
 from circiso.store.store import DEFAULT_LOCATION, Location, Store
+from circiso.studies.design import Progress
+from circiso.studies.document import progress_document, study_document
+from circiso.studies.outcome import Outcome, analyse
+from circiso.studies.readings import collect
+from circiso.studies.statistics.gauge import POOL_ABOVE
+from circiso.studies.study import Kind
 
 _FOR_TABLES = ("method", "limit", "noise", "date")
 _FOR_MEASURING = (
@@ -182,9 +182,9 @@ def study_bytes(outcome: Outcome, extension: str, language: Language) -> bytes:
     """The report as `pdf`, or the result as `json`."""
     if extension == "json":
         return json.dumps(study_document(outcome, language), allow_nan=False).encode() + b"\n"
-    from circiso.reports.pdf import pdf_bytes
-    from circiso.reports.study import study_report
+    from circiso.reports.formats.pdf import pdf_bytes
     from circiso.reports.wording import Wording
+    from circiso.studies.reports.report import study_report
 
     return pdf_bytes(study_report(outcome, Wording(language)))
 

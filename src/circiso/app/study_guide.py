@@ -7,15 +7,20 @@ from dataclasses import dataclass, field, replace
 
 from circiso.app.lot import LotOrder, open_lot, serial_range
 from circiso.app.station import FilePath
-from circiso.core.conformity import Climate
+from circiso.core.checks.conformity import Climate
 from circiso.core.findings import Severity
 from circiso.core.text import Text, joined, msg
 from circiso.engine import events
-from circiso.engine.lot import Lot
-from circiso.engine.lot_session import LotSession
-from circiso.engine.plan import Plan, make_plan
+from circiso.engine.lots.lot import Lot
+from circiso.engine.lots.session import LotSession
+from circiso.engine.planning.plan import Plan, make_plan
 from circiso.engine.session import Shift, label
-from circiso.engine.study_design import (
+from circiso.errors import BenchError, InputError, refuse_if_forbidden
+from circiso.instruments.operator import Operator, Prompt
+from circiso.record.run import now
+from circiso.specs.setup import Setup
+from circiso.store.store import Store
+from circiso.studies.design import (
     DESIGN,
     Design,
     Progress,
@@ -25,12 +30,7 @@ from circiso.engine.study_design import (
     make_design,
     study_names,
 )
-from circiso.errors import BenchError, InputError, refuse_if_forbidden
-from circiso.instruments.operator import Operator, Prompt
-from circiso.record.run import now
-from circiso.record.study import Kind
-from circiso.specs.setup import Setup
-from circiso.store.store import Store
+from circiso.studies.study import Kind
 
 
 @dataclass(frozen=True)

@@ -7,18 +7,18 @@ from pathlib import Path
 from circiso.app import values
 from circiso.app.station import FilePath
 from circiso.app.values import Value
-from circiso.core.gauge import POOL_ABOVE
 from circiso.core.text import msg
 from circiso.errors import InputError
-from circiso.files.study_table import read_study
-from circiso.files.study_titles import method_in
 from circiso.record.run import now
-from circiso.record.study import Kind, Reading, Study
-from circiso.record.study_outcome import Outcome, analyse
 from circiso.specs import loading
 from circiso.specs.bench import Bench
 from circiso.specs.product import Product
 from circiso.specs.units import parse_date
+from circiso.studies.outcome import Outcome, analyse
+from circiso.studies.statistics.gauge import POOL_ABOVE
+from circiso.studies.study import Kind, Reading, Study
+from circiso.studies.tables.reader import read_study
+from circiso.studies.tables.titles import method_in
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from circiso.app.station import FilePath
 from circiso.app.stored import is_exported
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import msg
-from circiso.engine.lot import Lot
+from circiso.engine.lots.lot import Lot
 from circiso.engine.session import label
 from circiso.errors import AlteredError, CircisoError, InputError, StoreError
 from circiso.i18n import Language

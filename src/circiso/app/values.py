@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from circiso.core.conformity import Climate
+from circiso.core.checks.conformity import Climate
 from circiso.core.standard import Method
 from circiso.core.text import msg
 from circiso.errors import InputError

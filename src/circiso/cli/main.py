@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from circiso.cli import (
+from circiso.cli.commands import (
     analyze,
     budget,
     characterize,

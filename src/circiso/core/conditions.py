@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 
 from circiso.core.arrays import Mask, Real, to_vswr
-from circiso.core.bench_scatter import BenchScatter
-from circiso.core.budget import ErrorSources, annex_a
 from circiso.core.known_load import KnownLoad
 from circiso.core.standard import Method
+from circiso.core.uncertainty.annex_a import ErrorSources, annex_a
+from circiso.core.uncertainty.bench_scatter import BenchScatter
 
 Search = Literal["fit", "step"]
 Connections = Literal["each", "one"]

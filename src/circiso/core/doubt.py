@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from circiso.core.arrays import Mask, Real, real, to_amplitude
+from circiso.core.checks.evidence import poor_fit
+from circiso.core.checks.joints import PathLoss
 from circiso.core.conditions import Conditions
-from circiso.core.evidence import poor_fit
-from circiso.core.fits import Rotation
-from circiso.core.joints import PathLoss
+from circiso.core.estimators.fits import Rotation
 from circiso.core.traces import PairTraces
 
 # These are independent and random, and add in quadrature. The others are bounds, and add whole.

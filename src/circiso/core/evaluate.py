@@ -4,20 +4,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from circiso.core.analyser_doubt import analyser_doubt
 from circiso.core.arrays import Mask
-from circiso.core.budget import Budget
+from circiso.core.checks.analyser_doubt import analyser_doubt
+from circiso.core.checks.reconnection import repeated_pairs
+from circiso.core.checks.temperature import cable_drift, unknown_drift
 from circiso.core.conditions import Conditions, within
-from circiso.core.connection_pair import assess_connected
-from circiso.core.corrected import with_corrections
+from circiso.core.estimators.connection_pair import assess_connected
+from circiso.core.estimators.corrected import with_corrections
+from circiso.core.estimators.one_connection import derive
+from circiso.core.estimators.pair import AssessedPair, assess, verdict_of
 from circiso.core.findings import Finding, Severity, having
-from circiso.core.one_connection import derive
-from circiso.core.pair import AssessedPair, assess, verdict_of
-from circiso.core.reconnection import repeated_pairs
 from circiso.core.result import PairResult, Result, Verdict, gravest
-from circiso.core.temperature import cable_drift, unknown_drift
 from circiso.core.text import msg
 from circiso.core.traces import PairTraces
+from circiso.core.uncertainty.annex_a import Budget
 
 # The code of the note that the pairs after a failed one were left out on purpose.
 STOPPED_AT_FAIL = "stopped_at_fail"

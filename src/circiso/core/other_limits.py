@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from circiso.core.arrays import Real, real, to_attenuation_db, to_gamma
+from circiso.core.estimators.pair import AssessedPair
 from circiso.core.findings import Finding, Severity
-from circiso.core.pair import AssessedPair
 from circiso.core.result import Verdict, gravest
 from circiso.core.text import frequency_text, msg
 

@@ -7,25 +7,24 @@ from typing import cast
 
 import numpy as np
 
-from circiso.core import conformity
 from circiso.core.arrays import Complex, Real, real, to_attenuation_db
+from circiso.core.checks import conformity
 from circiso.core.text import msg
-from circiso.engine import prompts
 from circiso.engine.events import Notice
-from circiso.engine.known_load import model_of, why_not_corrected
-from circiso.engine.plan import Plan, make_plan
-from circiso.engine.rig import Rig
+from circiso.engine.measuring import prompts
+from circiso.engine.measuring.rig import Rig
+from circiso.engine.planning.known_load import model_of, why_not_corrected
+from circiso.engine.planning.plan import Plan, make_plan
 from circiso.engine.session import Session
 from circiso.errors import BenchError, InputError, refuse_if_forbidden
-from circiso.instruments.roles import role_text
 from circiso.instruments.roles.analyser import AnalyserRole
 from circiso.instruments.roles.sliding_load import SlidingLoadRole
 from circiso.record.run import now
 from circiso.specs import characterization as file
 from circiso.specs.characterization import Characterization, LoadReadings
-from circiso.specs.control import LoadKind
-from circiso.specs.equipment import MANUAL
-from circiso.specs.loads import SlidingLoad
+from circiso.specs.sections.control import LoadKind
+from circiso.specs.sections.equipment import MANUAL, role_text
+from circiso.specs.sections.loads import SlidingLoad
 from circiso.specs.setup import Setup
 
 # A VSWR of 1.5: more than any load of the standard, less than an open flange.

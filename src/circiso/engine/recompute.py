@@ -2,17 +2,17 @@
 
 from dataclasses import replace
 
-from circiso.core import conformity
+from circiso.core.checks import conformity
 from circiso.core.conditions import EDITION, Limit, within
 from circiso.core.findings import Finding
 from circiso.core.text import band_text, msg
-from circiso.engine.conditions import with_product
+from circiso.engine.planning.conditions import with_product
 from circiso.errors import InputError, refuse_if_forbidden
 from circiso.record.conclude import concluded
 from circiso.record.lot import withdrawal
 from circiso.record.run import Run, new_run_id
-from circiso.specs.equipment import MANUAL
 from circiso.specs.product import Product, Temperature
+from circiso.specs.sections.equipment import MANUAL
 from circiso.version import __version__
 
 

@@ -10,7 +10,7 @@ from circiso.core.findings import Finding, Severity, having
 from circiso.core.result import Verdict
 from circiso.core.text import msg
 from circiso.core.traces import Pair
-from circiso.engine.plan import Plan
+from circiso.engine.planning.plan import Plan
 from circiso.errors import InputError
 from circiso.record.run import Measurement, Run
 from circiso.record.words import verdict_text

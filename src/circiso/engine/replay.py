@@ -5,21 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from circiso.core.analyser_doubt import ANALYSER_IN_DOUBT
 from circiso.core.arrays import Real
+from circiso.core.checks.analyser_doubt import ANALYSER_IN_DOUBT
 from circiso.core.conditions import EDITION
 from circiso.core.findings import Finding, Severity
 from circiso.core.result import PairResult, Verdict
 from circiso.core.text import Text, msg
-from circiso.engine.calibration import CalibrationCache
 from circiso.engine.events import Observer, ignore
-from circiso.engine.plan import make_plan
+from circiso.engine.measuring.calibration import CalibrationCache
+from circiso.engine.measuring.rig import Rig
+from circiso.engine.measuring.run import DeviceRun
+from circiso.engine.planning.plan import make_plan
 from circiso.engine.repeating import carried_over
-from circiso.engine.rig import Rig
-from circiso.engine.run import DeviceRun
 from circiso.errors import InputError
+from circiso.instruments.links.ports import Ports
 from circiso.instruments.operator import Prompt
-from circiso.instruments.ports import Ports
 from circiso.instruments.tape import Player, ReplayError, TapeEnded
 from circiso.record.conclude import concluded
 from circiso.record.lot import run_with

@@ -5,19 +5,19 @@ import threading
 from dataclasses import dataclass, field
 from typing import Self
 
-from circiso.core.conformity import Climate
+from circiso.core.checks.conformity import Climate
 from circiso.core.findings import Finding, Severity, having
 from circiso.core.text import msg
-from circiso.engine.calibration import Calibration, CalibrationCache, calibration_fact
 from circiso.engine.events import Notice, Observer, ignore
-from circiso.engine.plan import Plan
+from circiso.engine.measuring.calibration import Calibration, CalibrationCache, calibration_fact
+from circiso.engine.measuring.rig import Rig
+from circiso.engine.measuring.run import DeviceRun
+from circiso.engine.planning.plan import Plan
 from circiso.engine.repeating import Repeat
-from circiso.engine.rig import Rig
-from circiso.engine.run import DeviceRun
 from circiso.engine.serials import known_serials, require_serial, serial_findings
 from circiso.errors import BenchError, InputError, SetupError, refuse_if_forbidden
+from circiso.instruments.links.ports import Ports
 from circiso.instruments.operator import Operator
-from circiso.instruments.ports import Ports
 from circiso.instruments.tape import Recorder
 from circiso.record.run import InstrumentRecord, Run, now
 from circiso.specs.base import checked_label

@@ -7,10 +7,10 @@ from itertools import islice
 
 from circiso.core.findings import Finding
 from circiso.core.text import Text, msg
-from circiso.engine.rig import Rig
+from circiso.engine.measuring.rig import Rig
 from circiso.errors import CircisoError
-from circiso.instruments.roles import role_text
 from circiso.record.transcript import Exchange
+from circiso.specs.sections.equipment import role_text
 
 
 @dataclass(frozen=True)

@@ -11,10 +11,10 @@ from circiso.core.conditions import within
 from circiso.core.other_limits import vswr_of
 from circiso.core.text import msg
 from circiso.core.traces import Pair
-from circiso.engine import prompts
-from circiso.engine.calibration import Calibration, CalibrationCache, calibrate
-from circiso.engine.plan import Plan, make_plan
-from circiso.engine.rig import Rig
+from circiso.engine.measuring import prompts
+from circiso.engine.measuring.calibration import Calibration, CalibrationCache, calibrate
+from circiso.engine.measuring.rig import Rig
+from circiso.engine.planning.plan import Plan, make_plan
 from circiso.errors import InputError
 from circiso.instruments.operator import Prompt
 from circiso.instruments.roles.analyser import Analyser, AnalyserRole

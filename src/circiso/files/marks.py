@@ -3,7 +3,7 @@
 import re
 
 from circiso.files.axis import UNIT_PATTERN
-from circiso.files.kinds import whole_words
+from circiso.files.tables.kinds import whole_words
 
 Ports = tuple[int, int]
 

@@ -10,10 +10,10 @@ from typing import Any
 
 from circiso.core.text import msg
 from circiso.errors import InputError
-from circiso.files.headers import SERIAL
 from circiso.files.lines import Row, numbered_lines, problem_at, quoted
-from circiso.files.quoting import quoted_cells, whole_rows
-from circiso.files.workbook import is_workbook, layout_of, sheet_rows, shown_integer
+from circiso.files.tables.headers import SERIAL
+from circiso.files.tables.quoting import quoted_cells, whole_rows
+from circiso.files.tables.workbook import is_workbook, layout_of, sheet_rows, shown_integer
 from circiso.specs.base import checked_label
 from circiso.specs.decoding import exact_text, read_bytes
 from circiso.specs.units import InvalidValueError

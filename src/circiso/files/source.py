@@ -10,18 +10,18 @@ from circiso.core.arrays import Complex
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text, band_text, joined, msg, verbatim
 from circiso.errors import InputError
-from circiso.files import citi, mdif, qucs, touchstone
 from circiso.files.axis import unit_text
-from circiso.files.block import Page
-from circiso.files.blocks import read_blocks
-from circiso.files.kinds import kind_text
+from circiso.files.formats import citi, mdif, qucs, touchstone
+from circiso.files.formats.touchstone import Network, parse_touchstone
 from circiso.files.lines import MAX_BYTES
-from circiso.files.makers import maker_page
-from circiso.files.sheets import Sheet, text_sheet, workbook_sheets
-from circiso.files.tables import table_contents
-from circiso.files.touchstone import Network, parse_touchstone
+from circiso.files.tables.block import Page
+from circiso.files.tables.blocks import read_blocks
+from circiso.files.tables.kinds import kind_text
+from circiso.files.tables.makers import maker_page
+from circiso.files.tables.reader import table_contents
+from circiso.files.tables.sheets import Sheet, text_sheet, workbook_sheets
+from circiso.files.tables.workbook import is_workbook
 from circiso.files.trace import Contents, Source, TableHints, Trace
-from circiso.files.workbook import is_workbook
 from circiso.specs.decoding import decode, encoding_problem, read_bytes
 
 _DATASETS = ((citi.MARK, citi.read_citi), (qucs.MARK, qucs.read_qucs), (mdif.MARK, mdif.read_mdif))

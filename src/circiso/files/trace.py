@@ -9,10 +9,10 @@ import numpy as np
 from circiso.core.arrays import Real, Wave
 from circiso.core.findings import Finding
 from circiso.core.text import Text
-from circiso.files.headers import Extreme, Sign
-from circiso.files.kinds import Kind
+from circiso.files.formats.touchstone import Network
 from circiso.files.marks import Ports
-from circiso.files.touchstone import Network
+from circiso.files.tables.headers import Extreme, Sign
+from circiso.files.tables.kinds import Kind
 
 MAX_TRACES = 100_000
 # Analysers write what they did not measure as zero or as −200 dB.

@@ -13,13 +13,12 @@ from typing import Literal, Protocol, cast
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text, msg, verbatim
 from circiso.errors import BenchError, InputError
-from circiso.instruments.link import Link
+from circiso.instruments.links.link import Link
 from circiso.instruments.operator import Prompt
-from circiso.instruments.roles import role_text
 from circiso.specs import plugins
 from circiso.specs.bench import Bench
-from circiso.specs.equipment import Role
 from circiso.specs.profile import Profile
+from circiso.specs.sections.equipment import Role, role_text
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 from circiso.core.text import Text, msg
 from circiso.errors import BenchError
 from circiso.instruments.driver import Context
-from circiso.instruments.link import Link
-from circiso.specs.loads import SlidingLoad
+from circiso.instruments.links.link import Link
+from circiso.specs.sections.loads import SlidingLoad
 
 HOMING_TIMEOUT_S = 120.0
 

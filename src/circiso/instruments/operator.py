@@ -5,7 +5,7 @@ from typing import Literal, Protocol
 
 from circiso.core.text import Text
 from circiso.core.traces import Pair
-from circiso.specs.control import LoadKind
+from circiso.specs.sections.control import LoadKind
 
 PromptKind = Literal[
     "device",

@@ -12,10 +12,10 @@ from circiso.core.arrays import Real, real
 from circiso.core.text import msg
 from circiso.errors import BenchError, InputError
 from circiso.instruments.driver import Context, Identity
-from circiso.instruments.link import Link, QueryRefusedError
+from circiso.instruments.links.link import Link, QueryRefusedError
 from circiso.specs import loading
-from circiso.specs.equipment import Role
 from circiso.specs.profile import Profile
+from circiso.specs.sections.equipment import Role
 from circiso.specs.units import InvalidValueError
 
 _ERROR_QUEUE_LENGTH = 101

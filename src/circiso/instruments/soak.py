@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from circiso.core.temperature import celsius_text, duration_text
+from circiso.core.checks.temperature import celsius_text, duration_text
 from circiso.core.text import Text, joined, msg
 
 Stage = Literal["approach", "soak", "measure", "return"]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from circiso.core.temperature import celsius_text
+from circiso.core.checks.temperature import celsius_text
 from circiso.core.text import msg
 from circiso.errors import BenchError
 from circiso.instruments.driver import Instrument

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
+from circiso.core.checks.temperature import celsius_text
 from circiso.core.findings import Finding, Severity
-from circiso.core.temperature import celsius_text
 from circiso.core.text import msg
 from circiso.core.traces import Pair
 from circiso.errors import InputError
-from circiso.specs.chamber import Chamber
-from circiso.specs.equipment import MANUAL
+from circiso.specs.sections.chamber import Chamber
+from circiso.specs.sections.equipment import MANUAL
 from circiso.specs.setup import Setup
 
 # The dew point of a laboratory's air is seldom lower.

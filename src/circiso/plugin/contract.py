@@ -13,14 +13,15 @@ from circiso.core.arrays import Wave
 from circiso.core.text import msg
 from circiso.errors import BenchError, InputError
 from circiso.instruments.driver import Context, Identity, build_driver
-from circiso.instruments.link import links_of
+from circiso.instruments.links.link import links_of
+from circiso.instruments.links.ports import Ports
 from circiso.instruments.operator import Prompt
-from circiso.instruments.ports import Ports
-from circiso.instruments.roles.analyser import Analyser, Sweep
+from circiso.instruments.roles.analyser import Analyser
+from circiso.instruments.sweep import Sweep
 from circiso.instruments.tape import Recorder
 from circiso.sim.world import Wiring, World
-from circiso.specs.equipment import MANUAL
 from circiso.specs.profile import FOLDER
+from circiso.specs.sections.equipment import MANUAL
 from circiso.specs.setup import Setup, load_setup
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 from typing import Any, Literal
 
+from circiso.core.checks.conformity import Climate
 from circiso.core.conditions import Conditions
-from circiso.core.conformity import Climate
 from circiso.core.findings import Finding
 from circiso.core.result import PairResult, Point, Result, Verdict
 from circiso.core.text import Text

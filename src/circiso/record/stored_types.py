@@ -11,17 +11,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from circiso.core import (
-    bench_scatter,
-    budget,
-    conditions,
-    conformity,
-    findings,
-    known_load,
-    result,
-    text,
-    traces,
-)
+from circiso.core import conditions, findings, known_load, result, text, traces
+from circiso.core.checks import conformity
+from circiso.core.uncertainty import annex_a as budget
+from circiso.core.uncertainty import bench_scatter
 from circiso.record import run, temperature, transcript
 from circiso.record.stored import Stored, stores
 

@@ -6,7 +6,7 @@ from circiso.core.text import Text, msg
 from circiso.record.run import Run
 from circiso.reports.layout import Block, EndMark, Note, Signatures
 from circiso.reports.wording import Wording
-from circiso.specs.laboratory import Laboratory
+from circiso.specs.sections.laboratory import Laboratory
 
 
 def laboratory_of(runs: Sequence[Run]) -> Laboratory:

@@ -21,7 +21,7 @@ from circiso.reports.layout import (
     Toned,
     Words,
 )
-from circiso.reports.lot_details import findings_of
+from circiso.reports.lots.details import findings_of
 from circiso.reports.plots import pairs_plot
 from circiso.reports.practice import practice
 from circiso.reports.results import PAIRS_ON_A_PAGE, result_annexes, result_sections

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from circiso.core.arrays import to_vswr
+from circiso.core.checks.temperature import celsius_text
 from circiso.core.conditions import Conditions, Limit
 from circiso.core.findings import Finding, Severity
-from circiso.core.temperature import celsius_text
 from circiso.core.text import Text, band_text, joined, msg
-from circiso.instruments.roles import role_text
 from circiso.record.run import InstrumentRecord, Run, now
 from circiso.record.words import severity_text
 from circiso.reports.attestation import end_mark
@@ -30,7 +29,7 @@ from circiso.reports.practice import Fact
 from circiso.reports.statements import statement
 from circiso.reports.wording import ABSENT, Wording, each_once
 from circiso.specs.base import Spec
-from circiso.specs.equipment import MANUAL
+from circiso.specs.sections.equipment import MANUAL, role_text
 from circiso.version import __version__
 
 SpecT = TypeVar("SpecT", bound=Spec)

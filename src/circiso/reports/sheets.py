@@ -8,7 +8,7 @@ from circiso.record.document import nullable
 from circiso.record.lot import LotRecord, margin_db
 from circiso.record.run import Run, RunSummary
 from circiso.reports.layout import Sheet, Value
-from circiso.reports.lot import remarks
+from circiso.reports.lots.report import remarks
 from circiso.reports.wording import Wording, flag_text
 
 

@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
+from circiso.core.checks.temperature import duration_text
 from circiso.core.result import PairResult, Verdict, gravest
-from circiso.core.temperature import duration_text
 from circiso.core.text import msg
 from circiso.record.run import PairSummary, Run
 from circiso.reports import canvas, sections

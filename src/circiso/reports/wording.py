@@ -4,7 +4,7 @@ from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from circiso.core.pair import verdict_of
+from circiso.core.estimators.pair import verdict_of
 from circiso.core.result import Flag, Point, Verdict, Zone
 from circiso.core.text import Text, frequency_text, msg
 from circiso.i18n import Language, number, render

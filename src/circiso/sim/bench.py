@@ -13,7 +13,7 @@ from circiso.sim.instrument import Instrument
 from circiso.sim.lockstep import LockstepServer
 from circiso.sim.server import SocketServer, TerminalServer
 from circiso.sim.world import World
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 
 
 class SimulatedBench:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from circiso.specs.simulation import Fault, FaultKind
+from circiso.specs.sections.simulation import Fault, FaultKind
 
 # Without `at`, these strike once a sweep has been made; the others hold from the start.
 _ONE_OFF: tuple[FaultKind, ...] = (

@@ -11,14 +11,14 @@ import numpy as np
 
 from circiso.core.arrays import Complex, Real, real
 from circiso.instruments.operator import Termination
-from circiso.sim import device as devices
-from circiso.sim.chamber import AMBIENT_C, Chamber
-from circiso.sim.device import DeviceModel
 from circiso.sim.faults import Faults
-from circiso.sim.flaws import Flaws
-from circiso.sim.loads import Loads
-from circiso.sim.residuals import Residuals
-from circiso.sim.stage import Stage
+from circiso.sim.physics import device as devices
+from circiso.sim.physics.chamber import AMBIENT_C, Chamber
+from circiso.sim.physics.device import DeviceModel
+from circiso.sim.physics.flaws import Flaws
+from circiso.sim.physics.loads import Loads
+from circiso.sim.physics.residuals import Residuals
+from circiso.sim.physics.stage import Stage
 from circiso.specs.bench import Bench
 from circiso.specs.product import Product, State
 

@@ -6,15 +6,15 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from circiso.core.text import msg
-from circiso.specs.analyser import Analyser
 from circiso.specs.base import Label, Spec
-from circiso.specs.chamber import Chamber
-from circiso.specs.control import Bias, Matrix
-from circiso.specs.equipment import MANUAL, SIMULATED, Remote, Role
-from circiso.specs.laboratory import Laboratory
-from circiso.specs.loads import Adapters, FixedLoad, SlidingLoad
-from circiso.specs.simulation import Simulation
-from circiso.specs.study import BenchStudy
+from circiso.specs.sections.analyser import Analyser
+from circiso.specs.sections.chamber import Chamber
+from circiso.specs.sections.control import Bias, Matrix
+from circiso.specs.sections.equipment import MANUAL, SIMULATED, Remote, Role
+from circiso.specs.sections.laboratory import Laboratory
+from circiso.specs.sections.loads import Adapters, FixedLoad, SlidingLoad
+from circiso.specs.sections.simulation import Simulation
+from circiso.specs.sections.study import BenchStudy
 from circiso.specs.units import InvalidValueError, Seconds
 
 

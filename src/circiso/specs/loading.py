@@ -5,21 +5,18 @@ from pathlib import Path
 
 from circiso.core.text import msg
 from circiso.errors import InputError
-from circiso.specs import yaml_document
+from circiso.specs import data, yaml_document
 from circiso.specs.base import SpecT, keys_of, validate
 from circiso.specs.bench import Bench
 from circiso.specs.decoding import read_text
 from circiso.specs.procedure import Procedure
 from circiso.specs.product import Product
 from circiso.specs.profile import Profile
-from circiso.specs.study import with_study_read
+from circiso.specs.sections.study import with_study_read
 from circiso.specs.yaml_document import Document
 
 Reference = str | os.PathLike[str]
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-# A wheel carries the data folders inside the package; a checkout has them at its top.
-DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parents[1]
 _FOLDERS: dict[type, str] = {
     Procedure: "procedures",
     Bench: "config/benches",
@@ -30,7 +27,7 @@ _FOLDERS: dict[type, str] = {
 
 def bundled(model: type) -> dict[str, Path]:
     """The files of this kind that ship with circiso, by name."""
-    return {path.stem: path for path in sorted((DATA / _FOLDERS[model]).glob("*.yaml"))}
+    return data.bundled(_FOLDERS[model])
 
 
 def locate(model: type, reference: Reference) -> Path:
@@ -52,8 +49,8 @@ def read(model: type[SpecT], path: Path) -> tuple[SpecT, Document]:
     """A spec file as its model, and the document that knows its lines."""
     text = read_text(path, yaml_document.MAX_BYTES)
     document = yaml_document.parse(text, str(path), keys_of(model))
-    data = with_study_read(document.data, path.parent) if model is Bench else document.data
-    spec = validate(model, data, document)
+    values = with_study_read(document.data, path.parent) if model is Bench else document.data
+    spec = validate(model, values, document)
     if isinstance(spec, Profile):
         spec._document = document
     return spec, document

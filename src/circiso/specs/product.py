@@ -10,7 +10,7 @@ from circiso.core.standard import MAX_CIRCULATOR_VSWR, Line
 from circiso.core.text import band_text, msg
 from circiso.core.traces import Pair, isolated_pairs
 from circiso.specs.base import Label, Spec
-from circiso.specs.chamber import SetPoint, Tolerance
+from circiso.specs.sections.chamber import SetPoint, Tolerance
 from circiso.specs.units import (
     Amperes,
     Celsius,

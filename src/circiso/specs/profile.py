@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, PrivateAttr
 
 from circiso.core.text import msg
 from circiso.specs.base import Label, Spec, SpecT, validate
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 from circiso.specs.units import InvalidValueError
 from circiso.specs.yaml_document import Document
 

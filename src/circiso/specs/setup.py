@@ -13,11 +13,11 @@ from circiso.specs.base import validate
 from circiso.specs.bench import Bench
 from circiso.specs.characterization import Characterization, read_characterization
 from circiso.specs.decoding import read_text
-from circiso.specs.equipment import MANUAL, SIMULATED, Remote, Role
 from circiso.specs.loading import Reference
 from circiso.specs.procedure import Procedure
 from circiso.specs.product import Product
 from circiso.specs.profile import FOLDER, Profile
+from circiso.specs.sections.equipment import MANUAL, SIMULATED, Remote, Role
 from circiso.specs.yaml_document import MAX_BYTES, Document, Place
 
 _FILE_TIMEOUT_S = 20.0

@@ -9,8 +9,8 @@ from circiso.core.findings import Finding
 from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.store.store import Store
-from circiso.web.choices import Settings
 from circiso.web.errands import ErrandController
+from circiso.web.station.choices import Settings
 
 T = TypeVar("T")
 

@@ -15,9 +15,9 @@ from circiso.errors import CircisoError, InputError
 from circiso.record.document import Document
 from circiso.specs.bench import Bench
 from circiso.specs.setup import load_bench, load_setup
-from circiso.web.controller import StationController, findings_of
-from circiso.web.panel import OperatorPanel
-from circiso.web.state import DeviceView, Phase, Rf
+from circiso.web.station.controller import StationController, findings_of
+from circiso.web.station.panel import OperatorPanel
+from circiso.web.station.state import DeviceView, Phase, Rf
 
 T = TypeVar("T")
 

@@ -7,10 +7,11 @@ from nicegui import ui
 
 from circiso.core.text import Text, msg
 from circiso.i18n import Language
-from circiso.web import nicegui_internals, signals
-from circiso.web.controller import StationController
+from circiso.web import nicegui_internals
 from circiso.web.kit import Kit, Region, box
-from circiso.web.state import Phase, Rf, View
+from circiso.web.station import signals
+from circiso.web.station.controller import StationController
+from circiso.web.station.state import Phase, Rf, View
 
 LANGUAGE_COOKIE = "circiso-language"
 # Short enough for the tuning view to miss none of ten sweeps a second.

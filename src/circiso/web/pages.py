@@ -9,22 +9,22 @@ from nicegui import ui
 
 from circiso.errors import AlteredError, CircisoError, InputError
 from circiso.i18n import Language
-from circiso.web.amend_view import amend_run
-from circiso.web.controller import StationController, defect_text
 from circiso.web.desk import Desk
 from circiso.web.errands import ErrandController
-from circiso.web.files_view import files_view
 from circiso.web.frame import LANGUAGE_COOKIE, frame
 from circiso.web.guard import is_local
 from circiso.web.kit import Kit
-from circiso.web.lot_view import lot_view
-from circiso.web.run_view import run_view
-from circiso.web.search_view import search_view
-from circiso.web.setup_view import setup_view, welcome_view
-from circiso.web.station_view import station_view
-from circiso.web.study_view import study_view
-from circiso.web.upkeep_view import only_here, upkeep_view
-from circiso.web.verification import verification_view
+from circiso.web.review.amend_view import amend_run
+from circiso.web.review.files_view import files_view
+from circiso.web.review.lot_view import lot_view
+from circiso.web.review.run_view import run_view
+from circiso.web.review.search_view import search_view
+from circiso.web.review.study_view import study_view
+from circiso.web.setup.upkeep_view import only_here, upkeep_view
+from circiso.web.setup.view import setup_view, welcome_view
+from circiso.web.station.controller import StationController, defect_text
+from circiso.web.station.verification import verification_view
+from circiso.web.station.view import station_view
 
 _STORE_WAIT_S = 60.0
 

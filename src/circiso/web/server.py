@@ -17,11 +17,11 @@ from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.i18n import Language
 from circiso.specs.setup import load_bench
-from circiso.web.choices import Settings
 from circiso.web.desk import Desk
 from circiso.web.guard import Guard
 from circiso.web.nicegui_internals import drop_tabs
 from circiso.web.pages import add_pages
+from circiso.web.station.choices import Settings
 
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" fill="none" stroke="#1b5fb0" '

@@ -9,9 +9,9 @@ from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text, band_text, frequency_text, joined, msg
 from circiso.errors import BenchError
 from circiso.instruments.driver import Context, Identity
+from circiso.instruments.links.watched_folder import is_measured
 from circiso.instruments.operator import Prompt
-from circiso.instruments.roles.analyser import Parameter, Sweep
-from circiso.instruments.watched_folder import is_measured
+from circiso.instruments.sweep import Parameter, Sweep
 
 _CELLS: dict[Parameter, int] = {"S11": 0, "S12": 1, "S21": 2, "S22": 3}
 # How often one reading may be asked for again, after each kind of failure.

@@ -10,8 +10,8 @@ from circiso.core.text import msg
 from circiso.errors import BenchError
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.vector import POWER_TOLERANCE_DB, VectorAnalyser
-from circiso.instruments.roles.analyser import Parameter, Sweep
 from circiso.instruments.scpi import number, setting_refused
+from circiso.instruments.sweep import Parameter, Sweep
 from circiso.specs.base import Spec
 
 _ERROR_QUEUE_LENGTH = 50

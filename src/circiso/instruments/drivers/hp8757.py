@@ -15,9 +15,9 @@ from circiso.errors import BenchError, InputError, LinkError
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.scalar import ScalarAnalyser, unlevelled
 from circiso.instruments.drivers.settling import settling_s
-from circiso.instruments.link import Link
-from circiso.instruments.roles.analyser import Sweep
+from circiso.instruments.links.link import Link
 from circiso.instruments.scpi import Command, setting_refused
+from circiso.instruments.sweep import Sweep
 from circiso.specs.base import Spec
 from circiso.specs.units import Seconds
 

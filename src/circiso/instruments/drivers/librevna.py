@@ -10,8 +10,8 @@ from circiso.errors import BenchError
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.vector import POWER_TOLERANCE_DB, VectorAnalyser
 from circiso.instruments.drivers.vna_calibration import doubt_band, tell_of_fixturing
-from circiso.instruments.roles.analyser import Parameter, Sweep
 from circiso.instruments.scpi import number, setting_refused
+from circiso.instruments.sweep import Parameter, Sweep
 
 # Earlier programs answer every command, report no errors, or cannot name their sweep type.
 _OLDEST = (1, 6, 1)

@@ -2,7 +2,7 @@
 
 import math
 
-from circiso.core.temperature import celsius_text
+from circiso.core.checks.temperature import celsius_text
 from circiso.core.text import Text, joined, msg
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.operator import Prompt

@@ -8,10 +8,10 @@ from circiso.core.text import msg
 from circiso.errors import BenchError
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.settling import settling_s
-from circiso.instruments.modbus import NO_SUCH_REGISTER, ModbusClient, ModbusRefusalError
+from circiso.instruments.links.modbus import NO_SUCH_REGISTER, ModbusClient, ModbusRefusalError
 from circiso.instruments.thermostat import ChamberReading, busy_with_program
 from circiso.specs.base import Spec
-from circiso.specs.chamber import Setting, Word
+from circiso.specs.sections.chamber import Setting, Word
 
 _TYPES = {"int16": ModbusClient.DATATYPE.INT16, "float32": ModbusClient.DATATYPE.FLOAT32}
 # Three and a half characters at 4800 baud.

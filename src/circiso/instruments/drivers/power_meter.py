@@ -10,8 +10,8 @@ from circiso.instruments.as_found import Found
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.scalar import ScalarAnalyser, unlevelled
 from circiso.instruments.drivers.settling import settling_s
-from circiso.instruments.roles.analyser import Sweep
 from circiso.instruments.scpi import Command, Scpi, number, setting_refused
+from circiso.instruments.sweep import Sweep
 from circiso.specs.base import Spec
 from circiso.specs.units import Seconds
 

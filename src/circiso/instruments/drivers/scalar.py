@@ -7,7 +7,7 @@ import numpy as np
 from circiso.core.arrays import Real, real
 from circiso.core.text import msg
 from circiso.errors import BenchError
-from circiso.instruments.roles.analyser import Parameter, Sweep
+from circiso.instruments.sweep import Parameter, Sweep
 
 # +50 dBm: beyond any low-power bench, and far under 9.91E37, the mark of missing data.
 _LARGEST_MW = 1e5

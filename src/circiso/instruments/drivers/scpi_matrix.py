@@ -10,7 +10,7 @@ from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.settling import settling_s
 from circiso.instruments.scpi import Command, Scpi, fill
 from circiso.specs.base import Spec
-from circiso.specs.control import Matrix
+from circiso.specs.sections.control import Matrix
 from circiso.specs.units import Seconds
 
 

@@ -11,9 +11,9 @@ from circiso.instruments.driver import Context, Identity
 from circiso.instruments.roles.bias import BiasReading, require_polarity
 from circiso.instruments.scpi import Command, Scpi
 from circiso.specs.base import Spec
-from circiso.specs.control import Bias
 from circiso.specs.product import State
 from circiso.specs.profile import Pattern
+from circiso.specs.sections.control import Bias
 
 # The share of max_current under which a coil's circuit may be broken.
 _DECAYED = 0.02

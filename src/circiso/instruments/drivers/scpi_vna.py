@@ -13,8 +13,8 @@ from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.trace_guard import TraceGuard
 from circiso.instruments.drivers.vna_calibration import CalibrationGuard, Needed
 from circiso.instruments.drivers.vna_commands import Choice, Commands
-from circiso.instruments.roles.analyser import Parameter, Sweep
 from circiso.instruments.scpi import Scpi, fill, quotable, setting_refused
+from circiso.instruments.sweep import Parameter, Sweep
 
 _SLOWEST_TRANSFER_VALUES_S = 2000.0
 _RECALL_S = 30.0

@@ -13,8 +13,8 @@ from circiso.errors import BenchError, InputError
 from circiso.instruments.driver import Context
 from circiso.instruments.drivers.trace_guard import TraceGuard
 from circiso.instruments.drivers.vna_calibration import Needed
-from circiso.instruments.roles.analyser import Parameter, Sweep
 from circiso.instruments.scpi import setting_refused
+from circiso.instruments.sweep import Parameter, Sweep
 
 _TRANSFER_POINTS_S = 1000.0
 POWER_TOLERANCE_DB = 0.051

@@ -3,15 +3,15 @@
 import re
 from typing import Literal
 
-from circiso.core.analyser_doubt import BAND_UNPROVEN, FIXTURING_ON
+from circiso.core.checks.analyser_doubt import BAND_UNPROVEN, FIXTURING_ON
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text, band_text, joined, msg
 from circiso.errors import BenchError
 from circiso.instruments.as_found import Found
 from circiso.instruments.driver import Context
 from circiso.instruments.drivers.vna_commands import Band, Choice, Commands
-from circiso.instruments.roles.analyser import Sweep
 from circiso.instruments.scpi import Scpi, fill
+from circiso.instruments.sweep import Sweep
 
 Needed = Literal["any", "one_port", "two_port", "three_port"]
 

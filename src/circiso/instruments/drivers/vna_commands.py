@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from circiso.instruments.link import Link
+from circiso.instruments.links.link import Link
 from circiso.instruments.scpi import Command, fill
 from circiso.specs.base import Spec
 from circiso.specs.profile import Pattern

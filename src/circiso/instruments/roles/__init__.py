@@ -8,24 +8,21 @@ import importlib
 import pkgutil
 from collections.abc import Callable
 from functools import cache
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 from circiso.core.findings import Finding
-from circiso.core.text import Text, msg, verbatim
 from circiso.core.traces import Pair
 from circiso.errors import BenchError
+from circiso.instruments.driver import Instrument
 from circiso.instruments.soak import ChamberProgress
+from circiso.instruments.sweep import Sweep
 from circiso.instruments.tape import Tape
 from circiso.record.run import Measurement, Run
-from circiso.specs.control import LoadKind
-from circiso.specs.equipment import Role
+from circiso.specs.sections.control import LoadKind
+from circiso.specs.sections.equipment import Role
 from circiso.specs.setup import Setup
 
-if TYPE_CHECKING:
-    from circiso.instruments.driver import Instrument
-    from circiso.instruments.roles.analyser import Sweep
-
-DriverT = TypeVar("DriverT", bound="Instrument")
+DriverT = TypeVar("DriverT", bound=Instrument)
 # How a role tells the fronts of a wait, or of a finding, which also goes into the record.
 Tell = Callable[[ChamberProgress | Finding], None]
 
@@ -47,7 +44,7 @@ class Job(Protocol):
     def load(self) -> LoadKind: ...
 
     @property
-    def sweep(self) -> "Sweep": ...
+    def sweep(self) -> Sweep: ...
 
     @property
     def position_mm(self) -> tuple[float, ...]: ...
@@ -62,7 +59,6 @@ class BenchRole(Generic[DriverT]):
     """
 
     name: ClassVar[Role]
-    title: ClassVar[Text]
     order: ClassVar[int]
     live: ClassVar[bool] = False
     # Whether it is safe, whatever its last user did, as long as it gets no command.
@@ -120,10 +116,3 @@ def all_roles() -> tuple[type[BenchRole[Any]], ...]:
     for module in pkgutil.iter_modules(__path__):
         importlib.import_module(f"{__name__}.{module.name}")
     return tuple(sorted(BenchRole.__subclasses__(), key=lambda role: role.order))
-
-
-def role_text(role: str) -> Text:
-    """The name of a role, or of a part that has none. A newer release's keeps its key."""
-    titles = {"source": msg("signal source"), "fixed_load": msg("fixed load")}
-    titles |= {each.name: each.title for each in all_roles()}
-    return titles.get(role) or verbatim(role)

@@ -44,7 +44,6 @@ class BiasRole(BenchRole[BiasSupply]):
     """Sets each pair's state in the product's order. It is switched off even if it is unused."""
 
     name = "bias"
-    title = msg("bias supply")
     order = 20
     live = True
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import TypeVar
 
 from circiso.core.arrays import real
+from circiso.core.checks.temperature import celsius_text, duration_text
 from circiso.core.findings import Finding, Severity
-from circiso.core.temperature import celsius_text, duration_text
 from circiso.core.text import msg
 from circiso.core.traces import Pair
 from circiso.errors import BenchError, LinkError
@@ -23,7 +23,7 @@ from circiso.instruments.thermostat_plan import (
 )
 from circiso.record.run import Measurement, Run
 from circiso.record.temperature import ChamberRecord, TemperatureLog
-from circiso.specs.equipment import MANUAL
+from circiso.specs.sections.equipment import MANUAL
 from circiso.specs.setup import Setup
 
 T = TypeVar("T")
@@ -40,7 +40,6 @@ class ChamberRole(BenchRole[Thermostat]):
     """Soaks before a pair, logs every reading, and lets no hand near a hot or cold device."""
 
     name = "chamber"
-    title = msg("chamber")
     order = 50
 
     def __init__(self, driver: Thermostat, job: Job, tape: Tape, tell: Tell) -> None:

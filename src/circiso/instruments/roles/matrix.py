@@ -8,7 +8,7 @@ from circiso.errors import InputError
 from circiso.instruments.driver import Instrument
 from circiso.instruments.roles import BenchRole
 from circiso.record.run import Measurement
-from circiso.specs.equipment import MANUAL
+from circiso.specs.sections.equipment import MANUAL
 from circiso.specs.setup import Setup
 
 
@@ -26,7 +26,6 @@ class MatrixRole(BenchRole[Matrix]):
     """Routes each pair, and reads the route back after it."""
 
     name = "matrix"
-    title = msg("switch matrix")
     order = 40
 
     @classmethod

@@ -8,7 +8,7 @@ from circiso.instruments.driver import Instrument
 from circiso.instruments.motion import motor_fault
 from circiso.instruments.roles import BenchRole, Job, Tell
 from circiso.instruments.tape import Tape
-from circiso.specs.equipment import MANUAL
+from circiso.specs.sections.equipment import MANUAL
 from circiso.specs.setup import Setup
 
 
@@ -29,7 +29,6 @@ class SlidingLoadRole(BenchRole[SlidingLoad]):
     """Homes the short, and takes it to the plan's positions by their index."""
 
     name = "sliding_load"
-    title = msg("sliding load")
     order = 30
     comes_to_rest = True
 

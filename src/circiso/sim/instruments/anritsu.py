@@ -10,7 +10,7 @@ from circiso.sim.instrument import Instrument
 from circiso.sim.scpi import ScpiError, ScpiInstrument, parse_choice, parse_number, parse_switch
 from circiso.sim.sweeps import axis_of, left_by_chance, processed, swept, wave_of
 from circiso.sim.world import World
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 
 _POWER_DBM = (-25.0, 10.0)
 _PARAMETERS = tuple(f"S{receiver}{source}" for receiver in "1234" for source in "1234")

@@ -4,7 +4,7 @@ import re
 
 from circiso.sim.instrument import Instrument
 from circiso.sim.world import World
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 
 _REAL_TIME = re.compile(rb"[?!\x18]")
 _BANNER = "\r\nGrbl 1.1h ['$' for help]\r\n"

@@ -9,7 +9,7 @@ from circiso.core.arrays import Complex
 from circiso.sim.instrument import Instrument
 from circiso.sim.sweeps import axis_of, left_by_chance, processed, swept, wave_of
 from circiso.sim.world import World
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 
 _UNITS = {"": 1.0, "HZ": 1.0, "KHZ": 1e3, "MHZ": 1e6, "GHZ": 1e9, "DB": 1.0, "S": 1.0}
 _POINTS = (3, 11, 21, 26, 51, 101, 201, 401, 801, 1601)

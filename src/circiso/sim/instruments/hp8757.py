@@ -8,10 +8,10 @@ from abc import abstractmethod
 import numpy as np
 
 from circiso.core.arrays import Real, real
-from circiso.sim.detector import LEVELLED_DBM, detected_mw
 from circiso.sim.instrument import Instrument
+from circiso.sim.physics.detector import LEVELLED_DBM, detected_mw
 from circiso.sim.world import World
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 
 # A recorded trace of no signal runs from the clip at −70 dBm up to about −59 dBm.
 _NOISE_MW = 4.5e-7

@@ -4,7 +4,7 @@ from circiso.sim.instrument import Instrument
 from circiso.sim.scpi import parse_choice, parse_switch
 from circiso.sim.supply import Supply
 from circiso.sim.world import World
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 
 
 class Bop(Supply):

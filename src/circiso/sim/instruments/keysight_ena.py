@@ -6,7 +6,7 @@ from circiso.sim.instrument import Instrument
 from circiso.sim.scpi import parse_choice
 from circiso.sim.vna_traces import NumberedVna
 from circiso.sim.world import World
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 
 _BITS = {"ASC": 0, "REAL": 64, "REAL32": 32}
 

@@ -7,7 +7,7 @@ from circiso.sim.scpi import ScpiError, parse_choice, parse_number
 from circiso.sim.vna import unquoted
 from circiso.sim.vna_traces import NamedVna
 from circiso.sim.world import World
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 
 
 class Pna(NamedVna):

@@ -12,7 +12,7 @@ from circiso.sim.instrument import Instrument
 from circiso.sim.scpi import ScpiError, ScpiInstrument, parse_choice
 from circiso.sim.sweeps import axis_of, left_by_chance, processed, swept, wave_of
 from circiso.sim.world import World
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 
 _PARAMETERS = ("S11", "S12", "S21", "S22")
 _HOLDS = ("OVERWRITE", "MAXHOLD", "MINHOLD")

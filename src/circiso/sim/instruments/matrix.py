@@ -5,8 +5,8 @@ import re
 from circiso.sim.instrument import Instrument
 from circiso.sim.scpi import ScpiError, ScpiInstrument
 from circiso.sim.world import Wiring, World
-from circiso.specs.control import LoadKind
-from circiso.specs.equipment import Role
+from circiso.specs.sections.control import LoadKind
+from circiso.specs.sections.equipment import Role
 
 
 class SwitchUnit(ScpiInstrument):

@@ -5,7 +5,7 @@ import struct
 from circiso.sim.instrument import Instrument
 from circiso.sim.modbus import ModbusUnit, float_words, scaled, unscaled
 from circiso.sim.world import World
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 
 _LOW_C, _HIGH_C = -75.0, 175.0
 _NAME = struct.unpack(">4H", "ТРМ210  ".encode("cp1251"))

@@ -8,7 +8,7 @@ from circiso.sim.instrument import Instrument
 from circiso.sim.scpi import parse_number
 from circiso.sim.vna_traces import NumberedVna
 from circiso.sim.world import World
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 
 
 class Planar(NumberedVna):

@@ -6,11 +6,11 @@ import time
 import numpy as np
 
 from circiso.core.arrays import real
-from circiso.sim.detector import LEVELLED_DBM, detected_mw
 from circiso.sim.instrument import Instrument
+from circiso.sim.physics.detector import LEVELLED_DBM, detected_mw
 from circiso.sim.scpi import ScpiError, ScpiInstrument, parse_choice, parse_number, parse_switch
 from circiso.sim.world import World
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 
 _NOISE_MW = 1e-7
 # The sensor's response, which the meter takes out for the frequency that it was told.

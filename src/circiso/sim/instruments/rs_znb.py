@@ -8,7 +8,7 @@ from circiso.sim.scpi import ScpiError, parse_choice, parse_number, parse_switch
 from circiso.sim.vna_options import TraceOptions
 from circiso.sim.vna_traces import NamedVna
 from circiso.sim.world import World
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 
 
 class Znb(NamedVna):

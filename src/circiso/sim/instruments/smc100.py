@@ -5,7 +5,7 @@ import re
 
 from circiso.sim.instrument import Instrument
 from circiso.sim.world import World
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 
 NOT_REFERENCED, HOMING, MOVING, HOMED, MOVED, ENABLED, JAMMED = (
     0x0A, 0x1E, 0x28, 0x32, 0x33, 0x34, 0x3D,

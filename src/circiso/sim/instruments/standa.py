@@ -4,7 +4,7 @@ import struct
 
 from circiso.sim.instrument import Instrument
 from circiso.sim.world import World
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 
 MOVE, STOP, HOME, SOFT_STOP, FAILED, RUNNING = 0x01, 0x05, 0x06, 0x08, 0x40, 0x80
 HOMED, ALARM, STEPS_LOST = 0x20, 0x40, 0x80

@@ -3,7 +3,7 @@
 from circiso.sim.instrument import Instrument
 from circiso.sim.supply import Supply
 from circiso.sim.world import World
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 
 
 class E3633a(Supply):

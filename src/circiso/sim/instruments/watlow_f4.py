@@ -3,7 +3,7 @@
 from circiso.sim.instrument import Instrument
 from circiso.sim.modbus import ModbusUnit, scaled, unscaled
 from circiso.sim.world import World
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 
 _LOW_F, _HIGH_F = -103.0, 347.0
 

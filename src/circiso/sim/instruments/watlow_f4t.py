@@ -5,7 +5,7 @@ import struct
 from circiso.sim.instrument import Instrument
 from circiso.sim.modbus import ModbusUnit, float_words
 from circiso.sim.world import World
-from circiso.specs.equipment import Role
+from circiso.specs.sections.equipment import Role
 
 _AUTO, _OFF, _ON, _NONE, _HIGH_ALARM = 10, 62, 63, 61, 7
 _CELSIUS, _FAHRENHEIT = 15, 30

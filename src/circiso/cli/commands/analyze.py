@@ -1,0 +1,121 @@
+"""`analyze`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from circiso.cli import options as o
+from circiso.cli.terminal import Terminal, command
+from circiso.core.text import msg
+from circiso.errors import InputError
+
+if TYPE_CHECKING:
+    from circiso.record.run import Run
+
+Word = str | None
+
+
+def _settles(name: str, words: str) -> Any:
+    return Option(name, help=words, rich_help_panel="Where the files do not say")
+
+
+def analyze(
+    files: Annotated[
+        list[Path], Argument(help="Touchstone files, trace exports, tables or folders of them.")
+    ],
+    load_vswr: Annotated[Word, Option("--load-vswr", help="Of the load on the free port.")] = None,
+    method: Annotated[int | None, Option("--method", help="1 or 2; by default 1.")] = None,
+    trace: Annotated[Word, Option("--trace", help="Such as S12, 2-1, a title or a number.")] = None,
+    band: Annotated[Word, Option("--band", help="Such as 2GHz:5GHz.")] = None,
+    limit: o.Limit = None,
+    product: o.MaybeProduct = None,
+    bench: Annotated[
+        Word, Option("--bench", help="A bench file, for the instruments, loads and adapters used.")
+    ] = None,
+    unit: Annotated[Word, _settles("--unit", "Of frequency: Hz, kHz, MHz or GHz.")] = None,
+    sign: Annotated[Word, _settles("--sign", "gain (-25 dB) or attenuation (25 dB).")] = None,
+    ports: Annotated[
+        list[str] | None,
+        _settles("--ports", "The device ports that a file's were on: 2-1. Once, or for each file."),
+    ] = None,
+    connections: Annotated[
+        Word, _settles("--connections", "one: all pairs from one connection's two-ports.")
+    ] = None,
+    circulation: Annotated[Word, _settles("--circulation", "1-2-3 or 1-3-2.")] = None,
+    positions: Annotated[Word, _settles("--positions", "Of the short, mm: 0,2.5,5,7.5.")] = None,
+    waveguide: Annotated[
+        Word, _settles("--waveguide", "The short's: 23x10, WR90, coaxial.")
+    ] = None,
+    serial: Annotated[Word, Option("--serial", help="By default from the files' names.")] = None,
+    lot: o.MaybeLot = None,
+    store: o.Store = o.DEFAULT_STORE,
+    operator: o.Operator = None,
+    temperature: o.Temperature = None,
+    humidity: o.Humidity = None,
+    pressure: o.Pressure = None,
+    plot: o.Plot = None,
+    as_json: o.Json = False,
+    lang: o.Lang = None,
+) -> None:
+    """Compute results from saved files, and store them."""
+    with command(lang, as_json) as terminal:
+        from circiso.app.analysis.analyze import AnalyzeOptions, analyze_files, store_runs
+        from circiso.cli import tables
+
+        tables.require_plot_format(plot)
+        options = AnalyzeOptions(
+            load_vswr=load_vswr,
+            method=method,
+            connections=connections,
+            trace=trace,
+            band=band,
+            limit=limit,
+            product=product,
+            bench=bench,
+            unit=unit,
+            sign=sign,
+            ports=ports or (),
+            circulation=circulation,
+            positions=positions,
+            waveguide=waveguide,
+            serial=serial,
+            lot=lot,
+            operator=operator,
+            temperature=temperature,
+            humidity=humidity,
+            pressure=pressure,
+        )
+        runs = analyze_files(files, options)
+        if len(runs) > 1 and plot is not None:
+            raise InputError(msg("--plot draws one device. For a lot use: circiso report --lot"))
+        runs = store_runs(runs, store, named=lot is not None)
+        if len(runs) == 1:
+            tables.finish_with_run(terminal, runs[0], plot)
+        else:
+            _finish_with_lot(terminal, runs)
+
+
+def _finish_with_lot(terminal: Terminal, runs: "list[Run]") -> None:
+    from circiso.app.analysis.analyze import analysis_document, lot_of
+    from circiso.cli import tables
+    from circiso.record.run import exit_status
+
+    said: set[str] = set()
+    for run in runs:
+        terminal.say(msg("Device {serial}", serial=run.serial), "bold")
+        for source in run.sources:
+            terminal.say(source)
+        # A remark is made once; what decides a verdict is said for every device.
+        remarks = ("note", "warning")
+        terminal.findings(
+            f for f in run.findings if f.severity not in remarks or f.message not in said
+        )
+        said.update(finding.message for finding in run.findings)
+    lot = lot_of(runs)
+    tables.show_summaries(terminal, lot.runs)
+    if any(run.verdict for run in runs):
+        tables.show_lot(terminal, lot)
+    if terminal.as_json:
+        terminal.document(analysis_document(runs, terminal.language))
+    terminal.status = max(4 if run.withdrawn else exit_status(run.verdict) for run in runs)

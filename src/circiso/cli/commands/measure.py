@@ -1,0 +1,144 @@
+"""`run` and `lot`."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from circiso.cli import options as o
+from circiso.cli.keyboard import at_keyboard, drop_typed_ahead
+from circiso.cli.terminal import Terminal, command
+from circiso.core.text import msg
+from circiso.errors import InputError
+
+
+def run(
+    procedure: o.Procedure,
+    bench: o.Bench,
+    product: o.Product,
+    serial: Annotated[str, Option("--serial", help="The device's serial number.")],
+    lot: o.MaybeLot = None,
+    store: o.Store = o.DEFAULT_STORE,
+    operator: o.Operator = None,
+    temperature: o.Temperature = None,
+    humidity: o.Humidity = None,
+    pressure: o.Pressure = None,
+    dut: o.Dut = None,
+    plot: o.Plot = None,
+    yes: o.Yes = False,
+    as_json: o.Json = False,
+    lang: o.Lang = None,
+) -> None:
+    """Measure one device."""
+    with command(lang, as_json) as terminal:
+        from circiso.app import measure, values
+        from circiso.cli import tables
+        from circiso.cli.progress import Display
+        from circiso.engine.session import Shift
+        from circiso.specs.setup import load_setup
+
+        tables.require_plot_format(plot)
+        setup = load_setup(procedure, bench, product)
+        shift = Shift(operator, values.climate(temperature, humidity, pressure), lot)
+        with Display(terminal) as display:
+            person = None if yes or setup.bench.simulated else display
+            done = measure.measure_device(setup, serial, shift, store, person, display.observe, dut)
+        tables.finish_with_run(terminal, done, plot)
+
+
+def lot(
+    procedure: o.Procedure,
+    bench: o.Bench,
+    product: o.Product,
+    lot: Annotated[str, Option("--lot", help="The lot's name.")],
+    serials: Annotated[
+        str,
+        Option("--serials", help="A text, CSV or xlsx list; A001..A100; or - for a scanner."),
+    ],
+    retest: Annotated[bool, Option("--retest", help="Measure finished serials again.")] = False,
+    recalibrate: Annotated[
+        bool, Option("--recalibrate", help="Start with a new through calibration.")
+    ] = False,
+    handler: o.Handler = None,
+    reference: Annotated[
+        str | None, Option("--reference", help="The serial of a device that shows drift.")
+    ] = None,
+    reference_every: Annotated[
+        int | None, Option("--reference-every", min=1, help="Devices between two references.")
+    ] = None,
+    max_drift: Annotated[str | None, Option("--max-drift", help="Of the reference, dB.")] = None,
+    store: o.Store = o.DEFAULT_STORE,
+    operator: o.Operator = None,
+    temperature: o.Temperature = None,
+    humidity: o.Humidity = None,
+    pressure: o.Pressure = None,
+    dut: o.Dut = None,
+    yes: o.Yes = False,
+    as_json: o.Json = False,
+    lang: o.Lang = None,
+) -> None:
+    """Measure a lot. The same command again resumes it."""
+    with command(lang, as_json) as terminal:
+        from circiso.app import values
+        from circiso.app.handler import command_handler
+        from circiso.app.lot import LotOrder, lot_document, measure_lot
+        from circiso.cli import tables
+        from circiso.cli.progress import Display
+        from circiso.engine.lots.reference import ReferenceOptions
+        from circiso.engine.session import Shift
+        from circiso.specs.setup import load_setup
+
+        setup = load_setup(procedure, bench, product)
+        shift = Shift(operator, values.climate(temperature, humidity, pressure), lot)
+        drift_db = None if max_drift is None else values.decibels("--max-drift", max_drift)
+        # Where nothing but the scan says that the device is in place, an early one must not count.
+        scan_confirms = serials == "-" and yes and not handler and not setup.bench.simulated
+        order = LotOrder(
+            _scanned(terminal, scan_confirms) if serials == "-" else listed_serials(serials),
+            retest,
+            recalibrate,
+            ReferenceOptions(reference, reference_every, drift_db),
+            None if handler is None else command_handler(handler),
+            scan_confirms and at_keyboard(),
+        )
+        with Display(terminal, each_run=True) as display:
+            person = None if yes or setup.bench.simulated else display
+            record, stopped = measure_lot(setup, order, shift, store, person, display.observe, dut)
+        tables.show_lot(terminal, record)
+        if stopped is not None:
+            terminal.findings(f for f in stopped.findings if f not in record.findings)
+        terminal.document(lot_document(record, stopped, terminal.language))
+        terminal.status = record.exit_status if stopped is None else stopped.exit_status
+
+
+def listed_serials(source: str) -> list[str]:
+    """The serials of a range, or of a list in a file."""
+    from circiso.app.lot import serial_range
+    from circiso.files.serials import read_serials
+
+    ranged = None if os.path.exists(source) else serial_range(source)
+    serials = ranged or read_serials(Path(source))
+    if not serials:
+        raise InputError(msg("{file}: there is no serial number in it.", file=source))
+    return serials
+
+
+def _scanned(terminal: Terminal, fresh_only: bool) -> Iterator[str]:
+    from circiso.engine.session import label
+
+    prompt = msg("Scan a serial number (Ctrl-D, or Ctrl-Z on Windows, ends the lot):")
+    while True:
+        if fresh_only:
+            drop_typed_ahead(terminal)
+        try:
+            line = terminal.read_line(prompt)
+            if line is None:
+                terminal.err.print()
+                return
+            if line:
+                yield label(line, "serial")
+        except InputError as error:
+            # A misread barcode is no reason to end the shift.
+            terminal.findings(error.findings, terminal.err)

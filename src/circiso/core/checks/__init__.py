@@ -1,0 +1,1 @@
+"""What can be found wrong with a set-up or with its traces."""

@@ -1,0 +1,236 @@
+"""Evidence that a measurement is meaningless: a dead path, a stalled short, half a turn."""
+
+import numpy as np
+
+from circiso.core.arrays import Mask, Real, Wave, real, to_amplitude, to_attenuation_db
+from circiso.core.conditions import Conditions
+from circiso.core.estimators.fits import Rotation
+from circiso.core.findings import Finding, Severity
+from circiso.core.positions import MIN_CONDITIONING, MIN_TURNS, conditioning, lagging
+from circiso.core.positions import largest_gap_deg as gap_deg
+from circiso.core.positions import turns_spanned as turns
+from circiso.core.text import Text, frequency_text, msg
+from circiso.core.traces import PairTraces
+
+FLOOR_CLEARANCE_DB = 10.0
+DEAD_FORWARD_DB = 10.0
+MAX_STEP_GAP_DEG = 120.0
+FINE_STEP_GAP_DEG = 25.0
+_CONDUCTING_DB = 3.0
+# No load is good enough to let a lone trace read this much over half of the band.
+_IMPLAUSIBLE_DB = 50.0
+_UNMEASURED_AMPLITUDE = 1e-6
+# The strongest readings must stand this far above the floor. A null may sink into it.
+_ALIVE_DB = 6.0
+# Scatter, as shares of the load's wave: more than a sound bench gives, and no circle at all.
+_POOR_FIT = 0.15
+_NO_FIT = 0.25
+# A line whose phase constant is further off than this is not the one in the bench file.
+_MAX_LINE_ERROR = 0.1
+# Beyond the analyser's error: the load's change along its travel, and mismatch.
+_SWING_RIPPLE_DB = 1.5
+
+
+def _fault(code: str, clause: str, text: Text) -> Finding:
+    return Finding(code, clause, Severity.FAULT, text)
+
+
+def _median_db(waves: np.ndarray) -> float:
+    return float(to_attenuation_db(np.median(np.abs(waves))))
+
+
+def _strongest_db(magnitudes: Real) -> float:
+    return float(to_attenuation_db(np.quantile(magnitudes, 0.9)))
+
+
+def path_finding(traces: PairTraces, conditions: Conditions) -> Finding | None:
+    """The first reason why these traces are not the isolation of a connected device."""
+    magnitudes = np.abs(traces.transmission)
+    empty = (magnitudes < _UNMEASURED_AMPLITUDE).sum(axis=1).max()
+    reading_db = _median_db(magnitudes)
+    forward_db = None if traces.forward is None else max(map(_median_db, traces.forward))
+    stronger = forward_db is not None and reading_db < min(forward_db - 3.0, DEAD_FORWARD_DB)
+    if stronger or (forward_db is None and reading_db < _CONDUCTING_DB):
+        text = msg(
+            "this path conducts ({reading_db:.1f} dB) where it should isolate, so the device "
+            "looks reversed. Check the port numbers and the product's circulation.",
+            reading_db=reading_db,
+        )
+        return Finding("looks_reversed", "4.3.6", Severity.FAILURE, text)
+    if forward_db is not None and forward_db > DEAD_FORWARD_DB:
+        text = msg(
+            "the forward direction loses {forward_db:.1f} dB, so the path is open or this is "
+            "not a circulator. Check the cables, the flanges and that RF is on.",
+            forward_db=forward_db,
+        )
+        return _fault("path_dead", "4.3", text)
+    if traces.shorted is not None and _median_db(traces.shorted) > 2.0 * DEAD_FORWARD_DB:
+        text = msg(
+            "with a short on the free port the path loses {loss_db:.1f} dB, so it is open or the "
+            "short was not on. Check the cables, the flanges and that RF is on.",
+            loss_db=_median_db(traces.shorted),
+        )
+        return _fault("path_dead", "4.3", text)
+    if traces.floor is not None:
+        top_db, floor_db = _strongest_db(magnitudes), _strongest_db(traces.floor)
+        if floor_db - top_db < _ALIVE_DB:
+            text = msg(
+                "the reading ({reading_db:.1f} dB) cannot be told from the analyser's floor "
+                "({floor_db:.1f} dB). Check the cables, the flanges and that RF is on.",
+                reading_db=top_db,
+                floor_db=floor_db,
+            )
+            return _fault("path_dead", "4.3", text)
+    if empty >= min(3, magnitudes.shape[1]):
+        text = msg(
+            "{count} points hold no signal at all: they were not measured. Measure the whole "
+            "trace again.",
+            count=int(empty),
+        )
+        return _fault("trace_unmeasured", "4.3", text)
+    if forward_db is None and reading_db > _IMPLAUSIBLE_DB:
+        text = msg(
+            "a reading of {reading_db:.1f} dB over half of the band is more than a load lets "
+            "through: the path looks open. Check the cables, or supply the forward trace.",
+            reading_db=reading_db,
+        )
+        return _fault("path_dead", "4.3", text)
+    if forward_db is not None and forward_db > reading_db - _CONDUCTING_DB:
+        text = msg(
+            "both directions lose about the same ({reading_db:.1f} dB), which does not look "
+            "like isolation. Check the trace, the magnet and the control current.",
+            reading_db=reading_db,
+        )
+        return Finding("not_isolation", "4.3.6", Severity.FAILURE, text)
+    if conditions.method == 1 and all(
+        each is None for each in (traces.forward, traces.floor, traces.shorted)
+    ):
+        text = msg(
+            "nothing shows that the path was alive: there is no forward trace and no floor. "
+            "Make sure that the device was connected."
+        )
+        return Finding("path_unproven", "4.3", Severity.WARNING, text)
+    return None
+
+
+def poor_fit(
+    traces: PairTraces, rotation: Rotation, conditions: Conditions, share: float = _POOR_FIT
+) -> Mask:
+    """Points whose readings lie further from the model than an ordinary bench explains."""
+    wave = rotation.swing
+    if rotation.centre is None:
+        # In a null the load's wave is the larger one.
+        wave = np.maximum(wave, np.minimum(rotation.leakage, conditions.load_gamma))
+    noise = 0.0 if traces.floor is None else float(np.median(traces.floor))
+    return np.asarray(rotation.scatter > share * wave + 0.02 * rotation.leakage + noise)
+
+
+def rotation_findings(
+    traces: PairTraces, rotation: Rotation, conditions: Conditions
+) -> list[Finding]:
+    """Whether the readings are those of a load that made a full turn.
+
+    The stated VSWR is an upper bound, so a small swing is no fault as long as it is a real one.
+    """
+    gamma, waves = max(conditions.load_gamma, 1e-6), traces.transmission
+    # Magnitudes do not move in a null, so the points that move most speak for the band.
+    moves = np.abs(waves - waves.mean(axis=0)).max(axis=0)
+    moving = moves >= np.median(moves)
+    moved, swing, noise = (
+        float(np.median(each[moving])) for each in (moves, rotation.swing, rotation.scatter)
+    )
+    still = moved < (0.1 if traces.is_complex else 0.02) * gamma
+    if still or (swing < 3.0 * noise and moved < 0.5 * gamma):
+        text = msg(
+            "the reading hardly moves with the short ({share:.0f} % of the expected swing). The "
+            "motor has stalled, the short is uncoupled or the load is not connected.",
+            share=100.0 * moved / gamma,
+        )
+        return [_fault("no_swing", "6", text)]
+    findings = _turn_findings(traces, rotation, conditions, moving)
+    error_db = conditions.sources.analyser_error_db(to_attenuation_db(gamma))
+    size = float(np.median(rotation.swing)) / gamma
+    astray = poor_fit(traces, rotation, conditions, _NO_FIT).mean() > 0.1
+    if astray or rotation.line_error > _MAX_LINE_ERROR or _missed_a_step(waves, rotation):
+        text = msg(
+            "the readings do not behave like a rotating load. Check the short's drive and "
+            "positions, its waveguide size, and that no cable moved."
+        )
+        findings.append(_fault("not_rotating", "6.2.2", text))
+    elif size * to_amplitude(error_db + _SWING_RIPPLE_DB) > 1.0:
+        text = msg(
+            "the swing is {share:.0f} % of what a load of VSWR {vswr:.3g} gives, so the readings "
+            "do not behave like that rotating load. Check the pad and the stated VSWR.",
+            share=100.0 * size,
+            vswr=conditions.load_vswr,
+        )
+        findings.append(_fault("not_rotating", "6.2.2", text))
+    return findings
+
+
+def _missed_a_step(waves: Wave, rotation: Rotation) -> bool:
+    """A controller with no encoder reports a move that its stalled motor did not make."""
+    if (expected := rotation.expected_steps()) is None:
+        return False
+    wanted, made = expected.mean(axis=1), np.abs(np.diff(waves, axis=0)).mean(axis=1)
+    return bool(((wanted > 0.3 * rotation.swing.mean()) & (made < 0.15 * wanted)).any())
+
+
+def _turns_travelled(magnitudes: Real) -> Real:
+    """With no phase law: |T|² is a cosine of the phase, so its ups and downs add up the turns."""
+    # Few readings, since noise adds to the sum at each.
+    power = magnitudes[np.unique(np.linspace(0, len(magnitudes) - 1, 25, dtype=int))] ** 2
+    cosine = 2.0 * (power - power.min(axis=0)) / (np.ptp(power, axis=0) + 1e-30) - 1.0
+    travelled_rad = np.abs(np.diff(np.arccos(np.clip(cosine, -1.0, 1.0)), axis=0)).sum(axis=0)
+    return real(travelled_rad / (2.0 * np.pi) * len(magnitudes) / (len(magnitudes) - 1))
+
+
+def _turn_findings(
+    traces: PairTraces, rotation: Rotation, conditions: Conditions, moving: Mask
+) -> list[Finding]:
+    if traces.extremes:
+        return []
+    phase_rad, count = rotation.phase_rad, len(traces.transmission)
+    stepped = traces.position_mm is not None and conditions.cutoff_hz is not None
+    if phase_rad is None and count > 3 and not stepped:
+        text = msg(
+            "magnitudes at unknown positions cannot show that the load made a full turn. Give "
+            "the positions and the short's waveguide."
+        )
+        return [Finding("turn_unproven", "6.2.2", Severity.WARNING, text)]
+    short = np.ones(traces.frequency_hz.shape, dtype=bool)
+    if phase_rad is None and count > 3:
+        short = moving & (_turns_travelled(traces.transmission) < 0.8)
+        if short.sum() <= 0.25 * moving.sum():
+            return []
+    elif phase_rad is not None and count > 3:
+        gaps_deg = gap_deg(phase_rad)
+        if conditions.search == "step":
+            short = gaps_deg > MAX_STEP_GAP_DEG
+        elif not stepped:
+            short = gaps_deg > 180.0
+        else:
+            # The plan holds the nominal line to this; the real one may be a little slower.
+            short = turns(phase_rad) * (1.0 + rotation.line_error) < MIN_TURNS
+            # Phases with no wide gap are always well conditioned; only the rest need the sum.
+            doubtful = gaps_deg > 90.0
+            short[doubtful] |= conditioning(lagging(phase_rad[:, doubtful])) < MIN_CONDITIONING
+        if not short.any():
+            return coarse_steps(float(gaps_deg.max())) if conditions.search == "step" else []
+    text = msg(
+        "the positions do not cover a full turn of the load's phase at {frequency}. Use more "
+        "positions, spread over half a guide wavelength.",
+        frequency=frequency_text(float(traces.frequency_hz[short.argmax()])),
+    )
+    return [_fault("turn_incomplete", "6.2.2", text)]
+
+
+def coarse_steps(largest_gap_deg: float) -> list[Finding]:
+    """A warning if stepping leaves arcs wide enough to miss an extreme."""
+    if largest_gap_deg <= FINE_STEP_GAP_DEG:
+        return []
+    text = msg(
+        "steps of up to {gap_deg:.0f}° can miss the extremes. Use more positions, or search: fit.",
+        gap_deg=largest_gap_deg,
+    )
+    return [Finding("coarse_steps", "6", Severity.WARNING, text)]

@@ -1,0 +1,1 @@
+"""The ways from raw traces to estimates. They give no verdict."""

@@ -1,0 +1,1 @@
+"""The error of Annex A, and uncertainty by the GUM."""

@@ -1,0 +1,1 @@
+"""The rules of a lot, and a station's work on one."""

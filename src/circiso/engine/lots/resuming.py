@@ -1,0 +1,60 @@
+"""Whether an interrupted run may go on where it stopped."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import timedelta
+from itertools import accumulate
+
+from circiso.core.text import msg
+from circiso.engine.lots.specs import differences
+from circiso.engine.session import Session, Shift
+from circiso.instruments.operator import Prompt
+from circiso.record.codec import pack
+from circiso.record.run import Run, RunSummary, now
+from circiso.store.store import Store
+from circiso.version import __version__
+
+SHIFT_LENGTH = timedelta(hours=12)
+# A run over temperature may itself outlast a shift, and be found stopped after a weekend.
+_OVER_TEMPERATURE = timedelta(hours=72)
+# What an operator who has nobody to ask answers.
+AFRESH = "no"
+_AGREEMENT = ("", "y", "yes", "д", "да")
+
+
+def resumable(
+    earlier: Sequence[RunSummary], store: Store, session: Session, shift: Shift
+) -> Run | None:
+    """The device's last run, if its header is as true of the pairs to come, and the device too."""
+    last = earlier[-1] if earlier else None
+    if last is None or last.finished_at or last.withdrawn or last.station != session.station:
+        return None
+    longest = _OVER_TEMPERATURE if session.plan.setup.product.temperatures else SHIFT_LENGTH
+    # A negative age means that the clock was set back, and the true one is unknown.
+    if not timedelta() <= now() - last.started_at < longest:
+        return None
+    run, plan = store.load(last.id), session.plan
+    # That much is known only once the instruments have answered.
+    conditions = replace(plan.conditions, real_bench=run.conditions.real_bench)
+    same = (
+        (run.operator, run.climate) == (shift.operator, shift.climate)
+        and run.software_version == __version__
+        # The pairs of one connection are kept all or none.
+        and len(run.measurements) in accumulate(map(len, plan.acquisitions), initial=0)
+        and pack(run.conditions) == pack(conditions)
+        and not any(differences(run.specs, plan.setup.snapshot(), ("address", "simulation")))
+    )
+    return run if same and (not run.measurements or _confirmed(run, session)) else None
+
+
+def _confirmed(run: Run, session: Session) -> bool:
+    text = msg(
+        "Device {serial} was begun at {time} and stopped after pair {pair}. If the very same "
+        "device is at hand, unchanged, press Enter or scan it to go on. Type “no” to start afresh.",
+        serial=run.serial,
+        time=f"{run.started_at:%H:%M}",
+        pair=run.measurements[-1].traces.pair.label,
+    )
+    at_c = run.measurements[-1].traces.pair.temperature_c
+    answer = session.operator.ask(Prompt("resume", text, temperature_c=at_c)).strip()
+    return answer == run.serial or answer.lower() in _AGREEMENT

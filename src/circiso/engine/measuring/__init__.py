@@ -1,0 +1,1 @@
+"""One device on the bench, from the first prompt to the stored result."""

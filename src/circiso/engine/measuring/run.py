@@ -1,0 +1,213 @@
+"""One device, from reaching the instruments to the stored result."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Protocol
+
+from circiso.core.evaluate import STOPPED_AT_FAIL
+from circiso.core.findings import Finding, Severity
+from circiso.core.result import Verdict
+from circiso.core.text import msg
+from circiso.core.traces import Pair
+from circiso.engine.events import PairDone, RunFinished, RunStarted
+from circiso.engine.measuring import prompts
+from circiso.engine.measuring.acquire import acquire, acquire_shorted
+from circiso.engine.measuring.backwards import with_second_try
+from circiso.engine.measuring.calibration import Calibration, CalibrationCache, calibrate
+from circiso.engine.measuring.one_connection import acquire_connection
+from circiso.engine.measuring.rig import Rig
+from circiso.errors import BenchError
+from circiso.instruments.operator import Prompt, Termination
+from circiso.instruments.roles.analyser import AnalyserRole
+from circiso.instruments.roles.matrix import MatrixRole
+from circiso.instruments.roles.sliding_load import SlidingLoadRole
+from circiso.record.conclude import concluded, pair_so_far
+from circiso.record.run import Measurement, Run
+from circiso.record.transcript import Chunk
+
+_log = logging.getLogger(__name__)
+
+
+class Journal(Protocol):
+    """The part of the store that a run writes to."""
+
+    def begin(self, run: Run) -> None: ...
+
+    def add_measurement(self, run: Run, chunk: Chunk) -> None: ...
+
+    def finish(self, run: Run, chunk: Chunk) -> None: ...
+
+
+class DeviceRun:
+    """Measures one device. With `resumed`, the journal has `run` and its pairs so far.
+
+    The `carried` pairs are taken as they are, and not measured.
+    """
+
+    def __init__(
+        self,
+        rig: Rig,
+        run: Run,
+        journal: Journal,
+        cache: CalibrationCache,
+        resumed: bool,
+        carried: Sequence[Measurement] = (),
+    ) -> None:
+        self.run = run
+        self._carried = {each.traces.pair: each for each in carried}
+        self._rig, self._journal, self._cache, self._begun = rig, journal, cache, resumed
+        self._connected: tuple[int, int] | None = None
+
+    def execute(self) -> Run:
+        """A bench fault ends in the verdict `error`. Any exit leaves the bench safe."""
+        rig = self._rig
+        closing: list[Finding] = []
+        try:
+            rig.attempt(rig.connect, reconnect=False)
+            self._begin()
+            self._measure()
+            self._release()
+        except BenchError as error:
+            closing += error.findings
+        finally:
+            closing += rig.make_safe()
+        if not self._begun:
+            self._begin()
+        ended = replace(self.run, closing_findings=(*rig.take_notes(), *closing))
+        self.run = concluded(rig.end_run(ended))
+        self._journal.finish(self.run, rig.tape.take())
+        for finding in self.run.findings:
+            _log.info("%s %s: %s", finding.severity, finding.code, finding.message)
+        _log.info("Run %s ends: %s", self.run.id, self.run.verdict)
+        rig.observe(RunFinished(self.run))
+        return self.run
+
+    def _begin(self) -> None:
+        rig, run = self._rig, self.run
+        instruments = rig.instruments()
+        if not self._begun:
+            served = any(each.is_simulator for each in instruments)
+            simulated = run.simulated or served
+            self.run = replace(
+                run,
+                conditions=replace(run.conditions, real_bench=not simulated),
+                instruments=instruments,
+                simulated=simulated,
+                setup_findings=(*run.setup_findings, *rig.identity_findings()),
+            )
+            self._journal.begin(self.run)
+            self._begun = True
+        elif [i.identity for i in instruments] != [i.identity for i in run.instruments]:
+            text = msg("The instruments changed while this run was paused. Measure it again.")
+            raise BenchError("wrong_instrument", text)
+        else:
+            text = msg(
+                "The run was interrupted and resumed after {count} pairs.",
+                count=len(run.measurements),
+            )
+            rig.notes.append(Finding("resumed", "", Severity.NOTE, text))
+        _log.info("Run %s begins: device %s, lot %s", run.id, run.serial, run.lot)
+        rig.observe(RunStarted(self.run, rig.plan.pairs, rig.plan.sweeps_per_pair))
+
+    def _release(self) -> None:
+        """The verdict invites a hand, so it waits. A fault now does not spoil what was measured."""
+        try:
+            if not self._rig.ahead:
+                self._rig.await_hands()
+        except BenchError as error:
+            self._rig.notes += [replace(f, severity=Severity.WARNING) for f in error.findings]
+
+    def _measure(self) -> None:
+        rig, plan = self._rig, self._rig.plan
+        done = [each.traces.pair for each in self.run.measurements]
+        acquisitions = [pairs for pairs in plan.acquisitions if pairs[0] not in done]
+        rig.ahead = plan.pairs[len(done) :]
+        if not acquisitions:
+            return
+        if (short := rig.role(SlidingLoadRole)) is not None:
+            rig.attempt(short.start_return)
+        calibration, analyser, matrix = None, rig.role(AnalyserRole), rig.role(MatrixRole)
+        if analyser is not None and not analyser.driver.is_vector:
+            calibration = calibrate(rig, analyser.driver, self._cache)
+        # With a matrix or one connection, the device is put in place once.
+        placed = None if matrix is None else prompts.device(plan, self.run.serial)
+        if plan.conditions.connections == "one":
+            placed = prompts.connect_once(plan, self.run.serial)
+        if placed is not None:
+            rig.ask(placed)
+        for pairs in acquisitions:
+            if self._stops_at_fail():
+                return
+            if (carried := self._carried.get(pairs[0])) is not None:
+                rig.notes += [each for each in carried.findings if each not in rig.notes]
+                self._keep(carried)
+                continue
+            connect = placed or self._connect(pairs[0])
+            read = partial(self._read, pairs, calibration, last=pairs == acquisitions[-1])
+            measured = read()
+            if not self.run.measurements:
+                measured = with_second_try(rig, measured, connect, read)
+            if Verdict.ERROR in [self._keep(each) for each in measured]:
+                return
+
+    def _stops_at_fail(self) -> bool:
+        """Whether the pairs ahead are left out. A corrected result may need them all."""
+        rig, run = self._rig, self.run
+        whole = run.is_reference or run.conditions.corrected.decides
+        if whole or not (rig.plan.setup.procedure.stop_at_fail and run.measurements):
+            return False
+        text = msg(
+            "A pair failed, so the procedure left out the rest: {pairs}.",
+            pairs=", ".join(pair.label for pair in rig.ahead),
+        )
+        note = Finding(STOPPED_AT_FAIL, "4.3.6", Severity.NOTE, text)
+        if concluded(replace(run, closing_findings=(note,))).verdict is not Verdict.FAIL:
+            return False
+        rig.notes.append(note)
+        rig.ahead = ()
+        return True
+
+    @property
+    def _proves_joints(self) -> bool:
+        plan, analyser = self._rig.plan, self._rig.role(AnalyserRole)
+        if analyser is not None and "S12" not in analyser.driver.parameters:
+            return plan.setup.procedure.prove_joints  # it has no forward trace
+        return plan.proves_joints
+
+    def _connect(self, pair: Pair) -> Prompt:
+        """Have the pair connected, and return the prompt that asks for it."""
+        plan = self._rig.plan
+        load: Termination = "short" if self._proves_joints else plan.load
+        prompt = prompts.connect(plan, self.run.serial, pair, load)
+        # Two states may share a connection.
+        if load == "short" or self._connected != (pair.source, pair.target):
+            self._rig.ask(prompt)
+            self._connected = (pair.source, pair.target)
+        return prompt
+
+    def _read(
+        self, pairs: tuple[Pair, ...], calibration: Calibration | None, *, last: bool
+    ) -> list[Measurement]:
+        """Pairs that are connected; where joints are proved, to a short at first."""
+        rig, pair, shorted = self._rig, pairs[0], None
+        if rig.plan.conditions.connections == "one":
+            return rig.attempt(partial(acquire_connection, rig, pairs, last=last))
+        if self._proves_joints and rig.role(MatrixRole) is None:
+            shorted = rig.attempt(partial(acquire_shorted, rig, pair))
+            rig.ask(prompts.replace_short(rig.plan, self.run.serial, pair))
+        measured = rig.attempt(partial(acquire, rig, pair, calibration, last=last))
+        return [replace(measured, traces=replace(measured.traces, shorted=shorted))]
+
+    def _keep(self, measured: Measurement) -> Verdict | None:
+        """Commit a pair, and tell its result."""
+        rig, pair = self._rig, measured.traces.pair
+        measured = replace(measured, findings=rig.take_notes())
+        self.run = replace(self.run, measurements=(*self.run.measurements, measured))
+        rig.ahead = rig.ahead[1:]
+        self._journal.add_measurement(self.run, rig.tape.take())
+        result = pair_so_far(self.run, measured)
+        _log.info("Pair %s is stored: %.2f dB at worst", pair.label, result.worst.isolation_db)
+        rig.observe(PairDone(result))
+        return result.verdict

@@ -1,0 +1,1 @@
+"""From the spec files to a plan, with no instrument touched."""

@@ -1,0 +1,1 @@
+"""From the traces of many files to the raw data of each device."""

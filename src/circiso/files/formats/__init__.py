@@ -1,0 +1,1 @@
+"""Files with a grammar: Touchstone, CITI, MDIF and Qucs."""

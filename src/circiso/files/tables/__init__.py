@@ -1,0 +1,1 @@
+"""Tables as analysers export them and people type them."""

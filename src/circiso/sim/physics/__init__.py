@@ -1,0 +1,1 @@
+"""The device, the loads and the flaws of a bench."""

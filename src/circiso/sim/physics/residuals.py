@@ -1,0 +1,43 @@
+"""What a calibration leaves of the analyser's systematic errors. None, unless asked for."""
+
+import numpy as np
+
+from circiso.core.arrays import Complex, Real
+from circiso.sim.physics.device import mismatched
+from circiso.specs.bench import Bench
+
+
+class Residuals:
+    """Drawn evenly from within the bounds, and smooth over frequency."""
+
+    def __init__(self, bench: Bench) -> None:
+        simulation, analyser = bench.simulation, bench.analyser
+        chance = np.random.default_rng([simulation.seed, 1])
+        self._error, directivity, match = simulation.error, simulation.directivity, 0.0
+        if simulation.imperfect:
+            self._error = self._error or analyser.error
+            directivity = directivity or analyser.directivity
+            match = directivity if analyser.port_match is None else analyser.port_match
+        self._directivity = directivity * np.sqrt(chance.random(3))
+        self._match = match * analyser.is_vector * np.sqrt(chance.random(3))
+        # For the level, the phase, the directivity and the match, of each parameter.
+        self._turns = chance.random((4, 3, 3))
+        self._delay_s = chance.uniform(0.1e-9, 0.5e-9, (4, 3, 3))
+
+    def applied(self, frequency_hz: Real, s: Complex) -> Complex:
+        """The readings of these two-ports or three-ports."""
+        if self._error is None and not self._directivity.any():
+            return s
+        n = s.shape[1]
+        delay_s = self._delay_s[:, None, :n, :n]
+        turns = self._turns[:, None, :n, :n] + frequency_hz[:, None, None] * delay_s
+        stray, echo = np.exp(-2j * np.pi * turns[2:])
+        if self._match.any():
+            s = mismatched(s, self._match[:n] * echo.diagonal(axis1=1, axis2=2))
+        if self._error is not None:
+            # A triangle wave spends equal time at every value from −1 to 1.
+            level, phase = 4.0 * np.abs(turns[:2] % 1.0 - 0.5) - 1.0
+            reading_db = -20.0 * np.log10(np.maximum(np.abs(s), 1e-5))
+            bound_db = self._error.offset_db + self._error.slope * reading_db
+            s = s * 10.0 ** ((level + 1j * phase) * bound_db / 20.0)
+        return np.asarray(s + np.diag(self._directivity[:n]) * stray)

@@ -1,0 +1,1 @@
+"""Proving a bench: repeatability, gauge R&R and comparisons."""

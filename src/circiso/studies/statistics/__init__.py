@@ -1,0 +1,1 @@
+"""The arithmetic of a study: arrays in, figures out."""

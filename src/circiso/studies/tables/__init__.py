@@ -1,0 +1,1 @@
+"""A study that was typed into a table."""

@@ -1,0 +1,1 @@
+"""What the engineer sees: runs, lots, saved files and studies."""

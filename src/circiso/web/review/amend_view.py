@@ -1,0 +1,78 @@
+"""Voiding a run, correcting its serial and closing a lot, each with who and why."""
+
+from asyncio import to_thread
+from collections.abc import Callable
+
+from nicegui import ui
+
+from circiso.app.amend import close_lot, correct_serial, void_run
+from circiso.core.text import Text, msg
+from circiso.errors import CircisoError, InputError
+from circiso.record.lot import LotRecord
+from circiso.record.run import RunSummary
+from circiso.reports.lots.amendments import amendment_text
+from circiso.store.store import Store
+from circiso.web.kit import Cell, Kit, Region, address, box
+
+
+def amend_run(kit: Kit, store: Store, run: RunSummary) -> None:
+    """Nothing for a run that cannot be amended."""
+    if run.voided or (run.is_reference and not run.is_trial):
+        return
+    with kit.card(msg("Put a mistake right"), "amend"):
+        note = msg("The run stays in the record, with who did this and why. A void is for good.")
+        kit.text(note, "caption")
+        form = _Form(kit, address("/run", id=run.id))
+        with box("fields"):
+            if run.finished_at is not None and run.parent is None and not run.altered:
+                serial = kit.field(msg("The right serial"))
+                form.button(
+                    msg("Correct the serial"),
+                    lambda why, who: correct_serial(store, run.id, serial.value or "", why, who),
+                )
+            form.button(msg("Void the run"), lambda why, who: void_run(store, run.id, why, who))
+
+
+def amend_lot(kit: Kit, store: Store, lot: LotRecord) -> None:
+    """What was added to the lot's record, and the button that closes or reopens it."""
+    with kit.card(msg("Voids, corrections and closing"), "amend"):
+        rows: list[list[Cell]] = [
+            [kit.moment(each.at), amendment_text(each), each.who, each.reason]
+            for each in lot.amendments
+        ]
+        if rows:
+            kit.table([msg("Time"), msg("What was done"), msg("By whom"), msg("Reason")], rows)
+        form = _Form(kit, address("/lots", lot=lot.id))
+        with box("actions"):
+            form.button(
+                msg("Reopen the lot") if lot.closed else msg("Close the lot"),
+                lambda why, who: close_lot(store, lot.id, why or None, who, reopen=lot.closed),
+            )
+
+
+class _Form:
+    """Who and why. Once it is done the page at `then` is loaded, so nothing stale stays."""
+
+    def __init__(self, kit: Kit, then: str) -> None:
+        self._kit, self._then, self._busy = kit, then, False
+        with box("fields"):
+            self._who, self._why = kit.field(msg("Your name")), kit.field(msg("Reason"))
+        self._problem = Region()
+
+    def button(self, title: Text, amend: Callable[[str, str], object]) -> None:
+        async def press() -> None:
+            if self._busy:
+                return
+            self._busy = True
+            try:
+                # The server's own user is not the person at the page.
+                if not (who := (self._who.value or "").strip()):
+                    raise InputError(msg("Enter your name."))
+                await to_thread(amend, (self._why.value or "").strip(), who)
+            except CircisoError as error:
+                findings, self._busy = error.findings, False
+                self._problem.show(object(), lambda: self._kit.findings(findings))
+            else:
+                ui.navigate.to(self._then)
+
+        self._kit.button(title, press)

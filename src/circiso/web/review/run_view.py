@@ -1,0 +1,216 @@
+"""One run for the engineer: traces, the fit, the error budget and the findings."""
+
+from functools import partial
+
+import numpy as np
+from nicegui import events, ui
+
+from circiso.core.arrays import finite_or_none
+from circiso.core.evaluate import derived_budget
+from circiso.core.result import Corrected, Point, Verdict, flag_names
+from circiso.core.text import frequency_text, joined, msg, verbatim
+from circiso.core.uncertainty.annex_a import annex_a
+from circiso.record.connection import connection_table
+from circiso.record.lot import withdrawal
+from circiso.record.run import Run
+from circiso.record.terms import doubt_text, term_text
+from circiso.record.words import rounded
+from circiso.reports.wording import Wording, flag_text, is_void, zone_table
+from circiso.specs.sections.equipment import role_text
+from circiso.store.store import Store
+from circiso.web import charts
+from circiso.web.kit import Cell, Kit, Region, address, box
+from circiso.web.review.amend_view import amend_run
+from circiso.web.review.downloads import report_buttons
+from circiso.web.review.rotation import RotationChart
+from circiso.web.station.temperature import log_card
+from circiso.web.tables import marks, pairs_table
+
+_CLICKED_GHZ = """(event) => {
+  const chart = circiso.chartOf(event.currentTarget), pixel = [event.offsetX, event.offsetY];
+  if (chart.containPixel("grid", pixel)) emit(chart.convertFromPixel("grid", pixel)[0]);
+}"""
+
+
+def run_view(kit: Kit, store: Store, run: Run) -> None:
+    summary = run.summary()
+    with box("heading"):
+        kit.text(run.serial or run.id, tag="h1")
+        kit.outcome(summary, run.withdrawn)
+        for mark in marks(summary):
+            kit.text(mark, "badge simulated")
+        if run.lot:
+            kit.link(msg("Lot {lot}", lot=run.lot), address("/lots", lot=run.lot))
+        if run.finished_at is not None:
+            report_buttons(kit, store, run)
+    kit.findings(withdrawal(run))
+    if run.pairs:
+        _Explorer(kit, run)
+    log_card(kit, run)
+    with box("columns"):
+        with box("stack"):
+            if run.pairs:
+                with kit.card(msg("Worst points")):
+                    pairs_table(kit, run.pairs, valid=not is_void(run))
+            if (connection := connection_table(run))[1] and not is_void(run):
+                with kit.card(msg("All pairs in one connection")):
+                    kit.table(*connection)
+            with kit.card(msg("Findings")):
+                kit.findings(run.findings)
+                if not run.findings:
+                    kit.text(msg("There are none."), "caption")
+            _zones(kit, run)
+        with box("stack"):
+            with kit.card(msg("Record")):
+                kit.table([], _record(kit, run))
+                for source in run.sources:
+                    kit.text(source, "caption")
+            amend_run(kit, store, summary)
+
+
+def _zones(kit: Kit, run: Run) -> None:
+    zones = {pair.pair.label: pair.zone for pair in run.pairs if pair.zone is not None}
+    if zones and not is_void(run):
+        with kit.card(msg("Zone of doubt around the limit, dB")):
+            kit.table([msg("Part of the zone"), *zones], zone_table(Wording(kit.language), zones))
+
+
+def _record(kit: Kit, run: Run) -> list[list[Cell]]:
+    air = run.climate
+    rows: list[list[Cell]] = [
+        [msg("Run"), run.id],
+        [msg("Time"), kit.moment(run.started_at)],
+        [msg("Product"), run.product or "—"],
+        [msg("Procedure"), msg("Method {method}", method=run.conditions.method)],
+        [msg("Operator"), run.operator or "—"],
+        [msg("Station"), run.station or "—"],
+        [msg("Air temperature, °C"), kit.number(air.temperature_c)],
+        [msg("Humidity, %"), kit.number(air.humidity_percent)],
+        [msg("Pressure, kPa"), kit.number(air.pressure_kpa)],
+    ]
+    for each in run.instruments:
+        role, named = kit(role_text(each.role)), ", ".join(filter(None, [each.name, each.serial]))
+        rows.append([role[:1].upper() + role[1:], named or "—"])
+    return rows
+
+
+class _Explorer:
+    """One pair at one frequency; at first the worst of each."""
+
+    def __init__(self, kit: Kit, run: Run) -> None:
+        self._kit, self._run = kit, run
+        self._whole = Region("explorer")
+        worst = run.summary().worst
+        self._choose_pair([pair.pair for pair in run.pairs].index(worst.pair) if worst else 0)
+
+    def _choose_pair(self, number: int) -> None:
+        self._whole.show(number, partial(self._build, number))
+
+    def _build(self, number: int) -> None:
+        kit, run, colour = self._kit, self._run, charts.pair_colour(number)
+        self._pair = pair = run.pairs[number]
+        conditions = run.conditions.at(pair.pair.temperature_c)
+        self._raw = run.measurements[number].traces
+        start = int(np.abs(pair.frequency_hz - pair.worst.frequency_hz).argmin())
+        with box("card traces"):
+            with box("actions"):
+                for index, each in enumerate(run.pairs):
+                    choose = partial(self._choose_pair, index)
+                    kit.button(each.pair.label, choose, "small" + " go" * (index == number))
+            if pair.verdict is Verdict.ERROR:
+                kit.text(msg("The measurement of this pair is faulty. Do not quote it."), "hint")
+            chosen_hz = float(pair.frequency_hz[start])
+            self._trace = charts.chart(charts.trace_chart(kit, conditions, pair, colour, chosen_hz))
+            slider = ui.slider(min=0, max=len(pair.frequency_hz) - 1, value=start)
+            slider.props["aria-label"] = kit(msg("Frequency, GHz"))
+            self._reading = Region("reading")
+            legend = msg(
+                "A click or the slider chooses a frequency; the wheel zooms. The error is shaded "
+                "where one exists."
+            )
+            kit.text(legend, "caption")
+        self._rotation = None
+        if run.conditions.method == 2 and pair.obtained != "ratio":
+            self._rotation = RotationChart(kit, self._raw, conditions, colour)
+            with kit.card(msg("Readings and fit"), "rotation"):
+                self._fit = charts.chart(self._rotation.at(start))
+        derived = pair.obtained == "ratio"
+        with kit.card(doubt_text("ratio") if derived else msg("Error budget (Annex A)"), "budget"):
+            self._budget = Region()
+        self._show_numbers(start)
+        slider.on_value_change(lambda event: self._choose_point(int(event.value or 0)))
+
+        def clicked(event: events.GenericEventArguments) -> None:
+            slider.set_value(int(np.abs(pair.frequency_hz / 1e9 - float(event.args)).argmin()))
+
+        self._trace.on("click", clicked, js_handler=_CLICKED_GHZ)
+
+    def _choose_point(self, index: int) -> None:
+        marker = {"data": [{"xAxis": float(self._pair.frequency_hz[index]) / 1e9}]}
+        # Only the marker is sent, and the zoom stays as it is.
+        self._trace.run_chart_method(
+            "setOption", {"series": [{"id": "result", "markLine": marker}]}
+        )
+        if self._rotation is not None:
+            charts.redraw(self._fit, self._rotation.at(index))
+        self._show_numbers(index)
+
+    def _show_numbers(self, index: int) -> None:
+        self._reading.show(index, partial(self._values, index))
+        self._budget.show(index, partial(self._terms, index))
+
+    def _values(self, index: int) -> None:
+        kit, pair = self._kit, self._pair
+        frequency_hz, limit_db = (
+            float(pair.frequency_hz[index]),
+            finite_or_none(pair.limit_db[index]),
+        )
+        for result in (pair, pair.corrected):
+            if result is None:
+                continue
+            errors_db = (result.error_minus_db[index], result.error_plus_db[index])
+            point = Point(
+                frequency_hz,
+                float(result.isolation_db[index]),
+                finite_or_none(errors_db[0]),
+                finite_or_none(errors_db[1]),
+                limit_db,
+            )
+            value, error = rounded(point, kit.language)
+            name = frequency_text(frequency_hz) if result is pair else msg("load-corrected")
+            text = msg("{name}: {value} dB, error {error}", name=name, value=value, error=error)
+            if isinstance(result, Corrected):
+                text = joined([text, verbatim(f"P = {kit.number(result.probability)}")], ", ")
+            kit.text(text, "strong" * (result is pair))
+        if pair.min_attenuation_db is not None and pair.max_attenuation_db is not None:
+            text = msg(
+                "α_min = {least:.2f} dB, α_max = {most:.2f} dB",
+                least=pair.min_attenuation_db[index],
+                most=pair.max_attenuation_db[index],
+            )
+            kit.text(text)
+        if flags := flag_names(int(pair.flags[index])):
+            kit.text(joined([flag_text(name) for name in flags], "; "), "caption")
+
+    def _terms(self, index: int) -> None:
+        kit, conditions = self._kit, self._run.conditions
+        isolation_db = self._pair.isolation_db[index]
+        probability, sources = conditions.probability, conditions.sources
+        budget = annex_a(
+            conditions.method, isolation_db, conditions.load_gamma, sources, probability
+        )
+        if derived := self._pair.obtained == "ratio":
+            budget = derived_budget(self._raw, conditions, index)
+        rows: list[list[Cell]] = [
+            [term_text(name), kit.number(float(term), ".3f")] for name, term in budget.terms.items()
+        ]
+        kit.table([], rows)
+        minus, plus = (kit.number(float(side), ".2f") for side in (budget.minus_db, budget.plus_db))
+        text = msg(
+            "Error at P = {p:g}: −{minus} / +{plus} dB", p=probability, minus=minus, plus=plus
+        )
+        kit.text(text, "strong")
+        if conditions.method == 2 and not derived:
+            kit.text(msg("Here α_min and α_max are calculated from the load's VSWR."), "caption")
+        if conditions.product_error_db is not None and not derived:
+            kit.text(msg("The product's own error is quoted where it is larger."), "caption")

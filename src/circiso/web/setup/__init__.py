@@ -1,0 +1,1 @@
+"""Setting a bench up, and looking after it."""

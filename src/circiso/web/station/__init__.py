@@ -1,0 +1,1 @@
+"""What the operator sees: the shift, the prompts, the verdict and tuning."""

@@ -1,0 +1,70 @@
+"""Where the engine's thread and the tabs meet: the current View, and the answer to its prompt."""
+
+import threading
+from dataclasses import replace
+from typing import Any
+
+from circiso.engine.events import Event
+from circiso.engine.lots.resuming import AFRESH
+from circiso.instruments.operator import Prompt
+from circiso.instruments.tape import Stopped
+from circiso.web.station.state import Phase, Rf, View
+
+
+class OperatorPanel:
+    """Shows the engine's prompts and events on the page, and takes the answers. Hold `lock` to
+    act on what `view` says."""
+
+    def __init__(self, view: View) -> None:
+        self.view = view
+        self.lock = threading.Condition()
+        self.stop = threading.Event()
+        self._answer: str | None = None
+        # The connection that the tuner has left, which is not asked for again if it comes next.
+        self.connected: Prompt | None = None
+
+    def amend(self, **changes: Any) -> None:
+        """Change what is shown; the question stays the same."""
+        with self.lock:
+            view = replace(self.view, **changes)
+            rf_off = view.plan and view.plan.rf_off
+            if rf_off == "by_hand" and view.rf is not Rf.UNSAFE:
+                view = replace(view, rf=Rf.BY_HAND)
+            elif rf_off == "held" and view.rf is Rf.OFF:
+                view = replace(view, rf=Rf.HELD)
+            self.view = view
+
+    def advance(self, phase: Phase, **changes: Any) -> None:
+        with self.lock:
+            self.amend(**{"phase": phase, "step": self.view.step + 1, "prompt": None, **changes})
+
+    def observe(self, event: Event) -> None:
+        with self.lock:
+            self.amend(device=self.view.device.after(event))
+
+    def ask(self, prompt: Prompt) -> str:
+        with self.lock:
+            if self.connected is not None and prompt.kind == "resume":
+                return AFRESH  # it has been tuned since
+            self._answer, made, self.connected = None, self.connected, None
+            if prompt == made:
+                return ""
+            if not self.stop.is_set():
+                rf = Rf.OFF if prompt.needs_hands or prompt.kind == "resume" else Rf.LIVE
+                self.advance(Phase.PROMPT, prompt=prompt, rf=rf)
+            self.lock.wait_for(lambda: self._answer is not None or self.stop.is_set())
+            if self._answer is None or self.stop.is_set():
+                raise Stopped
+            return self._answer
+
+    def answer(self, text: str) -> None:
+        with self.lock:
+            self._answer = text
+            self.advance(Phase.WORKING, rf=Rf.LIVE, hint=None)
+            self.lock.notify_all()
+
+    def interrupt(self) -> None:
+        with self.lock:
+            self.stop.set()
+            self.advance(Phase.STOPPING, hint=None)
+            self.lock.notify_all()

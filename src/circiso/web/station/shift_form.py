@@ -1,0 +1,85 @@
+"""The form that begins a shift."""
+
+from dataclasses import replace
+
+from nicegui import ui
+
+from circiso.core.text import msg
+from circiso.engine.lots.reference import Reference
+from circiso.web.kit import Kit, Words, box
+from circiso.web.station import choices
+from circiso.web.station.choices import ShiftForm, SpecChoice
+from circiso.web.station.controller import StationController
+from circiso.web.station.state import View
+
+# A lot's barcode ends in Enter, which must lead to the next field and not begin the shift.
+# Most lots have no reference, so Enter skips its fields.
+_NEXT_FIELD = """(event) => {
+  const stops = [...document.querySelectorAll(".shift-form .q-input input, .shift-form .go")]
+    .filter((stop) => !stop.closest(".optional"));
+  event.preventDefault();
+  if (!event.repeat) stops[stops.indexOf(event.target) + 1]?.focus();
+}"""
+
+
+def shift_form(kit: Kit, controller: StationController, view: View) -> None:
+    last = view.choices
+
+    def begin() -> None:
+        typed = {name: field.value or "" for name, field in (fields | optional).items()}
+        chosen = ShiftForm(product=product.value or "", procedure=procedure.value or "")
+        controller.begin(replace(chosen, **typed))  # type: ignore[arg-type]
+
+    def row(**titles: Words) -> dict[str, ui.input]:
+        with box("fields"):
+            return {name: kit.field(title, getattr(last, name)) for name, title in titles.items()}
+
+    with kit.card(msg("Begin a shift at {bench}", bench=controller.bench.name), "shift-form"):
+        product = spec_choice(
+            kit, msg("Product"), choices.products(controller.settings), last.product
+        )
+        offers = choices.procedures(controller.settings)
+        usual = "method2" if controller.bench.sliding_load else "method1"
+        procedure = spec_choice(kit, msg("Procedure"), offers, last.procedure, usual)
+        fields = row(lot=msg("Lot"), operator=msg("Operator"))
+        fields |= climate_fields(kit, last)
+        for field in fields.values():
+            field.on("keydown.enter", js_handler=_NEXT_FIELD)
+        kit.text(msg("A reference device, if the lot has one, shows the bench's drift."), "caption")
+        with box("optional"):
+            optional = row(
+                reference=msg("Reference's serial"),
+                reference_every=msg("Devices between checks"),
+                max_drift=msg("Allowed drift, dB"),
+            )
+        kit.button(msg("Begin"), begin, "go")
+        optional["reference_every"].props["placeholder"] = str(Reference.every)
+        optional["max_drift"].props["placeholder"] = kit.number(Reference.max_drift_db)
+        empty = (field for field in (product, procedure, *fields.values()) if not field.value)
+        next(empty, fields["lot"]).props("autofocus")
+    if view.findings:
+        with kit.card(msg("The shift has not begun"), "refusal"):
+            kit.findings(view.findings)
+
+
+def climate_fields(kit: Kit, last: ShiftForm | None = None) -> dict[str, ui.input]:
+    """A row of the three fields, by the names of their options."""
+    last = last or ShiftForm()
+    with box("fields"):
+        fields = {
+            "temperature": kit.field(msg("Air temperature, °C"), last.temperature),
+            "humidity": kit.field(msg("Humidity, %"), last.humidity),
+            "pressure": kit.field(msg("Pressure, kPa"), last.pressure),
+        }
+    fields["pressure"].props["placeholder"] = kit(msg("or 750 mmHg"))
+    return fields
+
+
+def spec_choice(
+    kit: Kit, title: Words, offers: list[SpecChoice], last: str, usual: str = ""
+) -> ui.select:
+    """Nothing is chosen among several: a wrong product would be a wrong limit."""
+    options = {offer.reference: kit(offer.title) for offer in offers}
+    likely = [offer.reference for offer in offers if offer.own] or [*filter(None, [usual])]
+    likely = likely or list(options)
+    return kit.choice(title, options, last or (likely[0] if len(likely) == 1 else None))
