@@ -13,6 +13,7 @@ from babel.messages import pofile
 
 from circiso.cli.main import app
 from circiso.cli.usage import described
+from circiso.core.findings import declarations
 
 PACKAGE = Path(__file__).resolve().parents[1] / "src" / "circiso"
 
@@ -28,8 +29,10 @@ def message_calls(paths=(PACKAGE,)):
 def templates(paths=(PACKAGE,)):
     calls = sorted(message_calls(paths), key=lambda found: (found[0], found[1].lineno))
     literals = [getattr(call.args[0], "value", None) for _, call in calls]
+    parts = (part for d in declarations().values() for part in (d.fact, d.advice, d.screen))
+    declared = list(filter(None, parts))
     helps = [each.help for each in described(typer.main.get_command(app))]
-    return list(dict.fromkeys(literals + helps))
+    return list(dict.fromkeys(literals + helps + declared))
 
 
 def translations():

@@ -9,6 +9,7 @@ from typing import get_type_hints
 
 import circiso
 import circiso.plugin
+from circiso.core.findings import declarations
 from circiso.record import document_types
 from tests.support import ROOT
 
@@ -90,5 +91,19 @@ def page():
     return "\n".join(lines)
 
 
+def findings_page():
+    def cell(template):
+        return re.sub(r"\{.*?\}", "…", template).replace("|", "\\|")
+
+    lines = ["# Findings", "", "`python -m tests.reference` builds this page. A report prints the"]
+    lines += ["fact, and a screen adds the advice. Scripts match on the code.", ""]
+    lines += ["| Code | Severity | Clause | Fact | Advice |", "|---|---|---|---|---|"]
+    for _, each in sorted(declarations().items()):
+        cells = f"`{each.code}`", each.severity, each.clause, cell(each.fact), cell(each.advice)
+        lines.append(f"| {' | '.join(cells)} |")
+    return "\n".join(lines) + "\n"
+
+
 if __name__ == "__main__":
     PAGE.write_text(page(), encoding="utf-8", newline="\n")
+    PAGE.with_name("findings.md").write_text(findings_page(), encoding="utf-8", newline="\n")

@@ -1,6 +1,7 @@
 """The errors that circiso raises on purpose. Each carries the exit status of its kind."""
 
 from collections.abc import Sequence
+from typing import Any, Self
 
 from circiso.core.findings import Finding, Severity, having
 from circiso.core.text import Text, joined, msg, verbatim
@@ -66,6 +67,16 @@ class BenchError(CircisoError):
         self.args = (code, text, clause)
         self.code = code
         self.clause = clause
+
+    @classmethod
+    def of(cls, name: str, /, **values: Any) -> Self:
+        """The fault that circiso declares under this name."""
+        return cls.from_finding(Finding.of(name, **values))
+
+    @classmethod
+    def from_finding(cls, finding: Finding) -> Self:
+        """The fault that ends a run on this finding."""
+        return cls(finding.code, finding.text, finding.clause)
 
     def __str__(self) -> str:
         return str(self.text)

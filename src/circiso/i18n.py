@@ -8,6 +8,7 @@ from functools import cache
 from importlib import resources
 from typing import Literal
 
+from circiso.core.findings import declarations
 from circiso.core.text import Text
 
 Language = Literal["en", "ru"]
@@ -44,6 +45,10 @@ def _russian() -> gettext.GNUTranslations:
             for message in pofile.read_po(io.StringIO(path.read_text(encoding="utf-8"))):
                 if message.id:
                     merged.add(message.id, message.string)
+    for each in declarations().values():
+        parts = [merged.get(part) for part in (each.fact, each.advice)]
+        if each.advice and all(parts):
+            merged.add(each.template, " ".join(str(part.string) for part in parts if part))
     compiled = io.BytesIO()
     mofile.write_mo(compiled, merged)
     compiled.seek(0)

@@ -10,9 +10,9 @@ import yaml
 import circiso
 from circiso.app.report import report_bytes
 from circiso.core.checks.conformity import Climate, check_verification
-from circiso.core.text import Text, msg
+from circiso.core.findings import declarations
+from circiso.core.text import Text
 from circiso.errors import InputError
-from circiso.reports import statements
 from circiso.reports.statements import statement
 from circiso.reports.wording import Wording
 from circiso.specs.base import validate
@@ -20,7 +20,6 @@ from circiso.specs.bench import Bench
 from circiso.specs.data import DATA
 from circiso.specs.yaml_document import Document
 from circiso.store.store import Store
-from tests import catalogue
 from tests.reports.made import made_run, pages, words
 
 pytestmark = pytest.mark.usefixtures("blank_plots")
@@ -100,23 +99,12 @@ def test_a_finding_keeps_its_fact_and_users_text_and_takes_the_reports_date_form
     assert statement(expired.text, EN).endswith("2020-03-01 (Check it. Проверьте --all).")
 
 
-def test_no_finding_of_the_core_is_stated_with_english_a_key_or_an_order():
-    modules = "evidence doubt_findings pair corrected reconnection evaluate conformity"
-    paths = [catalogue.PACKAGE / "core" / f"{name}.py" for name in modules.split()]
-    for _, call in catalogue.message_calls(paths):
-        text = Text(call.args[0].value, {each.arg: 1.0 for each in call.keywords})
-        assert not re.search(r"[A-Za-z]{3}|[ийь]те\b", statement(text, RU)), text.template
-        assert not re.search(r"--|[a-z]_[a-z]{4}", statement(text, EN)), text.template
-
-
-def test_each_restated_finding_still_exists():
-    known = [english for _, english, _ in catalogue.translations()]
-    for start, restated in statements._RESTATED.items():
-        assert any(t.startswith(start) and t != restated.template for t in known), start
-
-
-def test_a_sentence_is_never_cut_to_nothing():
-    assert statement(msg("Give the new limits with --product or --limit."), RU)
+@pytest.mark.parametrize("say", [RU, EN])
+def test_no_finding_is_stated_with_an_order_or_an_option(say):
+    for name, each in declarations().items():
+        stated = statement(Text(each.template), say)
+        assert stated == say(Text(each.fact))
+        assert not re.search(r"--[a-z]|(?<!лим)(?<!защ)[ийь]те\b", stated), name
 
 
 def test_the_notes_fit_the_result_that_decides():

@@ -37,10 +37,7 @@ class HandlerOperator:
         except (Exception, SystemExit) as error:
             cause = str(error).rstrip(".") or type(error).__name__
         if cause is not None:
-            text = msg(
-                "The handler could not place device {serial}: {cause}.", serial=serial, cause=cause
-            )
-            raise BenchError("handler_failed", text)
+            raise BenchError.of("handler_failed", serial=serial, cause=cause)
 
 
 def command_handler(command: str) -> Handler:

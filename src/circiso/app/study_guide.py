@@ -151,12 +151,7 @@ def _measure(work: LotSession, step: Step) -> None:
         for finding in run.findings:
             if finding.severity not in (Severity.NOTE, Severity.WARNING):
                 work.session.observe(events.Notice(finding))
-        text = msg(
-            "The trial of device {serial} gave no reading, and stopped the study. Mend the cause "
-            "and go on: the finished trials are kept.",
-            serial=step.serial,
-        )
-        raise BenchError("study_stopped", text)
+        raise BenchError.of("study_stopped", serial=step.serial)
 
 
 class _Handover:

@@ -1,6 +1,7 @@
 """Checking the record against its seals, and backing the store up."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
@@ -58,14 +59,9 @@ def _is_store(name: str) -> bool:
 def _of_bundle(bundle: Bundle) -> Audit:
     run = bundle.run
     if bundle.sealed is None or bundle.digest is None:
-        text = msg(
-            "Run {run} was exported without a seal. The file is not damaged and its verdict agrees "
-            "with its numbers, but a change could go unseen. Export it again from its store.",
-            run=run.id,
-        )
-        return Audit(1, {}, None, (Finding("not_sealed", "", Severity.WARNING, text),))
+        return Audit(1, {}, None, (Finding.of("not_sealed", run=run.id),))
     # A void run is whole, but whoever checks it needs to know.
-    added = [Finding(f.code, f.clause, Severity.WARNING, f.text) for f in bundle.sealed.added]
+    added = [replace(f, severity=Severity.WARNING) for f in bundle.sealed.added]
     added += [sealed_at_upgrade(1)] * bundle.sealed.at_upgrade
     return Audit(1, {run.id: bundle.digest}, None, tuple(added))
 

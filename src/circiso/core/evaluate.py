@@ -41,20 +41,12 @@ def evaluate(
     failed = any(pair.verdict is Verdict.FAIL for pair in pairs)
     cut_short = failed and any(finding.code == STOPPED_AT_FAIL for finding in known)
     if len(pairs) < conditions.pair_count and not (cut_short or having(Severity.FAULT, findings)):
-        text = msg(
-            "Only {done} of {count} pairs were measured. Measure the device again.",
-            done=len(pairs),
-            count=conditions.pair_count,
-        )
-        findings.append(Finding("incomplete", "4.3.6", Severity.FAULT, text))
+        findings.append(Finding.of("incomplete", done=len(pairs), count=conditions.pair_count))
     rule = conditions.corrected
     required = rule.required if conditions.connections == "each" else rule.decides
     uncorrected = any(pair.corrected is None and pair.obtained != "ratio" for pair in pairs)
     if required and uncorrected and verdict_of(findings) is None:
-        text = msg(
-            "The product is judged by load-corrected results, which these traces cannot give."
-        )
-        findings.append(Finding("not_corrected", "1", Severity.FAULT, text))
+        findings.append(Finding.of("not_corrected.traces"))
     verdict = gravest(pair.verdict for pair in pairs)
     if conditions.limits:
         verdict = gravest([verdict, verdict_of(findings)])

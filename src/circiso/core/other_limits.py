@@ -49,12 +49,7 @@ def with_other_limits(pair: AssessedPair, loss_db: Real, gamma: Real | None) -> 
         error = sources.directivity + gamma * (10.0 ** (error_db / 20.0) - 1.0)
         hold("vswr_high", gamma - to_gamma(rule.max_vswr), error, vswr_of(gamma), rule.max_vswr)
     elif rule.max_vswr is not None:
-        text = msg(
-            "the VSWR of port {port} was not measured, since the load was on it. The verdict "
-            "does not cover it.",
-            port=result.pair.source,
-        )
-        found.append((None, Finding("vswr_not_measured", "1", Severity.WARNING, text)))
+        found.append((None, Finding.of("vswr_not_measured", port=result.pair.source)))
     verdict = gravest([result.verdict, *(verdict for verdict, _ in found)])
     findings = pair.findings + pair.about([finding for _, finding in found])
     return replace(pair, result=replace(result, verdict=verdict), findings=findings)

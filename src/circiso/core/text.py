@@ -16,6 +16,11 @@ class Text:
     template: str
     values: dict[str, str | int | float | Text] = field(default_factory=dict)
 
+    @classmethod
+    def of(cls, template: str, values: dict[str, object]) -> Text:
+        """With each value in a form that can be stored."""
+        return cls(template, {name: _storable(value) for name, value in values.items()})
+
     def __str__(self) -> str:
         return self.filled(lambda template: template, ".")
 
@@ -35,7 +40,7 @@ class Text:
 
 def msg(template: str, /, **values: object) -> Text:
     """Make a translatable message. The template must be a literal, for Babel to find it."""
-    return Text(template, {name: _storable(value) for name, value in values.items()})
+    return Text.of(template, values)
 
 
 def verbatim(words: object) -> Text:

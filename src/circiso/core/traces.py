@@ -1,11 +1,13 @@
 """Raw data of one port pair, as instruments and files deliver it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from circiso.core.arrays import Complex, Real, Wave
-from circiso.core.text import Text, msg, verbatim
+from circiso.core.findings import Finding
+from circiso.core.text import msg, verbatim
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,12 @@ class Pair:
     def at(self, temperature_c: float | None) -> "Pair":
         return replace(self, temperature_c=temperature_c)
 
-    def about(self, text: Text) -> Text:
-        return msg("Pair {pair}: {text}", pair=verbatim(self.label), text=text)
+    def about(self, findings: Iterable[Finding]) -> list[Finding]:
+        """The findings, each said of this pair."""
+        label = verbatim(self.label)
+        return [
+            replace(f, text=msg("Pair {pair}: {text}", pair=label, text=f.text)) for f in findings
+        ]
 
 
 def isolated_pairs(circulation: tuple[int, ...], state: str | None = None) -> tuple[Pair, ...]:

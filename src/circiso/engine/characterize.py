@@ -9,7 +9,6 @@ import numpy as np
 
 from circiso.core.arrays import Complex, Real, real, to_attenuation_db
 from circiso.core.checks import conformity
-from circiso.core.text import msg
 from circiso.engine.events import Notice
 from circiso.engine.measuring import prompts
 from circiso.engine.measuring.rig import Rig
@@ -74,7 +73,7 @@ def characterize(session: Session, operator: str | None) -> Characterization:
     finally:
         unsafe = rig.make_safe()
     for finding in unsafe:
-        raise BenchError(finding.code, finding.text, finding.clause)
+        raise BenchError.from_finding(finding)
     analyser = next(each for each in rig.instruments() if each.role == "analyser")
     known = Characterization(
         format=file.FORMAT,
@@ -102,12 +101,7 @@ def _read(rig: Rig, load: LoadKind, serial: str | None, cutoff_hz: float | None)
         rig.ask(prompts.reflect(rig.plan, load, number, count))
         passes.append(rig.attempt(partial(_one_pass, rig, load)))
         if np.abs(passes[-1][1]).max() > _LARGEST_GAMMA:
-            text = msg(
-                "The analyser sees a return loss of only {loss_db:.1f} dB, which is not a matched "
-                "load. Check the connection and the calibration.",
-                loss_db=float(to_attenuation_db(passes[-1][1]).min()),
-            )
-            raise BenchError("not_a_load", text)
+            raise BenchError.of("not_a_load", loss_db=float(to_attenuation_db(passes[-1][1]).min()))
     return summarised(passes, serial, cutoff_hz)
 
 
@@ -151,8 +145,4 @@ def _require_rotation(known: Characterization, readings: LoadReadings) -> None:
     missed = np.abs(load.gamma(real(readings.position_mm)) - readings.gamma).mean(axis=0)
     radius = np.abs(load.terms[1])
     if np.median(radius) < 0.002 or np.mean(missed > 0.1 * radius) > 0.1:
-        text = msg(
-            "The sliding load's reflection does not turn with the short as it should. Check the "
-            "short's drive, the connection and sliding_load.waveguide."
-        )
-        raise BenchError("not_rotating", text, "6.2.2")
+        raise BenchError.of("not_rotating.load")

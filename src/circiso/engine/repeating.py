@@ -59,17 +59,17 @@ class Repeat:
     def findings(self) -> list[Finding]:
         """For the report: this repeat, after those that led up to it."""
         tries = [each for each in self.first.pairs if _connection(each.pair) == self.pair]
-        text = msg(
-            "Pair {pair} was connected and measured again at the operator's request. The first "
-            "try read {reading_db:.1f} dB at worst; it is kept in run {run}, which ended in "
-            "{verdict}.",
-            pair=self.pair.label,
-            reading_db=min(each.worst.isolation_db for each in tries),
-            run=self.first.id,
-            verdict=verdict_text(self.first.verdict),
-        )
         earlier = [each for each in self.first.setup_findings if each.code == _REPEATED]
-        return [*earlier, Finding(_REPEATED, "4.3.6", Severity.WARNING, text)]
+        return [
+            *earlier,
+            Finding.of(
+                "pair_repeated.asked",
+                pair=self.pair.label,
+                reading_db=min(each.worst.isolation_db for each in tries),
+                run=self.first.id,
+                verdict=verdict_text(self.first.verdict),
+            ),
+        ]
 
     def carried(self) -> list[Measurement]:
         """A pair that failed is carried too: only the one connection gets a new try."""
@@ -82,12 +82,9 @@ class Repeat:
     def _marked(self, measured: Measurement) -> Measurement:
         findings = [finding for finding in measured.findings if finding.code != "resumed"]
         if not carried_over([measured]):
-            text = msg(
-                "Pair {pair} was not measured again; its traces are those of run {run}.",
-                pair=measured.traces.pair.label,
-                run=self.first.id,
+            findings.append(
+                Finding.of("pair_carried", pair=measured.traces.pair.label, run=self.first.id)
             )
-            findings.append(Finding(_CARRIED, "", Severity.NOTE, text))
         return replace(measured, findings=tuple(findings))
 
 

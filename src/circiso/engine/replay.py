@@ -71,13 +71,10 @@ def replay(recorded: Run, transcript: Sequence[Chunk], observe: Observer = ignor
 
 def _from_traces(recorded: Run, cause: Text) -> Run:
     """Another release's drivers may say other things, but the raw traces keep their meaning."""
-    text = msg(
-        "The run was recorded by circiso {version}, whose exchanges this release does not repeat. "
-        "The result was worked out again from the stored raw traces. {cause}",
-        version=recorded.software_version,
-        cause=cause,
+    return run_with(
+        [Finding.of("replayed_from_traces", version=recorded.software_version, cause=cause)],
+        concluded(recorded),
     )
-    return run_with([Finding(FROM_TRACES, "", Severity.WARNING, text)], concluded(recorded))
 
 
 def _played(recorded: Run, transcript: Sequence[Chunk], observe: Observer) -> Run:
@@ -167,10 +164,10 @@ def _require_same_numbers(replayed: Run, recorded: Run) -> None:
 def _verdict_changed(replayed: Run, recorded: Run) -> list[Finding]:
     if replayed.verdict == recorded.verdict:
         return []
-    text = msg(
-        "circiso {version} recorded the verdict {recorded}. This release judges the same traces "
-        "by other rules; the record stays as it is.",
-        version=recorded.software_version,
-        recorded=verdict_text(recorded.verdict),
-    )
-    return [Finding("verdict_changed", "", Severity.WARNING, text)]
+    return [
+        Finding.of(
+            "verdict_changed",
+            version=recorded.software_version,
+            recorded=verdict_text(recorded.verdict),
+        )
+    ]

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Collection
 
-from circiso.core.findings import Finding, Severity
-from circiso.core.text import Text, joined, msg
+from circiso.core.findings import Finding
+from circiso.core.text import joined, msg
 from circiso.errors import InputError
 from circiso.specs.product import Product
 from circiso.store.store import Store
@@ -31,7 +31,7 @@ def require_serial(serial: str, product: Product | None) -> None:
     )
     hints = []
     if re.fullmatch(pattern, _retyped(serial)):
-        hints.append(_layout_text(serial))
+        hints.append(_layout(serial).text)
     elif any(re.fullmatch(pattern, each) for each in (_latin(serial), _cyrillic(serial))):
         hints.append(msg("It has a Cyrillic letter for a Latin one, or the other way round."))
     raise InputError(joined([text, *hints], " "))
@@ -50,7 +50,7 @@ def serial_findings(serial: str, known: Collection[str], *, patterned: bool) -> 
     if twin := next(twins, None):
         return [_look_alike(serial, twin)]
     if twin := next((each for each in known if _retyped(each) == serial), None):
-        return [_finding("serial_layout", _layout_text(twin))]
+        return [_layout(twin)]
     if patterned:
         return []
     shapes = {_shape(each): each for each in sorted(known)}
@@ -60,42 +60,23 @@ def serial_findings(serial: str, known: Collection[str], *, patterned: bool) -> 
         if _latin(shape) == _latin(_shape(serial)):
             return [_look_alike(serial, other)]
     if _shape(_retyped(serial)) in shapes:
-        return [_finding("serial_layout", _layout_text(serial))]
+        return [_layout(serial)]
     if _MIXED.search(serial):
-        text = msg("The serial “{serial}” mixes Cyrillic and Latin letters.", serial=serial)
-        return [_finding("serial_look_alike", text)]
+        return [Finding.of("serial_look_alike.mixed", serial=serial)]
     # The first of its kind. Many plants do use Cyrillic, so the next ones pass unremarked.
     if _CYRILLIC.search(serial) and not _CYRILLIC.search(_latin(serial)):
-        text = msg(
-            "The serial “{serial}” is in Cyrillic letters that look like Latin ones.", serial=serial
-        )
-        return [_finding("serial_look_alike", text)]
+        return [Finding.of("serial_look_alike.cyrillic", serial=serial)]
     if _CYRILLIC.search(serial) and re.fullmatch(r"[A-Z]+[-/]?[0-9][-/0-9A-Z]*", _retyped(serial)):
-        return [_finding("serial_layout", _layout_text(serial))]
+        return [_layout(serial)]
     return []
 
 
-def _finding(code: str, text: Text) -> Finding:
-    return Finding(code, "", Severity.WARNING, text)
-
-
 def _look_alike(serial: str, other: str) -> Finding:
-    text = msg(
-        "The serials “{serial}” and “{other}” have Cyrillic and Latin letters that look alike; "
-        "they count as different devices. Check the keyboard's layout.",
-        serial=serial,
-        other=other,
-    )
-    return _finding("serial_look_alike", text)
+    return Finding.of("serial_look_alike.twin", serial=serial, other=other)
 
 
-def _layout_text(serial: str) -> Text:
-    return msg(
-        "“{serial}” may be “{meant}”, scanned in the Russian keyboard layout. Check the "
-        "keyboard's layout.",
-        serial=serial,
-        meant=_retyped(serial),
-    )
+def _layout(serial: str) -> Finding:
+    return Finding.of("serial_layout", serial=serial, meant=_retyped(serial))
 
 
 def _latin(serial: str) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from circiso.core.arrays import Complex
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.text import Text, band_text, joined, msg, verbatim
 from circiso.errors import InputError
 from circiso.files.axis import unit_text
@@ -149,20 +149,9 @@ def _network(network: Network, path: Path, name: str, encoding: str) -> Source:
     parts = [kind, verbatim(encoding)] + [msg("noise data left out")] * bool(header.noise_points)
     findings = []
     if set(header.reference_ohm) != {50.0}:
-        text = msg(
-            "{file} is referred to {ohms} Ω, not 50 Ω. Its values are used as they are: make "
-            "sure that this is the impedance of the device's line.",
-            file=name,
-            ohms=ohms,
-        )
-        findings.append(Finding("reference_impedance", "", Severity.WARNING, text))
+        findings.append(Finding.of("reference_impedance", file=name, ohms=ohms))
     if _order_in_doubt(network):
-        text = msg(
-            "{file} leaves the order of S21 and S12 in doubt. S21 was taken to come first, as "
-            "Touchstone has it; if it does not, give --ports 2-1.",
-            file=name,
-        )
-        findings.append(Finding("order_assumed", "", Severity.WARNING, text))
+        findings.append(Finding.of("order_assumed", file=name))
     summary, simulated = _summary(name, parts, traces), SIMULATED in header.comments
     return Source(name, summary, _without_copies(traces), tuple(findings), network, simulated, True)
 

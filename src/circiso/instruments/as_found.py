@@ -3,8 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from circiso.core.findings import Finding, Severity
-from circiso.core.text import msg
+from circiso.core.findings import Finding
 from circiso.instruments.driver import Context
 from circiso.instruments.scpi import Scpi
 
@@ -70,13 +69,7 @@ class Found:
     def lacks(self, header: str) -> None:
         """Put on record that the instrument could not be asked about a function."""
         self._absent.add(header)
-        text = msg(
-            "The instrument ({name}) does not know {command}. If it has that function, make sure "
-            "on its panel that it is off.",
-            name=self._scpi.link.name,
-            command=header,
-        )
-        self._context.note(Finding("setting_unknown", "", Severity.NOTE, text))
+        self._context.note(Finding.of("setting_unknown", name=self._scpi.link.name, command=header))
 
     def _put_back(self) -> None:
         groups, self._groups = self._groups, []

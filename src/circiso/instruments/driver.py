@@ -69,14 +69,12 @@ class Context:
         """Raise BenchError unless `reply` matches the driver's `identity` pattern."""
         profile = self.profiles[role]
         if not re.search(profile.identity, reply, re.IGNORECASE):
-            text = msg(
-                "The instrument ({name}) says it is “{reply}”, not {title}. Check the address "
-                "and the driver.",
+            raise BenchError.of(
+                "wrong_instrument.identity",
                 name=role_text(role),
                 reply=reply[:120],
                 title=profile.title,
             )
-            raise BenchError("wrong_instrument", text)
 
 
 class Instrument(Protocol):

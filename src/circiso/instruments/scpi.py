@@ -123,13 +123,9 @@ class Scpi:
 
     def check_errors(self) -> None:
         if errors := self.drain_errors():
-            text = msg(
-                "The instrument ({name}) reports: {errors}. Look at its screen, and check the "
-                "procedure's settings.",
-                name=self.link.name,
-                errors="; ".join(errors[:3]),
+            raise BenchError.of(
+                "instrument_error", name=self.link.name, errors="; ".join(errors[:3])
             )
-            raise BenchError("instrument_error", text)
 
     def wait_until_done(self, timeout_s: float | None = None) -> None:
         if (reply := self.link.query_number("*OPC?", timeout_s)) != 1:
@@ -192,12 +188,10 @@ def _as_number(text: str) -> float | None:
 
 
 def setting_refused(link: Link, setting: str, wanted: object, found: object) -> BenchError:
-    text = msg(
-        "The instrument ({name}) has {setting} at {found}, not {wanted}. Choose a value within "
-        "its limits, and keep hands off its panel during a run.",
+    return BenchError.of(
+        "setting_refused.read_back",
         name=link.name,
         setting=setting,
         found=str(found)[:40],
         wanted=wanted,
     )
-    return BenchError("setting_refused", text)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from circiso.core.checks.temperature import celsius_text
-from circiso.core.text import msg
 from circiso.errors import BenchError
 from circiso.instruments.driver import Instrument
 
@@ -39,26 +38,15 @@ class ChamberReading:
     def require_sound(self) -> None:
         """Raise BenchError for a broken sensor or an alarm."""
         if not self.has_temperature:
-            text = msg("The chamber's temperature sensor has failed. Check it and its wires.")
-            raise BenchError("chamber_sensor", text, "4.2.4")
+            raise BenchError.of("chamber_sensor")
         if self.alarm:
-            text = msg(
-                "The chamber has raised an alarm ({alarm}). Look it up in the chamber's manual, "
-                "and clear it on the panel.",
-                alarm=self.alarm,
-            )
-            raise BenchError("chamber_alarm", text, "4.2.4")
+            raise BenchError.of("chamber_alarm", alarm=self.alarm)
 
     def require_holding(self, set_point_c: float) -> None:
         """Raise BenchError unless it runs, and at this set point."""
         held_c = set_point_c if self.set_point_c is None else self.set_point_c
         if not self.running or not abs(held_c - set_point_c) <= SET_POINT_SLACK_C:
-            text = msg(
-                "The chamber no longer controls to {temperature}: it has stopped, or its set "
-                "point was changed. Check its panel and its power.",
-                temperature=celsius_text(set_point_c),
-            )
-            raise BenchError("chamber_stopped", text, "4.2.4")
+            raise BenchError.of("chamber_stopped", temperature=celsius_text(set_point_c))
 
 
 class Thermostat(Instrument, Protocol):
@@ -82,5 +70,4 @@ class Thermostat(Instrument, Protocol):
 
 def busy_with_program() -> BenchError:
     """The error for a chamber that runs a program, which may be somebody's test."""
-    text = msg("The chamber is running a program of its own. End it on the panel first.")
-    return BenchError("chamber_busy", text)
+    return BenchError.of("chamber_busy")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from circiso.core.checks.temperature import celsius_text
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.text import msg
 from circiso.core.traces import Pair
 from circiso.errors import InputError
@@ -39,16 +39,10 @@ def setup_warnings(setup: Setup) -> list[Finding]:
     chamber, short, findings = _chamber(setup), setup.bench.sliding_load, []
     steps_c = [step.temperature_c for step in setup.product.temperatures]
     if min(steps_c) < _DEW_C and not chamber.dry_air:
-        text = msg(
-            "At {temperature} frost or dew can form in the joints and the waveguide, and its loss "
-            "reads as isolation. Seal the ports, or purge with dry air and set chamber.dry_air.",
-            temperature=celsius_text(min(steps_c)),
-        )
-        findings.append(Finding("frost_risk", "4.2.5", Severity.WARNING, text))
+        findings.append(Finding.of("frost_risk", temperature=celsius_text(min(steps_c))))
     by_hand = setup.procedure.method == 2 and short is not None and short.driver == MANUAL
     if by_hand and not all(map(chamber.is_touchable, steps_c)):
-        text = msg("The short is set by hand, so it must stand outside the chamber.")
-        findings.append(Finding("short_outside", "4.5", Severity.WARNING, text))
+        findings.append(Finding.of("short_outside"))
     return findings
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.text import msg
-from circiso.record.run import ALTERED, CORRECTED, VOIDED, now
+from circiso.record.run import now
 from circiso.record.stored import Stored, stores
 
 Kind = Literal["void", "correct", "close", "reopen"]
@@ -44,20 +44,14 @@ class Amendment:
             reason=self.reason,
         )
         if self.kind == "void":
-            text = msg("This run is void; do not use its verdict ({by}).", by=by)
-            return Finding(VOIDED, "", Severity.FAULT, text)
+            return Finding.of("run_voided", by=by)
         if self.kind == "correct":
-            text = msg(
-                "The serial was corrected from {old} to {new} ({by}).",
-                old=self.serial or "—",
-                new=self.new_serial,
-                by=by,
+            return Finding.of(
+                "serial_corrected", old=self.serial or "—", new=self.new_serial, by=by
             )
-            return Finding(CORRECTED, "", Severity.NOTE, text)
         if self.kind == "close":
-            return Finding("lot_closed", "", Severity.NOTE, msg("The lot is closed ({by}).", by=by))
-        text = msg("The lot was reopened ({by}).", by=by)
-        return Finding("lot_reopened", "", Severity.NOTE, text)
+            return Finding.of("lot_closed", by=by)
+        return Finding.of("lot_reopened", by=by)
 
 
 @stores(Amendment)
@@ -75,10 +69,4 @@ class _StoredAmendment(Stored):
 
 def alteration(run_id: str, serial: str | None) -> Finding:
     """Says that a run's record is not what was sealed."""
-    text = msg(
-        "The record of run {run} (device {serial}) is damaged or was changed after it was written. "
-        "Do not use its verdict; restore a backup, or measure the device again.",
-        run=run_id,
-        serial=serial or "—",
-    )
-    return Finding(ALTERED, "", Severity.FAULT, text)
+    return Finding.of("record_altered.run", run=run_id, serial=serial or "—")

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 
 from circiso.core.arrays import real
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.result import Verdict
 from circiso.core.statistics import Capability, capability
 from circiso.core.text import Text, msg
@@ -61,8 +61,7 @@ def lot_closed_text(lot: str) -> Text:
 
 def lot_altered(lot: str) -> Finding:
     """Says that what is kept of a lot besides its runs is not whole."""
-    text = msg("What is recorded of lot {lot} itself is damaged or was changed.", lot=lot)
-    return Finding(ALTERED, "", Severity.FAULT, text)
+    return Finding.of("record_altered.lot", lot=lot)
 
 
 def runs_document(runs: Iterable[RunSummary], withdrawn: frozenset[str]) -> list[Document]:
@@ -132,25 +131,28 @@ class LotRecord:
         lot = cls(name, runs, amendments=amendments)
         found = [*findings, *(f for run in runs for f in run.remarks if f.code == ALTERED)]
         for each in (each for each in amendments if each.voids_failure):
-            text = msg(
-                "A FAILURE of device {serial} was voided by {who} (run {run}): {reason}",
-                serial=each.serial or "—",
-                who=each.who,
-                run=each.run,
-                reason=each.reason,
+            found.append(
+                Finding.of(
+                    "failure_voided",
+                    serial=each.serial or "—",
+                    who=each.who,
+                    run=each.run,
+                    reason=each.reason,
+                )
             )
-            found.append(Finding("failure_voided", "", Severity.WARNING, text))
         for runs_of_one in lot._by_serial.values():
             doubt = overturning(runs_of_one)
             if doubt is not None and not doubt.altered:
-                text = msg(
-                    "The retest of device {serial} was stopped after pair {pairs} had failed (run "
-                    "{run}). Its earlier verdict no longer counts; measure it again.",
-                    serial=doubt.serial,
-                    pairs=", ".join(p.pair.label for p in doubt.pairs if p.verdict is Verdict.FAIL),
-                    run=doubt.id,
+                found.append(
+                    Finding.of(
+                        "retest_failing",
+                        serial=doubt.serial,
+                        pairs=", ".join(
+                            p.pair.label for p in doubt.pairs if p.verdict is Verdict.FAIL
+                        ),
+                        run=doubt.id,
+                    )
                 )
-                found.append(Finding("retest_failing", "", Severity.WARNING, text))
         return replace(lot, findings=list({f.message: f for f in found}.values()))
 
     @property

@@ -9,9 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from circiso.core.findings import Finding, Severity
-from circiso.core.text import msg
 from circiso.record.lot import lot_altered
-from circiso.record.run import ALTERED
 from circiso.store import reading, rows, schema, seals, search
 from circiso.store.database import Database
 
@@ -62,12 +60,7 @@ def audit(database: Database, lot: str | None) -> Audit:
 
 def sealed_at_upgrade(count: int) -> Finding:
     """Says that the seals of these runs are younger than the runs."""
-    text = msg(
-        "Runs that were sealed at the upgrade to format 0002, and not when they were measured: "
-        "{count}. Their seals show only that they have not changed since.",
-        count=count,
-    )
-    return Finding("sealed_at_upgrade", "", Severity.NOTE, text)
+    return Finding.of("sealed_at_upgrade", count=count)
 
 
 def _broken_links(database: Database) -> Iterator[Finding]:
@@ -81,12 +74,7 @@ def _broken_links(database: Database) -> Iterator[Finding]:
         for seal in batch:
             broken = seal["link"] != seals.link(previous, seal)
             if broken and not spoilt:
-                text = msg(
-                    "The chain of seals is broken at run {run}: a seal there was changed, or the "
-                    "records before it were removed.",
-                    run=seal["run"] or "—",
-                )
-                yield Finding(ALTERED, "", Severity.FAULT, text)
+                yield Finding.of("record_altered.chain", run=seal["run"] or "—")
             previous, spoilt = seal["link"], broken
         last = max(last + 1, *(seal["number"] for seal in batch))
 
@@ -107,9 +95,6 @@ def _unsound_tables(database: Database) -> Iterator[Finding]:
         check = sa.text(f"PRAGMA integrity_check({name})")
         said = database.read(partial(sa.Connection.scalar, statement=check))
         if said != "ok":
-            text = msg(
-                "{store}: the store is damaged ({cause}). Keep a copy of it, and restore a backup.",
-                store=database.name,
-                cause=" ".join(str(said).split()),
+            yield Finding.of(
+                "record_altered.store", store=database.name, cause=" ".join(str(said).split())
             )
-            yield Finding(ALTERED, "", Severity.FAULT, text)

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
+from circiso.core.findings import Finding
 from circiso.core.text import Text, msg
 from circiso.errors import StoreError, newer_release
 from circiso.record.codec import DamagedError, NewerError
@@ -141,11 +142,7 @@ class Database:
                 cause=cause,
             )
         if isinstance(error, DamagedError) or "malformed" in cause:
-            return msg(
-                "{store}: the store is damaged ({cause}). Keep a copy of it, and restore a backup.",
-                store=self.name,
-                cause=cause,
-            )
+            return Finding.of("record_altered.store", store=self.name, cause=cause).text
         if "not a database" in cause:
             return self._foreign().text
         return msg("{store}: the store cannot be used: {cause}.", store=self.name, cause=cause)

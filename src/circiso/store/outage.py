@@ -9,8 +9,7 @@ from typing import TypeVar
 
 import sqlalchemy as sa
 
-from circiso.core.findings import Finding, Severity
-from circiso.core.text import msg
+from circiso.core.findings import Finding
 
 T = TypeVar("T")
 
@@ -58,11 +57,7 @@ class Patience:
             pause_s = min(2.0 * pause_s, _LONGEST_PAUSE_S)
 
     def _announce(self, tell: Callable[[Finding], None] | None) -> None:
-        text = msg(
-            "{store} does not answer. Waiting up to {minutes:g} min for it; nothing is lost.",
-            store=self._store,
-            minutes=WAIT_S / 60.0,
-        )
-        _log.warning("%s", text)
+        finding = Finding.of("store_waiting", store=self._store, minutes=WAIT_S / 60.0)
+        _log.warning("%s", finding.message)
         if tell is not None:
-            tell(Finding("store_waiting", "", Severity.WARNING, text))
+            tell(finding)

@@ -7,10 +7,9 @@ from typing import Literal
 
 import numpy as np
 
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.result import Verdict, gravest
 from circiso.core.standard import HIGHEST_ISOLATION_DB, stated_error_db
-from circiso.core.text import Text, msg
 from circiso.core.uncertainty.coverage import normal_factor
 from circiso.core.uncertainty.distributions import student_factor
 from circiso.studies.statistics.comparison import Compared, Comparison, Error, compare
@@ -189,21 +188,11 @@ def _comparison(study: Study, method: int) -> Outcome:
     return Outcome(study, found, None, method, error_db, False, fit, findings)
 
 
-def _warning(code: str, text: Text) -> Finding:
-    return Finding(code, "", Severity.WARNING, text)
-
-
 def _remarks(study: Study) -> list[Finding]:
     wanted = _WANTED_READINGS[study.kind]
     if len(study.readings) >= wanted:
         return []
-    text = msg(
-        "The study is small, so its intervals are wide. Readings: {count}; advised: at least "
-        "{wanted}.",
-        count=len(study.readings),
-        wanted=wanted,
-    )
-    return [Finding("study_small", "", Severity.NOTE, text)]
+    return [Finding.of("study_small", count=len(study.readings), wanted=wanted)]
 
 
 def _scatter_remarks(
@@ -212,18 +201,11 @@ def _scatter_remarks(
     findings = _outliers(study)
     cells = study.cells().values()
     if 2 * sum(len({each.isolation_db for each in cell}) == 1 for cell in cells) > len(cells):
-        text = msg(
-            "Most repeated readings are exactly equal, so their scatter is not known. Record more "
-            "decimals, and reconnect the device for each trial."
-        )
-        findings.append(_warning("study_coarse", text))
+        findings.append(Finding.of("study_coarse"))
     if isinstance(statistics, Repeatability) and statistics.drift.low * statistics.drift.high > 0:
-        text = msg(
-            "The readings drift by {drift_db:+.2f} dB from the first to the last. Let the "
-            "instruments warm up.",
-            drift_db=statistics.drift.value,
+        findings += [Finding.of("study_drift", drift_db=statistics.drift.value)] * bool(
+            scatter.deviation.value
         )
-        findings += [_warning("study_drift", text)] * bool(scatter.deviation.value)
     return findings
 
 
@@ -240,12 +222,12 @@ def _outliers(study: Study) -> list[Finding]:
     if others < 1e-12 or own <= factor**2 * others:
         return []
     reading = [each for cell in study.cells().values() for each in cell][at]
-    text = msg(
-        "Device {device}, {who}, trial {trial}: {value_db:.2f} dB lies far from its repeats, and "
-        "was kept in the analysis. Check it.",
-        device=reading.device,
-        who=reading.operator or "—",
-        trial=reading.trial,
-        value_db=reading.isolation_db,
-    )
-    return [_warning("study_outlier", text)]
+    return [
+        Finding.of(
+            "study_outlier",
+            device=reading.device,
+            who=reading.operator or "—",
+            trial=reading.trial,
+            value_db=reading.isolation_db,
+        )
+    ]

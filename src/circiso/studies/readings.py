@@ -5,7 +5,6 @@ import math
 from statistics import fmean
 
 from circiso.core.findings import Finding, Severity
-from circiso.core.text import msg
 from circiso.record.run import Run
 from circiso.studies.design import Progress
 from circiso.studies.statistics.points import error_at_limit, noise_db, reading_at, weakest_point
@@ -73,5 +72,4 @@ def _findings(runs: list[Run], voided: int) -> list[Finding]:
         if finding.severity is not Severity.NOTE and finding.code not in _OF_THE_VERDICT:
             subject = finding.message if finding in runs[0].setup_findings else ""
             first.setdefault((finding.code, subject), finding)
-    text = msg("Trials that were voided and measured again: {count}.", count=voided)
-    return [*first.values(), *[Finding("study_voided", "", Severity.WARNING, text)] * bool(voided)]
+    return [*first.values(), *[Finding.of("study_voided", count=voided)] * bool(voided)]

@@ -22,7 +22,7 @@ from circiso.web.review.search_view import search_view
 from circiso.web.review.study_view import study_view
 from circiso.web.setup.upkeep_view import only_here, upkeep_view
 from circiso.web.setup.view import setup_view, welcome_view
-from circiso.web.station.controller import StationController, defect_text
+from circiso.web.station.controller import StationController, findings_of
 from circiso.web.station.verification import verification_view
 from circiso.web.station.view import station_view
 
@@ -38,7 +38,9 @@ def add_pages(desk: Desk, language: Language) -> None:
         chosen = ui.context.client.request.cookies.get(LANGUAGE_COOKIE, language)
         kit = Kit("ru" if chosen == "ru" else "en")
         with frame(kit, controller, here, desk.workspace is not None and may_edit()):
-            ui.on_exception(lambda error: ui.notify(kit(defect_text(error)), type="negative"))
+            ui.on_exception(
+                lambda error: ui.notify(kit(findings_of(error)[0].text), type="negative")
+            )
             if desk.is_demo and controller is not None:
                 # The demo's station is closed once the lab's own is set up.
                 ui.timer(1.0, lambda: None if desk.is_demo else ui.navigate.reload())

@@ -10,7 +10,7 @@ from circiso.app.analysis.runs import held_against_the_lot, judged, run_of_devic
 from circiso.app.lot import add_runs
 from circiso.app.station import FilePath
 from circiso.app.values import Value
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.text import Text, joined, msg
 from circiso.engine.serials import known_serials, require_serial, serial_findings
 from circiso.errors import InputError
@@ -100,7 +100,7 @@ def _each(work: Callable[[T], U], items: Iterable[T]) -> list[U]:
 def _read(
     found: list[FoundFile], request: AnalyzeRequest
 ) -> tuple[list[tuple[FoundFile, Source]], list[Finding]]:
-    skipped: list[Text] = []
+    skipped: list[Finding] = []
 
     def read(file: FoundFile) -> Source | None:
         try:
@@ -108,12 +108,11 @@ def _read(
         except NoDataError:
             if not file.in_folder or len(skipped) + 1 == len(found):
                 raise
-            skipped.append(msg("{file} was left out: it holds no readings.", file=file.name))
+            skipped.append(Finding.of("file_skipped.empty", file=file.name))
             return None
 
     sources = zip(found, _each(read, found), strict=True)
-    findings = [Finding("file_skipped", "", Severity.WARNING, text) for text in skipped]
-    return [(file, source) for file, source in sources if source], findings
+    return [(file, source) for file, source in sources if source], skipped
 
 
 def _saved_runs(

@@ -53,8 +53,7 @@ def with_saved_load(
 
 
 def _not_corrected(cause: Text, severity: Severity) -> Finding:
-    text = msg("There is no load-corrected result. {cause}", cause=cause)
-    return Finding("not_corrected", "1", severity, text)
+    return Finding.of("not_corrected.cause", cause=cause, severity=severity)
 
 
 def _is_another_load(bench: Bench, conditions: Conditions, request: AnalyzeRequest) -> bool:

@@ -66,20 +66,12 @@ def run_of_device(device: DeviceFiles, method: Method, request: AnalyzeRequest) 
     findings = [f for source in device.sources for f in source.findings] + selection.findings
     findings += temperature_findings(selection)
     if cutoff_hz is None and any(raw.position_mm is not None for raw in pairs):
-        text = msg(
-            "The short's positions can be used only with its line: give --waveguide 23x10, WR90 "
-            "or coaxial."
-        )
+        findings.append(Finding.of("positions_unused"))
         if request.position_mm is not None:
-            raise InputError(text)
-        findings.append(Finding("positions_unused", "6.2.2", Severity.NOTE, text))
+            raise InputError(findings[-1].text)
     own_ports = {port for t in device.traces if not t.on_device for port in t.ports or ()}
     if wanted_traces.pairs and own_ports == {1, 2} and not device.mappings:
-        text = msg(
-            "The analyser's ports 1 and 2 were taken to be on the device's ports 1 and 2. If "
-            "they were not, give --ports."
-        )
-        findings.append(Finding("ports_assumed", "4.3.6", Severity.NOTE, text))
+        findings.append(Finding.of("ports_assumed"))
     # More than one pair shows a three-port, and all of its pairs count.
     count = 3 if len(pairs) > 1 else 1
     files = {frozenset(trace.file for trace in selection.traces[pair]) for pair in selection.pairs}
@@ -115,12 +107,8 @@ def held_against_the_lot(runs: list[Run]) -> list[Run]:
         own = sense(run)
         lead = counts[own] - counts[frozenset(map(opposite, own))]
         if own and lead <= 0:
-            text = msg(
-                "This device circulates the other way than others of its lot, so it may be "
-                "reversed. Give --product or --circulation."
-            )
             severity = Severity.FAILURE if lead else Severity.FAULT
-            finding = Finding("looks_reversed", "4.3.6", severity, text)
+            finding = Finding.of("looks_reversed.lot", severity=severity)
             run = replace(run, setup_findings=(*run.setup_findings, finding))
         held.append(run)
     return held
@@ -224,12 +212,7 @@ def judged(run: Run, request: AnalyzeRequest, *, planned: bool, least_pairs: int
     if product is not None:
         run = replace(run, product=product.name, specs=run.specs | {"product": product.snapshot()})
     if request.eases_product:
-        text = msg(
-            "--band or --limit asks less than the product “{product}”, so this is not a test of "
-            "that product and does not carry its name.",
-            product=run.product,
-        )
-        findings.append(Finding("product_eased", "", Severity.WARNING, text))
+        findings.append(Finding.of("product_eased", product=run.product))
         run = _without_product(run)
     refuse_if_forbidden(findings)
     fresh = replace(
@@ -281,19 +264,12 @@ def _scope_findings(run: Run, conditions: Conditions, request: AnalyzeRequest) -
     findings = []
     wanted = product.pairs_to_measure() if product and product.temperatures else ()
     if missing := [pair for pair in wanted if pair not in held]:
-        text = msg(
-            "The product is judged at all its temperatures, and the files lack {pairs}.",
-            pairs=labels(missing),
-        )
-        findings.append(Finding("pairs_missing", "4.1.1", Severity.FAULT, text))
+        findings.append(Finding.of("pairs_missing.temperatures", pairs=labels(missing)))
     elif len(held) < (conditions.pair_count if product else 3):
-        text = msg(
-            "The files give only {pairs}, and a circulator is judged by all of its pairs. Add the "
-            "other files, or list the pairs in the product file.",
-            pairs=labels(held) or "—",
-        )
         severity = Severity.FAULT if len(held) < conditions.pair_count else Severity.WARNING
-        findings.append(Finding("pairs_missing", "4.3.6", severity, text))
+        findings.append(
+            Finding.of("pairs_missing.pairs", pairs=labels(held) or "—", severity=severity)
+        )
     if product is not None:
         return findings + conformity.check_range(product.line, product.band_hz, conditions)
     # The line is unknown, so only a band that suits no line is remarked on.

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from circiso.core.arrays import Real
 from circiso.core.checks.temperature import celsius_text, is_normal
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.standard import Method
 from circiso.core.text import joined, msg
 from circiso.core.traces import Pair, PairTraces
@@ -38,12 +38,7 @@ def at_temperatures(selection: Selection, steps: Sequence[Temperature]) -> Selec
     findings = list(selection.findings)
     if others := [p.temperature_c for p in pairs if p in traces and p.temperature_c not in own_c]:
         names = [msg("not stated") if c is None else celsius_text(c) for c in dict.fromkeys(others)]
-        text = msg(
-            "The files hold temperatures that are not the product's ({temperatures}). They are "
-            "judged by its general limit, and stand for none of its own.",
-            temperatures=joined(names, "; "),
-        )
-        findings.append(Finding("other_temperatures", "4.1.1", Severity.WARNING, text))
+        findings.append(Finding.of("other_temperatures", temperatures=joined(names, "; ")))
     held_pairs = [pair for pair in pairs if pair in traces]
     return replace(selection, traces=selection.traces | traces, pairs=held_pairs, findings=findings)
 

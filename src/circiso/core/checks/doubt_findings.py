@@ -29,13 +29,7 @@ def doubt_findings(account: Account, judgement: Judgement) -> list[Finding]:
     if "frequency_step" in withheld:
         findings += step_findings(account.traces.frequency_hz, conditions)
     if judgement.marginal and not withheld:
-        text = msg(
-            "the result is closer to the limit than the method's error. To decide, use a more "
-            "exact method or a better load."
-        )
-        findings.append(
-            Finding("marginal", ERROR_CLAUSE[conditions.method], Severity.WARNING, text)
-        )
+        findings.append(Finding.of("marginal", clause=ERROR_CLAUSE[conditions.method]))
     return findings
 
 
@@ -69,34 +63,28 @@ def step_findings(frequency_hz: Real, conditions: Conditions) -> list[Finding]:
     """Says so if the points are too far apart for any device to pass."""
     if (gap_hz := widest_gap_hz(frequency_hz, conditions)) is None:
         return []
-    text = msg(
-        "No device can pass: there is no point within {gap}, where a dip would go unseen. Use "
-        "steps of at most {step}, or give the product's own max_step.",
-        gap=band_text(*gap_hz),
-        step=frequency_text(conditions.max_step_hz or 0.0),
-    )
-    return [Finding("sparse_points", "4.3", Severity.WARNING, text)]
+    return [
+        Finding.of(
+            "sparse_points.gap",
+            gap=band_text(*gap_hz),
+            step=frequency_text(conditions.max_step_hz or 0.0),
+        )
+    ]
 
 
 def _direct_loss(loss: PathLoss, judgement: Judgement, conditions: Conditions) -> list[Finding]:
     if (frequency_hz := dict(judgement.withheld).get("path_loss")) is not None:
-        text = msg(
-            "at {frequency} the path loses more than the product's insertion_loss of "
-            "{allowed_db:g} dB, by enough to explain a pass. Tighten the joints, and check the "
-            "calibration and the load's stated VSWR.",
-            frequency=frequency_text(frequency_hz),
-            allowed_db=conditions.insertion_loss_db,
-        )
-        return [Finding("path_lossy", "4.3", Severity.FAULT, text)]
+        return [
+            Finding.of(
+                "path_lossy.margin",
+                frequency=frequency_text(frequency_hz),
+                allowed_db=conditions.insertion_loss_db,
+            )
+        ]
     excess_db = float(loss.seen_db.max()) - loss.own_db
     if not loss.unexplained.any() or excess_db < _NOTABLE_LOSS_DB:
         return []
-    text = msg(
-        "the path loses up to {excess_db:.1f} dB more than the product's insertion_loss. If that "
-        "is a bad joint, the isolation reads as much too high. Tighten the joints.",
-        excess_db=min(excess_db, DEAD_FORWARD_DB),
-    )
-    return [Finding("loss_high", "4.3", Severity.WARNING, text)]
+    return [Finding.of("loss_high.path", excess_db=min(excess_db, DEAD_FORWARD_DB))]
 
 
 def _swing_deficit(loss: PathLoss, judgement: Judgement, conditions: Conditions) -> list[Finding]:

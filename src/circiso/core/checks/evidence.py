@@ -5,11 +5,11 @@ import numpy as np
 from circiso.core.arrays import Mask, Real, Wave, real, to_amplitude, to_attenuation_db
 from circiso.core.conditions import Conditions
 from circiso.core.estimators.fits import Rotation
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.positions import MIN_CONDITIONING, MIN_TURNS, conditioning, lagging
 from circiso.core.positions import largest_gap_deg as gap_deg
 from circiso.core.positions import turns_spanned as turns
-from circiso.core.text import Text, frequency_text, msg
+from circiso.core.text import frequency_text
 from circiso.core.traces import PairTraces
 
 FLOOR_CLEARANCE_DB = 10.0
@@ -31,10 +31,6 @@ _MAX_LINE_ERROR = 0.1
 _SWING_RIPPLE_DB = 1.5
 
 
-def _fault(code: str, clause: str, text: Text) -> Finding:
-    return Finding(code, clause, Severity.FAULT, text)
-
-
 def _median_db(waves: np.ndarray) -> float:
     return float(to_attenuation_db(np.median(np.abs(waves))))
 
@@ -51,65 +47,25 @@ def path_finding(traces: PairTraces, conditions: Conditions) -> Finding | None:
     forward_db = None if traces.forward is None else max(map(_median_db, traces.forward))
     stronger = forward_db is not None and reading_db < min(forward_db - 3.0, DEAD_FORWARD_DB)
     if stronger or (forward_db is None and reading_db < _CONDUCTING_DB):
-        text = msg(
-            "this path conducts ({reading_db:.1f} dB) where it should isolate, so the device "
-            "looks reversed. Check the port numbers and the product's circulation.",
-            reading_db=reading_db,
-        )
-        return Finding("looks_reversed", "4.3.6", Severity.FAILURE, text)
+        return Finding.of("looks_reversed.conducts", reading_db=reading_db)
     if forward_db is not None and forward_db > DEAD_FORWARD_DB:
-        text = msg(
-            "the forward direction loses {forward_db:.1f} dB, so the path is open or this is "
-            "not a circulator. Check the cables, the flanges and that RF is on.",
-            forward_db=forward_db,
-        )
-        return _fault("path_dead", "4.3", text)
+        return Finding.of("path_dead.forward", forward_db=forward_db)
     if traces.shorted is not None and _median_db(traces.shorted) > 2.0 * DEAD_FORWARD_DB:
-        text = msg(
-            "with a short on the free port the path loses {loss_db:.1f} dB, so it is open or the "
-            "short was not on. Check the cables, the flanges and that RF is on.",
-            loss_db=_median_db(traces.shorted),
-        )
-        return _fault("path_dead", "4.3", text)
+        return Finding.of("path_dead.shorted", loss_db=_median_db(traces.shorted))
     if traces.floor is not None:
         top_db, floor_db = _strongest_db(magnitudes), _strongest_db(traces.floor)
         if floor_db - top_db < _ALIVE_DB:
-            text = msg(
-                "the reading ({reading_db:.1f} dB) cannot be told from the analyser's floor "
-                "({floor_db:.1f} dB). Check the cables, the flanges and that RF is on.",
-                reading_db=top_db,
-                floor_db=floor_db,
-            )
-            return _fault("path_dead", "4.3", text)
+            return Finding.of("path_dead.floor", reading_db=top_db, floor_db=floor_db)
     if empty >= min(3, magnitudes.shape[1]):
-        text = msg(
-            "{count} points hold no signal at all: they were not measured. Measure the whole "
-            "trace again.",
-            count=int(empty),
-        )
-        return _fault("trace_unmeasured", "4.3", text)
+        return Finding.of("trace_unmeasured.points", count=int(empty))
     if forward_db is None and reading_db > _IMPLAUSIBLE_DB:
-        text = msg(
-            "a reading of {reading_db:.1f} dB over half of the band is more than a load lets "
-            "through: the path looks open. Check the cables, or supply the forward trace.",
-            reading_db=reading_db,
-        )
-        return _fault("path_dead", "4.3", text)
+        return Finding.of("path_dead.implausible", reading_db=reading_db)
     if forward_db is not None and forward_db > reading_db - _CONDUCTING_DB:
-        text = msg(
-            "both directions lose about the same ({reading_db:.1f} dB), which does not look "
-            "like isolation. Check the trace, the magnet and the control current.",
-            reading_db=reading_db,
-        )
-        return Finding("not_isolation", "4.3.6", Severity.FAILURE, text)
+        return Finding.of("not_isolation.reciprocal", reading_db=reading_db)
     if conditions.method == 1 and all(
         each is None for each in (traces.forward, traces.floor, traces.shorted)
     ):
-        text = msg(
-            "nothing shows that the path was alive: there is no forward trace and no floor. "
-            "Make sure that the device was connected."
-        )
-        return Finding("path_unproven", "4.3", Severity.WARNING, text)
+        return Finding.of("path_unproven")
     return None
 
 
@@ -141,30 +97,17 @@ def rotation_findings(
     )
     still = moved < (0.1 if traces.is_complex else 0.02) * gamma
     if still or (swing < 3.0 * noise and moved < 0.5 * gamma):
-        text = msg(
-            "the reading hardly moves with the short ({share:.0f} % of the expected swing). The "
-            "motor has stalled, the short is uncoupled or the load is not connected.",
-            share=100.0 * moved / gamma,
-        )
-        return [_fault("no_swing", "6", text)]
+        return [Finding.of("no_swing", share=100.0 * moved / gamma)]
     findings = _turn_findings(traces, rotation, conditions, moving)
     error_db = conditions.sources.analyser_error_db(to_attenuation_db(gamma))
     size = float(np.median(rotation.swing)) / gamma
     astray = poor_fit(traces, rotation, conditions, _NO_FIT).mean() > 0.1
     if astray or rotation.line_error > _MAX_LINE_ERROR or _missed_a_step(waves, rotation):
-        text = msg(
-            "the readings do not behave like a rotating load. Check the short's drive and "
-            "positions, its waveguide size, and that no cable moved."
-        )
-        findings.append(_fault("not_rotating", "6.2.2", text))
+        findings.append(Finding.of("not_rotating.readings"))
     elif size * to_amplitude(error_db + _SWING_RIPPLE_DB) > 1.0:
-        text = msg(
-            "the swing is {share:.0f} % of what a load of VSWR {vswr:.3g} gives, so the readings "
-            "do not behave like that rotating load. Check the pad and the stated VSWR.",
-            share=100.0 * size,
-            vswr=conditions.load_vswr,
+        findings.append(
+            Finding.of("not_rotating.swing", share=100.0 * size, vswr=conditions.load_vswr)
         )
-        findings.append(_fault("not_rotating", "6.2.2", text))
     return findings
 
 
@@ -193,11 +136,7 @@ def _turn_findings(
     phase_rad, count = rotation.phase_rad, len(traces.transmission)
     stepped = traces.position_mm is not None and conditions.cutoff_hz is not None
     if phase_rad is None and count > 3 and not stepped:
-        text = msg(
-            "magnitudes at unknown positions cannot show that the load made a full turn. Give "
-            "the positions and the short's waveguide."
-        )
-        return [Finding("turn_unproven", "6.2.2", Severity.WARNING, text)]
+        return [Finding.of("turn_unproven")]
     short = np.ones(traces.frequency_hz.shape, dtype=bool)
     if phase_rad is None and count > 3:
         short = moving & (_turns_travelled(traces.transmission) < 0.8)
@@ -217,20 +156,16 @@ def _turn_findings(
             short[doubtful] |= conditioning(lagging(phase_rad[:, doubtful])) < MIN_CONDITIONING
         if not short.any():
             return coarse_steps(float(gaps_deg.max())) if conditions.search == "step" else []
-    text = msg(
-        "the positions do not cover a full turn of the load's phase at {frequency}. Use more "
-        "positions, spread over half a guide wavelength.",
-        frequency=frequency_text(float(traces.frequency_hz[short.argmax()])),
-    )
-    return [_fault("turn_incomplete", "6.2.2", text)]
+    return [
+        Finding.of(
+            "turn_incomplete.positions",
+            frequency=frequency_text(float(traces.frequency_hz[short.argmax()])),
+        )
+    ]
 
 
 def coarse_steps(largest_gap_deg: float) -> list[Finding]:
     """A warning if stepping leaves arcs wide enough to miss an extreme."""
     if largest_gap_deg <= FINE_STEP_GAP_DEG:
         return []
-    text = msg(
-        "steps of up to {gap_deg:.0f}° can miss the extremes. Use more positions, or search: fit.",
-        gap_deg=largest_gap_deg,
-    )
-    return [Finding("coarse_steps", "6", Severity.WARNING, text)]
+    return [Finding.of("coarse_steps", gap_deg=largest_gap_deg)]

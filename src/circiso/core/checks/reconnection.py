@@ -13,7 +13,6 @@ import numpy as np
 from circiso.core.arrays import Wave
 from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding, Severity
-from circiso.core.text import msg
 from circiso.core.traces import PairTraces
 
 # Fewer points cannot tell noise from a smooth difference.
@@ -42,12 +41,6 @@ def repeated_pairs(traces: Sequence[PairTraces], conditions: Conditions) -> list
     symmetric = any(not same and _within_joints(_mean(a), _mean(b)) for a, b, same in compared)
     for one, other, same in compared:
         if same:
-            text = msg(
-                "Pairs {one} and {other} gave the same trace. Make sure that the device was "
-                "reconnected between them.",
-                one=one.pair.label,
-                other=other.pair.label,
-            )
             # A copy of a measured trace differs by nothing, but has noise of its own.
             a, b = one.transmission[0], other.transmission[0]
             noisy = _rms(a - b) > _LEAST_NOISE * _rms(a) or _is_noisy(a)
@@ -56,7 +49,11 @@ def repeated_pairs(traces: Sequence[PairTraces], conditions: Conditions) -> list
             # a symmetric device may agree by chance.
             certain &= one.is_complex or not symmetric
             severity = Severity.FAULT if certain else Severity.WARNING
-            return [Finding("pairs_identical", "4.3.6", severity, text)]
+            return [
+                Finding.of(
+                    "pairs_identical", one=one.pair.label, other=other.pair.label, severity=severity
+                )
+            ]
     return []
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from circiso.core.arrays import Real, real, to_attenuation_db
 from circiso.core.conditions import Conditions
 from circiso.core.doubt import Part
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.text import Text, msg
 from circiso.core.traces import PairTraces
 
@@ -64,12 +64,7 @@ def unknown_drift(traces: Sequence[PairTraces], conditions: Conditions) -> list[
     stated = conditions.cable_drift_db is not None
     if stated or all(_change_db(each, traces) is not None for each in away):
         return []
-    text = msg(
-        "Nothing shows how the cables drifted in the chamber, and loss that they gain reads as "
-        "isolation. Give chamber.cable_drift in the bench file, or measure the forward direction "
-        "at room temperature too."
-    )
-    return [Finding("cable_drift_unknown", "4.2.5", Severity.WARNING, text)]
+    return [Finding.of("cable_drift_unknown")]
 
 
 def _change_db(traces: PairTraces, others: Sequence[PairTraces]) -> Real | None:

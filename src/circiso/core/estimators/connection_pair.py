@@ -17,11 +17,10 @@ from circiso.core.conditions import Conditions
 from circiso.core.doubt import Account, Part
 from circiso.core.estimators.one_connection import Derived, derive, direct_traces
 from circiso.core.estimators.pair import AssessedPair, assess, verdict_of
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.other_limits import vswr_of, with_other_limits
 from circiso.core.result import Flag, PairResult, Point
 from circiso.core.standard import HIGHEST_ISOLATION_DB, stated_error_db
-from circiso.core.text import msg
 from circiso.core.traces import PairTraces
 from circiso.core.verdict import judge
 
@@ -70,14 +69,8 @@ def _with_sound_joints(pair: AssessedPair) -> AssessedPair:
         lossy = excess_db > conditions.sources.analyser_error_db(stated_db) + _SWING_RIPPLE_DB
     if not lossy:
         return pair
-    text = msg(
-        "the path loses {excess_db:.1f} dB more than the product allows. Tighten "
-        "the joints of port {ports}, and measure again.",
-        excess_db=excess_db,
-        ports=ports,
-    )
     findings = [each for each in pair.findings if each not in pair.doubts]
-    findings += pair.about([Finding("path_lossy", "4.3", Severity.FAULT, text)])
+    findings += pair.about([Finding.of("path_lossy.connection", excess_db=excess_db, ports=ports)])
     verdict = verdict_of(findings) if conditions.limits else None
     return replace(pair, result=replace(pair.result, verdict=verdict), findings=findings, doubts=[])
 
@@ -141,11 +134,7 @@ def _unmeasured(traces: PairTraces, isolation_db: Real) -> list[Finding]:
     frozen = (traces.transmission == traces.transmission[0]).all(axis=0)
     if frozen.mean() < 0.1 and np.median(isolation_db) < _IMPLAUSIBLE_DB:
         return []
-    text = msg(
-        "the reflection that gives this pair does not move with the short, so it was not "
-        "measured. Sweep and save all four S-parameters at each position."
-    )
-    return [Finding("trace_unmeasured", "4.3", Severity.FAULT, text)]
+    return [Finding.of("trace_unmeasured.reflection")]
 
 
 def _why_it_may_not_decide(
@@ -162,20 +151,10 @@ def _why_it_may_not_decide(
         stated_db = conditions.product_error_db or stated_error_db(2, level_db) or (0.0, 0.0)
         minus_db, plus_db = (side[limit_db == level_db] for side in (error.minus_db, error.plus_db))
         if not ((minus_db <= stated_db[0]) & (plus_db <= stated_db[1])).all():
-            text = msg(
-                "No device can pass: from one connection this bench's error at the limit is larger "
-                "than the stated ±{stated_db:g} dB. Give the analyser's own error and port_match "
-                "in the bench file, raise averages, or connect each pair.",
-                stated_db=max(stated_db),
-            )
-            return [Finding("one_connection_error_too_large", "1", Severity.WARNING, text)]
+            return [Finding.of("one_connection_error_too_large", stated_db=max(stated_db))]
     return []
 
 
 def not_allowed_finding() -> Finding:
     """Says that the product spec does not let derived pairs decide."""
-    text = msg(
-        "No device can pass: two pairs are derived from one connection, which is another method. "
-        "If the product spec allows it, give one_connection: true in the product file."
-    )
-    return Finding("one_connection_not_allowed", "1", Severity.WARNING, text)
+    return Finding.of("one_connection_not_allowed")

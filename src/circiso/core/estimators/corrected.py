@@ -10,11 +10,11 @@ from circiso.core.checks.doubt_findings import doubt_findings
 from circiso.core.conditions import Conditions
 from circiso.core.estimators import correction
 from circiso.core.estimators.pair import AssessedPair, verdict_of
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.known_load import KnownLoad
 from circiso.core.other_limits import vswr_of, with_other_limits
 from circiso.core.result import Corrected, Point, ThreePort, Verdict
-from circiso.core.text import frequency_text, msg
+from circiso.core.text import frequency_text
 from circiso.core.uncertainty.propagation import Estimate, propagate
 from circiso.core.verdict import judge
 
@@ -91,13 +91,15 @@ def _judged(
         verdict, marginal = overruled or judgement.verdict, judgement.marginal and not overruled
         result = replace(result, verdict=verdict, marginal=marginal, zone=judgement.zone)
     elif judgement.verdict is Verdict.FAIL and result.verdict is Verdict.PASS:
-        text = msg(
-            "the standard's result passes, but the load-corrected one, {value_db:.2f} dB at "
-            "{frequency}, is under the limit. Look into it before the device is shipped.",
-            value_db=judgement.isolation_db,
-            frequency=frequency_text(judgement.frequency_hz),
+        findings = findings + pair.about(
+            [
+                Finding.of(
+                    "corrected_fails",
+                    value_db=judgement.isolation_db,
+                    frequency=frequency_text(judgement.frequency_hz),
+                )
+            ]
         )
-        findings = findings + pair.about([Finding("corrected_fails", "1", Severity.WARNING, text)])
     return replace(pair, result=result, findings=findings)
 
 

@@ -21,7 +21,6 @@ from circiso.core.standard import (
     MAX_CIRCULATOR_VSWR,
     load_class_db,
 )
-from circiso.core.text import msg
 from circiso.core.traces import Pair, PairTraces
 from circiso.core.verdict import Judgement, judge
 
@@ -46,7 +45,7 @@ class AssessedPair:
 
 
 def _about(pair: Pair, findings: Sequence[Finding]) -> list[Finding]:
-    return [replace(finding, text=pair.about(finding.text)) for finding in findings]
+    return pair.about(findings)
 
 
 def assess(
@@ -159,40 +158,19 @@ def _match(traces: PairTraces, in_band: Mask, conditions: Conditions) -> list[Fi
     stray = sources.directivity + sources.adapter_gamma * (sources.adapter_loss_db > 0.0)
     if to_vswr(max(gamma - stray, 0.0)) <= MAX_CIRCULATOR_VSWR:
         return []
-    text = msg(
-        "the device's VSWR reads up to {vswr:.2f}. Above 1.3 the product spec sets the error: give "
-        "error in the product file. Annex A is used meanwhile.",
-        vswr=min(to_vswr(gamma), 100.0),
-    )
-    return [Finding("device_vswr_high", "4.4.2", Severity.WARNING, text)]
+    return [Finding.of("device_vswr_high.measured", vswr=min(to_vswr(gamma), 100.0))]
 
 
 def _remarks(worst: Point, conditions: Conditions) -> list[Finding]:
     remarks = []
     clause = ERROR_CLAUSE[conditions.method]
     if worst.flags & Flag.BEYOND_STANDARD:
-        text = msg(
-            "the worst point is above 30 dB, where the standard states no error. Quote it as "
-            "more than 30 dB."
-        )
-        remarks.append(Finding("beyond_standard", clause, Severity.NOTE, text))
+        remarks.append(Finding.of("beyond_standard", clause=clause))
     elif worst.flags & Flag.BEYOND_LOAD_CLASS:
-        text = msg(
-            "the worst point is above the class of a load of VSWR {vswr:.3g}. Use a better load "
-            "to quote its value.",
-            vswr=conditions.load_vswr,
-        )
         clause = LOAD_CLAUSE[conditions.method]
-        remarks.append(Finding("beyond_load_class", clause, Severity.NOTE, text))
+        remarks.append(Finding.of("beyond_load_class", vswr=conditions.load_vswr, clause=clause))
     if worst.flags & Flag.NEAR_FLOOR:
-        text = msg(
-            "the worst point is near the floor, so the isolation is at least the value shown."
-        )
-        remarks.append(Finding("lower_bound", "4.3", Severity.NOTE, text))
+        remarks.append(Finding.of("lower_bound.floor"))
     elif worst.flags & Flag.LOWER_BOUND:
-        text = msg(
-            "the load's wave may be the larger one, so the isolation is at least the value "
-            "shown. Use complex data or a better load to resolve it."
-        )
-        remarks.append(Finding("lower_bound", "6", Severity.NOTE, text))
+        remarks.append(Finding.of("lower_bound.load"))
     return remarks

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from circiso.core.findings import Finding, Severity
-from circiso.core.text import Text, msg
+from circiso.core.findings import Finding
+from circiso.core.text import Text
 from circiso.record.codec import pack
 from circiso.record.lot import LotRecord, own_runs, run_with
 from circiso.record.run import Run, RunSummary
@@ -20,13 +20,9 @@ def add_from_files(run: Run, store: Store, lot: LotRecord | None) -> Run:
     if not source:
         store.add(run)
         return run
-    text = msg(
-        "These are the traces of run {run}, and no new test: this result counts in no yield.",
-        run=source.id,
-    )
     serial = source.serial if source.lot == run.lot else run.serial
     again = replace(run, origin="recomputed", parent=source.id, serial=serial)
-    store.add(run_with([Finding("traces_repeated", "", Severity.WARNING, text)], again))
+    store.add(run_with([Finding.of("traces_repeated", run=source.id)], again))
     return store.load(run.id)
 
 

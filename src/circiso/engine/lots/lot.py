@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
 
+from circiso.core.findings import Finding
 from circiso.core.result import Verdict
 from circiso.core.text import Text, msg
 from circiso.engine.lots.files import add_from_files
@@ -117,4 +118,4 @@ class Lot:
 
 def claimed_text(serial: str) -> Text:
     """Says that another station has this serial."""
-    return msg("{serial} is being measured at another station.", serial=serial)
+    return Finding.of("serial_claimed", serial=serial).text

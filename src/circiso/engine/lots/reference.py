@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from circiso.core.arrays import to_amplitude
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.result import Verdict
 from circiso.core.text import msg
 from circiso.engine.lots.specs import judged_ids
 from circiso.engine.session import Session, Shift, label
 from circiso.errors import BenchError, InputError
 from circiso.record.lot import LotRecord
-from circiso.record.run import WITHDRAWN, Run, RunSummary
+from circiso.record.run import Run, RunSummary
 from circiso.record.stored import Stored, stores
 from circiso.store import facts
 from circiso.store.store import Store
@@ -173,23 +173,14 @@ class DriftMonitor:
 
     def _withdraw(self, reference: Reference, drift_db: float) -> BenchError:
         suspects = self.unconfirmed()
-        text = msg(
-            "The bench has drifted: reference {serial} reads {drift_db:.2f} dB away from its "
-            "first measurement (allowed {allowed_db:g} dB). Mend or calibrate the bench and run "
-            "the same command again. Withdrawn, to be measured again: {suspects}.",
+        error = BenchError.of(
+            "bench_drifted",
             serial=reference.serial,
             drift_db=drift_db,
             allowed_db=reference.max_drift_db,
             suspects=", ".join(dict.fromkeys(run.serial or "" for run in suspects)) or "—",
         )
-        error = BenchError("bench_drifted", text)
-        why = msg(
-            "This run is withdrawn: the next reference, {serial}, showed a drift of "
-            "{drift_db:.2f} dB. Do not use its verdict; measure the device again.",
-            serial=reference.serial,
-            drift_db=drift_db,
-        )
-        remark = Finding(WITHDRAWN, "", Severity.FAULT, why)
+        remark = Finding.of("run_withdrawn", serial=reference.serial, drift_db=drift_db)
         self._store.withdraw(self._lot, error.findings[0], (run.id for run in suspects), remark)
         self._store.set_fact(self._lot, self._drifted, reference.serial)
         self._session.forget_calibration(self._store, self._lot)

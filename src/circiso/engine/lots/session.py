@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.result import Verdict
-from circiso.core.text import Text, msg
+from circiso.core.text import msg
 from circiso.engine.events import Notice
 from circiso.engine.lots.lot import Lot, claimed_text
 from circiso.engine.lots.reference import DriftMonitor, Reference, ReferenceOptions
@@ -60,7 +60,7 @@ class LotSession:
                     self._checked(typed)
                 except InputError as error:
                     # A bad scan is scanned again; it does not end the lot.
-                    self._notice("serial_refused", error.text)
+                    self._notice(Finding.of("serial_refused", cause=error.text))
                 else:
                     _stop_at_fault(self.measure(serial, retest=retest))
             self.finish()
@@ -73,13 +73,9 @@ class LotSession:
         self._claimed_elsewhere = []
         run = self._measure(serial, None if retest else (), retest, repeat)
         if self._claimed_elsewhere:
-            self._notice_claimed(serial)
+            self._notice(Finding.of("serial_claimed", serial=serial))
         elif run is None:
-            text = msg(
-                "{serial} was already measured in this lot. Ask for a retest to measure it again.",
-                serial=serial,
-            )
-            self._notice("serial_repeated", text)
+            self._notice(Finding.of("serial_repeated.done", serial=serial))
         return run
 
     def measure_trial(self, serial: str, operator: str | None) -> Run:
@@ -120,7 +116,7 @@ class LotSession:
                 _stop_at_fault(self._measure(serial, replaced, retest))
             serials = self._claimed_elsewhere
         for serial in serials:
-            self._notice_claimed(serial)
+            self._notice(Finding.of("serial_claimed", serial=serial))
         self.finish()
         if retest and not serials:
             self._store.set_fact(self.id, fact, None)
@@ -184,23 +180,14 @@ class LotSession:
         seen: dict[str, None] = {}
         for serial in [self._checked(serial) for serial in serials]:
             if serial in seen:
-                text = msg("{serial} is listed more than once; it is measured once.", serial=serial)
-                self._notice("serial_repeated", text)
+                self._notice(Finding.of("serial_repeated.listed", serial=serial))
             seen[serial] = None
         return list(seen)
 
-    def _notice_claimed(self, serial: str) -> None:
-        self._notice("serial_claimed", claimed_text(serial))
-
-    def _notice(self, code: str, text: Text) -> None:
-        self.session.observe(Notice(Finding(code, "", Severity.WARNING, text)))
+    def _notice(self, finding: Finding) -> None:
+        self.session.observe(Notice(finding))
 
 
 def _stop_at_fault(run: Run | None) -> None:
     if run is not None and run.verdict is Verdict.ERROR:
-        text = msg(
-            "A bench fault at device {serial} stopped the lot. Mend it and run the same command "
-            "again. If the device itself is the cause, set it aside and take it off the list.",
-            serial=run.serial,
-        )
-        raise BenchError("lot_stopped", text)
+        raise BenchError.of("lot_stopped", serial=run.serial)

@@ -10,7 +10,7 @@ from circiso.core.checks.evidence import path_finding
 from circiso.core.conditions import Conditions
 from circiso.core.estimators.one_connection import direct_traces
 from circiso.core.evaluate import in_band_traces
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.text import joined, msg
 from circiso.core.traces import Pair, PairTraces
 from circiso.engine.measuring.rig import Rig
@@ -52,10 +52,8 @@ def _told_backwards(prompt: Prompt, pair: Pair) -> Prompt:
 def _reconnected(first: PairTraces, conditions: Conditions) -> Finding:
     """For the record, since a device whose ports are marked wrongly would do the same."""
     waves = in_band_traces(first, conditions)[0].transmission
-    text = msg(
-        "Pair {pair} conducted at first ({reading_db:.1f} dB), as in a device connected backwards. "
-        "It was connected again, and the second reading counts.",
+    return Finding.of(
+        "reconnected",
         pair=first.pair.label,
         reading_db=float(to_attenuation_db(np.median(np.abs(waves)))),
     )
-    return Finding("reconnected", "4.3.6", Severity.WARNING, text)

@@ -9,7 +9,7 @@ import numpy as np
 
 from circiso.core.arrays import Real, real, to_attenuation_db
 from circiso.core.checks.conformity import check_floor
-from circiso.core.text import frequency_text, msg
+from circiso.core.text import frequency_text
 from circiso.engine.measuring import prompts
 from circiso.engine.measuring.rig import Rig
 from circiso.errors import BenchError
@@ -99,7 +99,7 @@ def calibrate(rig: Rig, analyser: Analyser, cache: CalibrationCache) -> Calibrat
     for finding in check_floor(
         rig.frequency_hz, to_attenuation_db(floor / through), plan.conditions
     ):
-        raise BenchError(finding.code, finding.text, finding.clause)
+        raise BenchError.from_finding(finding)
     moment = rig.tape.exchange("clock", "now", b"", lambda: now().isoformat().encode())
     taken_at = datetime.fromisoformat(moment.decode())
     calibration = Calibration(taken_at, plan.sweep, instruments, through, floor)
@@ -115,10 +115,7 @@ def require_fresh(rig: Rig, calibration: Calibration) -> None:
         return b"1" * (calibration.age_s > life_s + _GRACE_S)
 
     if rig.tape.exchange("clock", "calibration expired?", b"", expired):
-        text = msg(
-            "The through calibration ran out while this device was waiting. Measure it again."
-        )
-        raise BenchError("calibration_expired", text, "4.3.4")
+        raise BenchError.of("calibration_expired")
 
 
 def _instruments(rig: Rig) -> tuple[str, ...]:
@@ -137,15 +134,12 @@ def _require_through(rig: Rig, through: Real) -> None:
     loss_db = rig.plan.sweep.power_dbm + to_attenuation_db(through)
     allowed_db = rig.plan.setup.bench.analyser.max_through_loss_db
     if loss_db.max() > allowed_db:
-        text = msg(
-            "The through loses {loss_db:.1f} dB at {frequency}, more than the {allowed_db:g} dB "
-            "of analyser.max_through_loss. Take the device out, tighten the joints and check that "
-            "RF comes on. If the path has a pad, raise that key.",
+        raise BenchError.of(
+            "through_too_lossy",
             loss_db=float(loss_db.max()),
             frequency=frequency_text(float(rig.frequency_hz[loss_db.argmax()])),
             allowed_db=allowed_db,
         )
-        raise BenchError("through_too_lossy", text, "4.3.4")
 
 
 def _floor_and_through(

@@ -6,8 +6,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from circiso.core.arrays import Real
-from circiso.core.checks.conformity import refusal
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.text import Text, msg, verbatim
 from circiso.core.traces import Pair
 from circiso.engine.events import Notice, Observer
@@ -173,11 +172,11 @@ class Rig:
                 if not left:
                     raise
         if isinstance(failure, StateLostError):
-            text = msg("{cause} The pair was soaked and measured again.", cause=failure.text)
-            self.notes.append(Finding("pair_repeated", failure.clause, Severity.NOTE, text))
+            self.notes.append(
+                Finding.of("pair_repeated.soaked", cause=failure.text, clause=failure.clause)
+            )
         elif failure is not None:
-            text = msg("The step was repeated after reconnecting. {cause}", cause=failure.text)
-            self.notes.append(Finding("link_recovered", "", Severity.NOTE, text))
+            self.notes.append(Finding.of("link_recovered", cause=failure.text))
         return outcome
 
     def _note(self, finding: Finding) -> None:
@@ -204,13 +203,7 @@ class Rig:
         findings = []
         for name, cause in causes.items():
             if cause is not None and name not in self._strangers:
-                text = msg(
-                    "Could not confirm that the instrument ({name}) is off or stopped. "
-                    "Switch it off by hand before touching the bench. {cause}",
-                    name=role_text(name),
-                    cause=cause,
-                )
-                findings.append(Finding("not_made_safe", "4.5.4", Severity.FAULT, text))
+                findings.append(Finding.of("not_made_safe", name=role_text(name), cause=cause))
         # Only now, and not at the cost of the record: an observer may raise anything.
         for finding in (*findings, *self._told):
             _log.error("%s", finding.message)
@@ -231,11 +224,7 @@ class Rig:
         except KeyboardInterrupt as interrupt:
             interrupts.append(interrupt)
         except BenchError as error:
-            text = msg(
-                "An instrument's settings could not be put back as they were. {cause}",
-                cause=error.text,
-            )
-            self._note(Finding("not_put_back", "", Severity.WARNING, text))
+            self._note(Finding.of("not_put_back", cause=error.text))
         return False
 
     def _make_safe(self, role: BenchRole[Any], interrupts: list[KeyboardInterrupt]) -> Text | None:
@@ -291,14 +280,14 @@ class Rig:
         for identity in (each for group in self._identities.values() for each in group):
             stated = self.plan.remotes[identity.role].serial
             if stated and identity.serial and identity.serial not in (stated, "SIMULATED"):
-                text = msg(
-                    "The instrument ({name}) gives serial number {found}; the bench file says "
-                    "{stated}. Make sure that the verification is this instrument's.",
-                    name=role_text(identity.role),
-                    found=identity.serial,
-                    stated=stated,
+                findings.append(
+                    Finding.of(
+                        "serial_differs",
+                        name=role_text(identity.role),
+                        found=identity.serial,
+                        stated=stated,
+                    )
                 )
-                findings.append(Finding("serial_differs", "4.2.1", Severity.WARNING, text))
         return findings
 
     def _identify(self, role: BenchRole[Any]) -> None:
@@ -311,11 +300,7 @@ class Rig:
             raise
         if self._identities.setdefault(role.name, found) != found:
             self._strangers.add(role.name)
-            text = msg(
-                "Another instrument ({name}) answers after reconnecting. Check the address.",
-                name=role_text(role.name),
-            )
-            raise BenchError("wrong_instrument", text)
+            raise BenchError.of("wrong_instrument.reconnected", name=role_text(role.name))
 
     def _require_allowed_analyser(self) -> None:
         allowed, spec = self.plan.setup.product.analysers, self.plan.setup.bench.analyser
@@ -323,9 +308,12 @@ class Rig:
         # An instrument that can name itself is not taken on the bench file's word.
         names = [spec.driver, *(said or [spec.name or ""])]
         if allowed and not any(a.casefold() in n.casefold() for a in allowed for n in names):
-            text = msg(
-                "The product allows only these analysers: {allowed}. This one is {found}.",
-                allowed=", ".join(allowed),
-                found=names[-1] or spec.driver,
+            raise SetupError(
+                [
+                    Finding.of(
+                        "analyser_not_allowed",
+                        allowed=", ".join(allowed),
+                        found=names[-1] or spec.driver,
+                    )
+                ]
             )
-            raise SetupError([refusal("analyser_not_allowed", "5.2.2", text)])

@@ -6,10 +6,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
-from circiso.core.evaluate import STOPPED_AT_FAIL
 from circiso.core.findings import Finding, Severity
 from circiso.core.result import Verdict
-from circiso.core.text import msg
 from circiso.core.traces import Pair
 from circiso.engine.events import PairDone, RunFinished, RunStarted
 from circiso.engine.measuring import prompts
@@ -100,14 +98,9 @@ class DeviceRun:
             self._journal.begin(self.run)
             self._begun = True
         elif [i.identity for i in instruments] != [i.identity for i in run.instruments]:
-            text = msg("The instruments changed while this run was paused. Measure it again.")
-            raise BenchError("wrong_instrument", text)
+            raise BenchError.of("wrong_instrument.paused")
         else:
-            text = msg(
-                "The run was interrupted and resumed after {count} pairs.",
-                count=len(run.measurements),
-            )
-            rig.notes.append(Finding("resumed", "", Severity.NOTE, text))
+            rig.notes.append(Finding.of("resumed", count=len(run.measurements)))
         _log.info("Run %s begins: device %s, lot %s", run.id, run.serial, run.lot)
         rig.observe(RunStarted(self.run, rig.plan.pairs, rig.plan.sweeps_per_pair))
 
@@ -158,11 +151,7 @@ class DeviceRun:
         whole = run.is_reference or run.conditions.corrected.decides
         if whole or not (rig.plan.setup.procedure.stop_at_fail and run.measurements):
             return False
-        text = msg(
-            "A pair failed, so the procedure left out the rest: {pairs}.",
-            pairs=", ".join(pair.label for pair in rig.ahead),
-        )
-        note = Finding(STOPPED_AT_FAIL, "4.3.6", Severity.NOTE, text)
+        note = Finding.of("stopped_at_fail", pairs=", ".join(pair.label for pair in rig.ahead))
         if concluded(replace(run, closing_findings=(note,))).verdict is not Verdict.FAIL:
             return False
         rig.notes.append(note)

@@ -7,9 +7,8 @@ from datetime import date
 import numpy as np
 
 from circiso.core.arrays import Real, real, to_attenuation_db, to_vswr
-from circiso.core.checks.conformity import refusal
 from circiso.core.conditions import Conditions, within
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.known_load import KnownLoad
 from circiso.core.standard import LOAD_CLAUSE
 from circiso.core.text import Text, band_text, msg
@@ -72,13 +71,7 @@ def age_findings(known: Characterization, bench: Bench, today: date) -> list[Fin
     # A day's grace for a file from another time zone.
     if -1 <= (today - measured).days <= life_days:
         return []
-    text = msg(
-        "The characterization is dated {measured} and holds for {days:g} days. Run circiso "
-        "characterize again, or check the computer's clock.",
-        measured=measured,
-        days=life_days,
-    )
-    return [refusal("characterization_stale", "4.2.1", text)]
+    return [Finding.of("characterization_stale", measured=measured, days=life_days)]
 
 
 def with_known_load(
@@ -105,19 +98,15 @@ def with_characterization(
     if not all(
         within(hz, known.frequency_hz[0], known.frequency_hz[-1]) for hz in frequency_hz[[0, -1]]
     ):
-        text = msg(
-            "The characterization covers {covered}, not the product's band, {band}. Run circiso "
-            "characterize with this product.",
-            covered=band_text(known.frequency_hz[0], known.frequency_hz[-1]),
-            band=band_text(float(frequency_hz[0]), float(frequency_hz[-1])),
-        )
-        return conditions, [refusal("characterization_band", "1", text)]
+        return conditions, [
+            Finding.of(
+                "characterization_band",
+                covered=band_text(known.frequency_hz[0], known.frequency_hz[-1]),
+                band=band_text(float(frequency_hz[0]), float(frequency_hz[-1])),
+            )
+        ]
     if readings is None or known.simulated > bench.simulated or not _same_load(readings, bench):
-        text = msg(
-            "The characterization is not of this load: the serial number, waveguide or travel "
-            "differs, or it was simulated. Run circiso characterize again."
-        )
-        return conditions, [refusal("characterization_mismatch", "1", text)]
+        return conditions, [Finding.of("characterization_mismatch")]
     load = model_of(known, readings).on(frequency_hz)
     conditions, findings = _as_measured(conditions, load)
     obstacle = why_not_corrected(bench)
@@ -126,8 +115,7 @@ def with_characterization(
         obstacle = msg("Method 1 can be corrected only if all three pairs are measured.")
     if obstacle is None:
         return replace(conditions, known_load=load), findings
-    text = msg("There is no load-corrected result. {cause}", cause=obstacle)
-    return conditions, [*findings, Finding("not_corrected", "1", Severity.NOTE, text)]
+    return conditions, [*findings, Finding.of("not_corrected.cause", cause=obstacle)]
 
 
 def why_not_corrected(bench: Bench) -> Text | None:
@@ -163,13 +151,14 @@ def _as_measured(conditions: Conditions, load: KnownLoad) -> tuple[Conditions, l
         # The directivity does not turn with the short.
         least -= load.directivity * (name == names[0])
         if least > stated:
-            text = msg(
-                "The load was measured at VSWR {measured:.3f} where the bench file gives "
-                "{stated:.3f}; the measured value is used. Correct the file, or replace the load.",
-                measured=to_vswr(measured),
-                stated=to_vswr(stated),
-            )
             clause = LOAD_CLAUSE[conditions.method]
-            findings.append(Finding("load_worse_than_stated", clause, Severity.WARNING, text))
+            findings.append(
+                Finding.of(
+                    "load_worse_than_stated",
+                    measured=to_vswr(measured),
+                    stated=to_vswr(stated),
+                    clause=clause,
+                )
+            )
             conditions = replace(conditions, **{name: measured})
     return conditions, findings

@@ -14,7 +14,7 @@ from circiso.core.checks.conformity import Climate
 from circiso.core.checks.doubt_findings import step_findings
 from circiso.core.conditions import Conditions, within
 from circiso.core.estimators.connection_pair import not_allowed_finding
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.text import band_text, msg
 from circiso.core.traces import Pair
 from circiso.engine.planning.bench_study import check_study
@@ -114,11 +114,7 @@ class Plan:
             ),
         ]
         if self.rf_off == "held":
-            text = msg(
-                "No command switches this analyser's RF off. While a device is connected or "
-                "changed, its sweep is held at the lowest power."
-            )
-            findings.append(Finding("rf_held", "4.5.4", Severity.NOTE, text))
+            findings.append(Finding.of("rf_held"))
         for role, each in self.equipment.items():
             if each.verified_until is not None or not self.setup.bench.simulated:
                 name = role_text(role)

@@ -7,7 +7,7 @@ import numpy as np
 
 from circiso.core.arrays import Real, Wave, real, to_attenuation_db
 from circiso.core.conditions import FREQUENCY_TOLERANCE, within
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.standard import Method
 from circiso.core.text import Text, frequency_text, joined, msg
 from circiso.core.traces import Pair, PairTraces
@@ -87,12 +87,7 @@ def temperature_findings(selection: Selection) -> list[Finding]:
     )
     if even or max(map(len, groups)) == 1:
         return []
-    text = msg(
-        "Not every pair has the same frequencies at every temperature ({temperatures}). Only "
-        "what the files hold was judged.",
-        temperatures=temperatures_text(traces),
-    )
-    return [Finding("temperatures_uneven", "4.1.1", Severity.WARNING, text)]
+    return [Finding.of("temperatures_uneven", temperatures=temperatures_text(traces))]
 
 
 def _reflection(selection: Selection, pair: Pair, frequency_hz: Real) -> Wave | None:

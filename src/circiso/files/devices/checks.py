@@ -1,11 +1,9 @@
 """What a live run makes sure of by planning, and saved files have to show."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from circiso.core.arrays import Real, to_amplitude, to_attenuation_db
-from circiso.core.checks import conformity, evidence
+from circiso.core.checks import evidence
 from circiso.core.conditions import Conditions, within
 from circiso.core.estimators.fits import resolve_rotation
 from circiso.core.evaluate import in_band_traces
@@ -32,16 +30,17 @@ def require_band(raw: PairTraces, conditions: Conditions, serial: str) -> None:
     for band_hz in [conditions.band_hz or ends_hz, *limited]:
         covered = all(within(edge_hz, *ends_hz) for edge_hz in band_hz)
         if not covered or not within(frequency_hz, *band_hz).any():
-            text = msg(
-                "{serial}: the points of pair {pair}, {covered}, do not cover the band {band}, "
-                "and nothing is extrapolated. Measure the whole band, or choose another with "
-                "--band.",
-                serial=serial,
-                pair=raw.pair.label,
-                covered=band_text(*ends_hz),
-                band=band_text(*band_hz),
+            raise SetupError(
+                [
+                    Finding.of(
+                        "band_not_covered",
+                        serial=serial,
+                        pair=raw.pair.label,
+                        covered=band_text(*ends_hz),
+                        band=band_text(*band_hz),
+                    )
+                ]
             )
-            raise SetupError([conformity.refusal("band_not_covered", "4.3", text)])
     if raw.position_mm is not None and conditions.cutoff_hz is not None:
         lowest_hz = float(in_band_traces(raw, conditions)[0].frequency_hz[0])
         if lowest_hz <= conditions.cutoff_hz:
@@ -68,12 +67,10 @@ def spacing_findings(raw: PairTraces, conditions: Conditions, band_given: bool) 
     holes = (uneven & (steps > 0.25)) | (off_grid & (steps > _WIDE_STEP))
     unfit = bool(holes.any() or (band_given and in_band.sum() < _MIN_POINTS))
     at = int(holes.argmax() if holes.any() else steps.argmax())
-    text = msg(
-        "there is no point within {gap}, where a dip would go unseen. Measure more points.",
-        gap=band_text(float(points_hz[at]), float(points_hz[at + 1])),
+    gap = band_text(float(points_hz[at]), float(points_hz[at + 1]))
+    return raw.pair.about(
+        [Finding.of("sparse_points.file", Severity.FAULT if unfit else None, gap=gap)]
     )
-    severity = Severity.FAULT if unfit else Severity.WARNING
-    return [Finding("sparse_points", "4.3", severity, raw.pair.about(text))]
 
 
 def trace_findings(raw: PairTraces, conditions: Conditions) -> list[Finding]:
@@ -84,34 +81,26 @@ def trace_findings(raw: PairTraces, conditions: Conditions) -> list[Finding]:
     findings = []
     empty = (np.abs(traces.transmission) <= NOTHING).any(axis=0)
     if empty.any() and (path is None or path.code != "trace_unmeasured"):
-        text = msg(
-            "the file holds a zero at {frequency}: that point was not measured.",
-            frequency=frequency_text(float(traces.frequency_hz[empty.argmax()])),
+        findings.append(
+            Finding.of(
+                "trace_unmeasured.zero",
+                frequency=frequency_text(float(traces.frequency_hz[empty.argmax()])),
+            )
         )
-        findings.append(Finding("trace_unmeasured", "4.3", Severity.FAULT, text))
     reading_db = to_attenuation_db(traces.transmission)
     # A forward trace shows the contrast, so that a circulator may be poor at the sweep's ends.
     least_db = float(reading_db.min() if traces.forward is None else np.median(reading_db))
     if not stopped and least_db < _ISOLATING_DB:
-        text = msg(
-            "a trace that falls to {reading_db:.1f} dB does not look like isolation. Check which "
-            "trace was saved, and the band.",
-            reading_db=least_db,
-        )
-        findings.append(Finding("not_isolation", "4.3.6", Severity.WARNING, text))
+        findings.append(Finding.of("not_isolation.low", reading_db=least_db))
     if conditions.method == 2 and stopped:
         # The core stops at the path; the user must also learn whether these are positions at all.
         rotation = resolve_rotation(traces, conditions)
         turning = evidence.rotation_findings(traces, rotation, conditions)
         if having(Severity.FAULT, turning):
-            text = msg(
-                "the files do not behave like a rotating load on a circulator's free port, taken "
-                "through a full turn."
-            )
-            findings.append(Finding("not_rotating", "6.2.2", Severity.WARNING, text))
+            findings.append(Finding.of("not_rotating.files"))
     elif conditions.method == 2:
         findings += _unseen_turn(traces, conditions)
-    return [replace(finding, text=raw.pair.about(finding.text)) for finding in findings]
+    return raw.pair.about(findings)
 
 
 def _unseen_turn(traces: PairTraces, conditions: Conditions) -> list[Finding]:
@@ -129,11 +118,14 @@ def _unseen_turn(traces: PairTraces, conditions: Conditions) -> list[Finding]:
     fault = bool(hiding.any() and not (leakage > allowed).any())
     if not fault and short.mean() <= 0.1:
         return []
-    text = msg(
-        "at {frequency} the readings swing less than a full turn of this load gives, so the "
-        "files may not cover one. Add positions, or give --positions and --waveguide.",
-        frequency=frequency_text(float(traces.frequency_hz[(hiding if fault else short).argmax()])),
-    )
     # With no limit yet, any that is applied to the record later might be the one at stake.
     severity = Severity.FAULT if fault or not conditions.limits else Severity.WARNING
-    return [Finding("turn_incomplete", "6.2.2", severity, text)]
+    return [
+        Finding.of(
+            "turn_incomplete.swing",
+            frequency=frequency_text(
+                float(traces.frequency_hz[(hiding if fault else short).argmax()])
+            ),
+            severity=severity,
+        )
+    ]

@@ -89,11 +89,11 @@ def _stray_findings(strays: list[Path], root: str) -> list[Finding]:
     findings = []
     for severity, each in names.items():
         more = f" (+{len(each) - _MAX_NAMED})" if len(each) > _MAX_NAMED else ""
-        text = msg(
-            "Left out, as not traces or tables by their names: {files}.",
-            files=", ".join(each[:_MAX_NAMED]) + more,
+        findings.append(
+            Finding.of(
+                "file_skipped.name", files=", ".join(each[:_MAX_NAMED]) + more, severity=severity
+            )
         )
-        findings.append(Finding("file_skipped", "", severity, text))
     return findings
 
 

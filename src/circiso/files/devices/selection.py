@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from circiso.core.arrays import to_attenuation_db
 from circiso.core.conditions import within
 from circiso.core.findings import Finding, Severity
 from circiso.core.standard import Method
-from circiso.core.text import Text, msg
+from circiso.core.text import msg
 from circiso.core.traces import Pair, isolated_pairs
 from circiso.errors import InputError
 from circiso.files.devices.sorting import DeviceFiles
@@ -174,15 +174,10 @@ def _asked_for(traces: list[Trace], asked: str) -> list[Trace]:
 
 
 def _reflection(trace: Trace, request: TraceRequest) -> Finding:
-    text = msg(
-        "{file}: {trace} is a reflection, so it is return loss and not isolation. Use a "
-        "transmission trace, such as S12.",
-        file=trace.file,
-        trace=trace.name,
-    )
+    finding = Finding.of("not_isolation.reflection", file=trace.file, trace=trace.name)
     if request.judged or request.method == 2:
-        raise InputError(text)
-    return Finding("not_isolation", "4.3.6", Severity.FAULT, text)
+        raise InputError(finding.text)
+    return finding
 
 
 def _require_usable(trace: Trace) -> None:
@@ -255,26 +250,10 @@ def _recognise(selection: Selection, held: list[Pair], request: TraceRequest) ->
 def _one_way_findings(pairs: list[Pair], senses: dict[str, tuple[Pair, ...]]) -> list[Finding]:
     if any(set(pairs) <= set(isolated) for isolated in senses.values()):
         return []
-    text = msg(
-        "No circulator isolates all of {pairs}. Name each pair from its input to its output, "
-        "or give --ports.",
-        pairs=labels(pairs),
-    )
-    return [Finding("pairs_inconsistent", "4.3.6", Severity.FAULT, text)]
+    return [Finding.of("pairs_inconsistent", pairs=labels(pairs))]
 
 
 def _direction(sense: str, clear: bool, judged: bool) -> Finding:
-    text: Text = msg(
-        "The traces show no clear direction, so {sense} was assumed. Give --trace, --circulation "
-        "or --product to choose.",
-        sense=sense,
-    )
     if not clear:
-        return Finding("direction_unclear", "4.3.6", Severity.WARNING, text)
-    text = msg(
-        "The traces show that the device circulates {sense}. Give --product or --circulation to "
-        "have that checked: a reversed device would otherwise go unnoticed.",
-        sense=sense,
-    )
-    note = Finding("circulation_recognised", "4.3.6", Severity.NOTE, text)
-    return replace(note, severity=Severity.WARNING) if judged else note
+        return Finding.of("direction_unclear", sense=sense)
+    return Finding.of("circulation_recognised", Severity.WARNING if judged else None, sense=sense)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from circiso.core.arrays import Real, to_attenuation_db
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.files.trace import Trace, listing
@@ -52,12 +52,7 @@ def spare_findings(spare: Sequence[Trace]) -> list[Finding]:
     """The warning that names them."""
     if not spare:
         return []
-    text = msg(
-        "These numbers were not recognised and are left out: {spare}. If they are readings, head "
-        "them as isolation.",
-        spare=listing(spare),
-    )
-    return [Finding("numbers_unused", "", Severity.WARNING, text)]
+    return [Finding.of("numbers_unused", spare=listing(spare))]
 
 
 def _lowest_db(trace: Trace, band_hz: tuple[float, float] | None) -> float:

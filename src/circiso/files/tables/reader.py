@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from circiso.core.arrays import Real, real
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.files.axis import in_hertz, unit_text
@@ -105,8 +105,9 @@ def _traces(
             if title := quoted(columns[index].title) or (kind != "empty" and f"#{index + 1}"):
                 contents.left_out[str(title)] = kind
             if kind == "empty" and columns[index].is_named:
-                text = msg("{file}: “{name}” has no readings.", file=block.file, name=title)
-                contents.findings.append(Finding("readings_missing", "", Severity.WARNING, text))
+                contents.findings.append(
+                    Finding.of("readings_missing", file=block.file, name=title)
+                )
         if not readings:
             continue
         axis, scale = _axis(block, table, layout, hints, block.file)

@@ -5,7 +5,6 @@ import re
 import numpy as np
 
 from circiso.core.arrays import Complex, Real, real
-from circiso.core.text import msg
 from circiso.errors import BenchError
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.vector import POWER_TOLERANCE_DB, VectorAnalyser
@@ -184,14 +183,9 @@ class Anritsu(VectorAnalyser):
         wave, twin = self._wave(first), self._wave(second)
         sound = max(np.abs(wave).max(), np.abs(twin).max()) < 1e30
         if sound and not np.allclose(wave, twin, rtol=1e-6, atol=0.0):
-            text = msg(
-                "Traces {first} and {second} of the analyser both measure {parameter}, yet they "
-                "differ. Switch off trace maths, the time gate and smoothing on both.",
-                first=first,
-                second=second,
-                parameter=self._name(parameter),
+            raise BenchError.of(
+                "trace_processed", first=first, second=second, parameter=self._name(parameter)
             )
-            raise BenchError("trace_processed", text)
         return max(wave, twin, key=lambda each: float(np.abs(each).max()))
 
     def _wave(self, trace: int) -> Complex:

@@ -2,7 +2,6 @@
 
 import math
 
-from circiso.core.text import msg
 from circiso.errors import BenchError
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.settling import settling_s
@@ -83,13 +82,9 @@ class Espec:
         reply = self._link.query(self._prefix + command)
         if reply.startswith("NA:"):
             self._link.sleep(settling_s(self._context.bench, _AFTER_SETTING_S))
-            text = msg(
-                "The chamber refused {command}: {reason}. Check its alarms, its limits and that "
-                "remote control is not locked on its panel.",
-                command=command,
-                reason=reply[3:80].strip(),
+            raise BenchError.of(
+                "setting_refused.espec", command=command, reason=reply[3:80].strip()
             )
-            raise BenchError("setting_refused", text)
         return reply
 
 

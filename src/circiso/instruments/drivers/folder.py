@@ -5,7 +5,7 @@ import json
 import numpy as np
 
 from circiso.core.arrays import Complex, Real, real
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.text import Text, band_text, frequency_text, joined, msg
 from circiso.errors import BenchError
 from circiso.instruments.driver import Context, Identity
@@ -43,11 +43,7 @@ class Folder:
     def configure(self, sweep: Sweep) -> Real:
         self._sweep, self.parameters = sweep, sweep.parameters
         self._link.write("remember")
-        text = msg(
-            "The traces come from saved files, which do not show the analyser's calibration, "
-            "power, trace maths or time gate. The operator answers for those."
-        )
-        self._context.note(Finding("settings_unchecked", "4.3.4", Severity.NOTE, text))
+        self._context.note(Finding.of("settings_unchecked"))
         return real(np.linspace(sweep.start_hz, sweep.stop_hz, sweep.points))
 
     def verify(self) -> None:

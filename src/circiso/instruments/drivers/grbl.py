@@ -93,11 +93,7 @@ class Grbl:
                 link.write_bytes(_FEED_HOLD)
             elif state != "Hold:1":
                 link.write_bytes(_RESET)
-        text = msg(
-            "The GRBL board does not report that it is at rest. Check the address, the baud rate, "
-            "the power and the safety door input."
-        )
-        raise LinkError("no_reply", text)
+        raise LinkError.of("no_reply.grbl")
 
     def prepare(self) -> None:
         settings = self._settings()
@@ -182,8 +178,7 @@ class Grbl:
         if line.startswith("error"):
             return refused(command, line.partition(":")[2])
         if line.startswith("Grbl"):
-            text = msg("The motor controller restarted. Check its power and its cable.")
-            return LinkError("controller_restarted", text)
+            return LinkError.of("controller_restarted")
         return self._link.garbled(command, line)
 
     def _field(self, command: str, pattern: str) -> str:
@@ -205,11 +200,7 @@ class Grbl:
 
     def _require_setting(self, settings: dict[int, float], key: int, wanted: int) -> None:
         if settings[key] != wanted:
-            text = msg(
-                "The GRBL board needs the setting {setting}. Send it once from a terminal.",
-                setting=f"${key}={wanted}",
-            )
-            raise BenchError("setting_refused", text)
+            raise BenchError.of("setting_refused.grbl", setting=f"${key}={wanted}")
 
 
 def build(context: Context) -> Grbl:

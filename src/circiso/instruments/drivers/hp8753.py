@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from circiso.core.arrays import Complex, Real
-from circiso.core.text import msg
 from circiso.errors import BenchError
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.vector import POWER_TOLERANCE_DB, VectorAnalyser
@@ -69,11 +68,7 @@ class Hp8753(VectorAnalyser):
         if not self._switches_rf:
             self._lower_power("POWE {};", "POWE?;", self._commands.lowest_power_dbm)
         elif not self._takes("SOUP0"):
-            text = msg(
-                "This analyser has no command that switches RF off. Name the driver hp8753-held "
-                "in the bench file: it holds the sweep at the lowest power instead."
-            )
-            raise BenchError("no_rf_switch", text, "4.5.4")
+            raise BenchError.of("no_rf_switch")
         self._verify_rf()
 
     def rf_on(self) -> None:

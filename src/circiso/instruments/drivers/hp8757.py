@@ -179,11 +179,7 @@ class Hp8757(ScalarAnalyser):
             raise link.garbled("OD", reply)
         trace_dbm = real([float(field.replace(" ", "")) for field in fields])
         if reply == self._previous and trace_dbm.max() > _SIGNAL_DBM:
-            text = msg(
-                "The analyser's trace has not changed since the last reading: it is not sweeping. "
-                "Check the sweeper's trigger and the cables between the two."
-            )
-            raise BenchError("stale_trace", text)
+            raise BenchError.of("stale_trace.scalar")
         self._previous = reply
         inside = (trace_dbm >= _RANGE_DBM[0]) & (trace_dbm <= _RANGE_DBM[1])
         return real(np.where(inside, trace_dbm, np.inf))

@@ -29,18 +29,10 @@ class LibreVna(VectorAnalyser):
         self._context.require_identity("analyser", reply)
         version = re.search(r"(\d{1,4})\.(\d{1,4})\.(\d{1,4})[^,]*$", reply)
         if version is None or tuple(map(int, version.groups())) < _OLDEST:
-            text = msg(
-                "This LibreVNA-GUI ({reply}) is older than 1.6.1. Install a newer one.",
-                reply=reply[:80],
-            )
-            raise BenchError("wrong_instrument", text)
+            raise BenchError.of("wrong_instrument.old_program", reply=reply[:80])
         serial = self._link.query("DEV:CONN?")
         if serial.lower() == "not connected":
-            text = msg(
-                "LibreVNA-GUI has no analyser connected. Plug it in, and connect it in the "
-                "program's Device menu."
-            )
-            raise BenchError("analyser_absent", text)
+            raise BenchError.of("analyser_absent")
         return [Identity("analyser", f"{reply} {serial}", "LibreVNA", serial)]
 
     def make_safe(self) -> None:
@@ -172,21 +164,10 @@ class LibreVna(VectorAnalyser):
         self._link.write("VNA:ACQ:SINGLE TRUE")
         waited = self._link.poll(self._sweep_timeout_s, 0.02)
         if not any(self._is_true("VNA:ACQ:FIN?") for _ in waited):
-            text = msg(
-                "The analyser had not finished its sweep ({query} gives {reply}). Keep hands off "
-                "its panel during a run.",
-                query="VNA:ACQ:FIN?",
-                reply="FALSE",
-            )
-            raise BenchError("sweep_unfinished", text)
+            raise BenchError.of("sweep_unfinished", query="VNA:ACQ:FIN?", reply="FALSE")
         for query in _HEALTH:
             if self._is_true(query):
-                text = msg(
-                    "The analyser is overloaded or out of lock ({query} gives TRUE). Lower the "
-                    "procedure's power, and check the reference.",
-                    query=query,
-                )
-                raise BenchError("invalid_data", text)
+                raise BenchError.of("invalid_data.overload", query=query)
         self._check_errors()
 
     def _read(self, parameter: Parameter) -> Complex:

@@ -4,7 +4,6 @@ from typing import Literal, cast
 
 from pydantic import Field
 
-from circiso.core.text import msg
 from circiso.errors import BenchError
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.settling import settling_s
@@ -168,13 +167,11 @@ class ModbusChamber:
             return []
 
     def _stranger(self, shown: str) -> BenchError:
-        text = msg(
-            "The chamber's controller is not {title}, or has another data map: register {shown}. "
-            "Check the address and the driver.",
+        return BenchError.of(
+            "wrong_instrument.controller",
             title=self._context.profiles["chamber"].title,
             shown=shown,
         )
-        return BenchError("wrong_instrument", text)
 
 
 def build(context: Context) -> ModbusChamber:

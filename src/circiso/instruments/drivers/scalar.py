@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from circiso.core.arrays import Real, real
-from circiso.core.text import msg
 from circiso.errors import BenchError
 from circiso.instruments.sweep import Parameter, Sweep
 
@@ -64,11 +63,7 @@ class ScalarAnalyser(ABC):
         # Noise around the detector's zero can be negative; its size is the floor.
         power_mw = np.abs(self._read_mw(points))
         if not (power_mw < _LARGEST_MW).all():
-            text = msg(
-                "The analyser sent values that are not measurements. Check its detector, and that "
-                "it is not overloaded."
-            )
-            raise BenchError("invalid_data", text)
+            raise BenchError.of("invalid_data.scalar")
         return real(np.maximum(power_mw, _SMALLEST_MW))
 
     def _require_steady(self) -> None:
@@ -78,17 +73,8 @@ class ScalarAnalyser(ABC):
         again_mw = self._valid_mw(points).max()
         # Wide enough for noise alone: an open path is named by the check against the floor.
         if not held_mw[points].max() / 16.0 < again_mw < 4.0 * held_mw.max():
-            text = msg(
-                "The signal changed during the sweep or just after it. Check the cables, the "
-                "flanges and the source's RF switch."
-            )
-            raise BenchError("signal_unsteady", text, "4.3")
+            raise BenchError.of("signal_unsteady")
 
 
 def unlevelled(power_dbm: float) -> BenchError:
-    text = msg(
-        "The source reports that it cannot hold {power:g} dBm or its frequency. Lower power in "
-        "the procedure, and look at the source's panel.",
-        power=power_dbm,
-    )
-    return BenchError("source_unlevelled", text)
+    return BenchError.of("source_unlevelled", power=power_dbm)

@@ -60,13 +60,9 @@ class ScpiMatrix:
             raise self._link.garbled(query, states)
         closed = [channel for channel, state in zip(asked, states, strict=True) if state]
         if set(closed) != set(channels):
-            text = msg(
-                "The switch matrix has channels {found} closed, not {wanted}. Check matrix.routes, "
-                "and keep hands off its panel during a run.",
-                found=_listed(closed) or "—",
-                wanted=_listed(sorted(channels)),
+            raise BenchError.of(
+                "route_wrong", found=_listed(closed) or "—", wanted=_listed(sorted(channels))
             )
-            raise BenchError("route_wrong", text, "4.3.6")
 
 
 def _listed(channels: Iterable[int]) -> str:

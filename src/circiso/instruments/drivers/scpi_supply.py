@@ -146,8 +146,7 @@ class ScpiSupply:
         current_a = self._link.query_number(self._commands.measure_current)
         voltage_v = self._link.query_number(self._commands.measure_voltage)
         if max(abs(current_a), abs(voltage_v)) > 1e6:
-            text = msg("The bias supply sent a value that is not a measurement. Check its panel.")
-            raise BenchError("invalid_data", text)
+            raise BenchError.of("invalid_data.supply")
         return BiasReading(current_a, voltage_v)
 
     def _holds(self, state: State, reading: BiasReading) -> bool:
@@ -163,17 +162,14 @@ class ScpiSupply:
 
 def _unregulated(state: State, reading: BiasReading) -> BenchError:
     wanted = msg("{value:g} A", value=state.current_a)
-    text = msg(
-        "State {state} needs {wanted} ± {tolerance:g} %, but the supply gives {current:.4g} A at "
-        "{voltage:.4g} V. Check the control leads, and max_voltage and max_current in the bench "
-        "file.",
+    return BenchError.of(
+        "bias_unregulated",
         state=state.name,
         wanted=msg("{value:g} V", value=state.voltage_v) if state.current_a is None else wanted,
         tolerance=state.tolerance_percent,
         current=reading.current_a,
         voltage=reading.voltage_v,
     )
-    return BenchError("bias_unregulated", text, "4.1.3")
 
 
 def build(context: Context) -> ScpiSupply:

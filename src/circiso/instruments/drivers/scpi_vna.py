@@ -93,13 +93,7 @@ class ScpiVna:
         self._scpi.wait_until_done(self._sweep_timeout_s)
         self._sweeping = False
         if (finished := self._commands.finished) and (found := finished.objection(self._link)):
-            text = msg(
-                "The analyser had not finished its sweep ({query} gives {reply}). Keep hands off "
-                "its panel during a run.",
-                query=found[0],
-                reply=found[1],
-            )
-            raise BenchError("sweep_unfinished", text)
+            raise BenchError.of("sweep_unfinished", query=found[0], reply=found[1])
 
     def fetch(self, parameter: Parameter) -> Complex:
         names = self._names(parameter)
@@ -210,13 +204,7 @@ class ScpiVna:
         self._scpi.wait_until_done(self._link.timeout_s + _RECALL_S)
         self._set_rf("0")  # the saved state may have had it on
         if errors := self._scpi.drain_errors():
-            text = msg(
-                "The analyser could not recall “{name}”: {errors}. Check analyser.recall: it "
-                "names a file or a calibration on the analyser itself.",
-                name=name,
-                errors="; ".join(errors[:3]),
-            )
-            raise BenchError("recall_failed", text, "4.3.4")
+            raise BenchError.of("recall_failed", name=name, errors="; ".join(errors[:3]))
 
     def _settings(self) -> list[tuple[str, str | float, float]]:
         """Header, value and the tolerance of its read-back, in the order of setting."""

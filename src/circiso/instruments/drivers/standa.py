@@ -130,14 +130,7 @@ class Standa:
     def _require_steps(self) -> None:
         (engine,), (feedback,) = self._call(b"gent", _GENT), self._call(b"gfbs", _GFBS)
         if engine != _STEPPER or feedback not in _IN_STEPS:
-            text = msg(
-                "This stage counts in encoder pulses or has no stepper motor (motor type {engine}, "
-                "feedback {feedback}), so sliding_load.step would not give its position. For a "
-                "stepper, set the feedback to None with the maker's program.",
-                engine=engine,
-                feedback=feedback,
-            )
-            raise BenchError("setting_refused", text)
+            raise BenchError.of("setting_refused.encoder", engine=engine, feedback=feedback)
 
     def _open(self) -> None:
         if self._link.open():

@@ -3,7 +3,6 @@
 import numpy as np
 
 from circiso.core.arrays import Complex
-from circiso.core.text import msg
 from circiso.errors import BenchError
 
 # No passive device comes near it; 9.91E37, the mark of missing data, is far beyond.
@@ -35,19 +34,10 @@ class TraceGuard:
         """Raises BenchError for a trace that is no measurement, or an earlier sweep's."""
         size = np.abs(wave)
         if not ((size > _SMALLEST_WAVE) & (size < _LARGEST_WAVE)).all():
-            text = msg(
-                "The analyser sent values that are not measurements for {parameter}. Check its "
-                "calibration and that nothing is overloaded.",
-                parameter=name,
-            )
-            raise BenchError("invalid_data", text)
+            raise BenchError.of("invalid_data.trace", parameter=name)
         # Noise never repeats, so the same numbers mean that the trigger was lost.
         triggers, earlier = self._fetched.get(name, (self._triggers, wave))
         if triggers != self._triggers and np.array_equal(wave, earlier):
-            text = msg(
-                "The analyser sent its previous trace again: it did not sweep. Check its trigger "
-                "settings and the driver."
-            )
-            raise BenchError("stale_trace", text)
+            raise BenchError.of("stale_trace.vector")
         self._fetched[name] = self._triggers, wave
         return wave

@@ -82,13 +82,9 @@ class VectorAnalyser(ABC):
 
     def _check_errors(self) -> None:
         if errors := self._drain_errors():
-            text = msg(
-                "The instrument ({name}) reports: {errors}. Look at its screen, and check the "
-                "procedure's settings.",
-                name=self._link.name,
-                errors="; ".join(errors[:3]),
+            raise BenchError.of(
+                "instrument_error", name=self._link.name, errors="; ".join(errors[:3])
             )
-            raise BenchError("instrument_error", text)
 
     def _expect_number(self, query: str, wanted: float, tolerance: float = 0.0) -> None:
         found = self._link.query_number(query)
@@ -160,10 +156,4 @@ class VectorAnalyser(ABC):
         return InputError(msg("analyser.recall: this driver cannot recall “{name}”.", name=name))
 
     def _recall_failed(self, errors: Sequence[str]) -> BenchError:
-        text = msg(
-            "The analyser could not recall “{name}”: {errors}. Check analyser.recall: it "
-            "names a file or a calibration on the analyser itself.",
-            name=self._spec.recall,
-            errors="; ".join(errors[:3]),
-        )
-        return BenchError("recall_failed", text, "4.3.4")
+        return BenchError.of("recall_failed", name=self._spec.recall, errors="; ".join(errors[:3]))

@@ -4,7 +4,7 @@ import re
 from typing import Literal
 
 from circiso.core.checks.analyser_doubt import BAND_UNPROVEN, FIXTURING_ON
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.text import Text, band_text, joined, msg
 from circiso.errors import BenchError
 from circiso.instruments.as_found import Found
@@ -154,11 +154,7 @@ def tell_of_fixturing(context: Context, switched_on: list[str], *, asked: bool =
     """Hold what the analyser has on against what the bench file says."""
     settings = ", ".join(switched_on)
     if switched_on and context.bench.analyser.fixturing:
-        text = msg(
-            "The analyser's fixturing or port extension is on, as the bench file says: {settings}.",
-            settings=settings,
-        )
-        context.note(Finding("fixturing_stated", "4.3.4", Severity.NOTE, text))
+        context.note(Finding.of("fixturing_stated", settings=settings))
     elif switched_on:
         text = msg(
             "The analyser's fixturing or port extension is on, and changes the readings: "

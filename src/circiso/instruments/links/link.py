@@ -119,13 +119,9 @@ class Link:
     def garbled(self, command: str, reply: object) -> LinkError:
         """The error to raise for a reply that makes no sense. Closes the port."""
         self._do("close", b"", _silent(VisaPort.close), opens=False)
-        text = msg(
-            "Unreadable reply ({name}) to {command}: {reply}. Check the cable and the driver.",
-            name=self.name,
-            command=command,
-            reply=repr(reply)[:80],
+        return LinkError.of(
+            "garbled_reply", name=self.name, command=command, reply=repr(reply)[:80]
         )
-        return LinkError("garbled_reply", text)
 
     def sleep(self, seconds: float) -> None:
         """Wait. The operator's Stop ends the wait, and a replay skips it."""
@@ -224,23 +220,19 @@ class Link:
 
     def _worded(self, error: Exception, address: str, sent: bytes, wait_s: float) -> LinkError:
         if isinstance(error, TimeoutError):
-            text = msg(
-                "No reply ({name}, {address}) within {seconds:.3g} s {command}. Check that the "
-                "instrument is on and not busy, or raise its timeout.",
+            return LinkError.of(
+                "no_reply.timeout",
                 name=self.name,
                 address=address,
                 seconds=wait_s,
                 command=f"[{_text(sent)[:60]}]" if sent else "[…]",
             )
-            return LinkError("no_reply", text)
-        text = msg(
-            "The link failed ({name}, {address}): {cause}. Check the cable, the address and "
-            "that remote control is switched on.",
+        return LinkError.of(
+            "link_failed.lost",
             name=self.name,
             address=address,
             cause=" ".join(str(error).split()).rstrip(".") or type(error).__name__,
         )
-        return LinkError("link_failed", text)
 
 
 def links_of(setup: Setup, ports: Ports, tape: Tape) -> Callable[[Role], Link]:

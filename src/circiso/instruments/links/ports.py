@@ -86,11 +86,7 @@ class Ports:
         try:
             lock.acquire(timeout=0)
         except (filelock.Timeout, PermissionError):
-            text = msg(
-                "{address} is in use by another circiso. Wait for it to finish, or close it.",
-                address=address,
-            )
-            raise BenchError("instrument_busy", text) from None
+            raise BenchError.of("instrument_busy", address=address) from None
         self._locked.add(instrument)
         self._cleanup.callback(lock.release)
         if role in self._addresses:

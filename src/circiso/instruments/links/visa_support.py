@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from circiso.core.text import msg
 from circiso.errors import BenchError
 from circiso.instruments.links import pyvisa_internals
 
@@ -29,12 +28,7 @@ def open_resource(visa: str, address: str, timeout_ms: int) -> Any:
 
 
 def _unsupported(address: str, cause: str) -> BenchError:
-    text = msg(
-        "This computer lacks the software to open {address}, so nothing was sent to it: {cause}. "
-        "Add what is missing, or install a vendor's VISA and write “visa: '@ivi'” in the "
-        "bench file.",
-        address=address,
-        cause=" ".join(cause.split()).rstrip(".:"),
-    )
     # No LinkError: trying again cannot help, and there is nothing to make safe.
-    return BenchError("link_failed", text)
+    return BenchError.of(
+        "link_failed.no_software", address=address, cause=" ".join(cause.split()).rstrip(".:")
+    )

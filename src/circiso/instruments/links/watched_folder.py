@@ -171,12 +171,9 @@ class WatchedFolder:
         try:
             names = os.listdir(self.path)
         except OSError as error:
-            text = msg(
-                "The folder {folder} cannot be read: {cause}. Check analyser.address.",
-                folder=self.path,
-                cause=error.strerror or error,
-            )
-            raise BenchError("folder_unreadable", text) from None
+            raise BenchError.of(
+                "folder_unreadable", folder=self.path, cause=error.strerror or error
+            ) from None
         for name in names:
             try:
                 # Not the listing's own figures: Windows lets those lag while a file is open.

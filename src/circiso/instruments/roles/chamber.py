@@ -77,14 +77,12 @@ class ChamberRole(BenchRole[Thermostat]):
         wanted_c = [step.temperature_c for step in self.job.setup.product.temperatures]
         for each_c in (*wanted_c, self._spec.room_temperature_c):
             if not low_c - 0.05 <= each_c <= high_c + 0.05:
-                text = msg(
-                    "The chamber's controller allows {low} to {high}, and {temperature} is needed. "
-                    "Change its limits on its panel, if the chamber is rated for that.",
+                raise BenchError.of(
+                    "chamber_limits",
                     low=celsius_text(low_c),
                     high=celsius_text(high_c),
                     temperature=celsius_text(each_c),
                 )
-                raise BenchError("chamber_limits", text, "4.2.4")
 
     def await_hands(self, ahead: tuple[Pair, ...]) -> None:
         spec, self._ahead = self._spec, ahead
@@ -162,13 +160,11 @@ class ChamberRole(BenchRole[Thermostat]):
         assert self._spec.allows(temperature_c)
         held_c = self.driver.set_temperature(temperature_c)
         if not abs(held_c - temperature_c) <= SET_POINT_SLACK_C:
-            text = msg(
-                "The chamber was set to {wanted} and holds {held}. Check its limits, its decimal "
-                "point and that remote control is allowed.",
+            raise BenchError.of(
+                "setting_refused.chamber",
                 wanted=celsius_text(temperature_c),
                 held=celsius_text(held_c),
             )
-            raise BenchError("setting_refused", text)
 
     def _wait(self, soak: Soak, stage: Stage) -> float:
         """Until the soak is done. Returns the last reading."""
@@ -193,15 +189,13 @@ class ChamberRole(BenchRole[Thermostat]):
             self.tape.wait(min(pause_s, soak.left_s + 1e-3) if soak.is_within else pause_s)
 
     def _never_settled(self, soak: Soak, measured_c: float, waited_s: float) -> BenchError:
-        text = msg(
-            "After {time} the chamber is at {measured}, and has not settled between {low} and "
-            "{high}. Check its door, its cooling and its main switch, or raise chamber.max_wait.",
+        return BenchError.of(
+            "chamber_stuck",
             time=duration_text(waited_s),
             measured=celsius_text(measured_c),
             low=celsius_text(soak.low_c),
             high=celsius_text(soak.high_c),
         )
-        return BenchError("chamber_stuck", text, "4.2.4")
 
     def _require_held(self, pair: Pair) -> None:
         assert self._soak is not None
@@ -209,13 +203,9 @@ class ChamberRole(BenchRole[Thermostat]):
         self._soak.take(time_s, measured_c)
         self._around_c.append(measured_c)
         if not self._soak.is_done:
-            text = msg(
-                "The chamber was at {measured} while pair {pair} was measured, which is outside "
-                "the tolerance.",
-                measured=celsius_text(measured_c),
-                pair=pair.label,
+            raise StateLostError.of(
+                "temperature_left", measured=celsius_text(measured_c), pair=pair.label
             )
-            raise StateLostError("temperature_left", text, "4.3.1")
         self._show(self._soak, "measure")
 
     def _read(self) -> tuple[float, float]:

@@ -10,7 +10,7 @@ from functools import partial
 from circiso.app.lot import LotOrder, open_lot
 from circiso.core.findings import Finding, Severity, having
 from circiso.core.result import Verdict
-from circiso.core.text import Text, msg
+from circiso.core.text import msg
 from circiso.engine.lots.session import LotSession
 from circiso.engine.planning.plan import Plan
 from circiso.engine.repeating import Repeat
@@ -151,8 +151,7 @@ class StationController:
 
     def _scan(self, text: str, *, retest: bool, repeat: Repeat | None = None) -> None:
         if not self.view.choices.current:
-            notice = msg("The shift is over. Enter your name and the climate, then scan again.")
-            self.end([Finding("shift_over", "4.1.1", Severity.WARNING, notice)])
+            self.end([Finding.of("shift_over")])
             return
         try:
             serial = label(text, "serial")
@@ -229,11 +228,7 @@ class StationController:
         try:
             self._work.finish()
         except BaseException as error:
-            text = msg(
-                "The reference has not confirmed the shift's last devices. Begin the lot again "
-                "with it."
-            )
-            unconfirmed = Finding("reference_pending", "", Severity.WARNING, text)
+            unconfirmed = Finding.of("reference_pending")
             rf, findings = self._secure(_once([*self.view.device.findings, *findings_of(error)]))
             return (*findings, unconfirmed), rf
         return (), self.view.rf
@@ -350,10 +345,4 @@ def findings_of(error: BaseException) -> tuple[Finding, ...]:
         return error.findings
     # A defect of ours. The station must still come back, and say so.
     _log.error("Unexpected error at the station", exc_info=error)
-    return (Finding("internal_error", "", Severity.FAULT, defect_text(error)),)
-
-
-def defect_text(error: BaseException) -> Text:
-    return msg(
-        "The program failed: {cause}. The server's window has the details.", cause=repr(error)
-    )
+    return (Finding.of("internal_error", cause=repr(error)),)

@@ -3,7 +3,7 @@
 from datetime import date
 from functools import partial
 
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding
 from circiso.core.text import Text, msg
 from circiso.errors import InputError
 from circiso.record.run import now
@@ -21,12 +21,9 @@ def coming_due(bench: Bench) -> list[Finding]:
     today, findings = now().date(), []
     for role, each in _equipment(bench):
         if each.verified_until and 0 <= (each.verified_until - today).days <= NOTICE_DAYS:
-            text = msg(
-                "A verification runs out on {until} ({name}).",
-                until=each.verified_until,
-                name=role_text(role),
+            findings.append(
+                Finding.of("verification_due", until=each.verified_until, name=role_text(role))
             )
-            findings.append(Finding("verification_due", "4.2.1", Severity.WARNING, text))
     return findings
 
 
