@@ -40,8 +40,8 @@ def coverage(count, analyser, residual_vswr):
                 counted = (true_db >= 15.0) & (true_db <= 30.0)
                 # Annex A speaks only for points within the load's class.
                 in_class = counted & (true_db <= class_of(isolation_db)[0])
-                error_db = pair.isolation_db - true_db
-                as_printed = holds(error_db, pair.error_minus_db, pair.error_plus_db)
+                error_db = pair.value - true_db
+                as_printed = holds(error_db, pair.error_minus, pair.error_plus)
                 at_truth = holds(error_db, *conditions.error_db(true_db))
                 held[method, "Annex A at the true value"] += at_truth[in_class].tolist()
                 held[method, "Annex A at the reading"] += as_printed[in_class].tolist()
@@ -49,11 +49,9 @@ def coverage(count, analyser, residual_vswr):
                 if found is None:
                     held[method, "corrected"] += [False] * int(counted.sum())
                     continue
-                good = holds(
-                    found.isolation_db - true_db, found.error_minus_db, found.error_plus_db
-                )
+                good = holds(found.value - true_db, found.error_minus_db, found.error_plus_db)
                 held[method, "corrected"] += good[counted].tolist()
-                worst = found.isolation_db.argmin()
+                worst = found.value.argmin()
                 held[method, "corrected, worst point"].append(good[worst])
     return {key: float(np.mean(values)) for key, values in sorted(held.items())}
 
@@ -83,9 +81,7 @@ def noise_errors_db(count):
             for pair in bench.measure(method=method).pairs:
                 true_db = bench.true_db(pair.pair)
                 for kind, found in (("standard", pair), ("corrected", pair.corrected)):
-                    errors_db[method, kind] += (found.isolation_db - true_db)[
-                        true_db <= 30
-                    ].tolist()
+                    errors_db[method, kind] += (found.value - true_db)[true_db <= 30].tolist()
     return {key: percentile_95(values) for key, values in sorted(errors_db.items())}
 
 
@@ -98,7 +94,7 @@ def stated_error_db(count):
         ).characterize()
         for method in largest_db:
             for found in (pair.corrected for pair in bench.measure(method=method).pairs):
-                near = (found.isolation_db >= 24.9) & (found.isolation_db <= 25.0)
+                near = (found.value >= 24.9) & (found.value <= 25.0)
                 sides_db = np.maximum(found.error_minus_db, found.error_plus_db)[near]
                 largest_db[method] = max(largest_db[method], float(sides_db.max(initial=0.0)))
     return largest_db
@@ -122,7 +118,7 @@ def search_errors_db(count, alone):
                 specs = procedure, {"sliding_load": {"vswr": vswr}}, {"min_isolation": 15}
                 for index, pair in enumerate(judge(model, 2, *specs).pairs):
                     true_db = decibels(model.leakage(index))
-                    error_db = (pair.isolation_db - true_db)[true_db <= top_db]
+                    error_db = (pair.value - true_db)[true_db <= top_db]
                     errors_db[kind, f"{positions} {search}"] += error_db.tolist()
     return {key: percentile_95(values) for key, values in errors_db.items()}
 

@@ -73,7 +73,7 @@ def trial(setup, seed, store):
     if at_limit(run, UNDER_LIMIT_DB - 20 * np.log10(true.max())).verdict == "pass":
         return "passed"
     # In a null of the leakage, a decibel is only noise.
-    off = np.abs(10 ** (-pair.isolation_db / 20) - true).max() / true.max()
+    off = np.abs(10 ** (-pair.value / 20) - true).max() / true.max()
     if 20 * np.log10(1 + off) <= WRONG_DB:
         return "right"
     warned = {FIXTURING_ON, BAND_UNPROVEN} & {finding.code for finding in run.findings}

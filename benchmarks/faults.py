@@ -104,7 +104,7 @@ def problems_of(run, world, clean):
     if run.verdict == "pass" and len(run.pairs) != len(clean.pairs):
         yield "a pass with a pair missing"
     for pair, expected in zip(run.pairs, clean.pairs, strict=False):
-        found, true = (10 ** (-each.isolation_db / 20) for each in (pair, expected))
+        found, true = (10 ** (-each.value / 20) for each in (pair, expected))
         # From magnitudes, a point near the load's own wave is only a noisy lower bound.
         sure = (true > 0.8 * true.max()) | clean.measurements[0].traces.is_complex
         if pair.verdict != "error" and np.abs(found - true)[sure].max() > WRONG * true.max():

@@ -146,7 +146,7 @@ def outcome(table, path):
             else "refused needlessly"
         )
     found = {
-        (run.serial, (pair.pair.source, pair.pair.target)): round(pair.worst.isolation_db, 2)
+        (run.serial, (pair.pair.source, pair.pair.target)): round(pair.worst.value, 2)
         for run in runs
         for pair in run.pairs
     }

@@ -11,8 +11,8 @@ import numpy as np
 
 from benchmarks.accuracy import holds, percentile_95
 from benchmarks.bare_bench import GOOD_ANALYSER, BareBench
-from circiso.core.conditions import Limit
 from circiso.core.evaluate import evaluate
+from circiso.core.limits import Limit
 from circiso.sim.physics.device import y_junction
 
 BAND_HZ = (8.5e9, 11.5e9)
@@ -53,9 +53,9 @@ def coverage(count, analyser):
     for seed, isolation_db in enumerate(np.random.default_rng(0).uniform(15.0, 28.0, count)):
         traces, conditions, truths_db = measured(seed, isolation_db, 2, analyser)
         for pair, true_db in zip(evaluate(traces, conditions).pairs, truths_db, strict=True):
-            if pair.obtained == "ratio":
-                error_db = pair.isolation_db - true_db
-                good = holds(error_db, pair.error_minus_db, pair.error_plus_db)
+            if pair.basis == "ratio":
+                error_db = pair.value - true_db
+                good = holds(error_db, pair.error_minus, pair.error_plus)
                 held[pair.pair.label] += good[(true_db >= 15) & (true_db <= 30)].tolist()
                 for level_db in (20, 25, 30):
                     errors_db[level_db] += error_db[np.abs(true_db - level_db) < 0.5].tolist()

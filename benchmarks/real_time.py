@@ -109,7 +109,7 @@ def main():
             once_s, _ = circiso_s(specs_in(Path(folder, "once"), reconnect_s, "one"))
         floor_s, hands_s = least_s(run, reconnect_s), 3 * reconnect_s
         # The script's joints are other joints.
-        np.testing.assert_allclose(script_db, [p.worst.isolation_db for p in run.pairs], atol=1.0)
+        np.testing.assert_allclose(script_db, [p.worst.value for p in run.pairs], atol=1.0)
         print(f"Reconnection {reconnect_s:g} s; times leave the operator's own out")
         print(f"  sweeps and moves that cannot overlap: {floor_s - hands_s:.2f} s")
         for name, each_s in (("circiso", took_s), ("plain script, 10° steps", script_s)):

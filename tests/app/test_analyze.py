@@ -197,7 +197,7 @@ def test_a_bench_file_gives_the_load_the_adapters_and_the_instruments(tmp_path):
     }
     path = write_network(tmp_path / "a.s3p", GOOD)
     run = analyzed(path, load_vswr=None, bench=write_specs(tmp_path, bench=bench).bench)
-    assert run.pairs[0].isolation_db == pytest.approx(ISOLATION_DB[2, 1] - 0.2)
+    assert run.pairs[0].value == pytest.approx(ISOLATION_DB[2, 1] - 0.2)
     assert (run.conditions.load_vswr, run.simulated) == (pytest.approx(1.04), False)
     assert [(i.role, i.serial) for i in run.instruments] == [
         ("analyser", "07"),
@@ -333,7 +333,7 @@ def test_method_2_finds_the_device_behind_the_load(tmp_path, name, options):
     run = by_method_2(tmp_path, product="x-band", limit=None, **options)
     assert (run.serial, run.verdict, [p.sweeps for p in run.pairs]) == ("A1", "pass", [8] * 3)
     for pair, true_db in zip(run.pairs, ISOLATION_DB.values(), strict=True):
-        assert pair.worst.isolation_db == pytest.approx(true_db.min() - 2.5, abs=0.05)
+        assert pair.worst.value == pytest.approx(true_db.min() - 2.5, abs=0.05)
 
 
 def test_method_2_takes_any_names_and_sorts_a_lot(tmp_path):

@@ -44,7 +44,7 @@ def test_the_corrected_result_is_the_devices_own(specs, tmp_path, method, within
     for pair in on_bench(specs, tmp_path / "files", method=method).pairs:
         s = world.true_s(pair.frequency_hz)[:, pair.pair.target - 1, pair.pair.source - 1]
         true_db = -20 * np.log10(np.abs(s))
-        assert np.abs(pair.corrected.isolation_db - true_db)[true_db < 30].max() < within_db
+        assert np.abs(pair.corrected.value - true_db)[true_db < 30].max() < within_db
 
 
 def test_files_that_do_not_allow_it_get_the_standards_result_and_the_cause(specs, tmp_path):

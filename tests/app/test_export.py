@@ -7,8 +7,9 @@ import pytest
 from skrf.io import Touchstone
 
 from circiso.app.export import export_run
-from circiso.core.conditions import Conditions, Limit
+from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding, Severity
+from circiso.core.limits import Limit
 from circiso.core.text import verbatim
 from circiso.core.traces import Pair, PairTraces
 from circiso.errors import InputError

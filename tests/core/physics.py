@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from circiso.core.conditions import Conditions, Limit
+from circiso.core.conditions import Conditions
+from circiso.core.limits import Limit
 from circiso.core.traces import Pair, PairTraces
 
 FREQUENCY_HZ = np.linspace(8.5e9, 11.5e9, 31)

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from circiso.core.conditions import Limit
 from circiso.core.estimators.fits import resolve_rotation
 from circiso.core.evaluate import evaluate
 from circiso.core.findings import Finding, Severity
+from circiso.core.limits import Limit
 from circiso.core.result import flag_names
 from circiso.core.text import verbatim
 from circiso.core.traces import Pair
@@ -33,7 +33,7 @@ def test_method_2_rotates_the_load_away(magnitudes, search, count, within_db):
     traces = rotated(24.0, position_mm=np.arange(count) * 27.5 / count, magnitudes=magnitudes)
     pair = one(traces, conditions(2, search=search))
     assert pair.verdict == "pass"
-    assert pair.isolation_db == pytest.approx(24.0, abs=within_db)
+    assert pair.value == pytest.approx(24.0, abs=within_db)
 
 
 @pytest.mark.parametrize("search", ["fit", "step"])
@@ -45,7 +45,7 @@ def test_behind_a_larger_load_wave_magnitudes_give_a_flagged_lower_bound():
     traces = rotated(35.0, magnitudes=True)
     # The load's wave passes through the device twice.
     pair = one(replace(traces, transmission=traces.transmission * 0.933), conditions(2))
-    assert pair.isolation_db == pytest.approx(28.9, abs=0.01)
+    assert pair.value == pytest.approx(28.9, abs=0.01)
     assert "lower_bound" in flag_names(pair.worst.flags)
 
 
@@ -66,7 +66,7 @@ def test_a_null_is_flagged_and_spoils_no_verdict():
         ["beyond_load_class"],
         ["beyond_standard", "beyond_load_class"],
     ]
-    assert np.isnan(pair.error_plus_db[15])
+    assert np.isnan(pair.error_plus[15])
 
 
 @pytest.mark.parametrize(
@@ -92,7 +92,7 @@ def test_the_worst_point_is_the_least_margin_to_its_own_limit():
     isolation_db = np.where(np.abs(FREQUENCY_HZ - 10e9) < 0.6e9, 24.0, 21.0)
     pair = one(fixed(isolation_db), conditions(1, limits=limits))
     assert pair.verdict == "fail"
-    assert (pair.worst.isolation_db, pair.worst.limit_db) == (pytest.approx(24.0), 25.0)
+    assert (pair.worst.value, pair.worst.min) == (pytest.approx(24.0), 25.0)
 
 
 def test_a_band_edge_between_two_points_is_judged_too():
@@ -101,19 +101,19 @@ def test_a_band_edge_between_two_points_is_judged_too():
     band_hz = (8.55e9, 11.5e9)
     pair = one(fixed(isolation_db), conditions(1, band_hz=band_hz, limits=(Limit(*band_hz, 20.0),)))
     assert pair.verdict == "fail"
-    assert pair.worst.isolation_db == pytest.approx(18.0)
+    assert pair.worst.value == pytest.approx(18.0)
 
 
 def test_formula_1_subtracts_the_adapters():
     how = conditions(1, sources=ErrorSources(adapter_loss_db=2.0))
     pair = one(fixed(21.0, loss_db=2.3), how)
-    assert (pair.verdict, pair.worst.isolation_db) == ("fail", pytest.approx(19.0))
+    assert (pair.verdict, pair.worst.value) == ("fail", pytest.approx(19.0))
 
 
 def test_the_products_error_counts_only_where_it_is_larger():
     pair = one(fixed(20.0), conditions(1, 1.07, product_error_db=(1.0, 6.0)))
-    assert pair.worst.error_minus_db == pytest.approx(3.440, abs=0.001)
-    assert pair.worst.error_plus_db == 6.0
+    assert pair.worst.error_minus == pytest.approx(3.440, abs=0.001)
+    assert pair.worst.error_plus == 6.0
 
 
 def test_without_a_limit_there_is_no_verdict():
@@ -169,7 +169,7 @@ NEVER_A_PASS = {
 def test_what_is_not_a_measurement_never_passes(case):
     traces, method, verdict, code = NEVER_A_PASS[case]
     result = evaluate([traces], conditions(method))
-    assert (result.verdict, result.pairs[0].verdict) == (verdict, verdict)
+    assert (result.verdict, result.outcomes[0].verdict) == (verdict, verdict)
     assert code in codes(result)
 
 
@@ -204,7 +204,7 @@ def test_a_device_that_was_not_reconnected_is_noticed():
 def test_a_value_exactly_at_the_limit_passes():
     traces = replace(fixed(20.0), transmission=np.full((1, 31), 0.1))
     pair = one(traces, conditions(1))
-    assert (pair.worst.margin_db, pair.verdict) == (0.0, "pass")
+    assert (pair.worst.margin, pair.verdict) == (0.0, "pass")
 
 
 @pytest.mark.parametrize("magnitudes", [False, True])
@@ -216,7 +216,7 @@ def test_the_scatter_is_the_rms_distance_from_the_fit_and_widens_both_sides(magn
     traces = replace(traces, transmission=waves).at_device(slice(15, 16), 0.0)
     rotation = resolve_rotation(traces, conditions(2, edition=1))
     assert rotation.scatter == pytest.approx(0.002, rel=0.1 if magnitudes else 1e-6)
-    misfit = one(traces, conditions(2)).zone.parts[1]
+    misfit = one(traces, conditions(2)).guard_band.parts[1]
     assert (misfit.minus_db, misfit.plus_db) == pytest.approx((0.341, 0.355), rel=0.1)
 
 

@@ -79,8 +79,8 @@ def test_a_null_near_the_end_of_the_scale_is_a_lower_bound(method, null_db):
     changes = {"depth_db": null_db - 26, "range_db": 40, "points": 3, "harmonic_db": None}
     results = [judge(model, method) for model in devices("manual", 26, 27, **changes)]
     assert {result.verdict for result in results} == {"pass"}
-    pairs = [pair for result in results for pair in result.pairs]
-    assert all((pair.flags[pair.isolation_db > 30] & 4).all() for pair in pairs)
+    pairs = [pair for result in results for pair in result.outcomes]
+    assert all((pair.flags[pair.value > 30] & 4).all() for pair in pairs)
 
 
 @pytest.mark.parametrize("kind", ["vector", "scalar"])
@@ -89,8 +89,8 @@ def test_a_modulus_that_varies_along_the_travel_goes_into_the_error(kind):
     steady, varying = (
         judge(Model(3, kind, (24,) * 3, ripple_db=db, error=(0.1, 0)), 2).pairs[0] for db in (0, 1)
     )
-    assert varying.worst.error_plus_db > steady.worst.error_plus_db
-    assert [part.source for part in varying.zone.parts][:2] == ["method", "misfit"]
+    assert varying.worst.error_plus > steady.worst.error_plus
+    assert [part.source for part in varying.guard_band.parts][:2] == ["method", "misfit"]
 
 
 def test_guarded_counts_a_loss_that_the_forward_trace_shows():
@@ -104,7 +104,7 @@ def test_guarded_counts_the_pads_reflection():
     product = GUARDED | {"min_isolation": 25}
     bad = [Model(seed, "vector", (24.6, 35, 35), **loads) for seed in range(25)]
     assert "pass" not in verdicts_of(bad, 2, None, bench, product)
-    zone = judge(bad[0], 2, None, bench, product).pairs[0].zone
+    zone = judge(bad[0], 2, None, bench, product).pairs[0].guard_band
     # Γ = 0.02/2.02 against a leakage of 25 dB.
     assert {part.source: part.plus_db for part in zone.parts}["pad_residual"] == pytest.approx(
         1.682, abs=1e-3
@@ -164,7 +164,7 @@ def test_the_fit_finds_the_phase_constant_of_a_guide_that_is_off_size(kind):
     ideal = {"error": (0, 0), "flange": 0, "ripple_db": 0, "harmonic_db": None, "mismatch": False}
     model = Model(2, kind, (18,) * 3, depth_db=0, width=1.02, range_db=90, **ideal)
     pair = judge(model, 2).pairs[0]
-    assert pair.isolation_db == pytest.approx(decibels(model.leakage(0)), abs=0.04)
+    assert pair.value == pytest.approx(decibels(model.leakage(0)), abs=0.04)
 
 
 def test_the_extremes_are_those_of_the_leakage_with_and_against_the_loads_wave():

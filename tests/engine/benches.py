@@ -76,7 +76,7 @@ def measured(specs, store, prepare=None):
 
 
 def leakage(result):
-    return 10 ** (-result.isolation_db / 20)
+    return 10 ** (-result.value / 20)
 
 
 def true_leakage(world, result, state=None):

@@ -84,7 +84,7 @@ def test_method_2_finds_the_built_in_device(tmp_path, procedure, bench):
     assert run.verdict == "pass"
     for pair in run.pairs:
         s = world.true_s(pair.frequency_hz)[:, pair.pair.target - 1, pair.pair.source - 1]
-        assert pair.worst.isolation_db == pytest.approx(-20 * np.log10(np.abs(s).max()), abs=0.1)
+        assert pair.worst.value == pytest.approx(-20 * np.log10(np.abs(s).max()), abs=0.1)
     assert (world.hazards, world.rf_on) == ([], False)
 
 
@@ -203,7 +203,7 @@ def test_the_ordinary_bench_is_imperfect_and_still_tells_good_from_bad(
         run, world = write_specs(tmp_path, {"method": method}, bench).measure()
         assert run.verdict == verdict
     s = world.true_s(run.pairs[0].frequency_hz)
-    assert np.abs(run.pairs[0].isolation_db + 20 * np.log10(np.abs(s[:, 0, 1]))).max() > 0.2
+    assert np.abs(run.pairs[0].value + 20 * np.log10(np.abs(s[:, 0, 1]))).max() > 0.2
 
 
 @pytest.mark.parametrize("driver", ["planar", "hp8757"])

@@ -44,9 +44,9 @@ def test_one_connection_gives_each_pair_and_says_how(tmp_path, circulation):
     assert (run.verdict, len(person.asked), world.hazards) == ("pass", 1, [])
     assert "the sliding load to port 3" in person.asked[0]
     for pair in run.pairs:
-        assert pair.obtained == ("direct" if pair.pair.load == 3 else "ratio")
+        assert pair.basis == ("direct" if pair.pair.load == 3 else "ratio")
         truth_db = true_db(world, pair)
-        assert np.abs(pair.isolation_db - truth_db)[truth_db < 30].max() < 0.5
+        assert np.abs(pair.value - truth_db)[truth_db < 30].max() < 0.5
 
 
 @pytest.mark.parametrize("driver", ["planar", "keysight-ena", "keysight-pna", "rs-znb", "anritsu"])
@@ -54,9 +54,9 @@ def test_three_analyser_ports_take_one_sweep(tmp_path, driver):
     bench = {"analyser": {"driver": driver, "ports": [4, 1, 2]}}
     run, world = specs_of(tmp_path, "three-port", bench, {"one_connection": None}).measure()
     assert run.verdict == "pass"
-    assert [(pair.obtained, pair.sweeps) for pair in run.pairs] == [("three_port", 1)] * 3
+    assert [(pair.basis, pair.sweeps) for pair in run.pairs] == [("three_port", 1)] * 3
     for pair in run.pairs:
-        assert np.abs(pair.isolation_db - true_db(world, pair)).min() < 0.01
+        assert np.abs(pair.value - true_db(world, pair)).min() < 0.01
         s = world.true_s(pair.frequency_hz)[:, pair.pair.source - 1]
         gamma = np.abs(s[:, pair.pair.source - 1])
         assert pair.vswr == pytest.approx((1 + gamma) / (1 - gamma), abs=0.01)
@@ -96,7 +96,7 @@ def test_a_method_that_may_not_decide_shows_numbers_and_passes_nothing(
     run, _ = specs_of(tmp_path, bench=bench, product=product).measure()
     assert run.verdict == "indeterminate"
     assert code in codes(run)
-    assert all(pair.worst.isolation_db > 20 for pair in run.pairs)
+    assert all(pair.worst.value > 20 for pair in run.pairs)
 
 
 @pytest.mark.parametrize("way", WAYS)
@@ -131,8 +131,8 @@ def test_a_lot_is_reported_replayed_recomputed_and_exported(tmp_path, way):
     assert cli("export", run.id, "--out", tmp_path / "out", *at).status == 0
     again = cli("analyze", tmp_path / "out", "--json", *at).json
     for pair, found in zip(run.pairs, again["pairs"], strict=True):
-        assert found["obtained"] == pair.obtained
-        assert found["isolation_db"] == pytest.approx(pair.isolation_db, abs=1e-6)
+        assert found["obtained"] == pair.basis
+        assert found["isolation_db"] == pytest.approx(pair.value, abs=1e-6)
 
 
 def saved_positions(folder, ports=(1, 2), joints_db=(0, 0, 0), blank=False):

@@ -56,7 +56,7 @@ def test_a_repeat_measures_one_pair_keeps_both_tries_and_says_so(
         second = session.measure("A1", store, shift, repeat=Repeat(first, SECOND))
         assert (first.verdict, second.verdict, operator.asked) == (verdict, Verdict.PASS, again)
         assert store.load(first.id).verdict is verdict
-        assert np.array_equal(first.pairs[0].isolation_db, second.pairs[0].isolation_db)
+        assert np.array_equal(first.pairs[0].value, second.pairs[0].value)
         assert repeatable(second, session.plan) == [Pair(2, 1), Pair(1, 3)]
         third = session.measure("A1", store, shift, repeat=Repeat(second, Pair(2, 1)))
         assert codes(third).count("pair_repeated") == 2

@@ -41,7 +41,7 @@ def test_an_exported_resumed_run_replays_without_its_store(bundle, tmp_path):
     assert (done.status, done.codes.count("resumed")) == (0, 2)
     assert "matches the record" in done.err
     numbers = [pair["isolation_db"] for pair in circiso.replay("run.circiso")["pairs"]]
-    assert numbers == [pair.isolation_db.tolist() for pair in bundle.run.pairs]
+    assert numbers == [pair.value.tolist() for pair in bundle.run.pairs]
 
 
 def test_a_different_exchange_is_named(bundle, tmp_path):
@@ -61,7 +61,7 @@ def test_another_release_falls_back_on_the_raw_traces(bundle, tmp_path):
 
 @pytest.mark.parametrize("bundle", ["planar"], indirect=True)
 def test_a_pass_of_an_earlier_release_that_is_withheld_today_is_told(bundle, tmp_path):
-    worst_db = min(pair.worst.isolation_db for pair in bundle.run.pairs)
+    worst_db = min(pair.worst.value for pair in bundle.run.pairs)
     runs = (at_limit(bundle.run, worst_db - 0.1 * step) for step in range(50))
     passed = next(run for run in runs if run.verdict == "pass")
     fixture = Finding("fixturing_on", "", Severity.WARNING, passed.findings[0].text)

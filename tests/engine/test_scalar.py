@@ -85,7 +85,7 @@ def test_the_8757_can_hold_its_sweep_by_a_profile_beside_the_bench(store, tmp_pa
     run, world, _ = measured(scalar_specs(tmp_path, "hp8757", 2), store)
     assert any(b"TS1" in e.sent for chunk in store.transcript(run.id) for e in chunk.exchanges)
     true_db = -20 * np.log10(true_leakage(world, run.pairs[0]).max())
-    assert run.pairs[0].worst.isolation_db == pytest.approx(true_db, abs=0.2)
+    assert run.pairs[0].worst.value == pytest.approx(true_db, abs=0.2)
 
 
 @each_analyser

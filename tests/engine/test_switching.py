@@ -112,7 +112,7 @@ def test_a_matrix_leaves_one_prompt_and_its_loss_is_taken_out(analyser, method, 
     assert (run.verdict, prompts, len(run.pairs)) == ("pass", ["device"], 6)
     for result in run.pairs:
         true = true_leakage(world, result, world.product.state(result.pair.state))
-        assert result.worst.isolation_db == pytest.approx(-20 * np.log10(true.max()), abs=0.2)
+        assert result.worst.value == pytest.approx(-20 * np.log10(true.max()), abs=0.2)
 
 
 def test_the_load_is_the_one_seen_through_the_matrix(tmp_path):

@@ -104,7 +104,7 @@ def test_the_simulated_operator_finds_the_extremes(tmp_path):
     assert run.verdict == "pass"
     for result in run.pairs:
         true_db = -20 * np.log10(true_leakage(world, result).max())
-        assert result.worst.isolation_db == pytest.approx(true_db, abs=0.1)
+        assert result.worst.value == pytest.approx(true_db, abs=0.1)
 
 
 @pytest.mark.parametrize(("faults", "verdict"), [([], "pass"), (["stalled_motor"], "error")])

@@ -94,7 +94,7 @@ def analyzed(*files, **options):
 
 
 def isolation(run):
-    return {(p.pair.source, p.pair.target): p.isolation_db.round(6).tolist() for p in run.pairs}
+    return {(p.pair.source, p.pair.target): p.value.round(6).tolist() for p in run.pairs}
 
 
 def expected(*pairs):

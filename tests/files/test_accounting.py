@@ -26,7 +26,7 @@ def runs_of(path, **options):
 
 
 def worst(runs):
-    return {(r.serial, p.pair.label): round(p.worst.isolation_db, 6) for r in runs for p in r.pairs}
+    return {(r.serial, p.pair.label): round(p.worst.value, 6) for r in runs for p in r.pairs}
 
 
 def cells(text):
@@ -50,7 +50,7 @@ def test_sources_say_what_became_of_every_column(tmp_path):
     text += "1;9;20;1,1;5;25;26\n2;10;20;1,2;6;27;24\n"
     path = write_text(tmp_path / "a.csv", text)
     run = analyzed(path, limit=20)
-    assert run.pairs[0].isolation_db == pytest.approx([25, 24])
+    assert run.pairs[0].value == pytest.approx([25, 24])
     for words in (
         "“№” is a numbering; “Норма” is a limit",
         "“КСВН” is a reflection, as VSWR; “Фаза” is a phase",
@@ -78,7 +78,7 @@ def test_sheets_are_temperatures_or_devices(tmp_path, names, expected):
 def test_a_temperature_with_fewer_points_still_counts_and_is_named(tmp_path):
     text = "T, °C;" + HEAD + down("25;", GOOD) + "85;9;18,2\n"
     run = analyzed(write_text(tmp_path / "a.csv", text), limit=20)
-    assert run.pairs[0].isolation_db == pytest.approx([22.6, 18.2, 28.3, 22.1])
+    assert run.pairs[0].value == pytest.approx([22.6, 18.2, 28.3, 22.1])
     assert "temperatures_uneven" in codes(run)
 
 
@@ -105,7 +105,7 @@ def test_numbers_that_could_be_readings_never_end_in_a_silent_pass(tmp_path, tex
     path = write_text(tmp_path / "a.csv", text)
     with pytest.raises(InputError, match=f"would make the result worse: .*{named}.*--trace 1"):
         analyzed(path, limit=20)
-    assert analyzed(path, trace="1").pairs[0].worst.isolation_db == pytest.approx(22.1)
+    assert analyzed(path, trace="1").pairs[0].worst.value == pytest.approx(22.1)
     harmless = text.replace("18,2", "28,2").replace("21,4", "31,4")
     run = analyzed(write_text(path, harmless), limit=20)
     assert named in (" ".join(f.message for f in run.findings) + str(run.sources[0]))
@@ -123,7 +123,7 @@ def test_a_file_named_after_another_quantity_needs_a_choice(tmp_path):
     path = write_text(tmp_path / "A1_return_loss.csv", "9e9,-25\n1e10,-26\n")
     with pytest.raises(InputError, match="Nothing marks these as isolation"):
         analyzed(path, limit=20)
-    assert analyzed(path, trace="1").pairs[0].isolation_db == pytest.approx([25, 26])
+    assert analyzed(path, trace="1").pairs[0].value == pytest.approx([25, 26])
 
 
 @pytest.mark.parametrize("encoding", ["gbk", "cp932", "cp949"])
@@ -221,7 +221,7 @@ POINTS = "9 -24 10 -0.3 0 -21.4 0 -25 40\n10 -25 10 -0.3 0 -18.2 0 -25 40\n"
 )
 def test_touchstone_remarks_and_repeats(tmp_path, head):
     run = analyzed(write_text(tmp_path / "a.s2p", head + POINTS), trace="S12")
-    assert run.pairs[0].isolation_db == pytest.approx([21.4, 18.2])
+    assert run.pairs[0].value == pytest.approx([21.4, 18.2])
 
 
 def test_a_copy_of_a_reflection_was_not_measured(tmp_path):
@@ -252,4 +252,4 @@ def test_the_collected_cases(case):
 def test_a_space_after_one_comma_is_only_padding(row, tmp_path):
     text = f"f (GHz),Remark,Isolation (dB)\n{row}\n10,ok,27.2\n11.5,ok,21.4\n"
     (pair,) = analyzed(write_text(tmp_path / "a.csv", text)).pairs
-    assert pair.isolation_db == pytest.approx([18.2, 27.2, 21.4])
+    assert pair.value == pytest.approx([18.2, 27.2, 21.4])

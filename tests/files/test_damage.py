@@ -181,7 +181,7 @@ def test_numbers_whose_sum_overflows_are_refused_with_no_warning(tmp_path, text)
 
 def test_rows_beyond_a_sheets_declared_size_are_read(book):
     book.write_bytes(repacked(book, lambda xml: xml.replace(b"A1:B4", b"A1:B3")))
-    assert analyzed(book).pairs[0].isolation_db == pytest.approx([25.5, 28, 24])
+    assert analyzed(book).pairs[0].value == pytest.approx([25.5, 28, 24])
 
 
 def test_an_old_excel_file_is_told_from_text(tmp_path):

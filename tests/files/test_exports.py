@@ -15,7 +15,7 @@ from tests.files.samples import SAVED_AS, analyzed, circulator, expected, isolat
 def assert_is_the_sweep(run):
     (pair,) = run.pairs
     assert (pair.pair.label, pair.frequency_hz.tolist()) == ("1→2", [9e9, 1e10])
-    assert pair.isolation_db == pytest.approx([-20 * np.log10(0.05), 20.0], abs=1e-4)
+    assert pair.value == pytest.approx([-20 * np.log10(0.05), 20.0], abs=1e-4)
 
 
 @pytest.mark.parametrize("name", EXPORTS)
@@ -97,4 +97,4 @@ def test_citi_sweeps_are_in_the_order_that_scikit_rf_reads(tmp_path):
     path = write_text(tmp_path / "a.cti", text)
     for number, network in enumerate(Citi(str(path)).networks, start=1):
         (pair,) = analyzed(path, trace=str(number)).pairs
-        assert pair.isolation_db == pytest.approx(-network.s_db[:, 0, 0])
+        assert pair.value == pytest.approx(-network.s_db[:, 0, 0])

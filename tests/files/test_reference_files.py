@@ -29,7 +29,7 @@ def test_every_trace_of_every_file_gives_the_reference_values(name):
         for sample in known["samples"]:
             at, value_db = sample["index"], sample["attenuation_db"][trace]
             assert pair.frequency_hz[at] == pytest.approx(sample["hz"], abs=1e-3)
-            assert pair.isolation_db[at] == pytest.approx(value_db, abs=5.1e-5)
+            assert pair.value[at] == pytest.approx(value_db, abs=5.1e-5)
 
 
 @pytest.mark.parametrize("name", [name for name, known in FILES.items() if known["ports"]])
@@ -56,7 +56,7 @@ def test_the_measured_isolator_is_beyond_the_standard():
 def test_nine_column_files_are_one_circulator_that_turns_the_other_way(as_folder):
     folder = data_file("circulators/sim_ku")
     run = analyzed(*([folder] if as_folder else folder.iterdir()), band="14.47GHz:15.92GHz")
-    worst = [(p.pair.label, round(p.worst.isolation_db, 2)) for p in run.pairs]
+    worst = [(p.pair.label, round(p.worst.value, 2)) for p in run.pairs]
     assert worst == [("1→2", 17.02), ("2→3", 17.55), ("3→1", 17.01)]
     assert [len(pair.frequency_hz) for pair in run.pairs] == [291] * 3
     assert any("circulates 1→3→2→1" in finding.message for finding in run.findings)

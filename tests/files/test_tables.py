@@ -76,7 +76,7 @@ LAYOUTS = {
 def assert_is_the_sample(run):
     (pair,) = run.pairs
     assert pair.frequency_hz.tolist() == [ghz * 1e9 for ghz in GHZ]
-    assert pair.isolation_db == pytest.approx(DB)
+    assert pair.value == pytest.approx(DB)
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -105,7 +105,7 @@ def test_tables_round_trip(tmp_path_factory, points, separator, unit, column, co
     path.write_bytes(SAVED_AS[saved](text))
     (pair,) = analyzed(path).pairs
     assert pair.frequency_hz == pytest.approx([f / 100 * unit[1] for f, _ in points])
-    assert pair.isolation_db == pytest.approx([a / 100 for _, a in points])
+    assert pair.value == pytest.approx([a / 100 for _, a in points])
 
 
 @pytest.mark.parametrize(
@@ -223,7 +223,7 @@ def test_extremes_give_formula_2(tmp_path, header):
     path = write_text(tmp_path / "a.csv", header + "\n" + rows("{ghz};19,5;{db}" + ending))
     run = analyzed(path, load_vswr=1.08)
     assert run.conditions.method == 2
-    assert run.pairs[0].isolation_db == pytest.approx([formula_2(19.5, a) for a in DB])
+    assert run.pairs[0].value == pytest.approx([formula_2(19.5, a) for a in DB])
 
 
 @pytest.mark.parametrize(
@@ -250,7 +250,7 @@ def test_a_workbook_with_merged_headers_and_text_cells(tmp_path):
     ]
     run = analyzed(write_workbook(tmp_path / "a.xlsx", {"Лист1": table}), load_vswr=1.08, limit=20)
     assert [pair.pair.label for pair in run.pairs] == ["2→1", "3→2", "1→3"]
-    assert run.pairs[1].isolation_db == pytest.approx([formula_2(20.5, a + 2) for a in DB])
+    assert run.pairs[1].value == pytest.approx([formula_2(20.5, a + 2) for a in DB])
 
 
 def test_a_workbook_has_a_sheet_for_each_pair(tmp_path):

@@ -44,7 +44,7 @@ def run_with(specs, role="analyser", change=None, **state):
 def off_db(run, instrument):
     (pair,) = run.pairs
     true = instrument.world.two_port(pair.frequency_hz, np.zeros(1))[:, 1, 0]
-    return abs(pair.isolation_db.min() + 20 * np.log10(np.abs(true).max()))
+    return abs(pair.value.min() + 20 * np.log10(np.abs(true).max()))
 
 
 @pytest.mark.parametrize("name", benches())
@@ -107,7 +107,7 @@ def test_an_analyser_in_doubt_passes_a_good_device_but_none_that_it_flatters(sta
     (pair,) = good.pairs
     true = planar.world.two_port(pair.frequency_hz, np.zeros(1))[:, 1, 0]
     limit_db = 0.05 - 20 * np.log10(np.abs(true).max())
-    assert pair.worst.isolation_db > limit_db
+    assert pair.worst.value > limit_db
     bad = at_limit(good, limit_db)
     assert (bad.verdict, "analyser_in_doubt" in codes(bad)) == ("indeterminate", True)
     assert pair_so_far(bad, bad.measurements[0]).verdict == "indeterminate"
@@ -230,7 +230,7 @@ def test_a_one_path_analyser_measures(method, tmp_path):
     assert (run.verdict, "path_unproven" in codes(run)) == ("pass", method == 1)
     assert method == 2 or off_db(run, planar) < 0.1
     true = np.abs(planar.world.true_s(pair.frequency_hz)[:, 0, 1]).max()
-    assert method == 1 or pair.isolation_db.min() == pytest.approx(-20 * np.log10(true), abs=0.2)
+    assert method == 1 or pair.value.min() == pytest.approx(-20 * np.log10(true), abs=0.2)
 
 
 def test_a_one_path_analyser_finds_a_loose_cable_with_the_short(tmp_path):

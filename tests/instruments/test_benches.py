@@ -47,7 +47,7 @@ def measured(station, store):
 def assert_lowest_isolation(run, s, within_db):
     for result in run.pairs:
         leakage = np.abs(s[:, result.pair.target - 1, result.pair.source - 1]).max()
-        assert result.worst.isolation_db == pytest.approx(-20 * np.log10(leakage), abs=within_db)
+        assert result.worst.value == pytest.approx(-20 * np.log10(leakage), abs=within_db)
 
 
 @pytest.mark.parametrize("motor", MOTORS)
@@ -112,7 +112,7 @@ def run_with_fault(folder, store, bench, role, kind, prefix, occurrence, termina
         assert len(seen) >= occurrence
         if run.verdict != "error":
             true = np.abs(world.true_s(run.pairs[0].frequency_hz)[:, 0, 1])
-            np.testing.assert_allclose(10 ** (-run.pairs[0].isolation_db / 20), true, atol=1e-3)
+            np.testing.assert_allclose(10 ** (-run.pairs[0].value / 20), true, atol=1e-3)
     return run
 
 

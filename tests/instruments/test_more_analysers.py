@@ -61,7 +61,7 @@ def test_both_methods_find_the_truth_and_replay(name, method, tmp_path):
     run, world = specs.measure()
     leakage = np.abs(world.true_s(run.pairs[0].frequency_hz)[:, 0, 1]).max()
     assert (run.verdict, world.hazards) == ("pass", [])
-    assert run.pairs[0].worst.isolation_db == pytest.approx(-20 * np.log10(leakage), abs=0.2)
+    assert run.pairs[0].worst.value == pytest.approx(-20 * np.log10(leakage), abs=0.2)
     assert circiso.replay(run.id, store=specs.store)["verdict"] == "pass"
 
 

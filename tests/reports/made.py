@@ -10,7 +10,8 @@ import openpyxl
 import pypdf
 
 from circiso.core.checks.conformity import Climate
-from circiso.core.conditions import Conditions, Limit
+from circiso.core.conditions import Conditions
+from circiso.core.limits import Limit
 from circiso.core.traces import PairTraces, isolated_pairs
 from circiso.record.conclude import concluded
 from circiso.record.run import InstrumentRecord, Measurement, Run

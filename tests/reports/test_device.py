@@ -168,7 +168,7 @@ def test_the_load_corrected_result_stands_beside_the_standards(tmp_path, decides
     assert ("standard's result decided" in corrected) != decides
     row = csv_records(report_bytes(run, "csv", "en"))[0]
     value_db = float(row["Load-corrected, P = 0.99: Isolation, dB"])
-    assert value_db == pytest.approx(run.pairs[0].corrected.isolation_db[0])
+    assert value_db == pytest.approx(run.pairs[0].corrected.value[0])
 
 
 def test_the_product_spec_laboratory_and_certificates_reach_both_reports(tmp_path):

@@ -6,7 +6,7 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from circiso.core.conditions import Limit
+from circiso.core.limits import Limit
 from circiso.record.lot import LotRecord
 from circiso.reports.lots import charts as lot_charts
 from circiso.reports.plots import run_plot

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from circiso.core.conditions import Conditions, Limit
+from circiso.core.conditions import Conditions
 from circiso.core.evaluate import evaluate_pair
+from circiso.core.limits import Limit
 from circiso.core.traces import Pair, PairTraces
 from circiso.web import charts
 from circiso.web.kit import Kit

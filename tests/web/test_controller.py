@@ -219,7 +219,7 @@ def test_a_lot_takes_its_product_at_the_first_scan(open_bench, tmp_path):
     bench.controller.end()
     bench.settled()
     bench.begin()
-    assert bench.measure("A1").device.run.pairs[0].worst.limit_db == 20.0
+    assert bench.measure("A1").device.run.pairs[0].worst.min == 20.0
     bench.controller.end()
     bench.settled()
     refused = bench.begin(product=other)

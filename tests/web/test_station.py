@@ -153,7 +153,7 @@ def test_manual_readings(station, server):
     tab.sees("PASS")
     expect(tab(".rf")).to_have_text("RF is switched by hand")
     formula_2 = 20.0 * math.log10(2.0 / (10 ** (-21.5 / 20) + 10 ** (-33 / 20)))
-    assert stored(server, "by eye")[0].pairs[0].worst.isolation_db == pytest.approx(formula_2)
+    assert stored(server, "by eye")[0].pairs[0].worst.value == pytest.approx(formula_2)
 
 
 def test_a_through_calibration_serves_the_lot_until_a_new_one_is_asked_for(station):

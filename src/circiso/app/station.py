@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from circiso.core.arrays import Complex, Real
-from circiso.core.conditions import within
+from circiso.core.limits import within
 from circiso.core.text import band_text, msg
 from circiso.engine.events import Observer, ignore
 from circiso.engine.lots.resuming import AFRESH

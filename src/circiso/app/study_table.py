@@ -51,7 +51,7 @@ def analyse_table(path: Path, options: TableOptions) -> Outcome:
         for value in [getattr(options, name)]
     )
     if limit_db is None and product is not None:
-        limit_db = max(limit.isolation_db for limit in product.limits)
+        limit_db = max(product.levels_db)
     if known_db is not None and kind != "repeatability":
         raise InputError(msg("A known isolation belongs to a repeatability study."))
     day = now().date()

@@ -11,13 +11,12 @@ from rich.text import Text as Styled
 from circiso.cli.streams import as_written
 from circiso.cli.terminal import Terminal
 from circiso.core.findings import Severity
-from circiso.core.result import Point, Verdict
+from circiso.core.result import Verdict
 from circiso.core.text import Text, frequency_text, msg
 from circiso.errors import InputError
-from circiso.i18n import number
-from circiso.record.connection import connection_table
 from circiso.record.document import run_document
 from circiso.record.lot import LotRecord
+from circiso.record.rows import outcome_row, row_headers
 from circiso.record.run import Run, RunSummary, exit_status
 from circiso.record.words import rounded, verdict_text
 
@@ -80,62 +79,29 @@ def show_run(terminal: Terminal, run: Run) -> None:
     terminal.say(title, "bold")
     if run.simulated:
         terminal.say(msg("SIMULATED: not a measurement of a real device."), "yellow")
-    rows = []
-    for pair in run.pairs:
-        verdict = _verdict(terminal, pair.verdict, pair.marginal)
-        if pair.corrected is not None and pair.corrected.decides:
-            verdict = Styled(terminal.words(verdict_text(pair.corrected.standard_verdict)), "dim")
-        rows.append([pair.pair.label, *_point_cells(terminal, pair.worst), verdict])
-    headers = [
-        msg("Pair"),
-        msg("Worst at"),
-        msg("Isolation, dB"),
-        msg("Error, dB"),
-        msg("Limit, dB"),
-        msg("Verdict"),
-    ]
-    if rows:
-        show_table(terminal, headers, rows)
-    if (connection := connection_table(run))[1]:
-        show_table(terminal, *connection)
-    _show_corrected(terminal, run, headers)
+    for_information = [each for each in run.outcomes if not each.decides]
+    for outcomes in filter(None, (run.lines, for_information)):
+        if outcomes is for_information:
+            terminal.say(msg("For information"), "bold")
+        rows: list[list[Cell]] = [
+            [*outcome_row(each, terminal.language), _verdict(terminal, each.verdict, each.marginal)]
+            for each in outcomes
+        ]
+        show_table(terminal, row_headers(run.conditions.probability), rows)
     terminal.findings(run.findings)
     verdict = _verdict(terminal, Verdict.ERROR if run.withdrawn else run.verdict)
     terminal.out.print(Styled.assemble(terminal.words(msg("Verdict")), ": ", verdict))
 
 
-def _point_cells(terminal: Terminal, point: Point) -> list[Cell]:
-    limit = "—" if point.limit_db is None else number(point.limit_db, "g", terminal.language)
-    return [frequency_text(point.frequency_hz), *rounded(point, terminal.language), limit]
-
-
-def _show_corrected(terminal: Terminal, run: Run, headers: list[Text]) -> None:
-    rule, rows = run.conditions.corrected, []
-    for pair in run.pairs:
-        if (corrected := pair.corrected) is not None:
-            verdict = _verdict(terminal, corrected.verdict, corrected.marginal)
-            others = (corrected.insertion_loss_db, corrected.vswr)
-            highest = [number(o.max(), ".2f", terminal.language) for o in others if o is not None]
-            cells = _point_cells(terminal, corrected.worst)
-            rows.append([pair.pair.label, *cells, verdict, *highest])
-    if rows:
-        role = msg("decides the verdict") if rule.decides else msg("for information")
-        text = msg(
-            "Load-corrected, P = {probability:g}: {role}", probability=rule.probability, role=role
-        )
-        terminal.say(text, "bold")
-        show_table(terminal, [*headers, msg("Loss, dB"), msg("VSWR")][: len(rows[0])], rows)
-
-
 def _worst(terminal: Terminal, run: RunSummary) -> str:
-    worst = run.worst or min(run.pairs, key=lambda pair: pair.worst.isolation_db, default=None)
+    worst = run.worst or min(run.pairs, key=lambda pair: pair.worst.value, default=None)
     if worst is None or run.verdict is Verdict.ERROR:
         return ""
     text = msg(
         "{pair}: {value} dB at {frequency}",
         pair=worst.pair.label,
-        value=rounded(worst.deciding, terminal.language)[0],
-        frequency=frequency_text(worst.deciding.frequency_hz),
+        value=rounded(worst.worst, terminal.language)[0],
+        frequency=frequency_text(worst.worst.frequency_hz),
     )
     return terminal.words(text)
 

@@ -5,37 +5,21 @@ from typing import Literal
 
 import numpy as np
 
-from circiso.core.arrays import Mask, Real, to_vswr
+from circiso.core.arrays import Real, to_vswr
+from circiso.core.estimate import Decision
 from circiso.core.known_load import KnownLoad
+from circiso.core.limits import ISOLATION, Limit, bounds, isolation_levels_db
 from circiso.core.standard import Method
+from circiso.core.traces import Pair
 from circiso.core.uncertainty.annex_a import ErrorSources, annex_a
 from circiso.core.uncertainty.bench_scatter import BenchScatter
 
 Search = Literal["fit", "step"]
 Connections = Literal["each", "one"]
-Decision = Literal["simple", "guarded"]
 
-# Analysers and files round frequencies; a point this close to an edge is on it.
-FREQUENCY_TOLERANCE = 1e-8
 # Of the rules that turn traces into a result. Edition 1 took the short's line at its nominal size
 # and had no account of doubt. A stored run keeps its edition, so that its numbers can be repeated.
 EDITION = 2
-
-
-def within(frequency_hz: Real | float, start_hz: float, stop_hz: float) -> Mask:
-    """Which frequencies lie in the band, allowing for their rounding."""
-    low, high = start_hz * (1.0 - FREQUENCY_TOLERANCE), stop_hz * (1.0 + FREQUENCY_TOLERANCE)
-    return np.asarray((frequency_hz >= low) & (frequency_hz <= high))
-
-
-@dataclass(frozen=True)
-class Limit:
-    """The least isolation that passes over one band, at one temperature or at any other."""
-
-    start_hz: float
-    stop_hz: float
-    isolation_db: float
-    temperature_c: float | None = None
 
 
 @dataclass(frozen=True)
@@ -44,12 +28,8 @@ class CorrectedRule:
 
     decides: bool = False
     probability: float = 0.95
-    max_insertion_loss_db: float | None = None
-    max_vswr: float | None = None
-
-    @property
-    def needs_three_port(self) -> bool:
-        return self.max_insertion_loss_db is not None or self.max_vswr is not None
+    # Whether it limits loss or VSWR, which takes the whole three-port.
+    needs_three_port: bool = False
 
     @property
     def required(self) -> bool:
@@ -107,20 +87,36 @@ class Conditions:
     def load_vswr(self) -> float:
         return to_vswr(self.load_gamma)
 
-    def at(self, temperature_c: float | None) -> "Conditions":
-        """With only the limits of a pair at this temperature: its own, or else the general ones."""
-        for wanted_c in (temperature_c, None):
-            if own := tuple(each for each in self.limits if each.temperature_c == wanted_c):
-                return self if own == self.limits else replace(self, limits=own)
-        return self
+    @property
+    def whole_load_gamma(self) -> float:
+        return self.load_gamma + self.residual_gamma
 
-    def limit_db(self, frequency_hz: Real) -> Real:
-        """The strictest limit at each frequency; NaN where there is none."""
-        strictest_db = np.full(frequency_hz.shape, np.nan)
-        for limit in self.limits:
-            inside = within(frequency_hz, limit.start_hz, limit.stop_hz)
-            strictest_db[inside] = np.fmax(strictest_db[inside], limit.isolation_db)
-        return strictest_db
+    @property
+    def levels_db(self) -> list[float]:
+        """Of the limits on isolation."""
+        return isolation_levels_db(self.limits)
+
+    def limits_of(self, quantity: str, pair: Pair | None = None) -> list[Limit]:
+        """Those of one path or port, or of all.
+
+        An isolation at a temperature that has no limit is held to those of every temperature.
+        """
+        named = [each for each in self.limits if each.quantity == quantity]
+        if pair is None:
+            return [replace(each, temperature_c=None, state=None) for each in named]
+        own = [each for each in named if each.applies_to(pair)]
+        if own or quantity != ISOLATION:
+            return own
+        return [each for each in self.limits_of(quantity) if each.applies_to(pair)]
+
+    def with_isolation(self, band_hz: tuple[float, float], limit_db: float) -> "Conditions":
+        """With this one limit on isolation, and the other limits as they are."""
+        others = (each for each in self.limits if each.quantity != ISOLATION)
+        return replace(self, limits=(Limit(*band_hz, limit_db), *others))
+
+    def limit_db(self, frequency_hz: Real, pair: Pair | None = None) -> Real:
+        """The least isolation of a pair, or the strictest of any; NaN where there is no limit."""
+        return bounds(self.limits_of(ISOLATION, pair), frequency_hz)[0]
 
     def error_db(self, isolation_db: Real) -> tuple[Real, Real]:
         """(minus, plus) by Annex A, or the product's own where that is larger."""

@@ -1,58 +1,88 @@
-"""The one function from raw traces to a result, for live runs, replays and files alike."""
+"""The one function from raw traces to a result, for live runs, replays and files alike.
 
-from collections.abc import Sequence
+raw traces → correct → estimate → judge → decide
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from circiso.core.arrays import Mask
+from circiso.core.arrays import Complex, Mask
+from circiso.core.checks import joints
 from circiso.core.checks.analyser_doubt import analyser_doubt
 from circiso.core.checks.reconnection import repeated_pairs
+from circiso.core.checks.remarks import isolation_remarks
 from circiso.core.checks.temperature import cable_drift, unknown_drift
-from circiso.core.conditions import Conditions, within
-from circiso.core.estimators.connection_pair import assess_connected
-from circiso.core.estimators.corrected import with_corrections
-from circiso.core.estimators.one_connection import derive
-from circiso.core.estimators.pair import AssessedPair, assess, verdict_of
+from circiso.core.conditions import Conditions
+from circiso.core.datasheet import judge_datasheet
+from circiso.core.estimate import Estimate, Reading
+from circiso.core.estimators.derived import by_ratio
+from circiso.core.estimators.load_corrected import load_corrected, three_port_of
+from circiso.core.estimators.one_connection import derive, direct_traces
+from circiso.core.estimators.readings import readings_of
+from circiso.core.estimators.standard import by_the_standard
 from circiso.core.findings import Finding, Severity, having
-from circiso.core.result import PairResult, Result, Verdict, gravest
-from circiso.core.text import msg
-from circiso.core.traces import PairTraces
+from circiso.core.judge import judge
+from circiso.core.limits import ISOLATION, within
+from circiso.core.result import Outcome, Result, ThreePort, Verdict, decide, forced_verdict
+from circiso.core.text import frequency_text
+from circiso.core.traces import Pair, PairTraces
 from circiso.core.uncertainty.annex_a import Budget
+from circiso.core.uncertainty.guard_band import IsolationError
 
 # The code of the note that the pairs after a failed one were left out on purpose.
 STOPPED_AT_FAIL = "stopped_at_fail"
+
+
+@dataclass(eq=False)
+class _Judged:
+    """One pair on its way to the result. `s` is its load-corrected three-port."""
+
+    raw: PairTraces
+    traces: PairTraces
+    estimate: Estimate
+    outcomes: list[Outcome]
+    reasons: list[Finding]
+    remarks: list[Finding] = field(default_factory=list)
+    s: Complex | None = None
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [*self.estimate.findings, *self.reasons, *self.remarks]
 
 
 def evaluate(
     traces: Sequence[PairTraces], conditions: Conditions, known: Sequence[Finding] = ()
 ) -> Result:
     """A device's result. `known` has the findings made so far; a fault among them is an error."""
-    assessed = [_assessed(raw, conditions, known, traces) for raw in traces]
-    assessed, three_ports = with_corrections(assessed, conditions)
-    pairs = [each.result for each in assessed]
+    pairs = [_judged(raw, conditions, known, traces) for raw in traces]
+    three_ports = _correct(pairs, conditions)
+    outcomes = [outcome for each in pairs for outcome in each.outcomes]
+    found = [finding for each in pairs for finding in each.findings]
+    others, beyond = _of_the_datasheet(pairs, conditions)
+    outcomes += others
     findings = list(known)
     # The pairs of one connection share their evidence, which is told once.
-    for finding in (f for each in assessed for f in each.findings):
-        findings += [finding] * (finding not in findings)
+    for finding in found + beyond:
+        if finding not in findings:
+            findings.append(finding)
     if conditions.connections == "each":
         findings += repeated_pairs(traces, conditions)
     findings += unknown_drift(traces, conditions)
-    # Under other limits the pair may fail no longer, and then the rest are missing.
-    failed = any(pair.verdict is Verdict.FAIL for pair in pairs)
-    cut_short = failed and any(finding.code == STOPPED_AT_FAIL for finding in known)
-    if len(pairs) < conditions.pair_count and not (cut_short or having(Severity.FAULT, findings)):
-        findings.append(Finding.of("incomplete", done=len(pairs), count=conditions.pair_count))
-    rule = conditions.corrected
-    required = rule.required if conditions.connections == "each" else rule.decides
-    uncorrected = any(pair.corrected is None and pair.obtained != "ratio" for pair in pairs)
-    if required and uncorrected and verdict_of(findings) is None:
-        findings.append(Finding.of("not_corrected.traces"))
-    verdict = gravest(pair.verdict for pair in pairs)
-    if conditions.limits:
-        verdict = gravest([verdict, verdict_of(findings)])
+    findings += _lacking(pairs, outcomes, findings, conditions)
+    verdict = decide(outcomes, findings) if conditions.limits else None
     if verdict is Verdict.PASS:
-        findings += _unproven_joints(assessed, conditions)
-    return Result(verdict, tuple(pairs), tuple(findings), tuple(three_ports))
+        findings += _unproven_joints(pairs, conditions)
+    return Result(verdict, tuple(outcomes), tuple(findings), tuple(three_ports))
+
+
+def evaluate_pair(
+    raw: PairTraces, conditions: Conditions, known: Sequence[Finding] = ()
+) -> list[Outcome]:
+    """For a device that is still being measured: the isolation first, and no load taken out."""
+    pair = _judged(raw, conditions, known, ())
+    return pair.outcomes + _of_the_datasheet([pair], conditions)[0]
 
 
 def in_band_traces(raw: PairTraces, conditions: Conditions) -> tuple[PairTraces, Mask]:
@@ -67,13 +97,6 @@ def in_band_traces(raw: PairTraces, conditions: Conditions) -> tuple[PairTraces,
     return traces, within(traces.frequency_hz, start_hz, stop_hz)
 
 
-def evaluate_pair(
-    raw: PairTraces, conditions: Conditions, known: Sequence[Finding] = ()
-) -> PairResult:
-    """By the standard alone, for a pair whose device is still being measured."""
-    return _assessed(raw, conditions, known).result
-
-
 def derived_budget(raw: PairTraces, conditions: Conditions, index: int) -> Budget:
     """The error of a pair that is derived from one connection, at one point of its result."""
     traces, in_band = in_band_traces(raw, conditions)
@@ -83,36 +106,107 @@ def derived_budget(raw: PairTraces, conditions: Conditions, index: int) -> Budge
     return Budget(whole.minus_db[at], whole.plus_db[at], terms)
 
 
-def _assessed(
-    raw: PairTraces,
-    conditions: Conditions,
-    known: Sequence[Finding],
-    others: Sequence[PairTraces] = (),
-) -> AssessedPair:
-    assess_pair = assess if conditions.connections == "each" else assess_connected
-    traces, in_band = in_band_traces(raw, conditions)
+def _judge(
+    estimate: Estimate, conditions: Conditions, *, decides: bool = True
+) -> tuple[Outcome, list[Finding]]:
+    limits = conditions.limits_of(ISOLATION, estimate.pair)
+    return judge(estimate, limits, conditions.band_hz, conditions.decision, decides=decides)
+
+
+def _judged(
+    raw: PairTraces, conditions: Conditions, known: Sequence[Finding], others: Sequence[PairTraces]
+) -> _Judged:
+    traces = in_band_traces(raw, conditions)[0]
     drift = cable_drift(raw, others, conditions, traces.frequency_hz)
-    own = conditions.at(raw.pair.temperature_c)
-    further = filter(None, [drift, analyser_doubt(traces, conditions, known)])
-    return assess_pair(traces, in_band, own, tuple(further))
+    further = tuple(filter(None, [drift, analyser_doubt(traces, conditions, known)]))
+    estimate = by_the_standard(direct_traces(traces), conditions, further)
+    if traces.direct is not None:
+        estimate = by_ratio(traces, estimate, conditions)
+    outcome, reasons = _judge(estimate, conditions)
+    pair = _Judged(raw, traces, estimate, [outcome], reasons)
+    if traces.direct is None and forced_verdict(estimate.findings) is None:
+        pair.remarks += isolation_remarks(outcome, traces, conditions)
+    return pair
 
 
-def _unproven_joints(pairs: Sequence[AssessedPair], conditions: Conditions) -> list[Finding]:
-    """What a pass with no direct reading of the path's loss leaves open."""
+def _correct(pairs: Sequence[_Judged], conditions: Conditions) -> list[ThreePort]:
+    """Add the load-corrected outcomes of the pairs that no finding has overruled."""
+    if conditions.known_load is None:
+        return []
+    sound = [each for each in pairs if forced_verdict(each.findings) is None]
+    sound = [each for each in sound if each.traces.is_complex and each.estimate.basis == "direct"]
+    three_ports = []
+    for setting in dict.fromkeys(each.traces.pair.setting for each in sound):
+        group = [each for each in sound if each.traces.pair.setting == setting]
+        load, s = conditions.known_load.on(group[0].traces.frequency_hz), None
+        if conditions.method == 1:
+            if (s := three_port_of([each.traces for each in group], load)) is None:
+                continue
+            inside = in_band_traces(group[0].raw, conditions)[1]
+            (state, temperature_c), frequency_hz = setting, load.frequency_hz[inside]
+            three_ports.append(ThreePort(state, frequency_hz, s[inside], temperature_c))
+        for each in group:
+            each.s = s
+            _add_corrected(
+                each, load_corrected(each.traces, each.estimate, s, load, conditions), conditions
+            )
+    return three_ports
+
+
+def _add_corrected(pair: _Judged, estimate: Estimate, conditions: Conditions) -> None:
+    decides = conditions.corrected.decides
+    corrected, reasons = _judge(estimate, conditions, decides=decides)
+    if decides:
+        pair.outcomes, pair.reasons = [_judge(pair.estimate, conditions, decides=False)[0]], reasons
+    elif (corrected.verdict, pair.outcomes[0].verdict) == (Verdict.FAIL, Verdict.PASS):
+        worst = corrected.worst
+        frequency = frequency_text(worst.frequency_hz)
+        fails = Finding.of("corrected_fails", value_db=worst.value, frequency=frequency)
+        pair.remarks += estimate.pair.about([fails])
+    pair.outcomes.append(corrected)
+
+
+def _of_the_datasheet(
+    pairs: Sequence[_Judged], conditions: Conditions
+) -> tuple[list[Outcome], list[Finding]]:
+    """A port that two connections read counts from the one that fed it."""
+    readings: dict[Pair, tuple[Reading, list[Finding]]] = {}
     for each in pairs:
-        loss = each.account.loss
-        if loss is None and each.traces.floor is not None:
-            text = msg(
-                "By method 1 a scalar bench cannot tell a lossy joint from isolation. The result "
-                "holds if every joint was as tight as in the through calibration."
-            )
-        elif loss is not None and not loss.direct and conditions.decision == "simple":
-            text = msg(
-                "The joints were judged by the swing alone, so a joint that loses up to about "
-                "{loss_db:.0f} dB could be hidden in this result.",
-                loss_db=loss.own_db + loss.tolerance_db - 0.5,
-            )
-        else:
-            continue
-        return [Finding("joints_unproven", "4.3", Severity.NOTE, text)]
+        # The whole sweep, since a slope at the band's edge takes the next point too.
+        whole = each.raw.at_device(slice(None), conditions.sources.adapter_loss_db)
+        faults = having(Severity.FAULT, each.findings)
+        for reading in readings_of(whole if each.s is None else each.traces, conditions, each.s):
+            fed = reading.pair.source == reading.pair.target == each.raw.pair.source
+            if fed or reading.pair not in readings:
+                readings[reading.pair] = reading, faults
+    overruled = any(forced_verdict(each.findings) for each in pairs)
+    outcomes, findings = judge_datasheet([each.raw.pair for each in pairs], readings, conditions)
+    return outcomes, [] if overruled else findings
+
+
+def _lacking(
+    pairs: Sequence[_Judged],
+    outcomes: Iterable[Outcome],
+    findings: list[Finding],
+    conditions: Conditions,
+) -> list[Finding]:
+    """What the product asks for and these traces do not give."""
+    # Under other limits the pair may fail no longer, and then the rest are missing.
+    failed = any(each.decides and each.verdict is Verdict.FAIL for each in outcomes)
+    cut_short = failed and any(finding.code == STOPPED_AT_FAIL for finding in findings)
+    if len(pairs) < conditions.pair_count and not (cut_short or having(Severity.FAULT, findings)):
+        return [Finding.of("incomplete", done=len(pairs), count=conditions.pair_count)]
+    rule = conditions.corrected
+    required = rule.required if conditions.connections == "each" else rule.decides
+    uncorrected = any(each.outcomes[-1].basis not in ("corrected", "ratio") for each in pairs)
+    if required and uncorrected and forced_verdict(findings) is None:
+        return [Finding.of("not_corrected.traces")]
+    return []
+
+
+def _unproven_joints(pairs: Sequence[_Judged], conditions: Conditions) -> list[Finding]:
+    for each in pairs:
+        assert isinstance(each.estimate.stated, IsolationError)
+        if found := joints.unproven(each.traces, each.estimate.stated.loss, conditions):
+            return found
     return []

@@ -1,18 +1,22 @@
 """The result for one device. In arrays NaN marks a value that does not exist."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
 from enum import IntFlag, StrEnum
 from typing import Any, Literal
 
 import numpy as np
 
-from circiso.core.arrays import Complex, Real
-from circiso.core.findings import Finding
+from circiso.core.arrays import Complex, Real, finite_or_none
+from circiso.core.findings import Finding, Severity
 from circiso.core.traces import Pair
 
-# By a connection of its own or of the load; from a ratio of movements; in one sweep of three ports.
-Obtained = Literal["direct", "ratio", "three_port"]
+# From a connection of its own or of the load; in one sweep of three ports; from a ratio of
+# movements; with the characterised load taken out.
+Basis = Literal["direct", "three_port", "ratio", "corrected"]
+# `disc` is a wave anywhere inside a circle, and `arcsine` one of known size and any phase.
+Law = Literal["normal", "uniform", "disc", "arcsine"]
+Flags = np.ndarray[Any, np.dtype[np.uint8]]
 
 
 class Verdict(StrEnum):
@@ -24,9 +28,17 @@ class Verdict(StrEnum):
     ERROR = "error"
 
 
-def gravest(verdicts: Iterable[Verdict | None]) -> Verdict | None:
+def most_severe(verdicts: Iterable[Verdict | None]) -> Verdict | None:
     """The verdict that takes precedence; None if there is none."""
     return max(filter(None, verdicts), key=list(Verdict).index, default=None)
+
+
+def forced_verdict(findings: Iterable[Finding]) -> Verdict | None:
+    """The verdict that these findings force, if they force one."""
+    severities = {finding.severity for finding in findings}
+    if severities & {Severity.FAULT, Severity.REFUSAL}:
+        return Verdict.ERROR
+    return Verdict.FAIL if Severity.FAILURE in severities else None
 
 
 class Flag(IntFlag):
@@ -44,67 +56,123 @@ def flag_names(flags: int) -> list[str]:
     return [name.lower() for name, flag in Flag.__members__.items() if flags & flag.value]
 
 
+@dataclass(frozen=True, eq=False)
+class Term:
+    """One part of an uncertainty budget: a standard uncertainty, over frequency or at one point.
+
+    It is `assumed` where the bench file is silent.
+    """
+
+    source: str
+    law: Law
+    sigma: Real | float
+    assumed: bool = False
+
+
 @dataclass(frozen=True)
 class Point:
-    """The isolation at one frequency, with its error, its limit and its flags."""
+    """An outcome at one frequency. The errors are those that its method states, if it does."""
 
     frequency_hz: float
-    isolation_db: float
-    error_minus_db: float | None
-    error_plus_db: float | None
-    limit_db: float | None = None
+    value: float
+    lower: float | None = None
+    upper: float | None = None
+    min: float | None = None
+    max: float | None = None
+    error_minus: float | None = None
+    error_plus: float | None = None
     flags: int = 0
 
     @property
-    def margin_db(self) -> float | None:
-        return None if self.limit_db is None else self.isolation_db - self.limit_db
+    def margin(self) -> float | None:
+        """To the nearer limit; negative beyond it."""
+        sides = ((1.0, self.min), (-1.0, self.max))
+        margins = (sign * (self.value - limit) for sign, limit in sides if limit is not None)
+        return min(margins, default=None)
 
 
 @dataclass(frozen=True)
-class Doubt:
-    """One part of the zone of doubt. None is a side with no bound.
+class GuardPart:
+    """One part of a guard band. None is a side with no bound.
 
     A part that is `counted` must be covered by the margin under the simple rule too.
     """
 
     source: str
-    minus_db: float | None
-    plus_db: float | None
+    minus: float | None
+    plus: float | None
     counted: bool = False
 
 
 @dataclass(frozen=True)
-class Zone:
+class GuardBand:
     """From limit − minus to limit + plus a reading does not show which side the device is on.
 
     It is given at the frequency where a pass is most in doubt.
     """
 
     frequency_hz: float
-    minus_db: float | None
-    plus_db: float | None
-    parts: tuple[Doubt, ...]
+    minus: float | None
+    plus: float | None
+    parts: tuple[GuardPart, ...]
+
+
+@dataclass(frozen=True)
+class OutcomeSummary:
+    """An outcome without its arrays. For a reflection the pair's source is its target.
+
+    `worst` has the least margin, or with no limit the poorest value. Of two estimates of one
+    isolation, one `decides`.
+    """
+
+    quantity: str
+    pair: Pair
+    basis: Basis
+    decides: bool
+    verdict: Verdict | None
+    marginal: bool
+    worst: Point
 
 
 @dataclass(frozen=True, eq=False)
-class Corrected:
-    """A pair with the characterised load taken out. Its errors hold at `probability`.
+class Outcome(OutcomeSummary):
+    """An estimate held against its limits. `budget` is at the worst point.
 
-    With `decides`, the pair's verdict is this one's, and `standard_verdict` keeps the other.
-    Method 1 also gives the forward loss, and the VSWR of the pair's source port.
+    A run of an earlier release has no budget, and its interval is its stated error.
     """
 
-    probability: float
-    decides: bool
-    verdict: Verdict | None
-    standard_verdict: Verdict | None
-    marginal: bool
-    worst: Point
-    isolation_db: Real
-    error_minus_db: Real
-    error_plus_db: Real
-    insertion_loss_db: Real | None = None
-    vswr: Real | None = None
+    frequency_hz: Real
+    value: Real
+    lower: Real
+    upper: Real
+    min: Real
+    max: Real
+    budget: tuple[Term, ...] = ()
+    guard_band: GuardBand | None = None
+    error_minus: Real | None = None
+    error_plus: Real | None = None
+    flags: Flags | None = None
+    # α_min and α_max of method 2 (6.3.2).
+    extremes: Real | None = None
+
+    def summary(self) -> OutcomeSummary:
+        return OutcomeSummary(*(getattr(self, each.name) for each in fields(OutcomeSummary)))
+
+    def point(self, index: int) -> Point:
+        def at(side: Real | None) -> float | None:
+            return None if side is None else finite_or_none(side[index])
+
+        return Point(
+            float(self.frequency_hz[index]),
+            float(self.value[index]),
+            at(self.lower),
+            at(self.upper),
+            at(self.min),
+            at(self.max),
+            at(self.error_minus),
+            at(self.error_plus),
+            0 if self.flags is None else int(self.flags[index]),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,37 +186,16 @@ class ThreePort:
 
 
 @dataclass(frozen=True, eq=False)
-class PairResult:
-    """One pair. `worst` has the least margin to its limit, or with none the lowest isolation."""
-
-    pair: Pair
-    verdict: Verdict | None
-    marginal: bool
-    sweeps: int
-    worst: Point
-    frequency_hz: Real
-    isolation_db: Real
-    error_minus_db: Real
-    error_plus_db: Real
-    limit_db: Real
-    flags: np.ndarray[Any, np.dtype[np.uint8]]
-    corrected: Corrected | None = None
-    # Of the result that decides; None without a limit.
-    zone: Zone | None = None
-    # α_min and α_max of method 2 (6.3.2).
-    min_attenuation_db: Real | None = None
-    max_attenuation_db: Real | None = None
-    obtained: Obtained = "direct"
-    # From one connection: the forward loss, and the VSWR of the source port if that was reached.
-    insertion_loss_db: Real | None = None
-    vswr: Real | None = None
-
-
-@dataclass(frozen=True, eq=False)
 class Result:
-    """One device's pairs, findings and verdict. The verdict is None when no limit was given."""
+    """One device's outcomes and findings, with the verdict that `decide` gave them."""
 
     verdict: Verdict | None
-    pairs: tuple[PairResult, ...]
+    outcomes: tuple[Outcome, ...]
     findings: tuple[Finding, ...]
     three_ports: tuple[ThreePort, ...] = ()
+
+
+def decide(outcomes: Sequence[OutcomeSummary], findings: Iterable[Finding]) -> Verdict | None:
+    """The verdict on a device that has limits."""
+    own = (each.verdict for each in outcomes if each.decides)
+    return most_severe([*own, forced_verdict(findings)])

@@ -27,8 +27,12 @@ class Pair:
         return 6 - self.source - self.target if len(ports & {1, 2, 3}) == 2 else None
 
     @property
+    def is_reflection(self) -> bool:
+        return self.source == self.target
+
+    @property
     def label(self) -> str:
-        arrow = f"{self.source}→{self.target}"
+        arrow = str(self.source) if self.is_reflection else f"{self.source}→{self.target}"
         details = [] if self.state is None else [self.state]
         if (value := self.temperature_c) is not None:
             details.append(f"{value:+g} °C".replace("-", "−") if value else "0 °C")
@@ -43,8 +47,13 @@ class Pair:
         return replace(self, temperature_c=temperature_c)
 
     def about(self, findings: Iterable[Finding]) -> list[Finding]:
-        """The findings, each said of this pair."""
+        """The findings, each said of this pair or port."""
         label = verbatim(self.label)
+        if self.is_reflection:
+            return [
+                replace(f, text=msg("Port {pair}: {text}", pair=label, text=f.text))
+                for f in findings
+            ]
         return [
             replace(f, text=msg("Pair {pair}: {text}", pair=label, text=f.text)) for f in findings
         ]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from circiso.core.arrays import Real
 from circiso.core.findings import Finding
-from circiso.core.result import PairResult
+from circiso.core.result import Outcome
 from circiso.core.traces import Pair
 from circiso.instruments.soak import ChamberProgress
 from circiso.record.run import Run
@@ -34,7 +34,7 @@ class SweepDone:
 class PairDone:
     """A pair is measured and stored. The result is the standard's, not yet corrected."""
 
-    result: PairResult
+    result: Outcome
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from circiso.core.checks import conformity
-from circiso.core.conditions import EDITION, Limit, within
+from circiso.core.conditions import EDITION
 from circiso.core.findings import Finding
+from circiso.core.limits import within
 from circiso.core.text import band_text, msg
 from circiso.engine.planning.conditions import with_product
 from circiso.errors import InputError, refuse_if_forbidden
@@ -17,7 +18,7 @@ from circiso.version import __version__
 
 
 def recompute(run: Run, product: Product | None, limit_db: float | None) -> Run:
-    """The run judged anew. `limit_db` replaces every limit of the product, new or old."""
+    """The run judged anew. `limit_db` replaces every limit on isolation, new or old."""
     if run.result is None or not run.measurements:
         raise InputError(msg("Run {run} has no finished traces to recompute.", run=run.id))
     for finding in withdrawal(run):
@@ -35,8 +36,7 @@ def recompute(run: Run, product: Product | None, limit_db: float | None) -> Run:
     frequency_hz = run.measurements[0].traces.frequency_hz
     band_hz = fresh.conditions.band_hz or (float(frequency_hz[0]), float(frequency_hz[-1]))
     if limit_db is not None:
-        limits = (Limit(*band_hz, limit_db),)
-        fresh = replace(fresh, conditions=replace(fresh.conditions, limits=limits))
+        fresh = replace(fresh, conditions=fresh.conditions.with_isolation(band_hz, limit_db))
     for each_hz in (band_hz, *((each.start_hz, each.stop_hz) for each in fresh.conditions.limits)):
         _require_band(fresh, each_hz)
     findings += conformity.check_load(fresh.conditions)

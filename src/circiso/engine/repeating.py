@@ -65,7 +65,7 @@ class Repeat:
             Finding.of(
                 "pair_repeated.asked",
                 pair=self.pair.label,
-                reading_db=min(each.worst.isolation_db for each in tries),
+                reading_db=min(each.worst.value for each in tries),
                 run=self.first.id,
                 verdict=verdict_text(self.first.verdict),
             ),

@@ -9,8 +9,9 @@ from circiso.core.arrays import Real
 from circiso.core.checks.analyser_doubt import ANALYSER_IN_DOUBT
 from circiso.core.conditions import EDITION
 from circiso.core.findings import Finding, Severity
-from circiso.core.result import PairResult, Verdict
+from circiso.core.result import Verdict
 from circiso.core.text import Text, msg
+from circiso.core.traces import Pair
 from circiso.engine.events import Observer, ignore
 from circiso.engine.measuring.calibration import CalibrationCache
 from circiso.engine.measuring.rig import Rig
@@ -122,10 +123,10 @@ def _sittings(transcript: Sequence[Chunk]) -> list[list[Exchange]]:
     return sittings
 
 
-def _numbers_db(pair: PairResult) -> Real:
-    parts = [pair] if pair.corrected is None else [pair, pair.corrected]
-    names = ("isolation_db", "error_minus_db", "error_plus_db")
-    return np.concatenate([getattr(part, name) for part in parts for name in names])
+def _numbers(run: Run, pair: Pair) -> Real:
+    own = (run.isolation(pair, corrected=corrected) for corrected in (False, True))
+    sides = (side for o in own if o for side in (o.value, o.error_minus, o.error_plus))
+    return np.concatenate([side for side in sides if side is not None])
 
 
 def _judged_alike(replayed: Run, recorded: Run) -> bool:
@@ -143,7 +144,7 @@ def _require_same_numbers(replayed: Run, recorded: Run) -> None:
     for again, before in zip(replayed.pairs, recorded.pairs, strict=False):
         if not current and Verdict.ERROR in (again.verdict, before.verdict):
             continue
-        new_db, old_db = _numbers_db(again), _numbers_db(before)
+        new_db, old_db = _numbers(replayed, again.pair), _numbers(recorded, before.pair)
         alike = new_db.shape == old_db.shape and (again.verdict == before.verdict or not current)
         if not alike or not np.allclose(new_db, old_db, 0.0, _SAME_DB, equal_nan=True):
             text = msg(

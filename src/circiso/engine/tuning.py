@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from circiso.core.arrays import Real, Wave, real, to_attenuation_db
-from circiso.core.conditions import within
-from circiso.core.other_limits import vswr_of
+from circiso.core.limits import within
+from circiso.core.quantities.vswr import vswr_of
 from circiso.core.text import msg
 from circiso.core.traces import Pair
 from circiso.engine.measuring import prompts
@@ -134,7 +134,7 @@ def _sweeps(
 
 def other_limits(plan: Plan) -> tuple[float, float]:
     """The product's limits on forward loss in dB and on VSWR, or else what it states of them."""
-    rule, product = plan.conditions.corrected, plan.setup.product
+    rule, product = plan.setup.product.corrected, plan.setup.product
     return (
         rule.max_insertion_loss_db or product.insertion_loss_db,
         rule.max_vswr or product.max_vswr,

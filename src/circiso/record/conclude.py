@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from circiso.core.evaluate import evaluate, evaluate_pair
 from circiso.core.findings import Finding
-from circiso.core.result import PairResult
+from circiso.core.result import Outcome
 from circiso.record.run import Measurement, Run, now
 
 
@@ -14,8 +14,8 @@ def concluded(run: Run) -> Run:
     return replace(run, result=evaluate(traces, run.conditions, _known(run)), finished_at=now())
 
 
-def pair_so_far(run: Run, measured: Measurement) -> PairResult:
-    """The result of one pair of a run that has not ended."""
+def pair_so_far(run: Run, measured: Measurement) -> list[Outcome]:
+    """The outcomes of one pair of a run that has not ended."""
     return evaluate_pair(measured.traces, run.conditions, _known(run))
 
 

@@ -7,17 +7,27 @@ from typing import Any
 
 from circiso.core.arrays import Real
 from circiso.core.findings import Finding
-from circiso.core.result import Corrected, PairResult, Point, Verdict, flag_names
+from circiso.core.limits import INSERTION_LOSS, VSWR
+from circiso.core.result import (
+    GuardBand,
+    Outcome,
+    OutcomeSummary,
+    Point,
+    Verdict,
+    flag_names,
+    most_severe,
+)
 from circiso.i18n import Language, render
-from circiso.record.run import InstrumentRecord, Measurement, PairSummary, Run, RunSummary
+from circiso.record.run import InstrumentRecord, Measurement, OutcomeT, Run, RunSummary
 from circiso.record.temperature import ChamberRecord
 
 Document = dict[str, Any]
 
 
-def nullable(values: Real) -> list[float | None]:
+def nullable(values: Real | None) -> list[float | None]:
     """The values as a list, with None for NaN."""
-    return [None if value != value else value for value in values.tolist()]
+    listed = [] if values is None else values.tolist()
+    return [None if value != value else value for value in listed]
 
 
 def findings_document(findings: Iterable[Finding], language: Language) -> list[Document]:
@@ -41,7 +51,7 @@ def instruments_document(instruments: Iterable[InstrumentRecord]) -> list[Docume
 def summary_document(summary: RunSummary, withdrawn: bool = False) -> Document:
     """A script that reads only `verdict` must not ship a device whose run was withdrawn."""
     withdrawn = withdrawn or summary.withdrawn
-    recorded = summary.verdict and summary.verdict.value
+    recorded = _word(summary.verdict)
     return {
         "run": summary.id,
         "serial": summary.serial,
@@ -61,7 +71,7 @@ def summary_document(summary: RunSummary, withdrawn: bool = False) -> Document:
         "withdrawn": withdrawn,
         "voided": summary.voided,
         "altered": summary.altered,
-        "pairs": [_pair_head(pair) for pair in summary.pairs],
+        "pairs": [_pair_head(summary, pair) for pair in summary.pairs],
     }
 
 
@@ -69,9 +79,9 @@ def run_document(run: Run, language: Language = "en") -> Document:
     """The JSON of a whole run."""
     document = summary_document(run.summary())
     for head, pair, measured in zip(document["pairs"], run.pairs, run.measurements, strict=False):
-        head |= _pair_body(pair, measured)
-        if pair.corrected is not None:
-            head["corrected"] |= _corrected_body(pair.corrected)
+        head |= _pair_body(run, pair, measured)
+        if corrected := run.isolation(pair.pair, corrected=True):
+            head["corrected"] |= _corrected_body(run, corrected)
     load, log = run.conditions.known_load, run.temperature_log
     return document | {
         "software_version": run.software_version,
@@ -92,68 +102,114 @@ def _iso(moment: date | None) -> str | None:
     return None if moment is None else moment.isoformat()
 
 
-def _listed(values: Real | None) -> list[float] | None:
-    return None if values is None else [float(value) for value in values]
-
-
 def _chamber(record: ChamberRecord) -> Document:
     return {"lowest_c": record.lowest_c, "highest_c": record.highest_c, "soak_s": record.soak_s}
 
 
+def _word(verdict: Verdict | None) -> str | None:
+    return None if verdict is None else verdict.value
+
+
+# The key `pairs` is a view of the outcomes, in the form that the first releases gave it.
+
+
 def _point(point: Point) -> Document:
-    return {**asdict(point), "margin_db": point.margin_db, "flags": flag_names(point.flags)}
-
-
-def _pair_head(summary: PairSummary) -> Document:
-    corrected = {
-        "decides": summary.corrected_decides,
-        "worst": summary.corrected and _point(summary.corrected),
+    return {
+        "frequency_hz": point.frequency_hz,
+        "isolation_db": point.value,
+        "error_minus_db": point.error_minus,
+        "error_plus_db": point.error_plus,
+        "limit_db": point.min,
+        "flags": flag_names(point.flags),
+        "margin_db": point.margin,
     }
+
+
+def _beside(outcomes: Iterable[OutcomeT], pair: OutcomeSummary) -> dict[str, OutcomeT]:
+    """The pair's forward loss and the VSWR of its source. One connection has one forward path."""
+    s, t = pair.pair.source, pair.pair.target
+    forward = {(1, 2), (2, 1)} if pair.basis == "ratio" else {(t, s)}
+    wanted = {INSERTION_LOSS: forward, VSWR: {(s, s)}}
+    return {
+        each.quantity: each
+        for each in outcomes
+        if (each.pair.source, each.pair.target) in wanted.get(each.quantity, ())
+        and each.pair.setting == pair.pair.setting
+    }
+
+
+def _pair_head(run: RunSummary, summary: OutcomeSummary) -> Document:
+    own, corrected = (run.isolation(summary.pair, corrected=c) for c in (False, True))
+    verdicts = [each.verdict for each in (summary, *_beside(run.outcomes, summary).values())]
+    more = (
+        {"corrected": {"decides": corrected.decides, "worst": _point(corrected.worst)}}
+        if corrected
+        else {}
+    )
     return {
         "from": summary.pair.source,
         "to": summary.pair.target,
         "load": summary.pair.load,
         "state": summary.pair.state,
         "temperature_c": summary.pair.temperature_c,
-        "verdict": summary.verdict and summary.verdict.value,
+        "verdict": _word(most_severe(verdicts)),
         "marginal": summary.marginal,
-        "worst": _point(summary.worst),
-    } | ({"corrected": corrected} if summary.corrected else {})
+        "worst": _point((own or summary).worst),
+    } | more
 
 
-def _corrected_body(corrected: Corrected) -> Document:
+def _isolation(run: Run, outcome: Outcome, *, with_others: bool) -> Document:
+    others = _beside(run.outcomes, outcome) if with_others else {}
     return {
-        "probability": corrected.probability,
-        "verdict": corrected.verdict and corrected.verdict.value,
-        "standard_verdict": corrected.standard_verdict and corrected.standard_verdict.value,
-        "marginal": corrected.marginal,
-        "isolation_db": corrected.isolation_db.tolist(),
-        "error_minus_db": nullable(corrected.error_minus_db),
-        "error_plus_db": nullable(corrected.error_plus_db),
-        "insertion_loss_db": _listed(corrected.insertion_loss_db),
-        "vswr": _listed(corrected.vswr),
+        "isolation_db": outcome.value.tolist(),
+        "error_minus_db": nullable(outcome.error_minus),
+        "error_plus_db": nullable(outcome.error_plus),
+        "insertion_loss_db": others[INSERTION_LOSS].value.tolist()
+        if INSERTION_LOSS in others
+        else None,
+        "vswr": others[VSWR].value.tolist() if VSWR in others else None,
     }
 
 
-def _pair_body(pair: PairResult, measured: Measurement) -> Document:
-    position_mm = measured.traces.position_mm
-    names = {flags: flag_names(flags) for flags in set(pair.flags.tolist())}
+def _corrected_body(run: Run, corrected: Outcome) -> Document:
+    standard = run.isolation(corrected.pair, corrected=False)
     return {
-        "obtained": pair.obtained,
-        "insertion_loss_db": _listed(pair.insertion_loss_db),
-        "vswr": _listed(pair.vswr),
-        "sweeps": pair.sweeps,
+        "probability": run.conditions.corrected.probability,
+        "verdict": _word(corrected.verdict),
+        "standard_verdict": standard and _word(standard.verdict),
+        "marginal": corrected.marginal,
+    } | _isolation(run, corrected, with_others=run.conditions.method == 1)
+
+
+def _zone(band: GuardBand) -> Document:
+    parts = [
+        {"source": p.source, "minus_db": p.minus, "plus_db": p.plus, "counted": p.counted}
+        for p in band.parts
+    ]
+    sides = {"minus_db": band.minus, "plus_db": band.plus}
+    return {"frequency_hz": band.frequency_hz, **sides, "parts": parts}
+
+
+def _pair_body(run: Run, deciding: Outcome, measured: Measurement) -> Document:
+    pair, position_mm = (
+        run.isolation(deciding.pair, corrected=False) or deciding,
+        measured.traces.position_mm,
+    )
+    flags = [] if pair.flags is None else pair.flags.tolist()
+    names = {each: flag_names(each) for each in set(flags)}
+    least_db, most_db = (None, None) if pair.extremes is None else pair.extremes.tolist()
+    return {
+        "obtained": pair.basis,
+        "sweeps": len(measured.traces.transmission),
         "position_mm": None if position_mm is None else position_mm.tolist(),
         "bias": measured.bias and asdict(measured.bias),
         "chamber": None if measured.chamber is None else _chamber(measured.chamber),
         "calibrated_at": _iso(measured.calibrated_at),
         "frequency_hz": pair.frequency_hz.tolist(),
-        "isolation_db": pair.isolation_db.tolist(),
-        "error_minus_db": nullable(pair.error_minus_db),
-        "error_plus_db": nullable(pair.error_plus_db),
-        "min_attenuation_db": _listed(pair.min_attenuation_db),
-        "max_attenuation_db": _listed(pair.max_attenuation_db),
-        "zone": pair.zone and asdict(pair.zone) | {"parts": list(map(asdict, pair.zone.parts))},
-        "limit_db": nullable(pair.limit_db),
-        "flags": [list(names[flags]) for flags in pair.flags.tolist()],
+        **_isolation(run, pair, with_others=run.conditions.connections == "one"),
+        "min_attenuation_db": least_db,
+        "max_attenuation_db": most_db,
+        "zone": deciding.guard_band and _zone(deciding.guard_band),
+        "limit_db": nullable(pair.min),
+        "flags": [list(names[each]) for each in flags],
     }

@@ -7,13 +7,13 @@ from functools import cached_property
 
 from circiso.core.arrays import real
 from circiso.core.findings import Finding
-from circiso.core.result import Verdict
+from circiso.core.result import OutcomeSummary, Verdict
 from circiso.core.statistics import Capability, capability
 from circiso.core.text import Text, msg
 from circiso.i18n import Language
 from circiso.record.amendment import Amendment
 from circiso.record.document import Document, findings_document, summary_document
-from circiso.record.run import ALTERED, PairSummary, Run, RunSummary, disqualifying, exit_status
+from circiso.record.run import ALTERED, Run, RunSummary, disqualifying, exit_status
 
 # Half the power: no isolation at all.
 _CONDUCTING_DB = 3.0
@@ -91,12 +91,12 @@ def overturning(runs: Sequence[RunSummary]) -> RunSummary | None:
 
 def conducts(run: RunSummary) -> bool:
     """Whether a pair passed the signal on, as in a device that is connected backwards."""
-    return any(pair.worst.isolation_db < _CONDUCTING_DB for pair in run.pairs)
+    return any(pair.worst.value < _CONDUCTING_DB for pair in run.pairs)
 
 
 def margin_db(run: RunSummary) -> float | None:
     """Of the run's worst pair; None without a limit."""
-    return None if run.worst is None else run.worst.deciding.margin_db
+    return None if run.worst is None else run.worst.worst.margin
 
 
 @dataclass(frozen=True)
@@ -148,7 +148,7 @@ class LotRecord:
                         "retest_failing",
                         serial=doubt.serial,
                         pairs=", ".join(
-                            p.pair.label for p in doubt.pairs if p.verdict is Verdict.FAIL
+                            p.pair.label for p in doubt.lines if p.verdict is Verdict.FAIL
                         ),
                         run=doubt.id,
                     )
@@ -221,7 +221,7 @@ class LotRecord:
         return capability(real(list(self.margins_db.values())))
 
     @property
-    def failures(self) -> list[PairSummary]:
+    def failures(self) -> list[OutcomeSummary]:
         """Each pair that failed on a device's first run."""
         pairs = (pair for device in self.devices for pair in device.first.pairs)
         return [pair for pair in pairs if pair.verdict is Verdict.FAIL]
@@ -258,7 +258,7 @@ class LotRecord:
                 "final_yield": self.final_yield,
                 "margin": self.capability and asdict(self.capability),
                 "failures_by_pair": dict(Counter(each.pair.label for each in failures)),
-                "failure_frequency_hz": sorted(each.deciding.frequency_hz for each in failures),
+                "failure_frequency_hz": sorted(each.worst.frequency_hz for each in failures),
             },
         }
 

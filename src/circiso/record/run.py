@@ -2,19 +2,21 @@
 
 import secrets
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from circiso.core.checks.conformity import Climate
 from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding
-from circiso.core.result import PairResult, Point, Result, Verdict
+from circiso.core.limits import ISOLATION
+from circiso.core.result import Outcome, OutcomeSummary, Result, Verdict
 from circiso.core.text import Text
 from circiso.core.traces import Pair, PairTraces
 from circiso.record.temperature import ChamberRecord, TemperatureLog, joined_logs
 from circiso.version import __version__
 
+OutcomeT = TypeVar("OutcomeT", bound=OutcomeSummary)
 Origin = Literal["measured", "files", "recomputed"]
 
 # The codes of what is found out about a run after it was recorded.
@@ -88,33 +90,39 @@ class Measurement:
     chamber: ChamberRecord | None = None
 
 
-@dataclass(frozen=True)
-class PairSummary:
-    """A pair's result without its arrays."""
+class _Judged(Generic[OutcomeT]):
+    """What a run and its summary both say of their outcomes."""
 
-    pair: Pair
-    verdict: Verdict | None
-    marginal: bool
-    worst: Point
-    corrected: Point | None = None
-    corrected_decides: bool = False
+    if TYPE_CHECKING:
 
-    @classmethod
-    def of(cls, result: PairResult) -> "PairSummary":
-        summary = cls(result.pair, result.verdict, result.marginal, result.worst)
-        if result.corrected is None:
-            return summary
-        worst, decides = result.corrected.worst, result.corrected.decides
-        return replace(summary, corrected=worst, corrected_decides=decides)
+        @property
+        def outcomes(self) -> tuple[OutcomeT, ...]: ...
 
     @property
-    def deciding(self) -> Point:
-        """The point that the verdict rests on."""
-        return self.corrected if self.corrected and self.corrected_decides else self.worst
+    def pairs(self) -> tuple[OutcomeT, ...]:
+        """The isolation that decides, of each pair in the order of measurement."""
+        return tuple(each for each in self.outcomes if each.quantity == ISOLATION and each.decides)
+
+    @property
+    def lines(self) -> tuple[OutcomeT, ...]:
+        """The datasheet: the pairs, and each other outcome that has a limit."""
+        others = (each for each in self.outcomes if each.quantity != ISOLATION and each.verdict)
+        return (*self.pairs, *others)
+
+    @property
+    def worst(self) -> OutcomeT | None:
+        """The pair with the least margin of isolation."""
+        limited = [pair for pair in self.pairs if pair.worst.margin is not None]
+        return min(limited, key=lambda pair: pair.worst.margin or 0.0, default=None)
+
+    def isolation(self, pair: Pair, *, corrected: bool) -> OutcomeT | None:
+        """A pair's load-corrected isolation, or that without the correction."""
+        own = (o for o in self.outcomes if (o.quantity, o.pair) == (ISOLATION, pair))
+        return next((each for each in own if (each.basis == "corrected") == corrected), None)
 
 
 @dataclass(frozen=True)
-class RunSummary:
+class RunSummary(_Judged[OutcomeSummary]):
     """A run without its arrays. One that was interrupted has no `finished_at`.
 
     `remarks` has what was found out since: a drift, a void, a corrected serial, a broken seal.
@@ -135,7 +143,7 @@ class RunSummary:
     started_at: datetime
     finished_at: datetime | None
     verdict: Verdict | None
-    pairs: tuple[PairSummary, ...]
+    outcomes: tuple[OutcomeSummary, ...]
     remarks: tuple[Finding, ...] = ()
 
     @property
@@ -165,7 +173,7 @@ class RunSummary:
     @property
     def shows_failure(self) -> bool:
         """Whether it failed, or had a pair that failed before it was stopped."""
-        return Verdict.FAIL in (self.verdict, *(pair.verdict for pair in self.pairs))
+        return Verdict.FAIL in (self.verdict, *(line.verdict for line in self.lines))
 
     @property
     def counts(self) -> bool:
@@ -173,15 +181,9 @@ class RunSummary:
         judged = self.verdict not in (None, Verdict.ERROR)
         return judged and not self.is_reference and self.origin != "recomputed"
 
-    @property
-    def worst(self) -> PairSummary | None:
-        """The pair with the least margin to its limit."""
-        limited = [pair for pair in self.pairs if pair.deciding.margin_db is not None]
-        return min(limited, key=lambda pair: pair.deciding.margin_db or 0.0, default=None)
-
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class Run(_Judged[Outcome]):
     """One device's measurement, from its header to its result."""
 
     conditions: Conditions
@@ -219,8 +221,8 @@ class Run:
         return None if self.result is None else self.result.verdict
 
     @property
-    def pairs(self) -> tuple[PairResult, ...]:
-        return () if self.result is None else self.result.pairs
+    def outcomes(self) -> tuple[Outcome, ...]:
+        return () if self.result is None else self.result.outcomes
 
     @property
     def findings(self) -> tuple[Finding, ...]:
@@ -258,7 +260,7 @@ class Run:
             started_at=self.started_at,
             finished_at=self.finished_at,
             verdict=self.verdict,
-            pairs=tuple(map(PairSummary.of, self.pairs)),
+            outcomes=tuple(each.summary() for each in self.outcomes),
             remarks=(
                 *disqualifying(self.findings),
                 *(finding for finding in self.findings if finding.code == CORRECTED),

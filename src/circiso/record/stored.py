@@ -16,6 +16,10 @@ import msgspec
 class Stored(msgspec.Struct, kw_only=True):
     """A stored type. A field may be added with a default; none is ever renamed or removed."""
 
+    def upgrade(self) -> dict[str, Any]:
+        """The class's values that follow from fields which only earlier releases wrote."""
+        return {}
+
 
 StoredT = TypeVar("StoredT", bound=type[Stored])
 Convert = Callable[[Any], Any]
@@ -24,11 +28,14 @@ _STORED_TYPES: dict[type, type[Stored]] = {}
 _LINKS: dict[type, tuple[type, Mapping[str, str]]] = {}
 
 
-def stores(kind: type, **renamed: str) -> Callable[[StoredT], StoredT]:
-    """Declare the stored type of a dataclass. `renamed` maps stored names to the class's own."""
+def stores(kind: type, *retired: str, **renamed: str) -> Callable[[StoredT], StoredT]:
+    """Declare the stored type of a dataclass. `renamed` maps stored names to the class's own.
+
+    The `retired` fields are no longer written, and only `Stored.upgrade` reads them.
+    """
 
     def link(stored: StoredT) -> StoredT:
-        own = {renamed.get(name, name) for name in stored.__struct_fields__}
+        own = {renamed.get(name, name) for name in stored.__struct_fields__} - {*retired}
         if odd := own ^ {field.name for field in dataclasses.fields(kind)}:
             raise TypeError(f"{kind.__name__} and its stored type differ in {sorted(odd)}")
         _STORED_TYPES[kind], _LINKS[stored] = stored, (kind, renamed)
@@ -59,7 +66,7 @@ def from_stored(value: Any) -> Any:
         for name, own, read in _fields(type(value)):
             field = getattr(value, name)
             values[own] = field if read is None or field is None else read(field)
-        return _LINKS[type(value)][0](**values)
+        return _LINKS[type(value)][0](**values | value.upgrade())
     return _each(from_stored, value)
 
 
@@ -78,7 +85,8 @@ def _fields(stored: type[Stored]) -> list[tuple[str, str, Convert | None]]:
     stored_hints, own_hints = get_type_hints(stored), get_type_hints(kind)
     fields: list[tuple[str, str, Convert | None]] = []
     for name in stored.__struct_fields__:
-        own = renamed.get(name, name)
+        if (own := renamed.get(name, name)) not in own_hints:
+            continue
         nested = from_stored if _subclass_in(stored_hints[name], Stored) else None
         fields.append((name, own, nested or _subclass_in(own_hints[own], Enum)))
     return fields

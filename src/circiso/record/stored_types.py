@@ -9,32 +9,16 @@ from __future__ import annotations
 from datetime import date, datetime
 from typing import Any, Literal
 
-import numpy as np
-
-from circiso.core import conditions, findings, known_load, result, text, traces
+from circiso.core import conditions, known_load, limits, result, traces
 from circiso.core.checks import conformity
+from circiso.core.limits import corrected_limits
 from circiso.core.uncertainty import annex_a as budget
 from circiso.core.uncertainty import bench_scatter
-from circiso.record import run, temperature, transcript
-from circiso.record.stored import Stored, stores
+from circiso.record import released_results, run, temperature, transcript
+from circiso.record.stored import Stored, from_stored, stores
+from circiso.record.stored_basics import Array, Finding, Pair, Text, Verdict
 
-Array = np.ndarray[Any, Any]
-Verdict = Literal["pass", "indeterminate", "fail", "error"]
 Origin = Literal["measured", "files", "recomputed"]
-
-
-@stores(text.Text)
-class Text(Stored):
-    template: str
-    values: dict[str, str | int | float | Text]
-
-
-@stores(findings.Finding)
-class Finding(Stored):
-    code: str
-    clause: str
-    severity: Literal["note", "warning", "failure", "refusal", "fault"]
-    text: Text
 
 
 @stores(budget.ErrorSources)
@@ -50,22 +34,37 @@ class ErrorSources(Stored):
     noise_db: float
     port_match: float = 0.02 / 2.02
     flange_gamma: float = 0.004
+    assumed: tuple[str, ...] = ()
 
 
-@stores(conditions.Limit)
+@stores(limits.Limit, "isolation_db")
 class Limit(Stored):
     start_hz: float
     stop_hz: float
-    isolation_db: float
     temperature_c: float | None = None
+    quantity: str = "isolation"
+    min: float | None = None
+    max: float | None = None
+    ports: tuple[int, int] | None = None
+    state: str | None = None
+    required: bool = True
+    isolation_db: float | None = None
+
+    def upgrade(self) -> dict[str, Any]:
+        return {} if self.isolation_db is None else {"min": self.isolation_db}
 
 
-@stores(conditions.CorrectedRule)
+@stores(conditions.CorrectedRule, "max_insertion_loss_db", "max_vswr")
 class CorrectedRule(Stored):
     decides: bool
     probability: float
-    max_insertion_loss_db: float | None
-    max_vswr: float | None
+    needs_three_port: bool = False
+    max_insertion_loss_db: float | None = None
+    max_vswr: float | None = None
+
+    def upgrade(self) -> dict[str, Any]:
+        given = (self.max_insertion_loss_db, self.max_vswr) != (None, None)
+        return {"needs_three_port": given or self.needs_three_port}
 
 
 @stores(known_load.KnownLoad)
@@ -120,20 +119,17 @@ class Conditions(Stored):
     load_measured: bool = False
     cable_drift_db: float | None = None
 
+    def upgrade(self) -> dict[str, Any]:
+        most = self.corrected.max_insertion_loss_db, self.corrected.max_vswr
+        others = corrected_limits(self.band_hz, *most) if self.band_hz else ()
+        return {"limits": (*from_stored(self.limits), *others)}
+
 
 @stores(conformity.Climate)
 class Climate(Stored):
     temperature_c: float | None
     humidity_percent: float | None
     pressure_kpa: float | None
-
-
-@stores(traces.Pair)
-class Pair(Stored):
-    source: int
-    target: int
-    state: str | None
-    temperature_c: float | None = None
 
 
 @stores(traces.PairTraces)
@@ -184,44 +180,67 @@ class Measurement(Stored):
 
 
 @stores(result.Point)
-class Point(Stored):
+class Point(Stored, omit_defaults=True):
     frequency_hz: float
-    isolation_db: float
-    error_minus_db: float | None
-    error_plus_db: float | None
-    limit_db: float | None
-    flags: int
+    value: float
+    lower: float | None = None
+    upper: float | None = None
+    min: float | None = None
+    max: float | None = None
+    error_minus: float | None = None
+    error_plus: float | None = None
+    flags: int = 0
 
 
-@stores(result.Doubt)
-class Doubt(Stored):
+@stores(result.Term)
+class Term(Stored):
     source: str
-    minus_db: float | None
-    plus_db: float | None
+    law: Literal["normal", "uniform", "disc", "arcsine"]
+    sigma: float
+    assumed: bool
+
+
+@stores(result.GuardPart)
+class GuardPart(Stored):
+    source: str
+    minus: float | None
+    plus: float | None
     counted: bool
 
 
-@stores(result.Zone)
-class Zone(Stored):
+@stores(result.GuardBand)
+class GuardBand(Stored):
     frequency_hz: float
-    minus_db: float | None
-    plus_db: float | None
-    parts: tuple[Doubt, ...]
+    minus: float | None
+    plus: float | None
+    parts: tuple[GuardPart, ...]
 
 
-@stores(result.Corrected)
-class Corrected(Stored):
-    probability: float
+@stores(result.OutcomeSummary)
+class OutcomeSummary(Stored):
+    quantity: str
+    pair: Pair
+    basis: Literal["direct", "three_port", "ratio", "corrected"]
     decides: bool
     verdict: Verdict | None
-    standard_verdict: Verdict | None
     marginal: bool
     worst: Point
-    isolation_db: Array
-    error_minus_db: Array
-    error_plus_db: Array
-    insertion_loss_db: Array | None
-    vswr: Array | None
+
+
+@stores(result.Outcome)
+class Outcome(OutcomeSummary):
+    frequency_hz: Array
+    value: Array
+    lower: Array
+    upper: Array
+    min: Array
+    max: Array
+    budget: tuple[Term, ...]
+    guard_band: GuardBand | None
+    error_minus: Array | None
+    error_plus: Array | None
+    flags: Array | None
+    extremes: Array | None
 
 
 @stores(result.ThreePort)
@@ -232,34 +251,18 @@ class ThreePort(Stored):
     temperature_c: float | None = None
 
 
-@stores(result.PairResult)
-class PairResult(Stored):
-    pair: Pair
-    verdict: Verdict | None
-    marginal: bool
-    sweeps: int
-    worst: Point
-    frequency_hz: Array
-    isolation_db: Array
-    error_minus_db: Array
-    error_plus_db: Array
-    limit_db: Array
-    flags: Array
-    corrected: Corrected | None
-    zone: Zone | None = None
-    min_attenuation_db: Array | None = None
-    max_attenuation_db: Array | None = None
-    obtained: Literal["direct", "ratio", "three_port"] = "direct"
-    insertion_loss_db: Array | None = None
-    vswr: Array | None = None
-
-
-@stores(result.Result)
+@stores(result.Result, "pairs")
 class Result(Stored):
     verdict: Verdict | None
-    pairs: tuple[PairResult, ...]
     findings: tuple[Finding, ...]
     three_ports: tuple[ThreePort, ...]
+    outcomes: tuple[Outcome, ...] = ()
+    pairs: tuple[released_results.PairResult, ...] = ()
+
+    def upgrade(self) -> dict[str, Any]:
+        if not self.pairs:
+            return {}
+        return {"outcomes": released_results.outcomes_of(self.pairs, from_stored(self.findings))}
 
 
 @stores(run.InstrumentRecord)
@@ -302,17 +305,7 @@ class Run(Stored):
     closing_log: TemperatureLog | None = None
 
 
-@stores(run.PairSummary)
-class PairSummary(Stored):
-    pair: Pair
-    verdict: Verdict | None
-    marginal: bool
-    worst: Point
-    corrected: Point | None
-    corrected_decides: bool
-
-
-@stores(run.RunSummary)
+@stores(run.RunSummary, "pairs")
 class RunSummary(Stored):
     id: str
     serial: str | None
@@ -329,8 +322,13 @@ class RunSummary(Stored):
     started_at: datetime
     finished_at: datetime | None
     verdict: Verdict | None
-    pairs: tuple[PairSummary, ...]
     remarks: tuple[Finding, ...] = ()
+    outcomes: tuple[OutcomeSummary, ...] = ()
+    pairs: tuple[released_results.PairSummary, ...] = ()
+
+    def upgrade(self) -> dict[str, Any]:
+        outcomes = tuple(outcome for pair in self.pairs for outcome in pair.read())
+        return {"outcomes": outcomes} if outcomes else {}
 
 
 @stores(transcript.Exchange)

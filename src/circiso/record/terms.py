@@ -1,6 +1,6 @@
 """The names of the error budgets' terms and of the sources of doubt."""
 
-from circiso.core.result import Zone
+from circiso.core.result import GuardBand
 from circiso.core.text import Text, msg, verbatim
 from circiso.i18n import Language, number
 
@@ -61,7 +61,7 @@ def doubt_text(source: str) -> Text:
     }.get(source) or verbatim(source)
 
 
-def zone_rows(zone: Zone, language: Language) -> list[tuple[Text, str]]:
+def zone_rows(zone: GuardBand, language: Language) -> list[tuple[Text, str]]:
     """Each part of a zone of doubt that shows in two decimals, and last the whole."""
 
     def sides(minus_db: float | None, plus_db: float | None) -> str:
@@ -71,6 +71,6 @@ def zone_rows(zone: Zone, language: Language) -> list[tuple[Text, str]]:
         )
         return f"−{minus} / +{plus}"
 
-    shown = [p for p in zone.parts if p.plus_db is None or max(p.plus_db, p.minus_db or 0) >= 0.005]
-    rows = [(doubt_text(part.source), sides(part.minus_db, part.plus_db)) for part in shown]
-    return [*rows, (msg("Zone of doubt"), sides(zone.minus_db, zone.plus_db))]
+    shown = [p for p in zone.parts if p.plus is None or max(p.plus, p.minus or 0) >= 0.005]
+    rows = [(doubt_text(part.source), sides(part.minus, part.plus)) for part in shown]
+    return [*rows, (msg("Zone of doubt"), sides(zone.minus, zone.plus))]

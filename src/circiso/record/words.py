@@ -1,5 +1,6 @@
 """How every front words a verdict, a severity and a value with its error."""
 
+from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 
 from circiso.core.findings import Severity
@@ -31,27 +32,51 @@ def severity_text(severity: Severity) -> Text:
 
 
 def rounded(point: Point, language: Language) -> tuple[str, str]:
-    """The isolation and its error: the error up to two digits, the value to the same place.
+    """The value and its uncertainty: that up to two digits, and the value to the same place.
 
-    A value under its limit is never rounded up to it, so the figure agrees with the verdict.
+    A value beyond its limit is never rounded on to it, so the figure agrees with the verdict.
     """
     step = _step(point)
-    value = _shown(_value(point), language)
     minus, plus = (
         "—" if error is None else _shown(error.quantize(step, ROUND_CEILING), language)
         for error in _errors(point)
     )
+    value = _shown(_value(point), language)
     if minus == plus:
-        return value, minus if point.error_minus_db is None else f"±{minus}"
+        return value, minus if point.upper is None else f"±{minus}"
     return value, " / ".join(e if e == "—" else s + e for s, e in (("−", minus), ("+", plus)))
 
 
+def as_stated(point: Point) -> Point:
+    """With the error that its method states in place of its interval."""
+    minus, plus = point.error_minus, point.error_plus
+    lower = None if plus is None else point.value - plus
+    return replace(point, lower=lower, upper=None if minus is None else point.value + minus)
+
+
+def rounded_interval(point: Point, language: Language) -> str:
+    """Its ends are rounded outwards."""
+    step = _step(point)
+    lower, upper = (
+        None if end is None else _shown(Decimal(f"{end:.9f}").quantize(step, way), language)
+        for end, way in ((point.lower, ROUND_FLOOR), (point.upper, ROUND_CEILING))
+    )
+    if lower and upper:
+        return f"{lower} … {upper}"
+    return f"≥ {lower}" if lower else f"≤ {upper}" if upper else "—"
+
+
 def rounded_margin(point: Point, language: Language) -> str:
-    """The rounded isolation less the limit: negative exactly when the true margin is."""
-    if point.limit_db is None:
+    """That of the rounded value: negative exactly when the true margin is."""
+    margins = [sign * (_value(point) - limit.normalize()) for sign, limit in _limits(point)]
+    if not margins:
         return "—"
-    margin = _value(point) - _exact(point.limit_db).normalize()
-    return ("−" if margin < 0 else "+" * (margin > 0)) + _shown(abs(margin), language)
+    return ("+" if min(margins) > 0 else "") + _shown(min(margins), language)
+
+
+def _limits(point: Point) -> list[tuple[int, Decimal]]:
+    sides = ((1, point.min), (-1, point.max))
+    return [(sign, _exact(limit)) for sign, limit in sides if limit is not None]
 
 
 def _exact(value: float) -> Decimal:
@@ -60,8 +85,8 @@ def _exact(value: float) -> Decimal:
 
 def _errors(point: Point) -> list[Decimal | None]:
     # Nine places, so that the noise of binary arithmetic is not rounded up.
-    sides_db = (point.error_minus_db, point.error_plus_db)
-    return [None if side_db is None else Decimal(f"{side_db:.9f}") for side_db in sides_db]
+    ends = point.upper, point.lower
+    return [None if end is None else Decimal(f"{abs(end - point.value):.9f}") for end in ends]
 
 
 def _step(point: Point) -> Decimal:
@@ -70,13 +95,14 @@ def _step(point: Point) -> Decimal:
 
 
 def _value(point: Point) -> Decimal:
-    exact, step = _exact(point.isolation_db), _step(point)
+    exact, step = _exact(point.value), _step(point)
     value = exact.quantize(step, ROUND_HALF_UP)
-    if point.limit_db is None or (value < (limit := _exact(point.limit_db))) == (exact < limit):
-        return value
-    return exact.quantize(step, ROUND_FLOOR if exact < limit else ROUND_CEILING)
+    for sign, limit in _limits(point):
+        if (sign * (value - limit) < 0) != (sign * (exact - limit) < 0):
+            return exact.quantize(step, ROUND_FLOOR if exact < value else ROUND_CEILING)
+    return value
 
 
 def _shown(value: Decimal, language: Language) -> str:
-    digits = f"{value or abs(value):f}"
+    digits = f"{value or abs(value):f}".replace("-", "−")
     return digits.replace(".", ",") if language == "ru" else digits

@@ -72,7 +72,7 @@ def device_report(run: Run, history: History, say: Wording) -> Report:
     for first in range(0, len(run.pairs), PAIRS_ON_A_PAGE):
         pairs = run.pairs[first : first + PAIRS_ON_A_PAGE]
         blocks.append(Picture(partial(pairs_plot, run, pairs, say)))
-    if any((pair.flags & Flag.LOWER_BOUND).any() for pair in run.pairs):
+    if any((o.flags & Flag.LOWER_BOUND).any() for o in run.outcomes if o.flags is not None):
         text = msg(
             "Where the load's own wave or the floor hides the leakage, the curve is a lower bound."
         )
@@ -140,7 +140,7 @@ def _conclusion(run: Run, history: History, say: Wording) -> Conclusion:
             lines.append(msg("Pairs that do not conform: {pairs}.", pairs=", ".join(failed)))
         if run.verdict is Verdict.PASS and any(pair.marginal for pair in run.pairs):
             lines.append(msg("The result lies inside the zone of doubt around the limit."))
-        if any(pair.corrected for pair in run.pairs):
+        if any(not each.decides for each in run.outcomes):
             by_corrected = msg("The load-corrected result decided.")
             decides = run.conditions.corrected.decides
             lines.append(by_corrected if decides else msg("The standard's result decided."))

@@ -8,9 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from circiso.core.arrays import Real, real
-from circiso.core.conditions import Conditions
-from circiso.core.result import Corrected, PairResult
-from circiso.core.standard import HIGHEST_ISOLATION_DB
+from circiso.core.limits import ISOLATION
+from circiso.core.result import Outcome
 from circiso.core.text import frequency_text, msg
 from circiso.i18n import Language
 from circiso.record.run import Run
@@ -30,7 +29,7 @@ def run_plot(run: Run, language: Language, image_format: str) -> bytes:
     return pairs_plot(run, run.pairs, Wording(language), image_format)
 
 
-def pairs_plot(run: Run, pairs: Sequence[PairResult], say: Wording, image_format: str) -> bytes:
+def pairs_plot(run: Run, pairs: Sequence[Outcome], say: Wording, image_format: str) -> bytes:
     def draw(figure: Figure) -> None:
         if not pairs:
             return
@@ -38,7 +37,7 @@ def pairs_plot(run: Run, pairs: Sequence[PairResult], say: Wording, image_format
         unit_hz, name = canvas.frequency_axis(max(pair.frequency_hz[-1] for pair in pairs))
         legend: dict[str, Artist] = {}
         for axes, pair in zip(panels, pairs, strict=True):
-            _panel(axes, pair, run.conditions.at(pair.pair.temperature_c), unit_hz, say)
+            _panel(axes, run, pair, unit_hz, say)
             canvas.label_axes(axes, say, name if pair is pairs[-1] else None, msg("Isolation, dB"))
             handles, labels = axes.get_legend_handles_labels()
             legend |= dict(zip(labels, handles, strict=True))
@@ -55,45 +54,39 @@ def pairs_plot(run: Run, pairs: Sequence[PairResult], say: Wording, image_format
     return canvas.drawn(draw, 0.8 + 2.4 * len(pairs), title, image_format)
 
 
-def _range_db(pairs: Sequence[PairResult]) -> tuple[float, float]:
+def _range_db(pairs: Sequence[Outcome]) -> tuple[float, float]:
     lows, highs = [], []
     for pair in pairs:
         worst = pair.worst
-        limits_db = pair.limit_db[~np.isnan(pair.limit_db)]
-        marks_db = [worst.isolation_db, *np.unique(limits_db)]
-        if pair.corrected is not None:
-            marks_db.append(pair.corrected.worst.isolation_db)
-        under_db = min(worst.error_plus_db or 0.0, 10.0)
-        lows.append(min(*marks_db, pair.isolation_db.min(), worst.isolation_db - under_db))
-        top_db = max(*marks_db, pair.isolation_db.max()) + min(worst.error_minus_db or 0.0, 10.0)
+        marks_db = [worst.value, *np.unique(pair.min[~np.isnan(pair.min)])]
+        lows.append(min(*marks_db, pair.value.min(), max(worst.lower or 0.0, worst.value - 10.0)))
+        top_db = max(*marks_db, pair.value.max()) + min(worst.error_minus or 0.0, 10.0)
         highs.append(min(top_db, max(marks_db) + _HEADROOM_DB))
     return min(lows) - 2.0, max(highs) + 1.0
 
 
-def _panel(
-    axes: Axes, pair: PairResult, conditions: Conditions, unit_hz: float, say: Wording
-) -> None:
-    frequency, worst = pair.frequency_hz / unit_hz, pair.worst
+def _panel(axes: Axes, run: Run, pair: Outcome, unit_hz: float, say: Wording) -> None:
+    frequency, worst, conditions = pair.frequency_hz / unit_hz, pair.worst, run.conditions
     few = frequency.size <= _FEW
     axes.margins(x=0.03)
+    own = run.isolation(pair.pair, corrected=False) or pair
     name = say(msg("Result by the standard"))
-    axes.plot(frequency, pair.isolation_db, "o" if few else "-", color=BLUE, ms=4, label=name)
-    stated = pair.isolation_db <= HIGHEST_ISOLATION_DB
-    low_db, high_db = (np.where(stated, edge, np.nan) for edge in band_db(pair))
-    name = say(msg("Error at P = {probability:g}, up to 30 dB", probability=conditions.probability))
-    _band(axes, frequency, low_db, high_db, BLUE, name)
-    if (corrected := pair.corrected) is not None:
-        name = say(msg("Load-corrected, P = {probability:g}", probability=corrected.probability))
-        axes.plot(frequency, corrected.isolation_db, "s" if few else "--", color=GREEN, label=name)
-        _band(axes, frequency, *band_db(corrected), GREEN, "")
-    for limit in conditions.limits:
+    axes.plot(frequency, own.value, "o" if few else "-", color=BLUE, ms=4, label=name)
+    name = say(msg("Interval, P = {probability:g}", probability=conditions.probability))
+    _band(axes, frequency, own.lower, own.upper, BLUE, name)
+    if corrected := run.isolation(pair.pair, corrected=True):
+        probability = conditions.corrected.probability
+        name = say(msg("Load-corrected, P = {probability:g}", probability=probability))
+        axes.plot(frequency, corrected.value, "s" if few else "--", color=GREEN, label=name)
+        _band(axes, frequency, corrected.lower, corrected.upper, GREEN, "")
+    for limit in conditions.limits_of(ISOLATION, pair.pair):
         ends = np.clip([limit.start_hz / unit_hz, limit.stop_hz / unit_hz], *frequency[[0, -1]])
         if limit.start_hz <= pair.frequency_hz[-1] and limit.stop_hz >= pair.frequency_hz[0]:
-            level = [limit.isolation_db] * 2
+            level = [limit.min or 0.0] * 2
             axes.plot(ends, level, color=RED, marker="_", markersize=8, label=say(msg("Limit")))
     axes.plot(
         worst.frequency_hz / unit_hz,
-        worst.isolation_db,
+        worst.value,
         "o",
         color="black",
         fillstyle="none",
@@ -107,11 +100,6 @@ def _panel(
         frequency=frequency_text(worst.frequency_hz),
     )
     axes.set_title(say(title))
-
-
-def band_db(result: PairResult | Corrected) -> tuple[Real, Real]:
-    """Error is measured − true, so the truth lies from value − plus to value + minus."""
-    return result.isolation_db - result.error_plus_db, result.isolation_db + result.error_minus_db
 
 
 def _band(axes: Axes, frequency: Real, low_db: Real, high_db: Real, colour: str, name: str) -> None:

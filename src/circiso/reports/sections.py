@@ -2,14 +2,18 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from circiso.core.arrays import to_vswr
 from circiso.core.checks.temperature import celsius_text
-from circiso.core.conditions import Conditions, Limit
+from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding, Severity
+from circiso.core.limits import ISOLATION, Limit
+from circiso.core.result import Point
 from circiso.core.text import Text, band_text, joined, msg
+from circiso.core.traces import Pair
+from circiso.record.rows import limit_words, quantity_title
 from circiso.record.run import InstrumentRecord, Run, now
 from circiso.record.words import severity_text
 from circiso.reports.attestation import end_mark
@@ -94,7 +98,7 @@ def method_section(say: Wording, runs: Sequence[Run], practice: Iterable[Fact]) 
     for run in runs:
         conditions = run.conditions
         rows.add(msg("Band"), _band(run))
-        rows.add(msg("Limit"), _limits_text(conditions))
+        rows.add(msg("Limit"), _limits_text(conditions, say))
         if conditions.limits:
             rows.add(msg("Decision rule"), _rule_text(conditions))
         if conditions.probability != 0.95:
@@ -128,24 +132,33 @@ def _band(run: Run) -> Text | None:
     return next((band_text(p.frequency_hz[0], p.frequency_hz[-1]) for p in run.pairs), None)
 
 
-def _limit_text(limit: Limit) -> Text:
+def _limit_text(limit: Limit, say: Wording) -> Text:
+    point = Point(0.0, 0.0, min=limit.min, max=limit.max)
+    ports = "" if limit.ports is None else f" {Pair(*limit.ports).label}"
+    state = "" if limit.state is None else f" ({limit.state})"
     text = msg(
-        "isolation at least {limit:g} dB over {band}",
-        limit=limit.isolation_db,
-        band=band_text(limit.start_hz, limit.stop_hz),
+        "{quantity}{which}: {limit} over {band}",
+        quantity=quantity_title(limit.quantity),
+        which=ports + state,
+        limit=limit_words(point, say.language),
+        band=band_text(*limit.band_hz),
     )
     at_c = limit.temperature_c
     return text if at_c is None else joined([celsius_text(at_c), text], ": ")
 
 
-def _limits_text(conditions: Conditions) -> Text:
-    own = [limit for limit in conditions.limits if limit.temperature_c is not None]
-    parts = [_limit_text(limit) for limit in own or conditions.limits]
-    rule = conditions.corrected
-    if rule.max_insertion_loss_db is not None:
-        parts.append(msg("insertion loss at most {limit:g} dB", limit=rule.max_insertion_loss_db))
-    if rule.max_vswr is not None:
-        parts.append(msg("VSWR at most {limit:g}", limit=rule.max_vswr))
+def _limits_text(conditions: Conditions, say: Wording) -> Text:
+    # A product that has temperatures gives each its limit on isolation.
+    steps_c = {each.temperature_c for each in conditions.limits if each.quantity == ISOLATION}
+    shown = [
+        each
+        for each in conditions.limits
+        if each.temperature_c is not None
+        or not any(
+            replace(each, temperature_c=at_c) in conditions.limits for at_c in steps_c - {None}
+        )
+    ]
+    parts = [_limit_text(limit, say) for limit in shown]
     return joined(parts) if parts else msg("no limit given")
 
 

@@ -1,8 +1,9 @@
 """Unrounded data for spreadsheets and CSV files."""
 
 from collections.abc import Sequence
+from itertools import chain
 
-from circiso.core.result import PairResult, Point, flag_names
+from circiso.core.result import Outcome, Point, flag_names
 from circiso.core.text import msg
 from circiso.record.document import nullable
 from circiso.record.lot import LotRecord, margin_db
@@ -27,14 +28,12 @@ def _trace_headers(run: Run, say: Wording) -> list[str]:
     minus, plus = msg("Error minus, dB"), msg("Error plus, dB")
     headers = say.all(msg("Frequency, Hz"), msg("Isolation, dB"), minus, plus)
     headers += say.all(msg("Limit, dB"), msg("Margin, dB"), msg("Flags"))
-    if any(pair.corrected for pair in run.pairs):
+    if any(not each.decides for each in run.outcomes):
         name = msg(
             "Load-corrected, P = {probability:g}", probability=run.conditions.corrected.probability
         )
         headers += [f"{say(name)}: {each}" for each in say.all(msg("Isolation, dB"), minus, plus)]
-        if run.conditions.method == 1:
-            headers += say.all(msg("Loss, dB"), msg("VSWR"))
-    if any(pair.min_attenuation_db is not None for pair in run.pairs):
+    if any(each.extremes is not None for each in run.outcomes):
         headers += say.all(msg("α_min, dB"), msg("α_max, dB"))
     return headers
 
@@ -47,17 +46,17 @@ def _flags(flags: int, say: Wording) -> str | None:
     return "; ".join(say(flag_text(name)) for name in names) or None
 
 
-def _trace_rows(pair: PairResult, width: int, say: Wording) -> list[list[Value]]:
-    own = pair.frequency_hz, pair.isolation_db, pair.error_minus_db, pair.error_plus_db
-    margin = pair.isolation_db - pair.limit_db
-    columns: list[Sequence[Value]] = [nullable(each) for each in (*own, pair.limit_db, margin)]
-    names = {flags: _flags(flags, say) for flags in set(pair.flags.tolist())}
-    columns.append([names[flags] for flags in pair.flags.tolist()])
-    if (c := pair.corrected) is not None:
-        others = c.isolation_db, c.error_minus_db, c.error_plus_db, c.insertion_loss_db, c.vswr
-        columns += [nullable(each) for each in others if each is not None]
-    extremes = (pair.min_attenuation_db, pair.max_attenuation_db)
-    last = [nullable(each) for each in extremes if each is not None]
+def _trace_rows(run: Run, deciding: Outcome, width: int, say: Wording) -> list[list[Value]]:
+    pair = run.isolation(deciding.pair, corrected=False) or deciding
+    own = pair.frequency_hz, pair.value, pair.error_minus, pair.error_plus
+    margin = pair.value - pair.min
+    columns: list[Sequence[Value]] = [nullable(each) for each in (*own, pair.min, margin)]
+    flags = [] if pair.flags is None else pair.flags.tolist()
+    names = {each: _flags(each, say) for each in set(flags)}
+    columns.append([names[each] for each in flags])
+    if c := run.isolation(pair.pair, corrected=True):
+        columns += [nullable(each) for each in (c.value, c.error_minus, c.error_plus)]
+    last = [] if pair.extremes is None else pair.extremes.tolist()
     columns += [[None] * len(margin)] * (width - len(columns) - len(last))
     return [list(row) for row in zip(*columns, *last, strict=True)]
 
@@ -69,7 +68,7 @@ def pair_sheets(run: Run, say: Wording) -> list[Sheet]:
         Sheet(
             f"{number}. {pair.pair.source}→{pair.pair.target}",
             [say(msg("Pair")), *headers],
-            [[pair.pair.label, *row] for row in _trace_rows(pair, len(headers), say)],
+            [[pair.pair.label, *row] for row in _trace_rows(run, pair, len(headers), say)],
         )
         for number, pair in enumerate(run.pairs, 1)
     ]
@@ -100,8 +99,14 @@ def _point_headers(say: Wording) -> list[str]:
 def _point(point: Point | None) -> list[Value]:
     if point is None:
         return [None] * 6
-    errors_db = point.error_minus_db, point.error_plus_db
-    return [point.frequency_hz, point.isolation_db, *errors_db, point.limit_db, point.margin_db]
+    return [
+        point.frequency_hz,
+        point.value,
+        point.error_minus,
+        point.error_plus,
+        point.min,
+        point.margin,
+    ]
 
 
 def devices_sheet(lot: LotRecord, say: Wording) -> Sheet:
@@ -109,13 +114,13 @@ def devices_sheet(lot: LotRecord, say: Wording) -> Sheet:
     pairs = list(dict.fromkeys(each.pair for device in lot.devices for each in device.final.pairs))
 
     def row(run: RunSummary, first: RunSummary, count: int, remark: str) -> list[Value]:
-        judged = {each.pair: each.deciding.margin_db for each in run.pairs if count}
+        judged = {each.pair: each.worst.margin for each in run.pairs if count}
         worst = run.worst if count else None
         return [
             run.serial,
             say.verdict(run, lot.withdrawn),
             worst.pair.label if worst else None,
-            *_point(worst.deciding if worst else None),
+            *_point(worst.worst if worst else None),
             *map(judged.get, pairs),
             count,
             say.verdict(first) if count else None,
@@ -139,7 +144,7 @@ def devices_sheet(lot: LotRecord, say: Wording) -> Sheet:
 
 def runs_sheet(lot: LotRecord, say: Wording) -> Sheet:
     """A row for each pair of each run: retests, references, faults and recomputations too."""
-    corrected = any(pair.corrected for run in lot.runs for pair in run.pairs)
+    corrected = any(not each.decides for run in lot.runs for each in run.outcomes)
     headers = say.all(msg("Serial"), msg("Run"), msg("Time"), msg("Kind of data"))
     headers += [*say.all(msg("Device's verdict"), msg("Pair")), *_point_headers(say)]
     if corrected:
@@ -154,8 +159,9 @@ def runs_sheet(lot: LotRecord, say: Wording) -> Sheet:
             say.verdict(run, lot.withdrawn),
         ]
         for each in run.pairs:
-            beside = _point(each.corrected) if corrected else []
-            rows.append([*head, each.pair.label, *_point(each.worst), *beside])
+            own = [run.isolation(each.pair, corrected=c) for c in (False, True)[: 1 + corrected]]
+            points = (_point(outcome.worst if outcome else None) for outcome in own)
+            rows.append([*head, each.pair.label, *chain(*points)])
         if not run.pairs:
             rows.append(head + [None] * (len(headers) - len(head)))
     return Sheet(say(msg("Runs")), headers, rows)

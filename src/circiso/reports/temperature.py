@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from circiso.core.checks.temperature import duration_text
-from circiso.core.result import PairResult, Verdict, gravest
+from circiso.core.result import Outcome, Verdict, most_severe
 from circiso.core.text import msg
-from circiso.record.run import PairSummary, Run
+from circiso.record.run import Run
 from circiso.reports import canvas, sections
 from circiso.reports.canvas import BLUE, GREEN, GREY, RED
 from circiso.reports.layout import Block, Heading, Note, Picture, Sheet, Table, Toned, Words
@@ -82,18 +82,22 @@ def _row(run: Run, at_c: float, step: Temperature | None, say: Wording) -> list[
         ends_c = min(each.lowest_c for each in held), max(each.highest_c for each in held)
         measured = " … ".join(dict.fromkeys(say.number(end_c, ".1f") for end_c in ends_c))
         soak = say(duration_text(min(each.soak_s for each in held)))
-    worst = min(map(PairSummary.of, own), key=lambda each: each.deciding.margin_db or 0.0)
-    point = worst.deciding
-    verdict = Verdict.ERROR if is_void(run) else gravest(pair.verdict for pair in own)
+    worst = min(own, key=lambda each: each.worst.margin or 0.0)
+    point = worst.worst
+    verdict = (
+        Verdict.ERROR
+        if is_void(run)
+        else most_severe(o.verdict for o in run.lines if o.pair.temperature_c == at_c)
+    )
     conformity = say.conformity(verdict, any(p.marginal and p.verdict is verdict for p in own))
-    limit = ABSENT if point.limit_db is None else f"≥ {say.number(point.limit_db)}"
+    limit = ABSENT if point.min is None else f"≥ {say.number(point.min)}"
     label = worst.pair.at(None).label
     return [name, measured, soak, label, say.isolation(point)[0], limit, conformity]
 
 
 def isolation_plot(run: Run, say: Wording, image_format: str) -> bytes:
     """Each pair's worst point against temperature, with the limit that it was held to."""
-    by_pair: dict[str, list[PairResult]] = {}
+    by_pair: dict[str, list[Outcome]] = {}
     for pair in sorted(run.pairs, key=lambda each: each.pair.temperature_c or 0.0):
         by_pair.setdefault(pair.pair.at(None).label, []).append(pair)
 
@@ -101,16 +105,16 @@ def isolation_plot(run: Run, say: Wording, image_format: str) -> bytes:
         axes = figure.subplots()
         for index, (label, pairs) in enumerate(by_pair.items()):
             at_c = [pair.pair.temperature_c or 0.0 for pair in pairs]
-            points = [PairSummary.of(pair).deciding for pair in pairs]
+            points = [pair.worst for pair in pairs]
             axes.plot(
                 at_c,
-                [point.isolation_db for point in points],
+                [point.value for point in points],
                 f"{_MARKERS[index % len(_MARKERS)]}:",
                 color=(BLUE, GREEN, GREY)[index % 3],
                 fillstyle="none",
                 label=canvas.lettered(label, 24),
             )
-            limits_db = [np.nan if point.limit_db is None else point.limit_db for point in points]
+            limits_db = [np.nan if point.min is None else point.min for point in points]
             name = say(msg("Limit")) if index == len(by_pair) - 1 else None
             axes.plot(at_c, limits_db, "_", color=RED, ms=22, mew=1.6, label=name)
         axes.set_xticks(sorted(_steps(run)))

@@ -4,8 +4,7 @@ from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from circiso.core.estimators.pair import verdict_of
-from circiso.core.result import Flag, Point, Verdict, Zone
+from circiso.core.result import Flag, GuardBand, Point, Verdict, forced_verdict
 from circiso.core.text import Text, frequency_text, msg
 from circiso.i18n import Language, number, render
 from circiso.record.lot import withdrawal
@@ -25,7 +24,7 @@ def tone_of(verdict: Verdict | None) -> Tone:
 
 def is_void(run: Run) -> bool:
     """A withdrawn run keeps its old verdict, and one without limits has none to show a fault."""
-    return Verdict.ERROR in (run.verdict, verdict_of(run.findings)) or bool(withdrawal(run))
+    return Verdict.ERROR in (run.verdict, forced_verdict(run.findings)) or bool(withdrawal(run))
 
 
 def struck_text(run: RunSummary, withdrawn: Container[str] = ()) -> Text | None:
@@ -106,7 +105,7 @@ class Wording:
         return self(msg("SIMULATED: not a measurement of a real device.")) if simulated else None
 
 
-def zone_table(say: Wording, zones: Mapping[str, Zone]) -> list[list[str]]:
+def zone_table(say: Wording, zones: Mapping[str, GuardBand]) -> list[list[str]]:
     """A column for each pair's zone of doubt: its parts, the whole, and where it is given."""
     columns = [
         {say(name): sides for name, sides in zone_rows(zone, say.language)}

@@ -10,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from circiso.core.arrays import Complex, Real, real
+from circiso.core.limits import isolation_levels_db
 from circiso.instruments.operator import Termination
 from circiso.sim.faults import Faults
 from circiso.sim.physics import device as devices
@@ -206,7 +207,7 @@ class World:
             return self._given_device
         chance = np.random.default_rng([self.simulation.seed, 2, zlib.crc32(serial.encode())])
         general = [limit for limit in self.product.limits if limit.temperature_c is None]
-        limit_db = max(limit.isolation_db for limit in general or self.product.limits[:1])
+        limit_db = max(isolation_levels_db(general) or self.product.levels_db[:1])
         typical_db = self.simulation.isolation_db or limit_db + 6.0
         isolation_db = chance.normal(typical_db, self.simulation.spread_db)
         device = devices.y_junction(self.product.band_hz, isolation_db, chance)

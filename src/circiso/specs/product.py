@@ -5,7 +5,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from circiso.core.conditions import Decision, Limit
+from circiso.core.estimate import Decision
+from circiso.core.limits import Limit, corrected_limits, isolation_levels_db
 from circiso.core.standard import MAX_CIRCULATOR_VSWR, Line
 from circiso.core.text import band_text, msg
 from circiso.core.traces import Pair, isolated_pairs
@@ -175,7 +176,14 @@ class Product(Spec):
     @property
     def limits(self) -> tuple[Limit, ...]:
         """The general ones, and then those of each temperature."""
-        return tuple(limit for step in (None, *self.temperatures) for limit in self._limits(step))
+        steps, rule = (None, *self.temperatures), self.corrected
+        own = (limit for step in steps for limit in self._limits(step))
+        return (*own, *corrected_limits(self.band_hz, rule.max_insertion_loss_db, rule.max_vswr))
+
+    @property
+    def levels_db(self) -> list[float]:
+        """Of the limits on isolation."""
+        return isolation_levels_db(self.limits)
 
     def _limits(self, step: Temperature | None) -> list[Limit]:
         whole_db = (step and step.min_isolation_db) or self.min_isolation_db

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from circiso.core.findings import Finding
-from circiso.core.result import Verdict, gravest
+from circiso.core.result import Verdict, most_severe
 from circiso.core.text import msg
 from circiso.errors import AlteredError, InputError, newer_release
-from circiso.record import stored_types
+from circiso.record import stored_basics, stored_types
 from circiso.record.codec import DamagedError, NewerError, pack, unpack
 from circiso.record.lot import run_with
-from circiso.record.run import PairSummary, Run
+from circiso.record.run import Run
 from circiso.record.stored import Stored, stores
 from circiso.record.transcript import Chunk
 from circiso.specs.decoding import read_bytes
@@ -42,7 +42,7 @@ class _StoredSealed(Stored):
     packed: list[list[bytes | None]]
     finished: bool
     serial: str | None
-    added: tuple[stored_types.Finding, ...]
+    added: tuple[stored_basics.Finding, ...]
     at_upgrade: bool
 
 
@@ -123,7 +123,6 @@ def _opened(sealed: Sealed) -> Bundle:
 
 def _contradicts_itself(run: Run) -> bool:
     """All that can be checked without a seal: no pass over a pair or a number that fails."""
-    pairs = [PairSummary.of(pair) for pair in run.pairs]
-    below = any((p.deciding.margin_db or 0.0) < 0.0 for p in pairs if p.verdict is Verdict.PASS)
-    worst = gravest([Verdict.PASS, *(pair.verdict for pair in pairs)])
+    below = any((p.worst.margin or 0.0) < 0.0 for p in run.lines if p.verdict is Verdict.PASS)
+    worst = most_severe([Verdict.PASS, *(line.verdict for line in run.lines)])
     return below or (run.verdict is Verdict.PASS and worst is not Verdict.PASS)

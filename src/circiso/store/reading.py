@@ -10,12 +10,12 @@ import sqlalchemy as sa
 
 from circiso.core.findings import Finding
 from circiso.core.result import Result, Verdict
-from circiso.record import stored_types
+from circiso.record import stored_basics, stored_types
 from circiso.record.amendment import Amendment, alteration
 from circiso.record.codec import DamagedError, from_json, unpack
 from circiso.record.conclude import pair_so_far
 from circiso.record.lot import run_with
-from circiso.record.run import Measurement, PairSummary, Run, RunSummary, disqualifying
+from circiso.record.run import Measurement, Run, RunSummary, disqualifying
 from circiso.record.stored import Stored, stores
 from circiso.record.temperature import TemperatureLog
 from circiso.record.transcript import Chunk
@@ -36,7 +36,7 @@ class Ending:
 class _StoredEnding(Stored):
     result: stored_types.Result | None
     finished_at: datetime | None
-    closing_findings: tuple[stored_types.Finding, ...]
+    closing_findings: tuple[stored_basics.Finding, ...]
     closing_log: stored_types.TemperatureLog | None = None
 
 
@@ -104,8 +104,8 @@ def _with_pairs_so_far(connection: sa.Connection, summary: RunSummary) -> RunSum
     if not rows.whole:
         return altered(summary.id, rows)
     run = unpacked(rows.packed, finished=False)
-    pairs = (pair_so_far(run, each) for each in run.measurements)
-    return replace(summary, pairs=tuple(map(PairSummary.of, pairs)))
+    outcomes = (outcome for each in run.measurements for outcome in pair_so_far(run, each))
+    return replace(summary, outcomes=tuple(each.summary() for each in outcomes))
 
 
 def altered(run_id: str, rows: Rows) -> RunSummary:

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from circiso.core.findings import Finding
-from circiso.core.result import Verdict, gravest
+from circiso.core.result import Verdict, most_severe
 from circiso.core.standard import HIGHEST_ISOLATION_DB, stated_error_db
 from circiso.core.uncertainty.coverage import normal_factor
 from circiso.core.uncertainty.distributions import student_factor
@@ -118,7 +118,7 @@ def analyse(study: Study) -> Outcome:
         next_db = reach_db * math.sqrt(1.0 + 1.0 / len(study.readings))
         likely = bias.value - likely_db, bias.value + likely_db
         biased = _inside(likely, (bias.value - next_db, bias.value + next_db), error_db)
-        fit = gravest([fit, biased]) or fit
+        fit = most_severe([fit, biased]) or fit
     if not deviation.value and fit is Verdict.PASS:
         fit = Verdict.INDETERMINATE
     findings = (*study.findings, *_remarks(study), *_scatter_remarks(study, statistics, scatter))

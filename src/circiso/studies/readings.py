@@ -42,7 +42,7 @@ def collect(progress: Progress) -> Study:
         runs[-1].started_at.date(),
         readings,
         methods=tuple(side[0].conditions.method for side in sides),
-        limit_db=max((limit.isolation_db for limit in runs[0].conditions.limits), default=None),
+        limit_db=max(runs[0].conditions.levels_db, default=None),
         known_db=design.known_db,
         noise_db=math.sqrt(fmean(variances)) if variances else None,
         error_at_limit_db=error_at_limit([run.pairs for run in sides[-1]]),

@@ -10,7 +10,8 @@ from nicegui import ui
 
 from circiso.core.arrays import Real, real
 from circiso.core.conditions import Conditions
-from circiso.core.result import PairResult
+from circiso.core.limits import ISOLATION, Limit, bounds
+from circiso.core.result import Outcome
 from circiso.core.text import msg
 from circiso.engine.events import SweepDone
 from circiso.web.kit import Kit, Words
@@ -106,12 +107,11 @@ def backdrop(series: Options, opacity: float = 0.0) -> Options:
 
 
 def live_chart(
-    kit: Kit, conditions: Conditions, pairs: Sequence[PairResult], sweeps: Sequence[SweepDone]
+    kit: Kit, conditions: Conditions, pairs: Sequence[Outcome], sweeps: Sequence[SweepDone]
 ) -> Options:
     series, curves = [], []
     for index, pair in enumerate(pairs):
-        corrected = pair.corrected if pair.corrected and pair.corrected.decides else None
-        curves.append((corrected or pair).isolation_db)
+        curves.append(pair.value)
         data = points(pair.frequency_hz / 1e9, curves[-1], _LIVE_POINTS)
         drawn = line(pair.pair.label, data, pair_colour(index))
         series.append(drawn | {"showSymbol": len(data) < 20})
@@ -122,31 +122,27 @@ def live_chart(
         name = kit(msg("{pair}, readings", pair=sweep.pair.label))
         series.append(line(name, data, GREY, **style))
     band_hz = conditions.band_hz or (0.0, 1.0)
-    options = isolation_chart(kit, conditions, band_hz, series, curves)
+    shown = sweeps[-1].pair if sweeps else pairs[-1].pair if pairs else None
+    options = isolation_chart(kit, conditions.limits_of(ISOLATION, shown), band_hz, series, curves)
     options["yAxis"]["interval"] = 5
-    if any(pair.corrected and pair.corrected.decides for pair in pairs):
+    if any(pair.basis == "corrected" for pair in pairs):
         options["yAxis"]["name"] += f", {kit(msg('load-corrected'))}"
     return options | {"tooltip": {"show": False}}
 
 
 def trace_chart(
-    kit: Kit, conditions: Conditions, pair: PairResult, colour: str, chosen_hz: float
+    kit: Kit, conditions: Conditions, outcomes: Sequence[Outcome], colour: str, chosen_hz: float
 ) -> Options:
     """One pair with its error band, the load-corrected result beside it, and zoom."""
-    frequency_ghz = pair.frequency_hz / 1e9
-    results: list[tuple[Words, Any, str]] = [(pair.pair.label, pair, colour)]
-    if pair.corrected is not None:
-        results.append((msg("load-corrected"), pair.corrected, "#263238"))
-    series, curves = [], []
-    for name, result, shade in results:
-        # Error is measured − true, so the truth lies from value − plus to value + minus.
-        low_db = result.isolation_db - result.error_plus_db
-        high_db = result.isolation_db + result.error_minus_db
-        band = _band(frequency_ghz, low_db, high_db)
-        data = points(frequency_ghz, result.isolation_db)
+    pair = outcomes[0]
+    frequency_ghz, series, curves = pair.frequency_hz / 1e9, [], []
+    names: list[Words] = [pair.pair.label, msg("load-corrected")]
+    for name, result, shade in zip(names, outcomes, (colour, "#263238"), strict=False):
+        band = _band(frequency_ghz, result.lower, result.upper)
+        data = points(frequency_ghz, result.value)
         series.append(backdrop(line("", band, shade, width=0), 0.18))
         series.append(line(kit(name), data, shade) | {"showSymbol": len(data) < 20})
-        curves += [result.isolation_db, low_db]
+        curves += [result.value, result.lower]
     series[1]["id"] = "result"
     series[1]["markLine"] = {
         "silent": True,
@@ -157,7 +153,8 @@ def trace_chart(
         "data": [{"xAxis": chosen_hz / 1e9}],
     }
     span_hz = float(pair.frequency_hz[0]), float(pair.frequency_hz[-1])
-    options = isolation_chart(kit, conditions, span_hz, series, curves, capped=False)
+    limits = conditions.limits_of(ISOLATION, pair.pair)
+    options = isolation_chart(kit, limits, span_hz, series, curves, capped=False)
     slider = {"type": "slider", "filterMode": "none", "showDetail": False, "showDataShadow": False}
     options["dataZoom"] = [
         {"type": "inside", "xAxisIndex": 0, "filterMode": "none"},
@@ -183,17 +180,17 @@ def _band(x: Real, low: Real, high: Real) -> list[object]:
 
 def isolation_chart(
     kit: Kit,
-    conditions: Conditions,
+    limits: Sequence[Limit],
     span_hz: tuple[float, float],
     series: list[Options],
     curves: Sequence[Real],
     capped: bool = True,
 ) -> Options:
     """These series over the limit, on a scale that holds the `curves`."""
-    inner_hz = (e for limit in conditions.limits for e in (limit.start_hz, limit.stop_hz))
+    inner_hz = (e for limit in limits for e in limit.band_hz)
     edges_hz = sorted({*span_hz, *(e for e in inner_hz if span_hz[0] < e < span_hz[1])})
     middles_hz = real([(a + b) / 2.0 for a, b in pairwise(edges_hz)])
-    levels_db = conditions.limit_db(middles_hz)
+    levels_db = bounds(limits, middles_hz)[0]
     steps = points(np.repeat(edges_hz, 2)[1:-1] / 1e9, np.repeat(levels_db, 2))
     levels_db = levels_db[np.isfinite(levels_db)]
     if levels_db.size:

@@ -99,7 +99,7 @@ class AnalyzeRequest:
             return False
         own_hz = self.product.band_hz
         start_hz, stop_hz = self.band_hz or own_hz
-        strictest_db = max(limit.isolation_db for limit in self.product.limits)
+        strictest_db = max(self.product.levels_db)
         lower = self.limit_db is not None and self.limit_db < strictest_db
         return lower or start_hz > own_hz[0] or stop_hz < own_hz[1]
 

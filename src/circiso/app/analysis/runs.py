@@ -10,7 +10,7 @@ from circiso.core import standard
 from circiso.core.arrays import to_gamma
 from circiso.core.checks import conformity
 from circiso.core.checks.conformity import Climate
-from circiso.core.conditions import EDITION, Conditions, Limit
+from circiso.core.conditions import EDITION, Conditions
 from circiso.core.findings import Finding, Severity
 from circiso.core.standard import Method
 from circiso.core.text import msg
@@ -44,7 +44,7 @@ def run_of_device(device: DeviceFiles, method: Method, request: AnalyzeRequest) 
         product.each_pair() if product else wanted,
         request.band_hz or (product.band_hz if product else None),
         judged=product is not None or request.limit_db is not None,
-        limits_db=tuple(each.isolation_db for each in product.limits) if product else (),
+        limits_db=tuple(product.levels_db) if product else (),
     )
     selection = at_temperatures(
         select(device, wanted_traces), product.temperatures if product else ()
@@ -206,7 +206,7 @@ def judged(run: Run, request: AnalyzeRequest, *, planned: bool, least_pairs: int
         if not planned or conditions.band_hz != run.conditions.band_hz:
             findings += checks.spacing_findings(raw, conditions, band_given)
         if not planned and raw.direct is None:
-            findings += checks.trace_findings(raw, conditions.at(raw.pair.temperature_c))
+            findings += checks.trace_findings(raw, conditions)
     if product is not None or run.product is None:
         findings += _scope_findings(run, conditions, request)
     if product is not None:
@@ -251,7 +251,7 @@ def _conditions(run: Run, request: AnalyzeRequest, least_pairs: int) -> Conditio
     if request.limit_db is not None:
         ends_hz = [float(f) for m in run.measurements for f in m.traces.frequency_hz[[0, -1]]]
         band_hz = conditions.band_hz or (min(ends_hz), max(ends_hz))
-        return replace(conditions, band_hz=band_hz, limits=(Limit(*band_hz, request.limit_db),))
+        return replace(conditions, band_hz=band_hz).with_isolation(band_hz, request.limit_db)
     return conditions
 
 

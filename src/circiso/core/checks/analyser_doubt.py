@@ -10,7 +10,7 @@ import numpy as np
 
 from circiso.core.checks.joints import path_loss
 from circiso.core.conditions import Conditions
-from circiso.core.doubt import Part
+from circiso.core.estimate import Part
 from circiso.core.findings import Finding
 from circiso.core.traces import PairTraces
 

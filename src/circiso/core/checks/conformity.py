@@ -76,10 +76,10 @@ def _product_sets_both(conditions: Conditions) -> bool:
 
 def check_load(conditions: Conditions) -> list[Finding]:
     """The load and the error, judged at the strictest limit."""
-    if not conditions.limits:
+    if not conditions.levels_db:
         return []
     method, clause = conditions.method, standard.LOAD_CLAUSE[conditions.method]
-    limit_db = max(limit.isolation_db for limit in conditions.limits)
+    limit_db = max(conditions.levels_db)
     allowed_vswr = conditions.product_load_vswr or standard.max_load_vswr(method, limit_db)
     beyond = limit_db > standard.HIGHEST_ISOLATION_DB and not _product_sets_both(conditions)
     if allowed_vswr is None or beyond:
@@ -87,7 +87,7 @@ def check_load(conditions: Conditions) -> list[Finding]:
     q = float(to_amplitude(limit_db))
     allowed_vswr = min(allowed_vswr, to_vswr(0.99 * q))
     # 6.2.2 is about the whole load: the pad and any adapter reflect as well as the short.
-    whole_vswr = to_vswr(conditions.load_gamma + conditions.residual_gamma)
+    whole_vswr = to_vswr(conditions.whole_load_gamma)
     if whole_vswr > allowed_vswr + standard.VSWR_ROUNDING:
         poor = Finding.of(
             "load_too_poor",

@@ -9,7 +9,7 @@ from circiso.core.findings import Finding
 from circiso.core.positions import MIN_CONDITIONING, MIN_TURNS, conditioning, lagging
 from circiso.core.positions import largest_gap_deg as gap_deg
 from circiso.core.positions import turns_spanned as turns
-from circiso.core.text import frequency_text
+from circiso.core.text import band_text, frequency_text
 from circiso.core.traces import PairTraces
 
 FLOOR_CLEARANCE_DB = 10.0
@@ -169,3 +169,24 @@ def coarse_steps(largest_gap_deg: float) -> list[Finding]:
     if largest_gap_deg <= FINE_STEP_GAP_DEG:
         return []
     return [Finding.of("coarse_steps", gap_deg=largest_gap_deg)]
+
+
+def widest_gap_hz(frequency_hz: Real, conditions: Conditions) -> tuple[float, float] | None:
+    """The widest stretch of the band between two points, if it is too wide to prove the band."""
+    if (allowed_hz := conditions.max_step_hz) is None or conditions.band_hz is None:
+        return None
+    points_hz = np.unique([*np.clip(frequency_hz, *conditions.band_hz), *conditions.band_hz])
+    steps_hz = np.diff(points_hz)
+    at = int(steps_hz.argmax())
+    # Analysers and files round their frequencies.
+    if steps_hz[at] <= allowed_hz * 1.0001:
+        return None
+    return float(points_hz[at]), float(points_hz[at + 1])
+
+
+def step_findings(frequency_hz: Real, conditions: Conditions) -> list[Finding]:
+    """Says so if the points are too far apart for any device to pass."""
+    if (gap_hz := widest_gap_hz(frequency_hz, conditions)) is None:
+        return []
+    step = frequency_text(conditions.max_step_hz or 0.0)
+    return [Finding.of("sparse_points.gap", gap=band_text(*gap_hz), step=step)]

@@ -5,9 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from circiso.core.arrays import SMALLEST_AMPLITUDE, Mask, Real, real, to_attenuation_db
+from circiso.core.checks.evidence import DEAD_FORWARD_DB
 from circiso.core.conditions import Conditions
+from circiso.core.estimate import Judgement, Part
 from circiso.core.estimators.fits import Rotation
+from circiso.core.findings import Finding
+from circiso.core.limits import ISOLATION, isolation_levels_db
+from circiso.core.result import Verdict
+from circiso.core.text import frequency_text
 from circiso.core.traces import PairTraces
+
+_NOTABLE_LOSS_DB = 0.3
+# Of the swing, beyond the analyser's error: the load's change along its travel.
+_SWING_RIPPLE_DB = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +37,38 @@ class PathLoss:
     @property
     def unexplained(self) -> Mask:
         return np.asarray(self.seen_db > self.own_db + self.tolerance_db)
+
+    def part(self, seen_db: Real, unexplained: Mask, conditions: Conditions) -> Part:
+        """Of the guard band, from the loss at some frequencies. What is unexplained counts."""
+        seen_db = np.maximum(seen_db, 0.0)
+        explained_db = np.maximum(seen_db - self.own_db, 0.0)
+        if not self.direct:
+            explained_db = seen_db if conditions.decision == "guarded" else 0.0 * seen_db
+        plus_db = np.where(unexplained, seen_db, explained_db)
+        return Part(
+            "path_loss" if self.direct else "swing_deficit", 0.0 * seen_db, plus_db, unexplained
+        )
+
+    def explain(self, judgement: Judgement, conditions: Conditions) -> list[Finding]:
+        """Only a loss that was measured directly shows the measurement itself to be unsound."""
+        most_db, withheld = float(self.seen_db.max()), judgement.withheld
+        if not self.direct:
+            doubted = (
+                judgement.verdict is Verdict.INDETERMINATE and conditions.decision == "guarded"
+            )
+            if not self.unexplained.any() and not (doubted and most_db > self.own_db):
+                return []
+            name = "path_lossy.swing" if "swing_deficit" in withheld else "loss_high.swing"
+            return [Finding.of(name, deficit_db=most_db, vswr=conditions.load_vswr)]
+        if "path_loss" in withheld:
+            frequency, allowed_db = (
+                frequency_text(withheld["path_loss"]),
+                conditions.insertion_loss_db,
+            )
+            return [Finding.of("path_lossy.margin", frequency=frequency, allowed_db=allowed_db)]
+        if not self.unexplained.any() or most_db - self.own_db < _NOTABLE_LOSS_DB:
+            return []
+        return [Finding.of("loss_high.path", excess_db=min(most_db - self.own_db, DEAD_FORWARD_DB))]
 
 
 def path_loss(
@@ -48,9 +90,33 @@ def path_loss(
     if rotation is None or conditions.load_gamma <= 0.0:
         return None
     deficit_db = to_attenuation_db(load_wave(rotation) / conditions.load_gamma)
-    levels_db = [limit.isolation_db for limit in conditions.limits]
+    levels_db = isolation_levels_db(conditions.limits_of(ISOLATION, traces.pair))
     level_db = min(levels_db, default=float(to_attenuation_db(rotation.leakage.max())))
     return PathLoss(deficit_db, own_db, tolerance_db(level_db), direct=False)
+
+
+def connection_findings(
+    traces: PairTraces, loss: PathLoss, rotation: Rotation | None, conditions: Conditions
+) -> list[Finding]:
+    """In one connection a joint spoils every pair, and no later connection would show it."""
+    ports = f"{traces.pair.source}, {traces.pair.target}"
+    excess_db = float(np.median(loss.seen_db)) - loss.own_db
+    lossy = excess_db > loss.tolerance_db
+    if not lossy and rotation is not None and conditions.load_measured:
+        # What comes back from the load has passed through the device twice.
+        swing_db, stated_db = to_attenuation_db([np.median(rotation.swing), conditions.load_gamma])
+        excess_db, ports = swing_db - stated_db - 2.0 * loss.own_db, str(traces.pair.load)
+        lossy = excess_db > conditions.sources.analyser_error_db(stated_db) + _SWING_RIPPLE_DB
+    return [Finding.of("path_lossy.connection", excess_db=excess_db, ports=ports)] if lossy else []
+
+
+def unproven(traces: PairTraces, loss: PathLoss | None, conditions: Conditions) -> list[Finding]:
+    """What a pass with no direct reading of the path's loss leaves open."""
+    if loss is None and traces.floor is not None:
+        return [Finding.of("joints_unproven.scalar")]
+    if loss is not None and not loss.direct and conditions.decision == "simple":
+        return [Finding.of("joints_unproven.swing", loss_db=loss.own_db + loss.tolerance_db - 0.5)]
+    return []
 
 
 def load_wave(rotation: Rotation) -> Real:

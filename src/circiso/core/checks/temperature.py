@@ -6,7 +6,7 @@ import numpy as np
 
 from circiso.core.arrays import Real, real, to_attenuation_db
 from circiso.core.conditions import Conditions
-from circiso.core.doubt import Part
+from circiso.core.estimate import Part
 from circiso.core.findings import Finding
 from circiso.core.text import Text, msg
 from circiso.core.traces import PairTraces

@@ -15,7 +15,7 @@ from circiso.core.arrays import (
 )
 from circiso.core.traces import PairTraces
 from circiso.core.uncertainty.annex_a import ErrorSources
-from circiso.core.uncertainty.propagation import DB_PER_NEPER, Estimate, relative_sigma
+from circiso.core.uncertainty.propagation import DB_PER_NEPER, Leakage, relative_sigma
 
 # The fit's scatter is pooled over this many neighbouring frequencies.
 _POOL = 15
@@ -50,7 +50,7 @@ def _renormalised(s: Complex, gamma: Complex) -> Complex:
 
 def from_three_port(
     s: Complex, traces: PairTraces, gamma: Complex, sources: ErrorSources
-) -> Estimate:
+) -> Leakage:
     """Method 1. The sensitivities are those of S = T − S_jk·S_ki·Γ/(1 − S_kk·Γ)."""
     i, j = traces.pair.source - 1, traces.pair.target - 1
     k = 3 - i - j
@@ -67,9 +67,9 @@ def _subtracted(
     forward_sigma: Real,
     gamma: Complex,
     sources: ErrorSources,
-) -> Estimate:
+) -> Leakage:
     load_wave = np.abs(reading - leakage)
-    return Estimate(
+    return Leakage(
         leakage,
         transfer,
         by_reading=np.asarray(reading * relative_sigma(reading, sources)),
@@ -78,7 +78,7 @@ def _subtracted(
     )
 
 
-def from_rotation(waves: Complex, gamma: Complex, sources: ErrorSources) -> Estimate:
+def from_rotation(waves: Complex, gamma: Complex, sources: ErrorSources) -> Leakage:
     """Method 2: least squares for T = S + t·Γ/(1 − S_kk·Γ), positions × frequencies.
 
     Multiplied out it is linear, T = S + (t − S·S_kk)·Γ + S_kk·Γ·T, and Gram–Schmidt solves it
@@ -99,7 +99,7 @@ def from_rotation(waves: Complex, gamma: Complex, sources: ErrorSources) -> Esti
         np.abs(_inner(gamma, moved)) ** 2 / first + np.abs(_inner(echo, moved)) ** 2 / second
     )
     variance = pooled(np.maximum(swing - explained, 0.0)) / (2.0 * max(len(waves) - 3, 1))
-    return Estimate(
+    return Leakage(
         leakage,
         transfer=np.sqrt(swing / first),
         by_reading=_inner(constant, waves * relative_sigma(waves, sources)) / third,
@@ -109,7 +109,7 @@ def from_rotation(waves: Complex, gamma: Complex, sources: ErrorSources) -> Esti
     )
 
 
-def nominal(method: int, isolation_db: float, load_gamma: float, sources: ErrorSources) -> Estimate:
+def nominal(method: int, isolation_db: float, load_gamma: float, sources: ErrorSources) -> Leakage:
     """For planning: a lossless device, the load's wave in phase with its leakage, 8 positions."""
     leakage = to_amplitude([isolation_db]).astype(complex)
     gamma, one = np.full(1, load_gamma, dtype=complex), np.ones(1)
@@ -117,7 +117,7 @@ def nominal(method: int, isolation_db: float, load_gamma: float, sources: ErrorS
     if method == 1:
         return _subtracted(leakage, leakage + gamma, one, forward, gamma, sources)
     noise = np.hypot(np.abs(leakage), load_gamma) * sources.noise_db / DB_PER_NEPER / np.sqrt(8.0)
-    return Estimate(leakage, one, leakage * relative_sigma(leakage, sources), 0.0 * one, noise)
+    return Leakage(leakage, one, leakage * relative_sigma(leakage, sources), 0.0 * one, noise)
 
 
 def _inner(left: Complex, right: Complex) -> Complex:

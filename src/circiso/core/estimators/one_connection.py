@@ -23,7 +23,7 @@ from circiso.core.conditions import Conditions
 from circiso.core.estimators.correction import pooled
 from circiso.core.traces import Pair, PairTraces
 from circiso.core.uncertainty.annex_a import Budget
-from circiso.core.uncertainty.propagation import DB_PER_NEPER, Estimate, propagate, relative_sigma
+from circiso.core.uncertainty.propagation import DB_PER_NEPER, Leakage, propagate, relative_sigma
 
 # How far the three paths of one device differ in loss, rms, as a share of `insertion_loss`.
 _ASYMMETRY = 0.16
@@ -94,7 +94,7 @@ class Derived:
     def error(self, leakage: Real, conditions: Conditions, probability: float) -> Budget:
         """Of a device with this leakage, measured as this one was."""
         # The other port's match and its flange send the moving wave round once more.
-        estimate = Estimate(
+        estimate = Leakage(
             leakage.astype(complex),
             transfer=to_amplitude(2.0 * self.loss_db),
             by_reading=(leakage * self.reflection_sigma).astype(complex),

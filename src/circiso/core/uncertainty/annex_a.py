@@ -33,6 +33,13 @@ class ErrorSources:
     # flange reflects, rms.
     port_match: float = to_gamma(1.02)
     flange_gamma: float = 0.004
+    # The sources of the budget on which the bench file is silent.
+    assumed: tuple[str, ...] = ()
+
+    @property
+    def outside_gamma(self) -> float:
+        """The reflection of adapters and switches that are outside the calibration."""
+        return self.adapter_gamma if self.adapter_loss_db else 0.0
 
     def analyser_error_db(self, reading_db: ArrayLike) -> Real:
         """Δ of 5.4.2."""

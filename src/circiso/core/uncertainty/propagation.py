@@ -10,6 +10,7 @@ import numpy as np
 
 from circiso.core.arrays import SMALLEST_AMPLITUDE, Complex, Real, real, to_attenuation_db
 from circiso.core.uncertainty.annex_a import Budget, ErrorSources
+from circiso.core.uncertainty.budget import log_reach
 from circiso.core.uncertainty.coverage import coverage_factor, normal_factor
 from circiso.core.uncertainty.distributions import student_factor
 
@@ -17,7 +18,7 @@ DB_PER_NEPER = 20.0 / np.log(10.0)
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class Leakage:
     """The device's own leakage, and how far each source of error can move it.
 
     `transfer` is its change for a unit change of the load's Γ. `by_reading` is its change when
@@ -39,7 +40,7 @@ def relative_sigma(wave: Complex | Real, sources: ErrorSources) -> Real:
 
 
 def propagate(
-    estimate: Estimate,
+    estimate: Leakage,
     directivity: float,
     load_sigma: Real,
     probability: float,
@@ -62,12 +63,8 @@ def propagate(
     uniform = np.maximum(level, phase)
     variance = np.maximum(uniform**2 + disc**2 + rest**2, np.finfo(float).tiny)
     factor = coverage_factor(probability, uniform, disc, rest)
-    half_width = factor * np.sqrt(variance)
-    # An error of level is symmetric in decibels, and a stray wave in amplitude. `bend` goes from
-    # 0 to 1 with the stray waves' share, so that a null gets no upper bound.
-    bend = np.maximum(1.0 - np.minimum(level, np.sqrt(variance)) ** 2 / variance, 1e-6)
-    reach = bend * half_width
-    minus_db = -DB_PER_NEPER * np.log1p(np.where(reach < 1.0, -reach, np.nan)) / bend
+    gain_share = np.minimum(level, np.sqrt(variance)) ** 2 / variance
+    down, up = log_reach(factor * np.sqrt(variance), gain_share)
     terms = {
         "sigma_transmission_db": DB_PER_NEPER * np.hypot(level, phase),
         "sigma_directivity_db": DB_PER_NEPER * disc,
@@ -75,4 +72,4 @@ def propagate(
         "sigma_noise_db": DB_PER_NEPER * noise,
         "coverage_factor": factor,
     }
-    return Budget(minus_db, DB_PER_NEPER * np.log1p(reach) / bend, terms)
+    return Budget(DB_PER_NEPER * down, DB_PER_NEPER * up, terms)

@@ -201,7 +201,7 @@ def _drift_db(run: Run, first: Run) -> float:
     """The largest change of leakage, relative to the worst: a null moves many dB for nothing."""
     drifts_db = []
     for again, before in zip(run.pairs, first.pairs, strict=True):
-        leakage = to_amplitude(before.isolation_db)
-        change = np.abs(to_amplitude(again.isolation_db) - leakage).max() / leakage.max()
+        leakage = to_amplitude(before.value)
+        change = np.abs(to_amplitude(again.value) - leakage).max() / leakage.max()
         drifts_db.append(float(20.0 * np.log10(1.0 + change)))
     return max(drifts_db)

@@ -1,6 +1,7 @@
 """A lot keeps the specs of its first verdict, whether that was measured or came from files."""
 
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from circiso.core.conditions import Conditions
@@ -98,7 +99,7 @@ def require_one_limit(runs: Sequence[Run], lot: str) -> None:
     """Exported traces bring their own limits, so one folder may hold several."""
 
     def asked(run: Run) -> dict[str, object]:
-        limits = {limit.isolation_db for limit in run.conditions.limits}
+        limits = {replace(each, start_hz=0.0, stop_hz=0.0) for each in run.conditions.limits}
         return {"product": run.product, "limit": limits, "method": run.conditions.method}
 
     for run in runs[1:]:
@@ -109,7 +110,7 @@ def _terms(conditions: Conditions) -> dict[str, object]:
     """What a verdict means. Frequencies are rounded, as files round them."""
     return {
         "method": conditions.method,
-        "limit": [limit.isolation_db for limit in conditions.limits],
+        "limit": [replace(each, start_hz=0.0, stop_hz=0.0) for each in conditions.limits],
         "band": [f"{each.start_hz:.6e} {each.stop_hz:.6e}" for each in conditions.limits],
         "decision": (conditions.decision, conditions.corrected),
     }

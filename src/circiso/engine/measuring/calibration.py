@@ -19,7 +19,7 @@ from circiso.instruments.sweep import Sweep
 from circiso.record.codec import pack, unpack
 from circiso.record.run import now
 from circiso.record.stored import Stored, stores
-from circiso.record.stored_types import Array
+from circiso.record.stored_basics import Array
 from circiso.store.facts import Fact
 
 # A device that was begun with a valid calibration gets this long to be finished with it.

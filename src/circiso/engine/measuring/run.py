@@ -196,7 +196,7 @@ class DeviceRun:
         self.run = replace(self.run, measurements=(*self.run.measurements, measured))
         rig.ahead = rig.ahead[1:]
         self._journal.add_measurement(self.run, rig.tape.take())
-        result = pair_so_far(self.run, measured)
-        _log.info("Pair %s is stored: %.2f dB at worst", pair.label, result.worst.isolation_db)
+        result = pair_so_far(self.run, measured)[0]
+        _log.info("Pair %s is stored: %.2f dB at worst", pair.label, result.worst.value)
         rig.observe(PairDone(result))
         return result.verdict

@@ -14,7 +14,8 @@ from circiso.specs.product import Product
 
 def with_product(conditions: Conditions, product: Product) -> Conditions:
     """The conditions with this product's limits, judged by the current rules."""
-    error, rule = product.error, CorrectedRule(**dict(product.corrected))
+    error, rule = product.error, product.corrected
+    whole = (rule.max_insertion_loss_db, rule.max_vswr) != (None, None)
     span_hz = product.band_hz[1] - product.band_hz[0]
     return replace(
         conditions,
@@ -26,7 +27,7 @@ def with_product(conditions: Conditions, product: Product) -> Conditions:
         product_load_vswr=product.max_load_vswr,
         product_error_db=None if error is None else (error.minus_db, error.plus_db),
         pair_count=len(product.pairs_to_measure()),
-        corrected=replace(rule, probability=max(rule.probability, product.probability)),
+        corrected=CorrectedRule(rule.decides, max(rule.probability, product.probability), whole),
         probability=product.probability,
         max_step_hz=product.max_step_hz or (span_hz / 10.0 if conditions.swept else None),
         edition=EDITION,

@@ -7,9 +7,10 @@ from datetime import date
 import numpy as np
 
 from circiso.core.arrays import Real, real, to_attenuation_db, to_vswr
-from circiso.core.conditions import Conditions, within
+from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding
 from circiso.core.known_load import KnownLoad
+from circiso.core.limits import within
 from circiso.core.standard import LOAD_CLAUSE
 from circiso.core.text import Text, band_text, msg
 from circiso.specs.bench import Bench

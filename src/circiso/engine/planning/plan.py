@@ -11,10 +11,10 @@ from circiso.core import positions
 from circiso.core.arrays import Real, real
 from circiso.core.checks import conformity
 from circiso.core.checks.conformity import Climate
-from circiso.core.checks.doubt_findings import step_findings
-from circiso.core.conditions import Conditions, within
-from circiso.core.estimators.connection_pair import not_allowed_finding
+from circiso.core.checks.evidence import step_findings
+from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding
+from circiso.core.limits import within
 from circiso.core.text import band_text, msg
 from circiso.core.traces import Pair
 from circiso.engine.planning.bench_study import check_study
@@ -169,7 +169,8 @@ def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
     if conditions.connections == "one":
         sweep = replace(sweep, parameters=get_args(Parameter)[: 9 if conditions.method == 1 else 4])
         derives = conditions.method == 2 and any(3 in (p.source, p.target) for p in pairs)
-        findings += [not_allowed_finding()] * (derives and not conditions.derived_allowed)
+        if derives and not conditions.derived_allowed:
+            findings.append(Finding.of("one_connection_not_allowed"))
     elif conditions.method == 1 and conditions.known_load is not None:
         sweep = replace(sweep, parameters=("S21", "S12", "S11", "S22"))
     elif bench.analyser.is_vector:

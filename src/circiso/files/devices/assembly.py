@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from circiso.core.arrays import Real, Wave, real, to_attenuation_db
-from circiso.core.conditions import FREQUENCY_TOLERANCE, within
 from circiso.core.findings import Finding
+from circiso.core.limits import FREQUENCY_TOLERANCE, within
 from circiso.core.standard import Method
 from circiso.core.text import Text, frequency_text, joined, msg
 from circiso.core.traces import Pair, PairTraces

@@ -4,10 +4,11 @@ import numpy as np
 
 from circiso.core.arrays import Real, to_amplitude, to_attenuation_db
 from circiso.core.checks import evidence
-from circiso.core.conditions import Conditions, within
+from circiso.core.conditions import Conditions
 from circiso.core.estimators.fits import resolve_rotation
 from circiso.core.evaluate import in_band_traces
 from circiso.core.findings import Finding, Severity, having
+from circiso.core.limits import within
 from circiso.core.text import band_text, frequency_text, msg
 from circiso.core.traces import PairTraces
 from circiso.errors import InputError, SetupError
@@ -113,7 +114,7 @@ def _unseen_turn(traces: PairTraces, conditions: Conditions) -> list[Finding]:
     leakage = (largest + smallest) / 2.0
     short = (leakage > gamma) & (largest - smallest < 2.0 * _FULL_SWING * gamma)
     # Whatever the phases were, the leakage is at most the smallest reading plus the load's wave.
-    allowed = to_amplitude(conditions.limit_db(traces.frequency_hz))
+    allowed = to_amplitude(conditions.limit_db(traces.frequency_hz, traces.pair))
     hiding = short & (smallest + gamma > allowed)
     fault = bool(hiding.any() and not (leakage > allowed).any())
     if not fault and short.mean() <= 0.1:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from circiso.core.arrays import to_attenuation_db
-from circiso.core.conditions import within
 from circiso.core.findings import Finding, Severity
+from circiso.core.limits import within
 from circiso.core.standard import Method
 from circiso.core.text import msg
 from circiso.core.traces import Pair, isolated_pairs

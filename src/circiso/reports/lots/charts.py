@@ -77,7 +77,7 @@ def failure_chart(
         unit_hz, name = canvas.frequency_axis(band_hz[1])
         by_pair: dict[str, list[float]] = {}
         for each in lot.failures:
-            by_pair.setdefault(each.pair.label, []).append(each.deciding.frequency_hz / unit_hz)
+            by_pair.setdefault(each.pair.label, []).append(each.worst.frequency_hz / unit_hz)
         edges = np.histogram_bin_edges(real(band_hz) / unit_hz, _FAILURE_BINS)
         below = np.zeros(_FAILURE_BINS)
         for index, (label, frequencies) in enumerate(by_pair.items()):

@@ -174,7 +174,7 @@ def _named(serials: Sequence[str]) -> Text | str:
 def _failures(lot: LotRecord, setups: Sequence[Run], say: Wording) -> list[Block]:
     by_pair: dict[str, list[float]] = {}
     for each in lot.failures:
-        by_pair.setdefault(each.pair.label, []).append(each.deciding.frequency_hz)
+        by_pair.setdefault(each.pair.label, []).append(each.worst.frequency_hz)
     if not by_pair:
         return []
     rows = []
@@ -213,9 +213,7 @@ def _references(lot: LotRecord, say: Wording) -> list[Block]:
     for run in lot.runs:
         if run.is_reference and run.origin != "recomputed":
             sound = run.pairs and run.verdict is not Verdict.ERROR and not run.altered
-            each_pair = (
-                f"{p.pair.label}: {say.number(p.worst.isolation_db, '.2f')}" for p in run.pairs
-            )
+            each_pair = (f"{p.pair.label}: {say.number(p.worst.value, '.2f')}" for p in run.pairs)
             reading = "; ".join(each_pair) if sound else say.verdict(run)
             rows.append([run.serial or ABSENT, say.moment(run.started_at), reading])
     headers = say.all(msg("Serial"), msg("Time"), msg("Isolation, dB"))
@@ -287,7 +285,7 @@ def remarks(device: DeviceHistory, say: Wording) -> str:
     if len(device.runs) > 1:
         first = say.verdict(device.first).words
         found.append(msg("runs: {count}, first {verdict}", count=len(device.runs), verdict=first))
-    if final.worst is not None and final.worst.corrected_decides:
+    if final.worst is not None and final.worst.basis == "corrected":
         found.append(msg("load-corrected"))
     if final.verdict is not Verdict.INDETERMINATE and final.worst and final.worst.marginal:
         found.append(msg("marginal"))
@@ -300,12 +298,12 @@ def remarks(device: DeviceHistory, say: Wording) -> str:
 
 def _fails_corrected(run: RunSummary) -> bool:
     """It passed by the standard, and the result that is only for information disagrees."""
-    margins_db = (each.corrected.margin_db or 0.0 for each in run.pairs if each.corrected)
+    margins_db = (each.worst.margin or 0.0 for each in run.outcomes if each.basis == "corrected")
     return run.verdict is Verdict.PASS and min(margins_db, default=0.0) < 0.0
 
 
 def _meets_the_limit(run: RunSummary) -> bool:
-    return run.worst is None or (run.worst.deciding.margin_db or 0.0) >= 0.0
+    return run.worst is None or (run.worst.worst.margin or 0.0) >= 0.0
 
 
 def _devices(lot: LotRecord, say: Wording) -> list[Block]:
@@ -314,11 +312,11 @@ def _devices(lot: LotRecord, say: Wording) -> list[Block]:
         run, figures = device.final, [ABSENT] * 3
         if (worst := run.worst) is not None:
             margins = (
-                f"{each.pair.label}:\u00a0{rounded_margin(each.deciding, say.language)}"
+                f"{each.pair.label}:\u00a0{rounded_margin(each.worst, say.language)}"
                 for each in run.pairs
             )
-            at = f"{worst.pair.label}; {say(frequency_text(worst.deciding.frequency_hz))}"
-            figures = [at, " ".join(say.isolation(worst.deciding)), "  ".join(margins)]
+            at = f"{worst.pair.label}; {say(frequency_text(worst.worst.frequency_hz))}"
+            figures = [at, " ".join(say.isolation(worst.worst)), "  ".join(margins)]
         rows.append([str(number), device.serial, *figures, say.verdict(run), remarks(device, say)])
     headers = say.all(
         msg("No."),

@@ -12,14 +12,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from circiso.core.arrays import Real, real
-from circiso.core.result import Corrected, PairResult
+from circiso.core.result import Outcome
 from circiso.studies.statistics.comparison import Error
 
 # Fewer points cannot tell noise from a smooth difference.
 _MIN_POINTS = 31
 _ORDER, _MIN_BENDS, _ALIKE_DB = 6, 3, 6.0
 
-Pairs = Sequence[PairResult]
+Pairs = Sequence[Outcome]
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,9 @@ def weakest_point(runs: Sequence[Pairs]) -> StudyPoint:
     for pair in runs[0]:
         mean_db = _traces_db(runs, pair.pair.label, pair.frequency_hz).mean(axis=0)
         # A point without a limit comes after all that have one.
-        margin_db = mean_db - np.nan_to_num(pair.limit_db, nan=-1e3)
+        margin_db = mean_db - np.nan_to_num(pair.min, nan=-1e3)
         at = int(np.nanargmin(margin_db))
-        limit_db = None if np.isnan(pair.limit_db[at]) else float(pair.limit_db[at])
+        limit_db = None if np.isnan(pair.min[at]) else float(pair.min[at])
         point = StudyPoint(pair.pair.label, float(pair.frequency_hz[at]), limit_db)
         found.append((float(margin_db[at]), point))
     return min(found, key=lambda each: each[0])[1]
@@ -48,20 +48,21 @@ def weakest_point(runs: Sequence[Pairs]) -> StudyPoint:
 def reading_at(run: Pairs, point: StudyPoint) -> tuple[float, Error]:
     """The isolation that decides, and its stated error."""
     pair = _pair(run, point.label)
-    result = _deciding(pair)
+    assert pair.error_minus is not None
+    assert pair.error_plus is not None
     value_db, minus_db, plus_db = (
         float(np.interp(point.frequency_hz, pair.frequency_hz, values))
-        for values in (result.isolation_db, result.error_minus_db, result.error_plus_db)
+        for values in (pair.value, pair.error_minus, pair.error_plus)
     )
     return value_db, (_bounded(minus_db), _bounded(plus_db))
 
 
 def error_at_limit(runs: Sequence[Pairs]) -> Error | None:
     """The method's own error for a device at its limit: the largest of all pairs and runs."""
-    own = [pair.zone.parts[0] for run in runs for pair in run if pair.zone is not None]
+    own = [pair.guard_band.parts[0] for run in runs for pair in run if pair.guard_band is not None]
     if not own:
         return None
-    return max(_bounded(p.minus_db) for p in own), max(_bounded(p.plus_db) for p in own)
+    return max(_bounded(p.minus) for p in own), max(_bounded(p.plus) for p in own)
 
 
 def noise_db(runs: Sequence[Pairs], point: StudyPoint) -> float | None:
@@ -84,17 +85,13 @@ def noise_db(runs: Sequence[Pairs], point: StudyPoint) -> float | None:
     return math.sqrt(float(bends.var(axis=0, ddof=1).mean()) / math.comb(2 * _ORDER, _ORDER))
 
 
-def _pair(run: Pairs, label: str) -> PairResult:
+def _pair(run: Pairs, label: str) -> Outcome:
     return next(each for each in run if each.pair.label == label)
-
-
-def _deciding(pair: PairResult) -> PairResult | Corrected:
-    return pair.corrected if pair.corrected is not None and pair.corrected.decides else pair
 
 
 def _traces_db(runs: Sequence[Pairs], label: str, frequency_hz: Real) -> Real:
     pairs = (_pair(run, label) for run in runs)
-    return real([np.interp(frequency_hz, p.frequency_hz, _deciding(p).isolation_db) for p in pairs])
+    return real([np.interp(frequency_hz, p.frequency_hz, p.value) for p in pairs])
 
 
 def _bounded(error_db: float | None) -> float:

@@ -26,7 +26,9 @@ class RotationChart:
     def at(self, index: int) -> Options:
         """`index` counts the points of the pair's result."""
         column = int(self._columns[index])
-        limit_db = float(self._conditions.limit_db(self._traces.frequency_hz[column:][:1])[0])
+        limit_db = float(
+            self._conditions.limit_db(self._traces.frequency_hz[column:][:1], self._traces.pair)[0]
+        )
         if self._rotation.centre is not None:
             return self._circle(column, complex(self._rotation.centre[column]), limit_db)
         return self._curve(column, limit_db)

@@ -5,16 +5,14 @@ from functools import partial
 import numpy as np
 from nicegui import events, ui
 
-from circiso.core.arrays import finite_or_none
 from circiso.core.evaluate import derived_budget
-from circiso.core.result import Corrected, Point, Verdict, flag_names
-from circiso.core.text import frequency_text, joined, msg, verbatim
+from circiso.core.result import Verdict, flag_names
+from circiso.core.text import frequency_text, joined, msg
 from circiso.core.uncertainty.annex_a import annex_a
-from circiso.record.connection import connection_table
 from circiso.record.lot import withdrawal
 from circiso.record.run import Run
 from circiso.record.terms import doubt_text, term_text
-from circiso.record.words import rounded
+from circiso.record.words import as_stated, rounded
 from circiso.reports.wording import Wording, flag_text, is_void, zone_table
 from circiso.specs.sections.equipment import role_text
 from circiso.store.store import Store
@@ -24,7 +22,7 @@ from circiso.web.review.amend_view import amend_run
 from circiso.web.review.downloads import report_buttons
 from circiso.web.review.rotation import RotationChart
 from circiso.web.station.temperature import log_card
-from circiso.web.tables import marks, pairs_table
+from circiso.web.tables import marks, outcomes_table
 
 _CLICKED_GHZ = """(event) => {
   const chart = circiso.chartOf(event.currentTarget), pixel = [event.offsetX, event.offsetY];
@@ -51,10 +49,9 @@ def run_view(kit: Kit, store: Store, run: Run) -> None:
         with box("stack"):
             if run.pairs:
                 with kit.card(msg("Worst points")):
-                    pairs_table(kit, run.pairs, valid=not is_void(run))
-            if (connection := connection_table(run))[1] and not is_void(run):
-                with kit.card(msg("All pairs in one connection")):
-                    kit.table(*connection)
+                    outcomes_table(
+                        kit, run, [*run.lines, *(o for o in run.outcomes if not o.decides)]
+                    )
             with kit.card(msg("Findings")):
                 kit.findings(run.findings)
                 if not run.findings:
@@ -69,7 +66,7 @@ def run_view(kit: Kit, store: Store, run: Run) -> None:
 
 
 def _zones(kit: Kit, run: Run) -> None:
-    zones = {pair.pair.label: pair.zone for pair in run.pairs if pair.zone is not None}
+    zones = {pair.pair.label: pair.guard_band for pair in run.pairs if pair.guard_band is not None}
     if zones and not is_void(run):
         with kit.card(msg("Zone of doubt around the limit, dB")):
             kit.table([msg("Part of the zone"), *zones], zone_table(Wording(kit.language), zones))
@@ -108,8 +105,10 @@ class _Explorer:
 
     def _build(self, number: int) -> None:
         kit, run, colour = self._kit, self._run, charts.pair_colour(number)
-        self._pair = pair = run.pairs[number]
-        conditions = run.conditions.at(pair.pair.temperature_c)
+        own = (run.isolation(run.pairs[number].pair, corrected=c) for c in (False, True))
+        self._shown = [each for each in own if each is not None]
+        self._pair = pair = self._shown[0]
+        conditions = run.conditions
         self._raw = run.measurements[number].traces
         start = int(np.abs(pair.frequency_hz - pair.worst.frequency_hz).argmin())
         with box("card traces"):
@@ -120,7 +119,9 @@ class _Explorer:
             if pair.verdict is Verdict.ERROR:
                 kit.text(msg("The measurement of this pair is faulty. Do not quote it."), "hint")
             chosen_hz = float(pair.frequency_hz[start])
-            self._trace = charts.chart(charts.trace_chart(kit, conditions, pair, colour, chosen_hz))
+            self._trace = charts.chart(
+                charts.trace_chart(kit, conditions, self._shown, colour, chosen_hz)
+            )
             slider = ui.slider(min=0, max=len(pair.frequency_hz) - 1, value=start)
             slider.props["aria-label"] = kit(msg("Frequency, GHz"))
             self._reading = Region("reading")
@@ -130,11 +131,11 @@ class _Explorer:
             )
             kit.text(legend, "caption")
         self._rotation = None
-        if run.conditions.method == 2 and pair.obtained != "ratio":
+        if run.conditions.method == 2 and pair.basis != "ratio":
             self._rotation = RotationChart(kit, self._raw, conditions, colour)
             with kit.card(msg("Readings and fit"), "rotation"):
                 self._fit = charts.chart(self._rotation.at(start))
-        derived = pair.obtained == "ratio"
+        derived = pair.basis == "ratio"
         with kit.card(doubt_text("ratio") if derived else msg("Error budget (Annex A)"), "budget"):
             self._budget = Region()
         self._show_numbers(start)
@@ -161,45 +162,27 @@ class _Explorer:
 
     def _values(self, index: int) -> None:
         kit, pair = self._kit, self._pair
-        frequency_hz, limit_db = (
-            float(pair.frequency_hz[index]),
-            finite_or_none(pair.limit_db[index]),
-        )
-        for result in (pair, pair.corrected):
-            if result is None:
-                continue
-            errors_db = (result.error_minus_db[index], result.error_plus_db[index])
-            point = Point(
-                frequency_hz,
-                float(result.isolation_db[index]),
-                finite_or_none(errors_db[0]),
-                finite_or_none(errors_db[1]),
-                limit_db,
+        for each in self._shown:
+            value, error = rounded(as_stated(each.point(index)), kit.language)
+            name = (
+                frequency_text(pair.frequency_hz[index]) if each is pair else msg("load-corrected")
             )
-            value, error = rounded(point, kit.language)
-            name = frequency_text(frequency_hz) if result is pair else msg("load-corrected")
             text = msg("{name}: {value} dB, error {error}", name=name, value=value, error=error)
-            if isinstance(result, Corrected):
-                text = joined([text, verbatim(f"P = {kit.number(result.probability)}")], ", ")
-            kit.text(text, "strong" * (result is pair))
-        if pair.min_attenuation_db is not None and pair.max_attenuation_db is not None:
-            text = msg(
-                "α_min = {least:.2f} dB, α_max = {most:.2f} dB",
-                least=pair.min_attenuation_db[index],
-                most=pair.max_attenuation_db[index],
-            )
-            kit.text(text)
-        if flags := flag_names(int(pair.flags[index])):
+            kit.text(text, "strong" if each is pair else "")
+        if pair.extremes is not None:
+            least, most = pair.extremes[:, index]
+            kit.text(msg("α_min = {least:.2f} dB, α_max = {most:.2f} dB", least=least, most=most))
+        if flags := flag_names(pair.point(index).flags):
             kit.text(joined([flag_text(name) for name in flags], "; "), "caption")
 
     def _terms(self, index: int) -> None:
         kit, conditions = self._kit, self._run.conditions
-        isolation_db = self._pair.isolation_db[index]
+        isolation_db = self._pair.value[index]
         probability, sources = conditions.probability, conditions.sources
         budget = annex_a(
             conditions.method, isolation_db, conditions.load_gamma, sources, probability
         )
-        if derived := self._pair.obtained == "ratio":
+        if derived := self._pair.basis == "ratio":
             budget = derived_budget(self._raw, conditions, index)
         rows: list[list[Cell]] = [
             [term_text(name), kit.number(float(term), ".3f")] for name, term in budget.terms.items()

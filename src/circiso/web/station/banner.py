@@ -134,15 +134,15 @@ def _verdict(kit: Kit, run: Run) -> Headline:
     elif having(Severity.FAILURE, run.findings):
         detail = msg("The reason is given below.")
     elif worst is not None:
-        point = worst.deciding
+        point = worst.worst
         detail = msg(
             "Worst: {value} dB at {frequency}, pair {pair}; limit {limit:g} dB",
             value=rounded(point, kit.language)[0],
             frequency=frequency_text(point.frequency_hz),
             pair=worst.pair.label,
-            limit=point.limit_db,
+            limit=point.min,
         )
-        notes = [msg("load-corrected")] * worst.corrected_decides
+        notes = [msg("load-corrected")] if worst.basis == "corrected" else []
         notes += [msg("closer to the limit than the error")] * worst.marginal
         detail = joined([detail, *notes], "; ")
     return Headline(run.verdict or "notice", verdict_text(run.verdict), detail)

@@ -130,7 +130,7 @@ def procedures(settings: Settings) -> list[SpecChoice]:
 
 
 def product_text(product: Product) -> Text:
-    levels_db = sorted({limit.isolation_db for limit in product.limits})
+    levels_db = sorted(set(product.levels_db))
     limits = joined([msg("≥ {limit:g} dB", limit=level_db) for level_db in levels_db], " / ")
     return joined([verbatim(product.name), band_text(*product.band_hz), limits], ", ")
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from circiso.core.findings import Finding, Severity, having
-from circiso.core.result import PairResult
+from circiso.core.result import Outcome
 from circiso.core.text import Text
 from circiso.core.traces import Pair
 from circiso.engine import events
@@ -60,7 +60,7 @@ class DeviceView:
     """All that is shown of the device last scanned, so that a scan replaces all of it."""
 
     serial: str = ""
-    pairs: tuple[PairResult, ...] = ()
+    pairs: tuple[Outcome, ...] = ()
     # Of the pair being measured.
     sweeps: tuple[events.SweepDone, ...] = ()
     run: Run | None = None
@@ -72,7 +72,7 @@ class DeviceView:
     def after(self, event: events.Event) -> "DeviceView":
         if isinstance(event, events.RunStarted):
             run = event.run
-            pairs = (pair_so_far(run, each) for each in run.measurements)
+            pairs = (pair_so_far(run, each)[0] for each in run.measurements)
             serial = run.serial or ""
             return replace(self, serial=serial, pairs=tuple(pairs), is_reference=run.is_reference)
         if isinstance(event, events.RunFinished) and event.run.is_reference:

@@ -7,6 +7,7 @@ import numpy as np
 from nicegui import ui
 
 from circiso.core.arrays import Real
+from circiso.core.limits import ISOLATION
 from circiso.core.text import Text, msg
 from circiso.engine.planning.plan import Plan
 from circiso.engine.tuning import Curves, Tuned, other_limits
@@ -106,7 +107,9 @@ def _series(kit: Kit, tuned: Tuned, best: Tuned, pick: _Pick) -> list[Options]:
 def _isolation_chart(kit: Kit, plan: Plan, tuned: Tuned, best: Tuned) -> Options:
     series = _series(kit, tuned, best, lambda curves: curves.isolation_db)
     shown = [curves.isolation_db for curves in (*tuned.curves, *best.curves)]
-    return charts.isolation_chart(kit, plan.conditions, plan.setup.product.band_hz, series, shown)
+    return charts.isolation_chart(
+        kit, plan.conditions.limits_of(ISOLATION), plan.setup.product.band_hz, series, shown
+    )
 
 
 def _ceiling_chart(

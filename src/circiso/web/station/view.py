@@ -10,7 +10,7 @@ from circiso.core.text import msg
 from circiso.core.traces import Pair
 from circiso.engine.planning.plan import Plan
 from circiso.engine.repeating import Repeat, repeatable
-from circiso.record.run import PairSummary, Run, RunSummary
+from circiso.record.run import Run, RunSummary
 from circiso.record.words import rounded, verdict_text
 from circiso.web import charts
 from circiso.web.frame import follow
@@ -26,7 +26,7 @@ from circiso.web.station.state import Phase, View
 from circiso.web.station.temperature import chamber_panel
 from circiso.web.station.tuning_view import TuningView
 from circiso.web.station.verification import coming_due
-from circiso.web.tables import brief_pairs_table
+from circiso.web.tables import outcomes_table
 
 _RECENT_RUNS = 5
 
@@ -84,7 +84,7 @@ class _Panels:
         if self._drawn != (drawn := (plan, device.pairs, device.sweeps, at_c)):
             self._drawn = drawn
             pairs = [each for each in device.pairs if each.pair.temperature_c == at_c]
-            options = charts.live_chart(kit, plan.conditions.at(at_c), pairs, device.sweeps)
+            options = charts.live_chart(kit, plan.conditions, pairs, device.sweeps)
             charts.redraw(self._chart, options)
 
     def _shift_line(self, view: View, plan: Plan) -> None:
@@ -124,7 +124,7 @@ class _Panels:
                 chip.style(f"border-bottom-color: {charts.pair_colour(index)}")
                 kit.text(pair.label, tag="span")
                 if pair in done and done[pair].verdict is not Verdict.ERROR:
-                    value = rounded(PairSummary.of(done[pair]).deciding, kit.language)[0]
+                    value = rounded(done[pair].worst, kit.language)[0]
                     kit.text(msg("{value} dB", value=value), "strong", "span")
 
     def _side_panel(self, view: View, plan: Plan) -> None:
@@ -160,7 +160,7 @@ class _Panels:
         else:
             # The table says which pairs are marginal.
             kit.findings(having(Severity.FAILURE, findings))
-            brief_pairs_table(kit, run.pairs)
+            outcomes_table(kit, run, run.lines)
             kit.findings(f for f in having(Severity.WARNING, findings) if f.code != "marginal")
         if run is not None:
             with box("actions"):

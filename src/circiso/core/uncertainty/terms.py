@@ -1,0 +1,84 @@
+"""What moves a reading of each kind, as standard uncertainties of its amplitude.
+
+After a calibration a transmission is off by S21·(Tt + Ms·S11 + Ml·S22), and a reflection by
+D + Tr·S11 + Ms·S11² + Ml·S21·S12. The load on the free port adds its own wave to both.
+"""
+
+import numpy as np
+
+from circiso.core.arrays import Real, real
+from circiso.core.conditions import Conditions
+from circiso.core.result import Law, Term
+from circiso.core.uncertainty.budget import GAIN
+from circiso.core.uncertainty.propagation import DB_PER_NEPER, relative_sigma
+
+# The size of a wave of random phase over the standard deviation of its projection. A normal
+# wave's size is its rms, and a disc's is its radius.
+_DIVISOR = {"normal": np.sqrt(2.0), "arcsine": np.sqrt(2.0), "disc": 2.0}
+
+
+def _wave(source: str, law: Law, size: Real | float, conditions: Conditions) -> Term:
+    return Term(source, law, size / _DIVISOR[law], source in conditions.sources.assumed)
+
+
+def _of_the_analyser(size: Real, conditions: Conditions) -> list[Term]:
+    sources = conditions.sources
+    gain = size * relative_sigma(size, sources)
+    return [
+        Term(GAIN, "uniform", gain, GAIN in sources.assumed),
+        Term("noise", "normal", size * sources.noise_db / DB_PER_NEPER, "noise" in sources.assumed),
+    ]
+
+
+def _mismatch(size: Real, ports: Real | float, conditions: Conditions, *, vector: bool) -> Term:
+    """`ports` is the root of the sum of the squares of the two ports' reflections."""
+    sources = conditions.sources
+    if not vector:
+        return Term("mismatch", "normal", size * sources.mismatch_sigma_db() / DB_PER_NEPER)
+    match = np.hypot(sources.port_match, np.sqrt(2.0) * sources.flange_gamma)
+    return _wave(
+        "port_match", "disc", size * ports * np.hypot(match, sources.outside_gamma), conditions
+    )
+
+
+def leakage_terms(
+    size: Real, misfit: Real | None, conditions: Conditions, *, vector: bool
+) -> tuple[Term, ...]:
+    """Of an isolating path. Method 2, which has a `misfit`, leaves the pad's wave of the load."""
+    ports = np.sqrt(2.0) * conditions.sources.circulator_gamma
+    terms = [
+        *_of_the_analyser(size, conditions),
+        _mismatch(size, ports, conditions, vector=vector),
+        _wave("flange", "normal", conditions.sources.flange_gamma, conditions),
+    ]
+    if misfit is None:
+        return (_wave("load", "arcsine", conditions.load_gamma, conditions), *terms)
+    pad = _wave("pad", "arcsine", conditions.residual_gamma, conditions)
+    return (pad, *terms, Term("misfit", "normal", misfit / 4.0))
+
+
+def transmission_terms(
+    size: Real, leakage: Real, ports: Real | float, conditions: Conditions, *, vector: bool
+) -> tuple[Term, ...]:
+    """Of a path that conducts. The load's wave reaches its output by two leakages."""
+    return (
+        *_of_the_analyser(size, conditions),
+        _mismatch(size, ports, conditions, vector=vector),
+        _wave("load", "arcsine", leakage**2 * conditions.whole_load_gamma, conditions),
+    )
+
+
+def reflection_terms(size: Real, leakage: Real, conditions: Conditions) -> tuple[Term, ...]:
+    """Of a port. The other port's match and the load each come back by one leakage."""
+    sources = conditions.sources
+    match = sources.port_match * real(np.hypot(size**2, leakage))
+    terms = [
+        *_of_the_analyser(size, conditions),
+        _wave("directivity", "disc", sources.directivity, conditions),
+        _wave("port_match", "disc", match, conditions),
+        _wave("flange", "normal", sources.flange_gamma, conditions),
+        _wave("load", "arcsine", leakage * conditions.whole_load_gamma, conditions),
+    ]
+    if adapters := sources.outside_gamma:
+        terms.append(_wave("adapters", "disc", adapters, conditions))
+    return tuple(terms)
