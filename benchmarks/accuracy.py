@@ -35,7 +35,8 @@ def coverage(count, analyser, residual_vswr):
         ).characterize()
         for method in (1, 2):
             traces, conditions = bench.traces(method=method)
-            for pair in evaluate(traces, conditions).pairs:
+            result = evaluate(traces, conditions)
+            for pair in result.pairs:
                 true_db = bench.true_db(pair.pair)
                 counted = (true_db >= 15.0) & (true_db <= 30.0)
                 # Annex A speaks only for points within the load's class.
@@ -45,11 +46,11 @@ def coverage(count, analyser, residual_vswr):
                 at_truth = holds(error_db, *conditions.error_db(true_db))
                 held[method, "Annex A at the true value"] += at_truth[in_class].tolist()
                 held[method, "Annex A at the reading"] += as_printed[in_class].tolist()
-                found = pair.corrected
+                found = result.isolation(pair.pair, corrected=True)
                 if found is None:
                     held[method, "corrected"] += [False] * int(counted.sum())
                     continue
-                good = holds(found.value - true_db, found.error_minus_db, found.error_plus_db)
+                good = holds(found.value - true_db, found.error_minus, found.error_plus)
                 held[method, "corrected"] += good[counted].tolist()
                 worst = found.value.argmin()
                 held[method, "corrected, worst point"].append(good[worst])
@@ -78,9 +79,13 @@ def noise_errors_db(count):
             seed, isolation_db, analyser=PERFECT_ANALYSER, residual_vswr=1.015
         ).characterize()
         for method in (1, 2):
-            for pair in bench.measure(method=method).pairs:
+            result = bench.measure(method=method)
+            for pair in result.pairs:
                 true_db = bench.true_db(pair.pair)
-                for kind, found in (("standard", pair), ("corrected", pair.corrected)):
+                for kind, found in (
+                    ("standard", pair),
+                    ("corrected", result.isolation(pair.pair, corrected=True)),
+                ):
                     errors_db[method, kind] += (found.value - true_db)[true_db <= 30].tolist()
     return {key: percentile_95(values) for key, values in sorted(errors_db.items())}
 
@@ -93,9 +98,9 @@ def stated_error_db(count):
             seed, 23.0, analyser=GOOD_ANALYSER, residual_vswr=1.015, points=201
         ).characterize()
         for method in largest_db:
-            for found in (pair.corrected for pair in bench.measure(method=method).pairs):
+            for found in (o for o in bench.measure(method=method).outcomes if not o.decides):
                 near = (found.value >= 24.9) & (found.value <= 25.0)
-                sides_db = np.maximum(found.error_minus_db, found.error_plus_db)[near]
+                sides_db = np.maximum(found.error_minus, found.error_plus)[near]
                 largest_db[method] = max(largest_db[method], float(sides_db.max(initial=0.0)))
     return largest_db
 

@@ -82,7 +82,7 @@ def trial(setup, seed, store):
 
 def at_limit(run, limit_db):
     """The run, judged against another limit."""
-    limits = tuple(replace(each, isolation_db=limit_db) for each in run.conditions.limits)
+    limits = tuple(replace(each, min=limit_db) for each in run.conditions.limits)
     return concluded(replace(run, conditions=replace(run.conditions, limits=limits)))
 
 

@@ -135,3 +135,7 @@ def start_cli(*arguments, entry=AS_MODULE, **options):
 
 def codes(run):
     return [finding.code for finding in run.findings]
+
+
+def corrected_of(run, pair):
+    return run.isolation(pair.pair, corrected=True)

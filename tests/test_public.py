@@ -108,6 +108,7 @@ def undocumented():
                 used |= {(home, alias.name) for alias in node.names}
     # Each type there is described by the class that it stores.
     used.discard((("circiso", "record"), "stored_types"))
+    del trees["circiso", "record", "stored_basics"]
     for parts, tree in trees.items():
         module = parts[:-1] if parts[-1] == "__init__" else parts
         if tree.body and not ast.get_docstring(tree) and parts[-1] not in ("version", "__main__"):

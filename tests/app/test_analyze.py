@@ -331,14 +331,18 @@ def test_method_2_finds_the_device_behind_the_load(tmp_path, name, options):
     s = circulator(worse_db=2.5)
     write_positions(tmp_path, name, s=s, pairs=ISOLATION_DB, scalar=name.endswith("csv"))
     run = by_method_2(tmp_path, product="x-band", limit=None, **options)
-    assert (run.serial, run.verdict, [p.sweeps for p in run.pairs]) == ("A1", "pass", [8] * 3)
+    assert (run.serial, run.verdict, [len(m.traces.transmission) for m in run.measurements]) == (
+        "A1",
+        "pass",
+        [8] * 3,
+    )
     for pair, true_db in zip(run.pairs, ISOLATION_DB.values(), strict=True):
         assert pair.worst.value == pytest.approx(true_db.min() - 2.5, abs=0.05)
 
 
 def test_method_2_takes_any_names_and_sorts_a_lot(tmp_path):
     write_positions(tmp_path / "one", "{mm}-{n}.s2p")
-    assert by_method_2(tmp_path / "one", serial="A1").pairs[0].sweeps == 8
+    assert len(by_method_2(tmp_path / "one", serial="A1").measurements[0].traces.transmission) == 8
     for serial, worse_db in (("A1", 0.0), ("A2", 9.0)):
         write_positions(tmp_path / "lot", f"pos{{n}}_{serial}.s2p", s=circulator(worse_db))
     assert lot(tmp_path / "lot", method=2, load_vswr=1.08) == {"A1": "pass", "A2": "fail"}

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.files.samples import analyzed, write_network
-from tests.support import characterized_specs, codes, write_specs
+from tests.support import characterized_specs, codes, corrected_of, write_specs
 
 GOOD = {"analyser": {"error": {"offset": "0.1 dB", "slope": 0}, "directivity": 0.003}}
 
@@ -41,16 +41,17 @@ def on_bench(specs, path, **options):
 @pytest.mark.parametrize(("method", "within_db"), [(1, 0.3), (2, 0.1)])
 def test_the_corrected_result_is_the_devices_own(specs, tmp_path, method, within_db):
     world = saved(specs, method, tmp_path)
-    for pair in on_bench(specs, tmp_path / "files", method=method).pairs:
+    run = on_bench(specs, tmp_path / "files", method=method)
+    for pair in run.pairs:
         s = world.true_s(pair.frequency_hz)[:, pair.pair.target - 1, pair.pair.source - 1]
         true_db = -20 * np.log10(np.abs(s))
-        assert np.abs(pair.corrected.value - true_db)[true_db < 30].max() < within_db
+        assert np.abs(corrected_of(run, pair).value - true_db)[true_db < 30].max() < within_db
 
 
 def test_files_that_do_not_allow_it_get_the_standards_result_and_the_cause(specs, tmp_path):
     def cause(path, **options):
         run = on_bench(specs, path, **options)
-        assert [pair.corrected for pair in run.pairs] == [None] * 3
+        assert [corrected_of(run, pair) for pair in run.pairs] == [None] * 3
         return next(f.message for f in run.findings if f.code == "not_corrected")
 
     world = saved(specs, 1, tmp_path, np.abs)
@@ -67,5 +68,5 @@ def test_a_stale_characterization_costs_only_the_correction(specs, tmp_path):
     (tmp_path / "loads.json").write_text(json.dumps(old | {"measured_at": "2020-01-01T00:00:00Z"}))
     stale = write_specs(tmp_path, bench={"characterization": "loads.json"})
     run = on_bench(stale, tmp_path / "files")
-    assert run.pairs[0].corrected is None
+    assert corrected_of(run, run.pairs[0]) is None
     assert "characterization_stale" in codes(run)

@@ -68,7 +68,7 @@ def test_the_files_serve_without_circisos_own_comments(live, tmp_path):
     again = analyzed(tmp_path, load_vswr=1.08, method=2, waveguide="23x10", product="x-band")
     assert (again.verdict, again.simulated) == (run.verdict, True)
     for new, old in zip(again.pairs, run.pairs, strict=True):
-        assert new.isolation_db == pytest.approx(old.isolation_db, abs=0.01)
+        assert new.value == pytest.approx(old.value, abs=0.01)
 
 
 def test_part_of_an_export_never_passes_for_the_whole(live):

@@ -91,8 +91,8 @@ def test_a_null_in_a_coarse_trace_is_not_taken_for_noise():
     def run():
         flange = 0.003 * complex(*chance.standard_normal(2))
         trace_db = -20.0 * np.log10(np.abs(leakage + flange)) + chance.normal(0.0, 0.02, 41)
-        arrays = {"frequency_hz": frequency_hz, "isolation_db": trace_db}
-        return [SimpleNamespace(pair=Pair(2, 1), corrected=None, **arrays)]
+        arrays = {"frequency_hz": frequency_hz, "value": trace_db}
+        return [SimpleNamespace(pair=Pair(2, 1), **arrays)]
 
     point = StudyPoint("2→1", 8.5e9, 20.0)
     assert noise_db([run() for _ in range(30)], point) == pytest.approx(0.02, rel=0.3)

@@ -97,7 +97,7 @@ def test_the_report_and_the_exported_traces_keep_the_temperatures(tmp_path):
         )
     words = " ".join(page.extract_text() for page in PdfReader(tmp_path / "a.pdf").pages)
     assert "Results by temperature" in words
-    assert "−60 °C: isolation at least 18 dB" in words
+    assert "−60 °C: Isolation, dB: ≥ 18 over" in words
     book = load_workbook(BytesIO((tmp_path / "a.xlsx").read_bytes()))
     logged = [row[2] for row in book["Temperature log"].values if isinstance(row[2], float | int)]
     assert logged == run["temperature_log"]["measured_c"]

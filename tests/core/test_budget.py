@@ -64,7 +64,7 @@ def test_formula_2_inverts_a7_and_a8(isolation_db, share):
     min_db, max_db = (-20 * math.log10(q + sign * share * q) for sign in (1, -1))
     waves = 10 ** (-np.array([[min_db], [max_db]]) / 20)
     traces = PairTraces(PAIR, np.array([10e9]), waves, extremes=True)
-    assert evaluate_pair(traces, conditions(2)).worst.value == pytest.approx(isolation_db)
+    assert evaluate_pair(traces, conditions(2))[0].worst.value == pytest.approx(isolation_db)
 
 
 @pytest.mark.parametrize(

@@ -38,7 +38,7 @@ def test_method_2_rotates_the_load_away(magnitudes, search, count, within_db):
 
 @pytest.mark.parametrize("search", ["fit", "step"])
 def test_behind_a_larger_load_wave_complex_data_give_the_device(search):
-    assert one(rotated(35.0), conditions(2, search=search)).isolation_db == pytest.approx(35.0)
+    assert one(rotated(35.0), conditions(2, search=search)).value == pytest.approx(35.0)
 
 
 def test_behind_a_larger_load_wave_magnitudes_give_a_flagged_lower_bound():
@@ -51,9 +51,9 @@ def test_behind_a_larger_load_wave_magnitudes_give_a_flagged_lower_bound():
 
 def test_a_stage_that_counts_backwards_and_unknown_positions_give_the_same():
     backwards = rotated(24.0, real_mm=-POSITION_MM)
-    assert one(backwards, conditions(2)).isolation_db == pytest.approx(24.0)
+    assert one(backwards, conditions(2)).value == pytest.approx(24.0)
     unknown = replace(rotated(24.0), position_mm=None)
-    assert one(unknown, conditions(2)).isolation_db == pytest.approx(24.0)
+    assert one(unknown, conditions(2)).value == pytest.approx(24.0)
 
 
 def test_a_null_is_flagged_and_spoils_no_verdict():
@@ -217,7 +217,7 @@ def test_the_scatter_is_the_rms_distance_from_the_fit_and_widens_both_sides(magn
     rotation = resolve_rotation(traces, conditions(2, edition=1))
     assert rotation.scatter == pytest.approx(0.002, rel=0.1 if magnitudes else 1e-6)
     misfit = one(traces, conditions(2)).guard_band.parts[1]
-    assert (misfit.minus_db, misfit.plus_db) == pytest.approx((0.341, 0.355), rel=0.1)
+    assert (misfit.minus, misfit.plus) == pytest.approx((0.341, 0.355), rel=0.1)
 
 
 def test_a_short_that_misses_its_last_move_is_a_fault():

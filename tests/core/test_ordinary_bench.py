@@ -106,7 +106,7 @@ def test_guarded_counts_the_pads_reflection():
     assert "pass" not in verdicts_of(bad, 2, None, bench, product)
     zone = judge(bad[0], 2, None, bench, product).pairs[0].guard_band
     # Γ = 0.02/2.02 against a leakage of 25 dB.
-    assert {part.source: part.plus_db for part in zone.parts}["pad_residual"] == pytest.approx(
+    assert {part.source: part.plus for part in zone.parts}["pad_residual"] == pytest.approx(
         1.682, abs=1e-3
     )
     good = [Model(seed, "vector", (32, 35, 35), **loads) for seed in range(5)]
@@ -170,9 +170,9 @@ def test_the_fit_finds_the_phase_constant_of_a_guide_that_is_off_size(kind):
 def test_the_extremes_are_those_of_the_leakage_with_and_against_the_loads_wave():
     ideal = {"error": (0, 0), "flange": 0, "ripple_db": 0, "loss_db": 0, "depth_db": 0}
     pair = judge(Model(2, "vector", (20,) * 3, **ideal), 2).pairs[0]
-    assert pair.min_attenuation_db == pytest.approx(decibels(0.1 + 0.08 / 2.08), abs=0.05)
-    assert pair.max_attenuation_db == pytest.approx(decibels(0.1 - 0.08 / 2.08), abs=0.05)
-    assert judge(Model(2, "vector", (20,) * 3), 1).pairs[0].min_attenuation_db is None
+    assert pair.extremes[0] == pytest.approx(decibels(0.1 + 0.08 / 2.08), abs=0.05)
+    assert pair.extremes[1] == pytest.approx(decibels(0.1 - 0.08 / 2.08), abs=0.05)
+    assert judge(Model(2, "vector", (20,) * 3), 1).pairs[0].extremes is None
 
 
 @pytest.mark.parametrize("method", [1, 2])

@@ -11,7 +11,7 @@ import circiso
 from benchmarks import accuracy
 from benchmarks.bare_bench import GOOD_ANALYSER
 from circiso.record.run import now
-from tests.support import characterized_specs, cli, codes, merged, write_specs
+from tests.support import characterized_specs, cli, codes, corrected_of, merged, write_specs
 
 PAD = {"sliding_load": {"residual_vswr": 1.015}}
 
@@ -90,12 +90,12 @@ def test_the_corrected_result_is_the_devices_own_and_replays(specs_with, method,
         true_db = -20 * np.log10(np.abs(s))
         shallow = true_db < 30
         assert np.abs(pair.value - true_db)[shallow].max() > 0.3
-        assert np.abs(pair.corrected.value - true_db)[shallow].max() < within_db
+        assert np.abs(corrected_of(measured, pair).value - true_db)[shallow].max() < within_db
     if method == 1:
         (rebuilt,) = measured.result.three_ports
         assert rebuilt.s == pytest.approx(world.true_s(rebuilt.frequency_hz), abs=0.012)
     replayed = circiso.replay(measured.id, store=specs.store)["pairs"][0]["corrected"]
-    assert replayed["isolation_db"] == measured.pairs[0].corrected.value.tolist()
+    assert replayed["isolation_db"] == corrected_of(measured, measured.pairs[0]).value.tolist()
 
 
 def just(isolation_db):
@@ -116,8 +116,8 @@ def test_the_standards_result_decides_unless_the_product_asks(specs_with):
 
 def test_a_pass_that_the_correction_contradicts_is_named(specs_with):
     measured, _ = specs_with({}, just(25)).measure()
-    pair = max(measured.pairs, key=lambda p: p.worst.value - p.corrected.worst.value)
-    between_db = (pair.worst.value + pair.corrected.worst.value) / 2
+    pair = max(measured.pairs, key=lambda p: p.worst.value - corrected_of(measured, p).worst.value)
+    between_db = (pair.worst.value + corrected_of(measured, pair).worst.value) / 2
     product = {"min_isolation": between_db, "pairs": [[pair.pair.source, pair.pair.target]]}
     product |= {"max_load_vswr": 1.1}
     done = run(specs_with({}, just(25), product))

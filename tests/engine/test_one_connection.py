@@ -8,6 +8,7 @@ import circiso
 from benchmarks import one_connection as campaign
 from circiso.app.station import open_station
 from circiso.engine.session import Shift
+from circiso.record.document import run_document
 from circiso.store.store import Store
 from tests.support import GOOD_ANALYSER, ORDINARY, cli, codes, merged, write_specs
 
@@ -54,14 +55,16 @@ def test_three_analyser_ports_take_one_sweep(tmp_path, driver):
     bench = {"analyser": {"driver": driver, "ports": [4, 1, 2]}}
     run, world = specs_of(tmp_path, "three-port", bench, {"one_connection": None}).measure()
     assert run.verdict == "pass"
-    assert [(pair.basis, pair.sweeps) for pair in run.pairs] == [("three_port", 1)] * 3
-    for pair in run.pairs:
+    assert [(p["obtained"], p["sweeps"]) for p in run_document(run)["pairs"]] == [
+        ("three_port", 1)
+    ] * 3
+    for pair, own in zip(run.pairs, run_document(run)["pairs"], strict=True):
         assert np.abs(pair.value - true_db(world, pair)).min() < 0.01
         s = world.true_s(pair.frequency_hz)[:, pair.pair.source - 1]
         gamma = np.abs(s[:, pair.pair.source - 1])
-        assert pair.vswr == pytest.approx((1 + gamma) / (1 - gamma), abs=0.01)
+        assert own["vswr"] == pytest.approx((1 + gamma) / (1 - gamma), abs=0.01)
         loss_db = -20 * np.log10(np.abs(s[:, pair.pair.target - 1]))
-        assert pair.insertion_loss_db == pytest.approx(loss_db, abs=0.15)
+        assert own["insertion_loss_db"] == pytest.approx(loss_db, abs=0.15)
     assert circiso.replay(run.id, store=tmp_path / "circiso.db")["verdict"] == "pass"
 
 

@@ -70,11 +70,11 @@ def test_a_pass_of_an_earlier_release_that_is_withheld_today_is_told(bundle, tmp
     assert (done.json["verdict"], "verdict_changed" in done.codes) == ("indeterminate", True)
 
 
-@pytest.mark.parametrize("name", ["isolation_db", "error_plus_db"])
+@pytest.mark.parametrize("name", ["value", "error_plus"])
 def test_numbers_that_the_traffic_does_not_give_are_caught(bundle, name, tmp_path):
     first, *rest = bundle.run.pairs
     pairs = (replace(first, **{name: getattr(first, name) + 0.01}), *rest)
-    run = replace(bundle.run, result=replace(bundle.run.result, pairs=pairs))
+    run = replace(bundle.run, result=replace(bundle.run.result, outcomes=pairs))
     done = replayed(Bundle(run, bundle.transcript).to_bytes(), tmp_path)
     assert (done.status, "numbers differ" in done.err) == (4, True)
 

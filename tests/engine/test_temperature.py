@@ -182,7 +182,7 @@ def test_loss_that_the_cables_gain_counts_against_the_margin(store, tmp_path):
     specs = chamber_specs(tmp_path, steps=(ROOM, HOT), bench={"simulation": simulation})
     run = measured(specs, store)[0]
     (drift,) = [part for part in run.pairs[3].guard_band.parts if part.source == "cable_drift"]
-    assert (drift.plus_db, drift.counted) == (pytest.approx(0.6, abs=0.03), True)
+    assert (drift.plus, drift.counted) == (pytest.approx(0.6, abs=0.03), True)
     between_db = np.mean([min(p.worst.value for p in run.pairs[i : i + 3]) for i in (0, 3)])
     steps = (ROOM, HOT | {"min_isolation": float(between_db)})
     product = chamber_specs(tmp_path, steps=steps, product={"max_load_vswr": 1.1}).setup().product
@@ -195,7 +195,7 @@ def test_a_scalar_bench_states_its_cables_drift_or_is_warned(stated, store, tmp_
     bench = {"analyser": {"driver": "power-meter"}, "chamber": {"cable_drift": stated}}
     specs = chamber_specs(tmp_path, steps=[HOT], way="hand", bench=bench, product=ONE_PAIR)
     run = measured(specs, store)[0]
-    parts = {part.source: part.plus_db for part in run.pairs[0].guard_band.parts}
+    parts = {part.source: part.plus for part in run.pairs[0].guard_band.parts}
     assert (parts.get("cable_drift"), "cable_drift_unknown" in codes(run)) == (stated, not stated)
 
 

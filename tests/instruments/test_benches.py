@@ -40,7 +40,7 @@ def measured(station, store):
     again = replay(store.load(run.id), store.transcript(run.id))
     assert (again.verdict, codes(again)) == (run.verdict, codes(run))
     for replayed, recorded in zip(again.pairs, run.pairs, strict=True):
-        np.testing.assert_array_equal(replayed.isolation_db, recorded.isolation_db)
+        np.testing.assert_array_equal(replayed.value, recorded.value)
     return run
 
 

@@ -14,7 +14,7 @@ from circiso.record.run import WITHDRAWN, BiasRecord
 from circiso.specs.product import Product
 from circiso.store.store import Store
 from tests.reports.made import CONDITIONS, csv_records, made_run, pages, unfinished, words
-from tests.support import PRODUCT, characterized_specs, cli, write_specs
+from tests.support import PRODUCT, characterized_specs, cli, corrected_of, write_specs
 
 # The plots have tests of their own, and take most of a report's time.
 pytestmark = pytest.mark.usefixtures("blank_plots")
@@ -34,13 +34,13 @@ def looks_like_a_pass(text):
         (
             "en",
             "Test report No.|Product Y-circulator|Serial A001|Lot L7|Operator Operator 1|method 1|"
-            "C4220 0017 2090-06-01|°C 23.5|% 55|kPa 100.2|at least 20 dB|simple acceptance|"
-            "P = 0.95|2→1 8.5 GHz 20.0 −3.5 / +4.5 ≥ 20 0.0 conforms|PASS|Measured by|Checked by",
+            "C4220 0017 2090-06-01|°C 23.5|% 55|kPa 100.2|dB: ≥ 20 over|simple acceptance|"
+            "P = 0.95|2→1 20.0 −3.5 / +4.5|≥ 20 0.0 conforms|PASS|Measured by|Checked by",
         ),
         (
             "ru",
             "Протокол измерений №|Заводской номер A001|Партия L7|метод 1|C4220 0017 01.06.2090|"
-            "°C 23,5|не менее 20 дБ|P = 0,95|2→1 8,5 ГГц 20,0 −3,5 / +4,5 ≥ 20 0,0 соответствует|"
+            "°C 23,5|дБ: ≥ 20 в полосе|P = 0,95|2→1 20,0 −3,5 / +4,5|≥ 20 0,0 соответствует|"
             "ГОДЕН|Измерения выполнил|подпись|Лист 1 из 2",
         ),
     ],
@@ -71,7 +71,7 @@ def test_a_simulated_run_says_so_on_every_page_and_in_its_verdict():
 
 def test_a_value_just_under_the_limit_is_not_printed_as_the_limit():
     text = read(made_run(25.0, 19.99))
-    assert re.search(r"3→2 8.5 GHz 19\.9 \S+ / \S+ ≥ 20 −0\.1 does not conform", text)
+    assert re.search(r"3→2 8.5 GHz 19\.9 \S+ … \S+ ≥ 20 −0\.1 does not conform", text)
     assert "FAIL The device does not meet the requirements. Pairs that do not conform: 3→2" in text
     assert "PASS" not in text
 
@@ -105,7 +105,7 @@ def test_what_is_no_pass_never_looks_like_one(run, expected):
 def test_an_error_that_does_not_exist_is_a_dash():
     # At 36 dB the leakage, 0.016, is less than the load's wave, 0.020: (A.2) has no plus side.
     run = made_run(36.0)
-    assert re.search(r"36\.0 −\S+ / — ≥ 20.*A dash stands", read(run))
+    assert re.search(r"36\.0 −\S+ / —.*A dash stands", read(run))
     assert csv_records(report_bytes(run, "csv", "en"))[0]["Error plus, dB"] == ""
 
 
@@ -160,15 +160,13 @@ def test_the_load_corrected_result_stands_beside_the_standards(tmp_path, decides
     run, _ = characterized_specs(tmp_path, {"method": 1}, product=product).measure()
     standard, corrected = read(run).split("Load-corrected, P = 0.99: ")
     assert corrected.startswith("decides the verdict" if decides else "for information")
-    assert ("(for information)" in standard, "(for information)" in corrected) == (
-        decides,
-        not decides,
-    )
+    assert ("(for information)" in standard, "(for information)" in corrected) == (False, True)
+    assert bool(re.search(r"\(load- ?corrected\)", standard)) == decides
     assert ("load-corrected result decided" in corrected) == decides
     assert ("standard's result decided" in corrected) != decides
     row = csv_records(report_bytes(run, "csv", "en"))[0]
     value_db = float(row["Load-corrected, P = 0.99: Isolation, dB"])
-    assert value_db == pytest.approx(run.pairs[0].corrected.value[0])
+    assert value_db == pytest.approx(corrected_of(run, run.pairs[0]).value[0])
 
 
 def test_the_product_spec_laboratory_and_certificates_reach_both_reports(tmp_path):

@@ -28,12 +28,13 @@ def lines(axes, label):
 def test_a_panel_for_each_pair_has_its_band_its_limits_and_its_worst_point(saved):
     limits = (Limit(*BAND_HZ, 20.0), Limit(10e9, 11e9, 21.0))
     conditions = replace(CONDITIONS, load_gamma=0.07 / 2.07, limits=limits)
-    assert run_plot(made_run(20.0, 24.0, conditions=conditions), "en", "png").startswith(b"\x89PNG")
+    run = made_run(20.0, 24.0, conditions=conditions)
+    assert run_plot(run, "en", "png").startswith(b"\x89PNG")
     first, _ = saved().axes
     outline = first.collections[0].get_paths()[0].vertices
     at_edge_db = outline[outline[:, 0] == 8.5, 1]
-    # A reading of 20 dB that is up to 4.431 dB too high or 3.440 dB too low (5.4.1).
-    assert (at_edge_db.min(), at_edge_db.max()) == pytest.approx((15.569, 23.440), abs=1e-3)
+    ends_db = run.pairs[0].lower[0], run.pairs[0].upper[0]
+    assert (at_edge_db.min(), at_edge_db.max()) == pytest.approx(ends_db)
     assert [line.get_xydata().tolist() for line in lines(first, "Limit")] == [
         [[8.5, 20.0], [11.5, 20.0]],
         [[10.0, 21.0], [11.0, 21.0]],

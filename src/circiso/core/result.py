@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from enum import IntFlag, StrEnum
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 import numpy as np
 
 from circiso.core.arrays import Complex, Real, finite_or_none
 from circiso.core.findings import Finding, Severity
+from circiso.core.limits import ISOLATION
 from circiso.core.traces import Pair
 
 # From a connection of its own or of the load; in one sweep of three ports; from a ratio of
@@ -185,8 +186,42 @@ class ThreePort:
     temperature_c: float | None = None
 
 
+OutcomeT = TypeVar("OutcomeT", bound=OutcomeSummary)
+
+
+class HasOutcomes(Generic[OutcomeT]):
+    """What a result, a run and its summary all say of their outcomes."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def outcomes(self) -> tuple[OutcomeT, ...]: ...
+
+    @property
+    def pairs(self) -> tuple[OutcomeT, ...]:
+        """The isolation that decides, of each pair in the order of measurement."""
+        return tuple(each for each in self.outcomes if each.quantity == ISOLATION and each.decides)
+
+    @property
+    def lines(self) -> tuple[OutcomeT, ...]:
+        """The datasheet: the pairs, and each other outcome that has a limit."""
+        others = (each for each in self.outcomes if each.quantity != ISOLATION and each.verdict)
+        return (*self.pairs, *others)
+
+    @property
+    def worst(self) -> OutcomeT | None:
+        """The pair with the least margin of isolation."""
+        limited = [pair for pair in self.pairs if pair.worst.margin is not None]
+        return min(limited, key=lambda pair: pair.worst.margin or 0.0, default=None)
+
+    def isolation(self, pair: Pair, *, corrected: bool) -> OutcomeT | None:
+        """A pair's load-corrected isolation, or that without the correction."""
+        own = (o for o in self.outcomes if (o.quantity, o.pair) == (ISOLATION, pair))
+        return next((each for each in own if (each.basis == "corrected") == corrected), None)
+
+
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(HasOutcomes[Outcome]):
     """One device's outcomes and findings, with the verdict that `decide` gave them."""
 
     verdict: Verdict | None

@@ -16,10 +16,12 @@ _CHUNK = 1 << 18
 
 
 def problem_at(file: object, line: int, problem: Text) -> InputError:
+    """The error for one line of a file."""
     return InputError(at_line(file, line, problem))
 
 
 def too_many_lines(file: object, limit: int) -> InputError:
+    """The error for a file beyond the limit on lines."""
     return InputError(
         msg("{file}: longer than the limit of {count} lines.", file=file, count=limit)
     )

@@ -12,13 +12,14 @@ from circiso.core.result import (
     GuardBand,
     Outcome,
     OutcomeSummary,
+    OutcomeT,
     Point,
     Verdict,
     flag_names,
     most_severe,
 )
 from circiso.i18n import Language, render
-from circiso.record.run import InstrumentRecord, Measurement, OutcomeT, Run, RunSummary
+from circiso.record.run import InstrumentRecord, Measurement, Run, RunSummary
 from circiso.record.temperature import ChamberRecord
 
 Document = dict[str, Any]

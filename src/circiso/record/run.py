@@ -4,19 +4,17 @@ import secrets
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+from typing import Any, Literal
 
 from circiso.core.checks.conformity import Climate
 from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding
-from circiso.core.limits import ISOLATION
-from circiso.core.result import Outcome, OutcomeSummary, Result, Verdict
+from circiso.core.result import HasOutcomes, Outcome, OutcomeSummary, Result, Verdict
 from circiso.core.text import Text
-from circiso.core.traces import Pair, PairTraces
+from circiso.core.traces import PairTraces
 from circiso.record.temperature import ChamberRecord, TemperatureLog, joined_logs
 from circiso.version import __version__
 
-OutcomeT = TypeVar("OutcomeT", bound=OutcomeSummary)
 Origin = Literal["measured", "files", "recomputed"]
 
 # The codes of what is found out about a run after it was recorded.
@@ -90,39 +88,8 @@ class Measurement:
     chamber: ChamberRecord | None = None
 
 
-class _Judged(Generic[OutcomeT]):
-    """What a run and its summary both say of their outcomes."""
-
-    if TYPE_CHECKING:
-
-        @property
-        def outcomes(self) -> tuple[OutcomeT, ...]: ...
-
-    @property
-    def pairs(self) -> tuple[OutcomeT, ...]:
-        """The isolation that decides, of each pair in the order of measurement."""
-        return tuple(each for each in self.outcomes if each.quantity == ISOLATION and each.decides)
-
-    @property
-    def lines(self) -> tuple[OutcomeT, ...]:
-        """The datasheet: the pairs, and each other outcome that has a limit."""
-        others = (each for each in self.outcomes if each.quantity != ISOLATION and each.verdict)
-        return (*self.pairs, *others)
-
-    @property
-    def worst(self) -> OutcomeT | None:
-        """The pair with the least margin of isolation."""
-        limited = [pair for pair in self.pairs if pair.worst.margin is not None]
-        return min(limited, key=lambda pair: pair.worst.margin or 0.0, default=None)
-
-    def isolation(self, pair: Pair, *, corrected: bool) -> OutcomeT | None:
-        """A pair's load-corrected isolation, or that without the correction."""
-        own = (o for o in self.outcomes if (o.quantity, o.pair) == (ISOLATION, pair))
-        return next((each for each in own if (each.basis == "corrected") == corrected), None)
-
-
 @dataclass(frozen=True)
-class RunSummary(_Judged[OutcomeSummary]):
+class RunSummary(HasOutcomes[OutcomeSummary]):
     """A run without its arrays. One that was interrupted has no `finished_at`.
 
     `remarks` has what was found out since: a drift, a void, a corrected serial, a broken seal.
@@ -183,7 +150,7 @@ class RunSummary(_Judged[OutcomeSummary]):
 
 
 @dataclass(frozen=True, eq=False)
-class Run(_Judged[Outcome]):
+class Run(HasOutcomes[Outcome]):
     """One device's measurement, from its header to its result."""
 
     conditions: Conditions

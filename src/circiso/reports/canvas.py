@@ -67,6 +67,7 @@ def _glyphs() -> frozenset[int]:
 
 
 def label_axes(axes: Axes, say: Wording, x: Text | None, y: Text) -> None:
+    """Name the axes in the report's language."""
     axes.set_xlabel(say(x) if x else "")
     axes.set_ylabel(say(y))
     for axis in (axes.xaxis, axes.yaxis):

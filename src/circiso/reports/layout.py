@@ -25,6 +25,8 @@ Value = Words | float | date | None
 
 @dataclass(frozen=True)
 class Heading:
+    """The title of a section."""
+
     words: str
     # An annex follows the signatures and has no number.
     annex: bool = False
@@ -63,6 +65,8 @@ class Table:
 
 @dataclass(frozen=True)
 class Conclusion:
+    """The verdict, and the sentences that explain it."""
+
     verdict: Toned
     lines: Sequence[str]
 

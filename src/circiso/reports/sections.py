@@ -78,6 +78,7 @@ def stated(runs: Iterable[Run], spec: str, key: str) -> str:
 def framed(
     say: Wording, title: Text, subtitle: Text, simulated: bool, blocks: list[Block]
 ) -> Report:
+    """A whole report, with its title, banner and footer."""
     made_at = now()
     made = msg("Made by circiso {version} on {day}", version=__version__, day=say.day(made_at))
     return Report(
@@ -93,6 +94,7 @@ def framed(
 
 
 def method_section(say: Wording, runs: Sequence[Run], practice: Iterable[Fact]) -> list[Block]:
+    """The method, the limits and the climate."""
     rows = Rows(say)
     rows.extend(practice)
     for run in runs:
@@ -179,6 +181,7 @@ def _rule_text(conditions: Conditions) -> Text:
 
 
 def instruments_section(say: Wording, runs: Sequence[Run]) -> list[Block]:
+    """The instruments and their verifications."""
     heading = Heading(say(msg("Instruments and equipment")))
     rows: dict[tuple[Words, ...], None] = {}
     for run in runs:

@@ -19,6 +19,7 @@ _TONES: dict[Verdict | None, Tone] = {Verdict.PASS: "pass", Verdict.FAIL: "fail"
 
 
 def tone_of(verdict: Verdict | None) -> Tone:
+    """The colour of a verdict."""
     return _TONES.get(verdict, "doubt")
 
 
@@ -48,6 +49,7 @@ def flag_text(name: str) -> Text:
 
 
 def each_once(words: Iterable[str | None], separator: str = "; ") -> str:
+    """The different words, joined."""
     return separator.join(dict.fromkeys(filter(None, words)))
 
 

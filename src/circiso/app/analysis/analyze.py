@@ -204,29 +204,8 @@ def analyze(
         SetupError: The standard forbids the set-up; nothing was stored.
         StoreError: The store cannot be opened, read or written.
     """
-    options = AnalyzeOptions(
-        load_vswr=load_vswr,
-        method=method,
-        connections=connections,
-        trace=trace,
-        band=band,
-        limit=limit_db,
-        product=product,
-        bench=bench,
-        unit=unit,
-        sign=sign,
-        ports=[ports] if isinstance(ports, str) else ports,
-        circulation=circulation,
-        positions=positions,
-        waveguide=waveguide,
-        serial=serial,
-        lot=lot,
-        operator=operator,
-        temperature=temperature,
-        humidity=humidity,
-        pressure=pressure,
-    )
-    runs = analyze_files(files, options)
+    ports = [ports] if isinstance(ports, str) else ports
+    runs = analyze_files(files, AnalyzeOptions.among(locals() | {"limit": limit_db}))
     return cast(
         "AnalysisDocument", analysis_document(store_runs(runs, store, named=lot is not None))
     )

@@ -1,9 +1,10 @@
 """What a user may say about saved files, as typed and as understood."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import Any, Self
 
 from circiso.app import values
 from circiso.app.station import FilePath
@@ -50,6 +51,13 @@ class AnalyzeOptions:
     temperature: Value | None = None
     humidity: Value | None = None
     pressure: Value | None = None
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> Self:
+        """From the arguments of a front, which have the same names."""
+        return cls(
+            **{f.name: arguments[f.name] for f in fields(cls) if arguments[f.name] is not None}
+        )
 
 
 class AnalyzeRequest:

@@ -59,34 +59,13 @@ def analyze(
     lang: o.Lang = None,
 ) -> None:
     """Compute results from saved files, and store them."""
+    given = dict(locals())
     with command(lang, as_json) as terminal:
         from circiso.app.analysis.analyze import AnalyzeOptions, analyze_files, store_runs
         from circiso.cli import tables
 
         tables.require_plot_format(plot)
-        options = AnalyzeOptions(
-            load_vswr=load_vswr,
-            method=method,
-            connections=connections,
-            trace=trace,
-            band=band,
-            limit=limit,
-            product=product,
-            bench=bench,
-            unit=unit,
-            sign=sign,
-            ports=ports or (),
-            circulation=circulation,
-            positions=positions,
-            waveguide=waveguide,
-            serial=serial,
-            lot=lot,
-            operator=operator,
-            temperature=temperature,
-            humidity=humidity,
-            pressure=pressure,
-        )
-        runs = analyze_files(files, options)
+        runs = analyze_files(files, AnalyzeOptions.among(given))
         if len(runs) > 1 and plot is not None:
             raise InputError(msg("--plot draws one device. For a lot use: circiso report --lot"))
         runs = store_runs(runs, store, named=lot is not None)

@@ -26,6 +26,7 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(data: bytes, file: object) -> bool:
+    """Whether the bytes are an xlsx workbook."""
     if data.startswith(_OLD_EXCEL):
         text = msg(
             "{file}: an old or password-protected Office file. Save it as .xlsx or CSV.", file=file
