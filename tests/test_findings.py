@@ -26,6 +26,24 @@ def test_each_finding_is_declared_and_gets_the_values_it_names():
         assert None in given or named == given - {"severity", "clause"}, f"{path}:{call.lineno}"
 
 
+def test_only_the_plug_in_api_builds_a_finding_from_a_code_and_a_text():
+    classes = [n for tree in TREES.values() for n in ast.walk(tree) if isinstance(n, ast.ClassDef)]
+    makers = {"Finding", "BenchError"}
+    for _ in range(3):
+        makers |= {each.name for each in classes if makers & set(map(ast.unparse, each.bases))}
+    assert {"LinkError", "ModbusRefusalError"} < makers
+    by_hand = Counter(
+        path.relative_to(PACKAGE).as_posix()
+        for path, tree in TREES.items()
+        for call in ast.walk(tree)
+        if isinstance(call, ast.Call)
+        and (getattr(call.func, "id", "") in makers or getattr(call.func, "attr", "") == "warn")
+        and ast.unparse(call.func) != "warnings.warn"
+    )
+    # An error's own finding, and `Context.warn`.
+    assert by_hand == {"errors.py": 2, "instruments/driver.py": 1}
+
+
 def test_each_code_is_declared_once_and_in_one_way():
     files = (PACKAGE / "core" / "findings").glob("*.toml")
     codes = Counter(code for file in files for code in tomllib.loads(file.read_text("utf-8")))

@@ -28,17 +28,12 @@ def require_travel_within(spec: SlidingLoad, low_mm: float, high_mm: float) -> N
         raise motor_fault(cause, "travel_beyond_limits")
 
 
-def motor_fault(cause: Text, code: str = "motor_fault") -> BenchError:
-    text = msg(
-        "The sliding short's motor failed: {cause}. Check that the short moves freely and that "
-        "sliding_load.travel fits the stage.",
-        cause=cause,
-    )
-    return BenchError(code, text, "6.2.2")
+def motor_fault(cause: Text, name: str = "motor_fault") -> BenchError:
+    return BenchError.of(name, cause=cause)
 
 
 def limit_switch() -> BenchError:
-    return motor_fault(msg("limit switch"), "limit_switch")
+    return motor_fault(msg("limit switch"), "limit_switch.hit")
 
 
 def refused(command: str, code: str) -> BenchError:

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import AfterValidator
 
 from circiso.core.arrays import Real, real
+from circiso.core.findings import Finding
 from circiso.core.text import msg
 from circiso.errors import BenchError, InputError
 from circiso.instruments.driver import Context, Identity
@@ -86,13 +87,7 @@ class Scpi:
         akin = not listed and maker and re.search(maker, said, re.IGNORECASE)
         # The maker's supplies and generators must not be sent an analyser's RF off.
         if akin and not _has_own_profile(said) and self.query_if_known(proof) is not None:
-            text = msg(
-                "The driver ({title}) does not list {model}, and takes it to speak as its maker's "
-                "other analysers do. Measure a device that you know before you rely on it.",
-                title=profile.title,
-                model=model[:80],
-            )
-            self._context.warn("unknown_model", text)
+            self._context.note(Finding.of("unknown_model", title=profile.title, model=model[:80]))
         else:
             self._context.require_identity(role, said)
         # Some models give 0 where they keep no serial number.

@@ -2,7 +2,8 @@
 
 import re
 
-from circiso.core.text import Text, msg
+from circiso.core.findings import Finding, Severity
+from circiso.core.text import msg
 from circiso.errors import BenchError, LinkError
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.motion import (
@@ -51,14 +52,6 @@ def _last_line(data: bytes) -> str:
     return data.decode("latin-1").strip().rpartition("\n")[2]
 
 
-def _on_a_switch() -> Text:
-    return msg(
-        "The sliding short stands on a limit switch, and GRBL cannot tell which. Homing from the "
-        "far one would drive it into the end. Switch the motor off, move the short off the switch "
-        "by hand, and start again."
-    )
-
-
 class Grbl:
     def __init__(self, context: Context) -> None:
         self._context = context
@@ -75,7 +68,7 @@ class Grbl:
         reply = f"Grbl {self._field('$I', r'VER:(.*?):?')}"
         self._context.require_identity("sliding_load", reply)
         if self._on_switch and self._context.checking:
-            self._context.warn("limit_switch", _on_a_switch(), "6.2.2")
+            self._context.note(Finding.of("limit_switch.stands_on", Severity.WARNING))
         return [Identity("sliding_load", reply, reply)]
 
     def make_safe(self) -> None:
@@ -132,7 +125,7 @@ class Grbl:
     def _home(self) -> None:
         link = self._link
         if self._on_switch:
-            raise BenchError("limit_switch", _on_a_switch(), "6.2.2")
+            raise BenchError.of("limit_switch.stands_on")
         link.write("$H")
         for _ in link.poll(HOMING_TIMEOUT_S, 0.0):
             line = _last_line(link.listen(_HOMING_LINE, _SILENCE_S))

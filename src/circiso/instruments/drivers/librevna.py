@@ -5,11 +5,12 @@ import re
 import numpy as np
 
 from circiso.core.arrays import Complex, Real
-from circiso.core.text import band_text, msg
+from circiso.core.findings import Finding
+from circiso.core.text import band_text
 from circiso.errors import BenchError
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.vector import POWER_TOLERANCE_DB, VectorAnalyser
-from circiso.instruments.drivers.vna_calibration import doubt_band, tell_of_fixturing
+from circiso.instruments.drivers.vna_calibration import doubt, tell_of_fixturing
 from circiso.instruments.scpi import number, setting_refused
 from circiso.instruments.sweep import Parameter, Sweep
 
@@ -109,11 +110,11 @@ class LibreVna(VectorAnalyser):
         start_hz, stop_hz = map(self._link.query_number, queries)
         if start_hz > sweep.start_hz + 1.0 or stop_hz < sweep.stop_hz - 1.0:
             wanted = band_text(sweep.start_hz, sweep.stop_hz)
-            advice = msg(
-                "In LibreVNA-GUI, see that the calibration covers the product's band, and set the "
-                "sweep to the calibration's span."
+            covered = band_text(start_hz, stop_hz)
+            doubt(
+                self._context,
+                Finding.of("calibration_band_unproven.librevna", covered=covered, band=wanted),
             )
-            doubt_band(self._context, band_text(start_hz, stop_hz), wanted, advice)
 
     def _settings(self) -> list[tuple[str, float, float]]:
         sweep = self._sweep

@@ -257,7 +257,7 @@ class ScpiVna:
         for header, value in self._found.present(commands.neutral_trace):
             self._scpi.expect(header, value)
         if objection := self._guard.objection(self._needed(parameter), **names):
-            raise self._guard.fault(*objection)
+            raise self._guard.fault(objection)
 
     def _is_corrected(self, parameter: Parameter) -> bool:
         names = self._names(parameter)

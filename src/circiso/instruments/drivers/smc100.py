@@ -105,8 +105,8 @@ class Smc100:
         for _ in self._link.poll(timeout_s):
             error_bits, state = self._status()
             if error_bits and not stopping:
-                code = "limit_switch" if error_bits & _END_OF_RUN else "motor_fault"
-                raise motor_fault(_causes(error_bits), code)
+                name = "limit_switch.hit" if error_bits & _END_OF_RUN else "motor_fault"
+                raise motor_fault(_causes(error_bits), name)
             if state not in _IN_MOTION:
                 return state
         raise never_ended()

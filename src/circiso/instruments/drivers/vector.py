@@ -123,16 +123,9 @@ class VectorAnalyser(ABC):
     def _uncorrected(
         self, parameter: Parameter, query: str, reply: object, code: str = "correction_off"
     ) -> BenchError:
-        text = msg(
-            "The calibration is off, or does not serve {parameter} ({query} gives {reply}). "
-            "circiso leaves the sweep held: on the analyser's panel, set it running, with RF on at "
-            "the procedure's power. Then make a full two-port calibration over the product's "
-            "band, or recall one.",
-            parameter=self._name(parameter),
-            query=query,
-            reply=str(reply)[:40],
+        return BenchError.of(
+            f"{code}.held", parameter=self._name(parameter), query=query, reply=str(reply)[:40]
         )
-        return BenchError(code, text, "4.3.4")
 
     def _keep(self, queries: Iterable[str]) -> None:
         """Note settings as found, to be put back. `X?` is undone by `X value`."""

@@ -3,9 +3,8 @@
 import re
 from typing import Literal
 
-from circiso.core.checks.analyser_doubt import BAND_UNPROVEN, FIXTURING_ON
 from circiso.core.findings import Finding
-from circiso.core.text import Text, band_text, joined, msg
+from circiso.core.text import band_text
 from circiso.errors import BenchError
 from circiso.instruments.as_found import Found
 from circiso.instruments.driver import Context
@@ -63,59 +62,47 @@ class CalibrationGuard:
             return
         covered, wanted = band_text(*edges_hz), band_text(sweep.start_hz, sweep.stop_hz)
         if band.start or self._spec.recall:
-            text = msg(
-                "The analyser's calibration covers {covered}, not the product's band, {band}.",
-                covered=covered,
-                band=wanted,
-            )
-            raise self.fault("correction_off", text)
-        advice = msg(
-            "Set the product's band on its panel and look for C! on the screen, or name a saved "
-            "calibration in analyser.recall."
+            raise self.fault(Finding.of("correction_off.band", covered=covered, band=wanted))
+        doubt(
+            self._context,
+            Finding.of("calibration_band_unproven.panel", covered=covered, band=wanted),
         )
-        doubt_band(self._context, covered, wanted, advice)
 
-    def objection(self, needed: Needed, **names: object) -> tuple[str, Text] | None:
-        """The code and the words of what is wrong with the selected trace's correction."""
+    def objection(self, needed: Needed, **names: object) -> Finding | None:
+        """What is wrong with the selected trace's correction."""
+        parameter = names["parameter"]
         for answer in self._commands.correction:
             if found := answer.objection(self._link, **names):
-                return "correction_off", msg(
-                    "Error correction is off or in doubt for {parameter} ({query} gives {reply}).",
-                    parameter=names["parameter"],
-                    query=found[0],
-                    reply=found[1],
+                return Finding.of(
+                    "correction_off.trace", parameter=parameter, query=found[0], reply=found[1]
                 )
         kind = self._commands.calibration_kind
         if kind is None or needed == "any":
             return None
         three_port = kind.three_port if needed == "three_port" else None
         if three_port and (found := three_port.objection(self._link, **names)):
-            return "calibration_partial", _not_three_port_text(names["parameter"], *found)
+            # The third port's raw match would be the load.
+            return Finding.of(
+                "calibration_partial.third_port",
+                parameter=parameter,
+                query=found[0],
+                reply=found[1],
+            )
         query = fill(kind.query, **names)
         reply = self._scpi.query_if_known(query) or "—"
         enough = [kind.two_port, kind.one_port] if needed == "one_port" else [kind.two_port]
         if any(re.search(pattern, reply, re.IGNORECASE) for pattern in enough):
             return None
-        return "calibration_partial", msg(
-            "The calibration of {parameter} is not a full one ({query} gives {reply}). Loads are "
-            "characterised with a full one-port calibration, and corrected for with a full "
-            "two-port one.",
-            parameter=names["parameter"],
-            query=query,
-            reply=reply[:40],
+        return Finding.of(
+            "calibration_partial.kind", parameter=parameter, query=query, reply=reply[:40]
         )
 
-    def fault(self, code: str, cause: Text) -> BenchError:
+    def fault(self, finding: Finding) -> BenchError:
         """The error to raise. Nobody can calibrate an analyser that waits for the bus."""
         if not self._context.checking:
             for command in self._commands.free_run:
                 self._link.write(command)
-        advice = msg(
-            "circiso leaves RF off: on the analyser's panel, switch RF output on and see that the "
-            "trigger is internal and continuous. Then calibrate it over the product's band, with "
-            "the procedure's IF bandwidth, or recall a calibration."
-        )
-        return BenchError(code, joined([cause, advice], " "), "4.3.4")
+        return BenchError.from_finding(finding)
 
     def note_fixturing(self, model: str) -> None:
         """It may be meant, as for adapters, so it is recorded and left on."""
@@ -139,51 +126,19 @@ class CalibrationGuard:
         return None if unfit or re.search(band.no_cal_set, name, re.IGNORECASE) else name
 
 
-def _not_three_port_text(parameter: object, query: str, reply: str) -> Text:
-    """Without it the third port's raw match would be the load."""
-    return msg(
-        "{parameter} is not covered by a full calibration of all three ports ({query} gives "
-        "{reply}).",
-        parameter=parameter,
-        query=query,
-        reply=reply,
-    )
-
-
 def tell_of_fixturing(context: Context, switched_on: list[str], *, asked: bool = True) -> None:
     """Hold what the analyser has on against what the bench file says."""
     settings = ", ".join(switched_on)
     if switched_on and context.bench.analyser.fixturing:
         context.note(Finding.of("fixturing_stated", settings=settings))
     elif switched_on:
-        text = msg(
-            "The analyser's fixturing or port extension is on, and changes the readings: "
-            "{settings}. Switch it off, or write fixturing: true under analyser in the bench "
-            "file if it is meant.",
-            settings=settings,
-        )
-        _doubt(context, FIXTURING_ON, text)
+        doubt(context, Finding.of("fixturing_on", settings=settings))
     elif asked and context.bench.analyser.fixturing:
-        text = msg(
-            "The bench file says that fixturing or a port extension is on, but the analyser "
-            "shows none. Switch it on, or take analyser.fixturing out."
-        )
-        _doubt(context, "fixturing_off", text)
+        doubt(context, Finding.of("fixturing_off"))
 
 
-def doubt_band(context: Context, covered: Text, wanted: Text, advice: Text) -> None:
-    """For an analyser that does not tell its calibrated band, and was found on a narrower one."""
-    text = msg(
-        "The analyser was found sweeping {covered}, which does not cover the product's band, "
-        "{band}. If it was calibrated so, it extrapolates, which no query shows, and the "
-        "result is wrong.",
-        covered=covered,
-        band=wanted,
-    )
-    _doubt(context, BAND_UNPROVEN, joined([text, advice], " "))
-
-
-def _doubt(context: Context, code: str, text: Text) -> None:
+def doubt(context: Context, finding: Finding) -> None:
+    """Warn, or end the run if the bench file refuses an analyser that is in doubt."""
     if context.bench.analyser.on_doubt == "refuse":
-        raise BenchError(code, text, "4.3.4")
-    context.warn(code, text, "4.3.4")
+        raise BenchError.from_finding(finding)
+    context.note(finding)

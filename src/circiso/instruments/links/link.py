@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 
-from circiso.core.text import msg
 from circiso.errors import CircisoError, LinkError
 from circiso.instruments.links.ports import Ports
 from circiso.instruments.links.visa_port import VisaPort
@@ -164,14 +163,9 @@ class Link:
             return self._do(action, data, ask, timeout_s)
         except LinkError as error:
             if error.code == "no_reply" and (cause := self._queued_error()):
-                text = msg(
-                    "The instrument ({name}) gave no reply to {command}, and reports: {cause}. It "
-                    "may lack that command: check the driver against its model and firmware.",
-                    name=self.name,
-                    command=command[:60],
-                    cause=cause[:120],
-                )
-                raise QueryRefusedError("no_reply", text) from error
+                raise QueryRefusedError.of(
+                    "no_reply.refused", name=self.name, command=command[:60], cause=cause[:120]
+                ) from error
             raise
 
     def _queued_error(self) -> str | None:

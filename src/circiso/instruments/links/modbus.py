@@ -7,7 +7,6 @@ from pymodbus.exceptions import ModbusException
 from pymodbus.framer import FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU, ModbusPDU
 
-from circiso.core.text import msg
 from circiso.errors import BenchError, LinkError
 from circiso.instruments.links.link import Link
 
@@ -79,14 +78,8 @@ class ModbusClient(ModbusClientMixin[ModbusPDU]):
 
 
 def _refusal(address: int, exception: int) -> BenchError:
-    text = msg(
-        "The chamber's controller refused register {address} with Modbus exception {exception}. "
-        "Check the driver, chamber.unit and the controller's data map.",
-        address=address,
-        exception=exception,
-    )
     if exception in _PASSING:
-        return LinkError("no_reply", text)
-    error = ModbusRefusalError("setting_refused", text)
+        return LinkError.of("no_reply.modbus", address=address, exception=exception)
+    error = ModbusRefusalError.of("setting_refused.modbus", address=address, exception=exception)
     error.exception = exception
     return error

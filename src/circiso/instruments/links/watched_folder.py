@@ -117,13 +117,13 @@ class WatchedFolder:
             return name, two_port
         for text in refused.values():
             self._passed |= {name: listing[name] for name in refused}
-            raise BenchError("file_refused", text)
+            raise BenchError.of("file_refused", cause=text)
         return None
 
     def give_up(self) -> None:
         """Raise BenchError with the cause, unless a file has only just come or is still growing."""
         if self._judged == self._listing():
-            raise BenchError("no_file", self.hint or msg("No new file has come."))
+            raise BenchError.of("no_file", cause=self.hint or msg("No new file has come."))
 
     def _examined(
         self, name: str, stamp: _Stamp, still_s: float, wanted: Wanted

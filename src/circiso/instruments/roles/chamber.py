@@ -7,8 +7,7 @@ from typing import TypeVar
 
 from circiso.core.arrays import real
 from circiso.core.checks.temperature import celsius_text, duration_text
-from circiso.core.findings import Finding, Severity
-from circiso.core.text import msg
+from circiso.core.findings import Finding
 from circiso.core.traces import Pair
 from circiso.errors import BenchError, LinkError
 from circiso.instruments.roles import BenchRole, Job, StateLostError, Tell
@@ -132,16 +131,10 @@ class ChamberRole(BenchRole[Thermostat]):
         if not move:
             return
         if self._away or (self._by_hand and self._set_point_c not in (None, room_c)):
-            text = msg(
-                "The device may be too hot or too cold to touch. Leave the chamber shut until it "
-                "has been at {temperature} for {time}.",
-                temperature=celsius_text(room_c),
-                time=duration_text(touch_soak_s(self.job.setup)),
-            )
-            if self._by_hand:
-                text = msg("Set the chamber back by hand. {warning}", warning=text)
             self._away = False
-            self.tell(Finding("device_not_at_room", "4.5", Severity.WARNING, text))
+            name = "device_not_at_room.by_hand" if self._by_hand else "device_not_at_room.driven"
+            time = duration_text(touch_soak_s(self.job.setup))
+            self.tell(Finding.of(name, temperature=celsius_text(room_c), time=time))
         if not self._by_hand:
             # One that has stopped, for an alarm or by somebody's hand, is not started again.
             self._set(spec.room_temperature_c)
