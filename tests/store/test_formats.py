@@ -13,13 +13,14 @@ import circiso
 from circiso.app.report import report
 from circiso.app.stored import find_run
 from circiso.record.document import run_document
-from circiso.store.schema import REVISIONS
+from circiso.record.fingerprint import readings_of
 from circiso.store.store import Store
 from tests.store.engines import outside
 from tests.store.make_fixture import FORMATS
 from tests.support import ROOT, cli
 
-pytestmark = pytest.mark.parametrize("revision", REVISIONS)
+RELEASED = "0001", "0002"
+pytestmark = pytest.mark.parametrize("revision", RELEASED)
 
 
 @pytest.fixture
@@ -61,6 +62,17 @@ def test_the_store_gives_the_recorded_values(old, recorded):
 def test_it_is_whole(old, recorded):
     found = circiso.verify(store=old)
     assert (found["ok"], list(found["digests"])) == (True, [run["run"] for run in recorded])
+
+
+def test_its_runs_are_found_by_their_readings_and_so_are_its_backups(old, tmp_path):
+    circiso.backup(out=tmp_path / "copy.db", store=old)
+    for place in (old, tmp_path / "copy.db"):
+        with Store(place) as store:
+            runs = [store.load(run.id) for run in store.summaries() if run.finished_at]
+            held = [(run, reading) for run in runs for reading in readings_of(run)]
+            assert len(held) > 10
+            for run, reading in held:
+                assert run.id in {h.run for h in store.holders(reading.fingerprints, run.serial)}
 
 
 def test_its_runs_replay(old, recorded, revision):

@@ -15,6 +15,7 @@ from pypdf import PdfReader
 import circiso
 from benchmarks.tampering import campaign
 from circiso.core.result import Verdict
+from circiso.record.fingerprint import readings_of
 from circiso.store import schema
 from circiso.store.bundle import read_bundle
 from circiso.store.store import Store
@@ -134,6 +135,13 @@ def test_old_runs_are_sealed_at_the_upgrade(released):
     done = cli("verify", "--store", released, "--json")
     assert (done.status, done.codes) == (0, ["sealed_at_upgrade"])
     assert len(done.json["digests"]) == len(json.loads((FORMATS / "0001.json").read_bytes()))
+
+
+def test_old_runs_are_indexed_by_their_readings_at_the_upgrade(released):
+    with Store(released) as store:
+        run = store.load(store.summaries()[0].id)
+        found = store.holders(readings_of(run)[0].fingerprints, None)
+    assert run.id in [each.run for each in found]
 
 
 def test_a_verdict_edited_before_the_upgrade_is_not_sealed_as_good(released):

@@ -71,7 +71,23 @@ def _copy(source: Database, target: sa.Connection) -> int:
                 )
                 copy(own, own.c.run.in_([row["id"] for row in rows]), ~later)
     _index_serials(target)
+    _copy_readings(source, target)
     return count
+
+
+def _copy_readings(source: Database, target: sa.Connection) -> None:
+    """Of the runs that the copy has as finished, a part of the index at a time."""
+    table, finished = schema.readings, set(target.scalars(sa.select(schema.results.c.run)))
+    step = 2**63 // (1 + len(finished) // 1000)
+
+    def part(connection: sa.Connection, first: int) -> list[dict[str, Any]]:
+        among = table.c.fingerprint.between(first, min(first + step, 2**63) - 1)
+        found = connection.execute(sa.select(table).where(among)).mappings()
+        return [dict(row) for row in found if row["run"] in finished]
+
+    for first in range(0, 2**63, step):
+        if rows := source.read(partial(part, first=first)):
+            target.execute(sa.insert(table), rows)
 
 
 def _index_serials(target: sa.Connection) -> None:

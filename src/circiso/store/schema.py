@@ -5,7 +5,7 @@ A run is finished when it has a row in `results`. Triggers refuse any change to 
 
 import sqlalchemy as sa
 
-REVISIONS = ("0001", "0002")
+REVISIONS = ("0001", "0002", "0003")
 
 metadata = sa.MetaData()
 
@@ -91,6 +91,16 @@ serial_parts = sa.Table(
     sa.Column("part", sa.Text().with_variant(sa.Text(collation="C"), "postgresql")),
     sa.Column("run_number", sa.Integer),
     sa.Index("serial_parts_by_part", "part", "run_number"),
+)
+
+# An index of the finished runs by their readings. See `record/fingerprint.py`.
+readings = sa.Table(
+    "readings",
+    metadata,
+    sa.Column("fingerprint", sa.BigInteger, nullable=False),
+    sa.Column("run", sa.Text, nullable=False),
+    sa.Column("temperature_c", sa.Float),
+    sa.Index("readings_by_fingerprint", "fingerprint", "run"),
 )
 
 # Small facts by lot: its specs, through calibrations, the reference's state and open retests.

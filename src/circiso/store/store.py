@@ -1,7 +1,7 @@
 """Writing and reading runs. Rows are only ever added, each with its seal."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from functools import partial
 from typing import Self, TypeVar
@@ -17,7 +17,7 @@ from circiso.record.codec import pack, unpack
 from circiso.record.lot import LotRecord, is_closed, lot_altered, lot_closed_text
 from circiso.record.run import Run, RunSummary
 from circiso.record.transcript import Chunk
-from circiso.store import claims, reading, rows, search, writing
+from circiso.store import claims, fingerprints, reading, rows, search, writing
 from circiso.store.bundle import Bundle, Sealed
 from circiso.store.database import Database
 from circiso.store.facts import SIMULATED, Fact
@@ -160,6 +160,10 @@ class Store:
         ids = self.database.read(lambda connection: search.run_ids(connection, lot, serial, last))
         return (run for run in self._listed(ids) if serial in (None, run.serial))
 
+    def holders(self, marks: Collection[int], serial: str | None) -> list[fingerprints.Holder]:
+        """The runs that hold readings with these fingerprints, from the index alone."""
+        return self.database.read(lambda c: fingerprints.holders(c, marks, serial))
+
     def lots(self) -> list[str]:
         """Newest first."""
         query = sa.select(runs.c.lot).where(runs.c.lot.is_not(None)).group_by(runs.c.lot)
@@ -270,7 +274,7 @@ class Store:
 
     def _admit(self, connection: sa.Connection, run: Run, lot: str) -> None:
         """Here, since a simulator at a real address is known only once it has answered."""
-        if run.origin != "recomputed" and _is_closed(connection, lot):
+        if _is_closed(connection, lot):
             raise InputError(lot_closed_text(lot))
         remote = [each for each in run.instruments if each.address]
         if remote and not run.simulated and not any(each.identity for each in remote):

@@ -7,6 +7,7 @@ from typing import Any
 from circiso.record.codec import pack, to_json
 from circiso.record.run import Run
 from circiso.record.transcript import Chunk
+from circiso.store.fingerprints import index_readings
 from circiso.store.reading import Ending
 from circiso.store.schema import measurements, results, runs
 from circiso.store.seals import Chain
@@ -42,4 +43,5 @@ def add_measurement(chain: Chain, run: Run, sequence: int, chunk: Chunk | None) 
 
 def add_result(chain: Chain, run: Run, chunk: Chunk | None) -> None:
     chain.add(results, result_row(run, chunk))
+    index_readings(chain.connection, run)
     _log.info("Storing the result of run %s, device %s: %s", run.id, run.serial, run.verdict)
