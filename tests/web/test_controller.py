@@ -301,7 +301,7 @@ def test_a_drift_at_the_end_of_a_shift_withdraws_its_devices(open_bench):
     bench.controller.end()
     view, _ = finished(bench)
     assert (view.phase, view.findings[0].code) == (Phase.FORM, "bench_drifted")
-    assert bench.store.withdrawn() == {run.id}
+    assert [each.id for each in bench.store.summaries() if each.withdrawn] == [run.id]
 
 
 def test_a_handler_places_each_device(open_bench):

@@ -45,7 +45,7 @@ def correct_serial(
             require_serial(serial, validate(Product, product, Document(store.name)))
         if run.serial == serial:
             raise InputError(msg("Run {run} has the serial {serial}.", run=run_id, serial=serial))
-        if run.finished_at is None or run.parent is not None:
+        if run.finished_at is None or run.origin == "recomputed":
             text = msg(
                 "Run {run} was interrupted or recomputed, and its serial cannot be corrected. Void "
                 "it, or correct the run that it came from.",
@@ -77,6 +77,8 @@ def close_lot(
         raise InputError(msg("Lot {lot} is not closed.", lot=record.id))
     for serial in () if reopen else Lot(store, record.id).serials_under_way(record):
         raise InputError(claimed_text(serial))
+    if not reopen and record.clashes:
+        raise InputError(record.clashes[0].text)
     if not reopen and (waiting := unconfirmed_passes(store, record)):
         text = msg(
             "The reference has not confirmed these devices yet: {serials}. Run the lot again to "
@@ -215,7 +217,8 @@ def close(
         What `circiso close --json` prints: the lot as it stands.
 
     Raises:
-        InputError: There is no such lot, or it is being measured or waits for its reference.
+        InputError: There is no such lot, or it is being measured, waits for its reference or has
+            a disputed correction.
         StoreError: The store cannot be opened, read or written.
     """
     with Store(store, create=False) as opened:

@@ -8,7 +8,7 @@ from circiso.app.stored import find_run
 from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.files.devices.exported import three_port_files, trace_files
-from circiso.record.lot import withdrawal
+from circiso.record.standing import standing
 from circiso.store.bundle import SUFFIX
 from circiso.store.store import Location
 
@@ -27,11 +27,11 @@ def export_run(run: str, out: Path, store: Location) -> list[Path]:
         raise InputError(text)
     bundle = find_run(run, store)
     # Touchstone files keep a run's findings from before its result, and no others.
-    run_now, later = bundle.run, bundle.run.summary().remarks
+    run_now, later = bundle.run, bundle.run.remarks
     later = tuple(each for each in later if each not in run_now.setup_findings)
     marked = replace(run_now, setup_findings=(*later, *run_now.setup_findings))
     if suffix == ".s3p" and run_now.withdrawn:
-        raise InputError(withdrawal(run_now)[0].text)
+        raise InputError(standing(run_now.summary()).findings[0].text)
     if suffix == SUFFIX:
         files = {out: bundle.to_bytes()}
     elif suffix == ".s3p":

@@ -2,7 +2,6 @@
 
 import json
 import os
-from dataclasses import replace
 from pathlib import Path
 
 from circiso.app.output import write_file
@@ -14,8 +13,9 @@ from circiso.errors import InputError
 from circiso.files.devices.exported import safe_name
 from circiso.i18n import Language, system_language
 from circiso.record.document import Document, run_document
-from circiso.record.lot import LotRecord, run_with, withdrawal
+from circiso.record.lot import LotRecord, run_with
 from circiso.record.run import Run
+from circiso.record.standing import standing
 from circiso.reports import sheets
 from circiso.reports.device import History, device_report
 from circiso.reports.formats.csv_file import csv_bytes
@@ -58,13 +58,16 @@ def report_bytes(
 def _of_run(
     run: Run, extension: str, say: Wording, store: Store | None, digest: str | None
 ) -> bytes:
-    if store is not None and store.summary(run.id) is not None:
-        digest = store.digest(run.id)
-    history = replace(_history(run, store), digest=digest)
-    source = history.source_of(run).id
-    if store is not None and source in history.withdrawn and not run.withdrawn:
-        # It was recomputed, or loaded, before the drift came to light.
-        run = run_with(withdrawal(store.load(source)), run)
+    history = History(digest=digest)
+    if store is not None:
+        listed = store.summary(run.id)
+        history = History(
+            store.history(listed or run.summary()), store.digest(run.id) if listed else digest
+        )
+        # It may have been loaded, or exported, before a drift or a void came to light.
+        source = listed or (store.summary(run.parent) if run.parent else None)
+        if source is not None and not run.withdrawn:
+            run = run_with(standing(source).findings, run)
     if extension == "json":
         return _json_bytes(run_document(run, say.language))
     if extension == "csv":
@@ -94,23 +97,6 @@ def _of_lot(lot: LotRecord, extension: str, say: Wording, store: Store | None) -
 def _json_bytes(document: Document) -> bytes:
     """ASCII, as on the command line, so that no code page can damage it."""
     return json.dumps(document, allow_nan=False).encode() + b"\n"
-
-
-def _history(run: Run, store: Store | None) -> History:
-    if store is None:
-        return History()
-    if run.lot is None:
-        # Outside a lot, the same serial is the same device only within one product.
-        alike = (each for each in store.summaries(None, run.serial) if each.lot is None)
-        runs = [
-            each
-            for each in alike
-            if each.origin == "recomputed"
-            or each.id == run.parent
-            or (run.serial and (each.product, each.simulated) == (run.product, run.simulated))
-        ]
-        return History(runs)
-    return History(store.summaries(run.lot, run.serial), store.withdrawn(run.lot))
 
 
 def _details(lot: LotRecord, store: Store | None) -> LotDetails:

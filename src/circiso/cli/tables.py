@@ -18,6 +18,7 @@ from circiso.record.document import run_document
 from circiso.record.lot import LotRecord
 from circiso.record.rows import outcome_row, row_headers
 from circiso.record.run import Run, RunSummary, exit_status
+from circiso.record.standing import standing
 from circiso.record.words import rounded, verdict_text
 
 _STYLES = {Verdict.PASS: "bold green", Verdict.FAIL: "bold red", Verdict.ERROR: "bold magenta"}
@@ -107,16 +108,15 @@ def _worst(terminal: Terminal, run: RunSummary) -> str:
 
 
 def _name(terminal: Terminal, run: RunSummary) -> str:
-    marks = [msg("reference")] * run.is_reference + [msg("recomputed")] * bool(run.parent)
-    marks += [msg("simulated")] * run.simulated
+    marks = list(filter(None, [standing(run).mark, msg("simulated") if run.simulated else None]))
     notes = ", ".join(map(terminal.words, marks))
     return f"{run.serial or '—'} ({notes})" if notes else run.serial or "—"
 
 
 def _run_verdict(terminal: Terminal, run: RunSummary) -> Styled:
-    if run.withdrawn:
-        word = msg("RECORD ALTERED") if run.altered else msg("withdrawn")
-        return Styled(terminal.words(msg("voided") if run.voided else word), _STYLES[Verdict.ERROR])
+    words = {"altered": msg("RECORD ALTERED"), "void": msg("voided"), "withdrawn": msg("withdrawn")}
+    if word := words.get(standing(run).kind):
+        return Styled(terminal.words(word), _STYLES[Verdict.ERROR])
     if run.finished_at is None and run.shows_failure:
         return Styled(terminal.words(msg("interrupted after a failed pair")), _STYLES[Verdict.FAIL])
     if run.finished_at is None:

@@ -10,8 +10,8 @@ from circiso.core.text import band_text, msg
 from circiso.engine.planning.conditions import with_product
 from circiso.errors import InputError, refuse_if_forbidden
 from circiso.record.conclude import concluded
-from circiso.record.lot import withdrawal
 from circiso.record.run import Run, new_run_id
+from circiso.record.standing import standing
 from circiso.specs.product import Product, Temperature
 from circiso.specs.sections.equipment import MANUAL
 from circiso.version import __version__
@@ -21,7 +21,7 @@ def recompute(run: Run, product: Product | None, limit_db: float | None) -> Run:
     """The run judged anew. `limit_db` replaces every limit on isolation, new or old."""
     if run.result is None or not run.measurements:
         raise InputError(msg("Run {run} has no finished traces to recompute.", run=run.id))
-    for finding in withdrawal(run):
+    for finding in standing(run.summary()).findings:
         raise InputError(finding.text)
     outdated = {finding.code for finding in conformity.check_load(run.conditions)}
     outdated |= {"sparse_points"} if run.origin == "measured" else set()

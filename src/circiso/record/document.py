@@ -20,6 +20,7 @@ from circiso.core.result import (
 )
 from circiso.i18n import Language, render
 from circiso.record.run import InstrumentRecord, Measurement, Run, RunSummary
+from circiso.record.standing import standing
 from circiso.record.temperature import ChamberRecord
 
 Document = dict[str, Any]
@@ -49,9 +50,9 @@ def instruments_document(instruments: Iterable[InstrumentRecord]) -> list[Docume
     return [{**asdict(each), "verified_until": _iso(each.verified_until)} for each in instruments]
 
 
-def summary_document(summary: RunSummary, withdrawn: bool = False) -> Document:
+def summary_document(summary: RunSummary) -> Document:
     """A script that reads only `verdict` must not ship a device whose run was withdrawn."""
-    withdrawn = withdrawn or summary.withdrawn
+    withdrawn = standing(summary).struck
     recorded = _word(summary.verdict)
     return {
         "run": summary.id,

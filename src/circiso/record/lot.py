@@ -1,7 +1,7 @@
 """A lot's runs as devices, yields and statistics."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 
@@ -13,7 +13,10 @@ from circiso.core.text import Text, msg
 from circiso.i18n import Language
 from circiso.record.amendment import Amendment
 from circiso.record.document import Document, findings_document, summary_document
-from circiso.record.run import ALTERED, Run, RunSummary, disqualifying, exit_status
+from circiso.record.run import ALTERED, Run, RunSummary, exit_status
+from circiso.record.standing import open_clashes, standing
+from circiso.record.standing import overturning as overturning
+from circiso.record.standing import own_runs as own_runs
 
 # Half the power: no isolation at all.
 _CONDUCTING_DB = 3.0
@@ -33,11 +36,6 @@ class DeviceHistory:
     @property
     def final(self) -> RunSummary:
         return self.runs[-1]
-
-
-def withdrawal(run: Run) -> list[Finding]:
-    """Why the run no longer counts, be it a drift or a void; empty if it does."""
-    return disqualifying(run.findings)
 
 
 def run_with(remarks: Sequence[Finding], run: Run) -> Run:
@@ -64,31 +62,6 @@ def lot_altered(lot: str) -> Finding:
     return Finding.of("record_altered.lot", lot=lot)
 
 
-def runs_document(runs: Iterable[RunSummary], withdrawn: frozenset[str]) -> list[Document]:
-    """The JSON of runs without their arrays."""
-    return [summary_document(run, run.id in withdrawn) for run in runs]
-
-
-def own_runs(runs: Iterable[RunSummary]) -> list[RunSummary]:
-    """The devices' own tests, whatever came of them, but for the void ones."""
-    return [r for r in runs if not (r.is_reference or r.origin == "recomputed" or r.voided)]
-
-
-def overturning(runs: Sequence[RunSummary]) -> RunSummary | None:
-    """Of one device's own runs, a later one that keeps its last verdict from counting.
-
-    That is an altered run, which may have failed, or a retest that was stopped after a failed pair.
-    """
-    last = max((at for at, run in enumerate(runs) if run.stands), default=None)
-    if last is None:
-        return None
-    for run in runs[last + 1 :]:
-        failing = run.shows_failure and not run.withdrawn
-        if run.altered or (failing and runs[last].verdict is not Verdict.FAIL):
-            return run
-    return None
-
-
 def conducts(run: RunSummary) -> bool:
     """Whether a pair passed the signal on, as in a device that is connected backwards."""
     return any(pair.worst.value < _CONDUCTING_DB for pair in run.pairs)
@@ -103,21 +76,16 @@ def margin_db(run: RunSummary) -> float | None:
 class LotRecord:
     """`runs` are all of the lot's, oldest first.
 
-    Bench faults, references and the runs with an id in `withdrawn` make no yield; that has the
-    voided and the altered ones too. `under_way` has the ids of the runs that other stations were
-    still measuring. `amendments` are the voids, corrections and closings, oldest first.
+    Only the devices' own runs that stand make the yield. `under_way` has the ids of the runs that
+    other stations were still measuring. `amendments` are the voids, corrections and closings,
+    oldest first.
     """
 
     id: str
     runs: Sequence[RunSummary]
     findings: Sequence[Finding] = ()
-    withdrawn: frozenset[str] = frozenset()
     under_way: frozenset[str] = frozenset()
     amendments: Sequence[Amendment] = ()
-
-    def __post_init__(self) -> None:
-        marked = {run.id for run in self.runs if run.withdrawn}
-        object.__setattr__(self, "withdrawn", self.withdrawn | marked)
 
     @classmethod
     def of(
@@ -127,7 +95,7 @@ class LotRecord:
         findings: Sequence[Finding],
         amendments: Sequence[Amendment],
     ) -> "LotRecord":
-        """With a finding for each altered run, voided failure and retest stopped on a failure."""
+        """With a finding for each run that is altered, or whose verdict a slip may have hidden."""
         lot = cls(name, runs, amendments=amendments)
         found = [*findings, *(f for run in runs for f in run.remarks if f.code == ALTERED)]
         for each in (each for each in amendments if each.voids_failure):
@@ -140,6 +108,11 @@ class LotRecord:
                     reason=each.reason,
                 )
             )
+        found += lot.clashes
+        references = [run for run in runs if run.is_reference and not run.is_trial]
+        serials = {run.serial for run in references}
+        for run in (run for run in runs if run.serial in serials and run.stands):
+            found += standing(run, references).findings
         for runs_of_one in lot._by_serial.values():
             doubt = overturning(runs_of_one)
             if doubt is not None and not doubt.altered:
@@ -160,9 +133,18 @@ class LotRecord:
         return is_closed(self.amendments)
 
     @cached_property
+    def clashes(self) -> list[Finding]:
+        """The corrections that are still to be settled."""
+        return open_clashes(self.runs)
+
+    @cached_property
+    def _own(self) -> list[RunSummary]:
+        return own_runs(self.runs)
+
+    @cached_property
     def _by_serial(self) -> dict[str, list[RunSummary]]:
         by_serial: dict[str, list[RunSummary]] = {}
-        for run in own_runs(self.runs):
+        for run in self._own:
             by_serial.setdefault(run.serial or run.id, []).append(run)
         return by_serial
 
@@ -170,8 +152,8 @@ class LotRecord:
     def devices(self) -> tuple[DeviceHistory, ...]:
         """Those with a verdict that stands, in the order of their first."""
         by_serial: dict[str, list[RunSummary]] = {}
-        for run in self.runs:
-            if run.counts and run.id not in self.withdrawn:
+        for run in self._own:
+            if run.stands:
                 by_serial.setdefault(run.serial or run.id, []).append(run)
         return tuple(
             DeviceHistory(serial, tuple(runs))
@@ -189,7 +171,7 @@ class LotRecord:
         judged = {device.serial for device in self.devices}
         last = {serial: runs[-1] for serial, runs in self._by_serial.items()}
         return tuple(
-            replace(run, verdict=Verdict.ERROR) if run.id in self.withdrawn else run
+            replace(run, verdict=Verdict.ERROR) if run.withdrawn else run
             for serial, run in last.items()
             if serial not in judged and run.id not in self.under_way
         )
@@ -222,9 +204,9 @@ class LotRecord:
 
     @property
     def failures(self) -> list[OutcomeSummary]:
-        """Each pair that failed on a device's first run."""
-        pairs = (pair for device in self.devices for pair in device.first.pairs)
-        return [pair for pair in pairs if pair.verdict is Verdict.FAIL]
+        """Each line of the datasheet that failed on a device's first run."""
+        lines = (line for device in self.devices for line in device.first.lines)
+        return [line for line in lines if line.verdict is Verdict.FAIL]
 
     @property
     def exit_status(self) -> int:
@@ -243,7 +225,7 @@ class LotRecord:
             "simulated": self.simulated,
             "closed": self.closed,
             "amendments": [asdict(each) | {"at": each.at.isoformat()} for each in self.amendments],
-            "runs": runs_document((run for run in self.runs if run.finished_at), self.withdrawn),
+            "runs": [summary_document(run) for run in self.runs if run.finished_at],
             "findings": findings_document(self.findings, language),
             "statistics": {
                 "devices": len(self.devices),

@@ -4,7 +4,7 @@ import secrets
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from circiso.core.checks.conformity import Climate
 from circiso.core.conditions import Conditions
@@ -88,11 +88,35 @@ class Measurement:
     chamber: ChamberRecord | None = None
 
 
+class _Remarked:
+    """What a run's own remarks say of it. `standing` has the whole of what it is worth."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def remarks(self) -> tuple[Finding, ...]: ...
+
+    @property
+    def withdrawn(self) -> bool:
+        """Whether its verdict must not be used: after a drift, and if voided or altered too."""
+        return bool(disqualifying(self.remarks))
+
+    @property
+    def voided(self) -> bool:
+        return any(finding.code == VOIDED for finding in self.remarks)
+
+    @property
+    def altered(self) -> bool:
+        """Whether its record fails its seal. Its verdict is then `error`, and it has no pairs."""
+        return any(finding.code == ALTERED for finding in self.remarks)
+
+
 @dataclass(frozen=True)
-class RunSummary(HasOutcomes[OutcomeSummary]):
+class RunSummary(HasOutcomes[OutcomeSummary], _Remarked):
     """A run without its arrays. One that was interrupted has no `finished_at`.
 
     `remarks` has what was found out since: a drift, a void, a corrected serial, a broken seal.
+    `corrected_at` is set if a correction has given it to another device.
     """
 
     id: str
@@ -112,25 +136,24 @@ class RunSummary(HasOutcomes[OutcomeSummary]):
     verdict: Verdict | None
     outcomes: tuple[OutcomeSummary, ...]
     remarks: tuple[Finding, ...] = ()
+    corrected_at: datetime | None = None
 
     @property
-    def withdrawn(self) -> bool:
-        """Whether its verdict must not be used: after a drift, and if voided or altered too."""
-        return bool(disqualifying(self.remarks))
+    def device(self) -> tuple[object, ...]:
+        """Equal for the runs of one device. Outside a lot, a serial is one device in a product."""
+        scope = self.lot or (self.product, self.simulated)
+        return scope, self.serial or self.parent or self.id
+
+    @property
+    def serials(self) -> list[str]:
+        """The one that it has, and those that it had before a correction."""
+        former = (str(f.text.values["old"]) for f in self.remarks if f.code == CORRECTED)
+        return [*filter(None, [self.serial]), *former]
 
     @property
     def is_trial(self) -> bool:
         """Whether it belongs to a study of the bench."""
         return self.is_reference and (self.lot or "").startswith(STUDY_LOT)
-
-    @property
-    def voided(self) -> bool:
-        return any(finding.code == VOIDED for finding in self.remarks)
-
-    @property
-    def altered(self) -> bool:
-        """Whether its record fails its seal. Its verdict is then `error`, and it has no pairs."""
-        return any(finding.code == ALTERED for finding in self.remarks)
 
     @property
     def stands(self) -> bool:
@@ -150,7 +173,7 @@ class RunSummary(HasOutcomes[OutcomeSummary]):
 
 
 @dataclass(frozen=True, eq=False)
-class Run(HasOutcomes[Outcome]):
+class Run(HasOutcomes[Outcome], _Remarked):
     """One device's measurement, from its header to its result."""
 
     conditions: Conditions
@@ -162,7 +185,7 @@ class Run(HasOutcomes[Outcome]):
     station: str = ""
     operator: str | None = None
     origin: Origin = "measured"
-    # The run whose raw traces a recomputed one uses.
+    # The run whose readings this one has, and whose fate it shares.
     parent: str | None = None
     is_reference: bool = False
     simulated: bool = False
@@ -196,13 +219,10 @@ class Run(HasOutcomes[Outcome]):
         return self.setup_findings if self.result is None else self.result.findings
 
     @property
-    def withdrawn(self) -> bool:
-        """Whether its verdict must not be used: after a drift, and if it was voided too."""
-        return bool(disqualifying(self.findings))
-
-    @property
-    def voided(self) -> bool:
-        return any(finding.code == VOIDED for finding in self.findings)
+    def remarks(self) -> tuple[Finding, ...]:
+        """What was found out since it was recorded."""
+        corrections = (finding for finding in self.findings if finding.code == CORRECTED)
+        return (*disqualifying(self.findings), *corrections)
 
     @property
     def temperature_log(self) -> TemperatureLog | None:
@@ -228,8 +248,5 @@ class Run(HasOutcomes[Outcome]):
             finished_at=self.finished_at,
             verdict=self.verdict,
             outcomes=tuple(each.summary() for each in self.outcomes),
-            remarks=(
-                *disqualifying(self.findings),
-                *(finding for finding in self.findings if finding.code == CORRECTED),
-            ),
+            remarks=self.remarks,
         )

@@ -325,6 +325,7 @@ class RunSummary(Stored):
     remarks: tuple[Finding, ...] = ()
     outcomes: tuple[OutcomeSummary, ...] = ()
     pairs: tuple[released_results.PairSummary, ...] = ()
+    corrected_at: datetime | None = None
 
     def upgrade(self) -> dict[str, Any]:
         outcomes = tuple(outcome for pair in self.pairs for outcome in pair.read())

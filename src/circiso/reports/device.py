@@ -6,8 +6,8 @@ from functools import partial
 
 from circiso.core.result import Flag, Verdict
 from circiso.core.text import Text, msg
-from circiso.record.lot import overturning, own_runs, withdrawal
 from circiso.record.run import Run, RunSummary
+from circiso.record.standing import standing
 from circiso.reports import attestation, sections
 from circiso.reports.climate import is_blank
 from circiso.reports.layout import (
@@ -34,21 +34,13 @@ from circiso.version import __version__
 
 @dataclass(frozen=True)
 class History:
-    """What the store knows besides: the device's runs, oldest first, and the withdrawn ids.
+    """What the store knows besides: the device's runs, oldest first.
 
     `digest` is the run's own, if it is sealed.
     """
 
     runs: Sequence[RunSummary] = ()
-    withdrawn: frozenset[str] = frozenset()
     digest: str | None = None
-
-    def source_of(self, run: Run) -> RunSummary:
-        """The run that took the traces, as far as it is known."""
-        known, source = {each.id: each for each in self.runs}, run.summary()
-        while source.parent in known:
-            source = known.pop(source.parent)
-        return source
 
 
 def device_report(run: Run, history: History, say: Wording) -> Report:
@@ -106,7 +98,7 @@ def _identity(run: Run, history: History, say: Wording) -> list[Block]:
         rows.add(msg("Calculated by"), f"circiso {run.software_version}")
     for other in history.runs:
         if (other.counts or other.altered) and other.id != run.id:
-            verdict = say.verdict(other, history.withdrawn).words
+            verdict = say.verdict(other).words
             words = f"{verdict}, {say.moment(other.started_at)}, {other.id}"
             rows.add(msg("Other runs of this device"), words)
     digest = msg("Digest of the record, SHA-256: {digest}", digest=say.given(history.digest))
@@ -157,7 +149,7 @@ def _conclusion(run: Run, history: History, say: Wording) -> Conclusion:
 def _meaning(run: Run) -> Text:
     if run.finished_at is None:
         return msg("The measurement was not finished. There is no verdict on the device.")
-    if why := withdrawal(run):
+    if why := standing(run.summary()).findings:
         return why[0].text
     if is_void(run):
         return msg(
@@ -183,19 +175,7 @@ def _reservations(run: Run, history: History, say: Wording) -> list[Text]:
         found.append(
             msg("A recomputed result does not replace the verdict of run {run}.", run=run.parent)
         )
-    ids = [each.id for each in history.runs]
-    after = history.runs[ids.index(run.id) + 1 :] if run.id in ids else ()
-    if later := [each for each in after if each.stands and each.id not in history.withdrawn]:
-        text = msg(
-            "The device was measured again later, in run {run}: {verdict}.",
-            run=later[-1].id,
-            verdict=say.verdict(later[-1]).words,
-        )
-        found.append(text)
-    elif (doubt := overturning([run.summary(), *own_runs(after)])) is not None:
-        text = msg(
-            "This verdict no longer counts: the later run {run} showed a failure or is damaged.",
-            run=doubt.id,
-        )
-        found.append(text)
+    listed = next((each for each in history.runs if each.id == run.id), run.summary())
+    if not (now := standing(listed, history.runs)).struck:
+        found += [finding.text for finding in now.findings]
     return found

@@ -118,7 +118,7 @@ def devices_sheet(lot: LotRecord, say: Wording) -> Sheet:
         worst = run.worst if count else None
         return [
             run.serial,
-            say.verdict(run, lot.withdrawn),
+            say.verdict(run),
             worst.pair.label if worst else None,
             *_point(worst.worst if worst else None),
             *map(judged.get, pairs),
@@ -156,7 +156,7 @@ def runs_sheet(lot: LotRecord, say: Wording) -> Sheet:
             run.id,
             run.started_at,
             _nature(say, run),
-            say.verdict(run, lot.withdrawn),
+            say.verdict(run),
         ]
         for each in run.pairs:
             own = [run.isolation(each.pair, corrected=c) for c in (False, True)[: 1 + corrected]]

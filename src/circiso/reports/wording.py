@@ -1,14 +1,14 @@
 """Words, numbers and dates in a report's language."""
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
 
 from circiso.core.result import Flag, GuardBand, Point, Verdict, forced_verdict
 from circiso.core.text import Text, frequency_text, msg
 from circiso.i18n import Language, number, render
-from circiso.record.lot import withdrawal
 from circiso.record.run import Run, RunSummary
+from circiso.record.standing import standing
 from circiso.record.terms import zone_rows
 from circiso.record.words import rounded, verdict_text
 from circiso.reports.layout import Tone, Toned
@@ -25,16 +25,16 @@ def tone_of(verdict: Verdict | None) -> Tone:
 
 def is_void(run: Run) -> bool:
     """A withdrawn run keeps its old verdict, and one without limits has none to show a fault."""
-    return Verdict.ERROR in (run.verdict, forced_verdict(run.findings)) or bool(withdrawal(run))
+    return Verdict.ERROR in (run.verdict, forced_verdict(run.findings)) or run.withdrawn
 
 
-def struck_text(run: RunSummary, withdrawn: Container[str] = ()) -> Text | None:
+def struck_text(run: RunSummary) -> Text | None:
     """What stands in place of a verdict that must not be used; None if it may be."""
-    if run.altered:
-        return msg("RECORD ALTERED")
-    if run.voided:
-        return msg("VOID")
-    return msg("WITHDRAWN") if run.withdrawn or run.id in withdrawn else None
+    return {
+        "altered": msg("RECORD ALTERED"),
+        "void": msg("VOID, HAD FAILED") if run.shows_failure else msg("VOID"),
+        "withdrawn": msg("WITHDRAWN"),
+    }.get(standing(run).kind)
 
 
 def flag_text(name: str) -> Text:
@@ -82,8 +82,8 @@ class Wording:
         value, error = rounded(point, self.language)
         return f"≥ {value}" if point.flags & Flag.LOWER_BOUND else value, error
 
-    def verdict(self, run: Run | RunSummary, withdrawn: Container[str] = ()) -> Toned:
-        if mark := struck_text(run if isinstance(run, RunSummary) else run.summary(), withdrawn):
+    def verdict(self, run: Run | RunSummary) -> Toned:
+        if mark := struck_text(run if isinstance(run, RunSummary) else run.summary()):
             return Toned(self(mark), "doubt")
         if run.finished_at is None:
             return Toned(self(msg("INTERRUPTED")), "doubt")

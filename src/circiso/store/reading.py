@@ -91,7 +91,11 @@ def summaries(
             continue
         run, added = additions(connection, rows, from_json(row["summary"], RunSummary))
         if added:
-            run = replace(run, remarks=(*added, *run.remarks))
+            moves = [each.at for each in amendments(rows) if each.kind == "correct"]
+            moved = moves and run.serial != rows.tables["runs"][0]["serial"]
+            run = replace(
+                run, remarks=(*added, *run.remarks), corrected_at=moves[-1] if moved else None
+            )
         if run.finished_at is None and pairs_so_far:
             run = _with_pairs_so_far(connection, run)
         found.append(run)

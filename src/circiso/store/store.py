@@ -16,6 +16,7 @@ from circiso.record.amendment import Amendment
 from circiso.record.codec import pack, unpack
 from circiso.record.lot import LotRecord, is_closed, lot_altered, lot_closed_text
 from circiso.record.run import Run, RunSummary
+from circiso.record.standing import Standing, standing
 from circiso.record.transcript import Chunk
 from circiso.store import claims, fingerprints, reading, rows, search, writing
 from circiso.store.bundle import Bundle, Sealed
@@ -138,7 +139,10 @@ class Store:
         serial_contains: str | None = None,
         last: int | None = None,
     ) -> list[RunSummary]:
-        """Oldest first, under their corrected serials, each with what was added in `remarks`."""
+        """Oldest first, under their corrected serials, each with what was added in `remarks`.
+
+        `serial_contains` finds a run by a serial that it once had, too.
+        """
         if not serial_contains:
             found = list(self.stream(lot, serial, last))
         else:
@@ -147,7 +151,7 @@ class Store:
             found = [
                 run
                 for run in self._listed(ids)
-                if part in (run.serial or "").casefold()
+                if any(part in each.casefold() for each in run.serials)
                 and lot in (None, run.lot)
                 and serial in (None, run.serial)
             ]
@@ -189,9 +193,17 @@ class Store:
     def is_closed(self, lot: str) -> bool:
         return self.database.read(partial(_is_closed, lot=lot))
 
-    def withdrawn(self, lot: str | None = None) -> frozenset[str]:
-        """The ids of the runs that no longer count. A listed run says so itself, at no cost."""
-        return frozenset(run.id for run in self.stream(lot) if run.withdrawn)
+    def history(self, run: RunSummary) -> list[RunSummary]:
+        """The runs of this run's device, oldest first, with the run that its readings came from."""
+        runs = self.summaries(run.lot, run.serial) if run.serial else []
+        if run.lot is not None:
+            return runs
+        return [r for r in runs if r.lot is None and (r.device == run.device or r.id == run.parent)]
+
+    def standing(self, run_id: str) -> Standing:
+        """Raises InputError if there is no such run."""
+        run = self.summary(run_id) or self.load(run_id).summary()
+        return standing(run, self.history(run))
 
     def finished_after(self, lot: str, run_id: str) -> frozenset[str]:
         """The lot's runs whose results were stored after this one's, whatever the clocks said."""

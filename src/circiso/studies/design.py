@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from circiso.core.findings import Finding
 from circiso.core.result import Verdict
 from circiso.core.text import Text, msg
 from circiso.engine.session import label
 from circiso.errors import InputError
-from circiso.record.run import STUDY_LOT, Run
+from circiso.record.run import CORRECTED, STUDY_LOT, Run
 from circiso.record.stored import Stored, stores
 from circiso.store.facts import Fact
 from circiso.store.store import Store
@@ -119,6 +120,8 @@ class Progress:
         self.runs: dict[Step, Run] = {}
         # Runs that reached a result and were then taken out.
         self.voided = 0
+        # What was said at each correction of a trial's serial.
+        self.corrections: list[Finding] = []
         self._loaded: dict[str, Run] = {}
         self.refresh()
 
@@ -139,11 +142,13 @@ class Progress:
     def refresh(self) -> None:
         """Read the store again: another station may be working on the study too."""
         self.runs, self.voided, steps = {}, 0, set(self.design.steps)
+        self.corrections = []
         for side in sorted({step.side for step in steps}):
             taken = Counter[tuple[str, str]]()
             for each in self.store.summaries(lot_of(self.name, side)):
                 if each.origin != "measured" or not each.is_trial or not each.finished_at:
                     continue
+                self.corrections += [f for f in each.remarks if f.code == CORRECTED]
                 if each.withdrawn:
                     self.voided += 1
                 elif each.verdict is not Verdict.ERROR and is_reading(run := self._load(each.id)):

@@ -49,8 +49,9 @@ def collect(progress: Progress) -> Study:
         runs=runs,
         digest=hashlib.sha256("".join(digests).encode()).hexdigest(),
         voided=progress.voided,
+        corrected=len(progress.corrections),
         points=points,
-        findings=_findings(runs, progress.voided),
+        findings=[*_findings(runs, progress.voided), *progress.corrections],
     )
 
 

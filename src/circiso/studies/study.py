@@ -63,6 +63,7 @@ class Study:
     # The SHA-256 of the runs' own digests, sorted and joined.
     digest: str | None = None
     voided: int = 0
+    corrected: int = 0
     points: dict[str, StudyPoint] = field(default_factory=dict)
     sources: Sequence[Text] = ()
     bench: Bench | None = None

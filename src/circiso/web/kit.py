@@ -110,8 +110,8 @@ class Kit:
             words = msg("{verdict}, marginal", verdict=words)
         self.text(words, f"tag is-{verdict or 'none'}", "span")
 
-    def outcome(self, run: RunSummary, withdrawn: bool) -> None:
-        if mark := struck_text(run, [run.id] * withdrawn):
+    def outcome(self, run: RunSummary) -> None:
+        if mark := struck_text(run):
             self.text(mark, "tag is-error", "span")
         elif run.finished_at is None:
             self.text(msg("interrupted"), "tag is-none", "span")

@@ -91,7 +91,9 @@ def add_pages(desk: Desk, language: Language) -> None:
         (controller := opened()).reread()
         with page("/runs", controller) as kit:
             try:
-                run_view(kit, controller.store, await to_thread(controller.store.load, id))
+                store = controller.store
+                loaded, now = await to_thread(lambda: (store.load(id), store.standing(id)))
+                run_view(kit, store, loaded, now)
             except AlteredError as error:
                 kit.findings(error.findings)
                 if listed := await to_thread(controller.store.summary, id):

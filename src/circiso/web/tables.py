@@ -1,6 +1,6 @@
 """Tables that several views share."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from circiso.core.result import Outcome, Verdict
@@ -8,6 +8,7 @@ from circiso.core.text import Text, joined, msg
 from circiso.record.lot import margin_db
 from circiso.record.rows import outcome_row, row_headers
 from circiso.record.run import Run, RunSummary
+from circiso.record.standing import Standing
 from circiso.reports.wording import is_void
 from circiso.web.kit import Cell, Kit, address
 
@@ -27,24 +28,20 @@ def outcomes_table(kit: Kit, run: Run, outcomes: Sequence[Outcome]) -> None:
     kit.table(row_headers(run.conditions.probability), rows)
 
 
-def marks(run: RunSummary) -> list[Text]:
-    """What sets a run apart from a device's own measurement on a real bench."""
-    found = [msg("reference")] * run.is_reference + [msg("recomputed")] * bool(run.parent)
-    return (
-        found + [msg("from files")] * (run.origin == "files") + [msg("simulated")] * run.simulated
-    )
+def marks(run: RunSummary, now: Standing) -> list[Text]:
+    """What sets a run apart from a device's own last measurement on a real bench."""
+    found = [now.mark] if now.mark else []
+    if run.origin == "files":
+        found.append(msg("from files"))
+    if run.simulated:
+        found.append(msg("simulated"))
+    return found
 
 
-def latest_runs(kit: Kit, oldest_first: Sequence[RunSummary], withdrawn: Collection[str]) -> None:
-    if not oldest_first:
+def runs_table(kit: Kit, runs: Sequence[RunSummary], now: Mapping[str, Standing]) -> None:
+    if not runs:
         kit.text(msg("No run was found."))
         return
-    runs_table(kit, oldest_first[: -RUNS_SHOWN - 1 : -1], withdrawn)
-    if len(oldest_first) >= RUNS_SHOWN:
-        kit.text(msg("The last {count} are shown.", count=RUNS_SHOWN), "caption")
-
-
-def runs_table(kit: Kit, runs: Sequence[RunSummary], withdrawn: Collection[str]) -> None:
     headers = [msg("Serial"), msg("Lot"), msg("Product"), msg("Time"), msg("Margin, dB")]
     rows: list[list[Cell]] = [
         [
@@ -55,9 +52,13 @@ def runs_table(kit: Kit, runs: Sequence[RunSummary], withdrawn: Collection[str])
             kit.number(
                 None if run.verdict is Verdict.ERROR or run.withdrawn else margin_db(run), "+.2f"
             ),
-            partial(kit.outcome, run, run.id in withdrawn),
-            joined(marks(run), ", "),
+            partial(kit.outcome, run),
+            joined([*marks(run, now[run.id]), *_former(run)], ", "),
         ]
         for run in runs
     ]
     kit.table([*headers, msg("Verdict"), ""], rows)
+
+
+def _former(run: RunSummary) -> list[Text]:
+    return [msg("was {serial}", serial=each) for each in run.serials[1:] if each != run.serial]

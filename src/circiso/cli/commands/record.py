@@ -49,6 +49,7 @@ def correct(
 
         with Store(store, create=False) as opened:
             _show(terminal, correct_serial(opened, run, serial, reason, operator))
+            terminal.findings(opened.standing(run).findings)
 
 
 def _show(terminal: Terminal, run: "RunSummary") -> None:

@@ -6,8 +6,9 @@ from dataclasses import replace
 from circiso.core.findings import Finding
 from circiso.core.text import Text
 from circiso.record.codec import pack
-from circiso.record.lot import LotRecord, own_runs, run_with
+from circiso.record.lot import LotRecord, run_with
 from circiso.record.run import Run, RunSummary
+from circiso.record.standing import own_runs
 from circiso.store.store import Store
 
 

@@ -13,6 +13,13 @@ def amendment_text(each: Amendment) -> Text:
     serial = each.serial or ABSENT
     if each.voids_failure:
         return msg("FAILURE VOIDED: device {serial}, run {run}", serial=serial, run=each.run)
+    if each.kind == "correct" and each.of_failure:
+        return msg(
+            "FAILURE MOVED from device {old} to {new}, run {run}",
+            old=serial,
+            new=each.new_serial,
+            run=each.run,
+        )
     return {
         "void": msg("Voided: device {serial}, run {run}", serial=serial, run=each.run),
         "correct": msg(
@@ -30,7 +37,7 @@ def amendments_section(say: Wording, amendments: Sequence[Amendment]) -> list[Bl
     """Nothing if there are none."""
     rows: list[list[Words]] = []
     for each in amendments:
-        what = Toned(say(amendment_text(each)), "fail" if each.voids_failure else "plain")
+        what = Toned(say(amendment_text(each)), "fail" if each.of_failure else "plain")
         rows.append([say.moment(each.at), what, each.who, each.reason])
     headers = say.all(msg("Time"), msg("What was done"), msg("By whom"), msg("Reason"))
     table = Table(headers, rows, [3.2, 6.3, 3, 5.5], left=(1, 2, 3))

@@ -10,6 +10,7 @@ from circiso.core.statistics import Index
 from circiso.core.text import Text, frequency_text, msg
 from circiso.record.lot import DeviceHistory, LotRecord, conducts
 from circiso.record.run import ALTERED, Run, RunSummary
+from circiso.record.standing import standing
 from circiso.record.words import rounded_margin, verdict_text
 from circiso.reports import attestation, sections
 from circiso.reports.climate import is_blank
@@ -200,9 +201,7 @@ def _unjudged(lot: LotRecord, details: LotDetails, say: Wording) -> list[Block]:
     rows: list[list[Words]] = []
     for run in lot.unjudged:
         cause = "\n".join(statement(each.text, say) for each in details.causes.get(run.id, ()))
-        rows.append(
-            [run.serial or ABSENT, run.id, say.verdict(run, lot.withdrawn), cause or ABSENT]
-        )
+        rows.append([run.serial or ABSENT, run.id, say.verdict(run), cause or ABSENT])
     headers = say.all(msg("Serial"), msg("Run"), msg("Outcome"), msg("Cause"))
     table = Table(headers, rows, [3.2, 4.6, 3.0, 7.2], left=(0, 3))
     return [Heading(say(msg("Devices without a verdict"))), table] if rows else []
@@ -223,7 +222,7 @@ def _references(lot: LotRecord, say: Wording) -> list[Block]:
 
 def _drifted(lot: LotRecord) -> set[str]:
     """The ids of the runs that were withdrawn, and not voided or altered."""
-    return set(lot.withdrawn) - {run.id for run in lot.runs if run.voided or run.altered}
+    return {run.id for run in lot.runs if standing(run).kind == "withdrawn"}
 
 
 def _findings(lot: LotRecord, details: LotDetails, say: Wording) -> list[Block]:
@@ -260,6 +259,8 @@ def _conclusion(lot: LotRecord, setups: Sequence[Run], say: Wording) -> Conclusi
         lines.append(
             msg("FAILURES WERE VOIDED for these devices: {serials}.", serials=_named(voided))
         )
+    if lot.clashes:
+        lines.append(msg("A CORRECTED SERIAL IS DISPUTED; see the findings."))
     if altered := any(each.code == ALTERED for each in lot.findings):
         lines.append(msg("THE RECORD IS DAMAGED OR WAS CHANGED; see the findings."))
     if count := len(_drifted(lot)):
@@ -303,7 +304,7 @@ def _fails_corrected(run: RunSummary) -> bool:
 
 
 def _meets_the_limit(run: RunSummary) -> bool:
-    return run.worst is None or (run.worst.worst.margin or 0.0) >= 0.0
+    return all((line.worst.margin or 0.0) >= 0.0 for line in run.lines)
 
 
 def _devices(lot: LotRecord, say: Wording) -> list[Block]:

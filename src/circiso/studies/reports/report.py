@@ -51,7 +51,7 @@ def study_report(outcome: Outcome, say: Wording) -> Report:
 
 def _identity(study: Study, laboratory: Laboratory, say: Wording) -> list[Block]:
     rows = sections.Rows(say)
-    rows.add(msg("Revision of the report"), str(1 + study.voided))
+    rows.add(msg("Revision of the report"), str(1 + study.voided + study.corrected))
     rows.extend(attestation.issuer_facts(say, laboratory))
     rows.add(
         msg("Product"), say.given(each_once([study.product, *(r.product for r in study.runs)]))

@@ -2,6 +2,7 @@
 
 from asyncio import to_thread
 from collections.abc import Callable
+from functools import partial
 
 from nicegui import ui
 
@@ -24,13 +25,28 @@ def amend_run(kit: Kit, store: Store, run: RunSummary) -> None:
         kit.text(note, "caption")
         form = _Form(kit, address("/run", id=run.id))
         with box("fields"):
-            if run.finished_at is not None and run.parent is None and not run.altered:
+            if run.finished_at is not None and run.origin != "recomputed" and not run.altered:
                 serial = kit.field(msg("The right serial"))
                 form.button(
                     msg("Correct the serial"),
                     lambda why, who: correct_serial(store, run.id, serial.value or "", why, who),
                 )
-            form.button(msg("Void the run"), lambda why, who: void_run(store, run.id, why, who))
+            form.button(
+                msg("Void the run"),
+                lambda why, who: void_run(store, run.id, why, who),
+                _void_question(run),
+            )
+
+
+def _void_question(run: RunSummary) -> tuple[Text, Text] | None:
+    if not run.shows_failure:
+        return None
+    question = msg(
+        "Device {serial} FAILED in this run. Voiding it takes the failure out of the yield for "
+        "good, and the lot's report will say so.",
+        serial=run.serial or "—",
+    )
+    return question, msg("Void the failure")
 
 
 def amend_lot(kit: Kit, store: Store, lot: LotRecord) -> None:
@@ -59,8 +75,23 @@ class _Form:
             self._who, self._why = kit.field(msg("Your name")), kit.field(msg("Reason"))
         self._problem = Region()
 
-    def button(self, title: Text, amend: Callable[[str, str], object]) -> None:
-        async def press() -> None:
+    def button(
+        self,
+        title: Text,
+        amend: Callable[[str, str], object],
+        question: tuple[Text, Text] | None = None,
+    ) -> None:
+        """With a `question`, and the words that say yes to it, nothing is done before that yes."""
+        kit = self._kit
+
+        def ask(text: Text, yes: Text) -> None:
+            kit.text(text, "finding is-warning")
+            # Cancel comes first: it is what the second half of a double click meets.
+            with box("actions"):
+                kit.button(msg("Cancel"), lambda: self._problem.show(None, lambda: None))
+                kit.button(yes, lambda: press(confirmed=True))
+
+        async def press(*, confirmed: bool = False) -> None:
             if self._busy:
                 return
             self._busy = True
@@ -68,11 +99,15 @@ class _Form:
                 # The server's own user is not the person at the page.
                 if not (who := (self._who.value or "").strip()):
                     raise InputError(msg("Enter your name."))
+                if question and not confirmed:
+                    self._busy = False
+                    self._problem.show(question, partial(ask, *question))
+                    return
                 await to_thread(amend, (self._why.value or "").strip(), who)
             except CircisoError as error:
                 findings, self._busy = error.findings, False
-                self._problem.show(object(), lambda: self._kit.findings(findings))
+                self._problem.show(object(), lambda: kit.findings(findings))
             else:
                 ui.navigate.to(self._then)
 
-        self._kit.button(title, press)
+        kit.button(title, lambda: press())

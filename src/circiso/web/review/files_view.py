@@ -15,6 +15,7 @@ from circiso.app.output import write_file
 from circiso.core.text import Text, msg
 from circiso.errors import CircisoError, InputError
 from circiso.record.run import Run
+from circiso.record.standing import standing, standings
 from circiso.store.store import Store
 from circiso.web.guard import MAX_UPLOAD_BYTES
 from circiso.web.kit import Kit, Region, box
@@ -189,7 +190,8 @@ def without_prefix(prefix: str, text: Text) -> Text:
 
 def _show(kit: Kit, store: Store, runs: Sequence[Run]) -> None:
     if len(runs) == 1:
-        run_view(kit, store, runs[0])
+        run_view(kit, store, runs[0], standing(runs[0].summary()))
     else:
         with box("card"):
-            runs_table(kit, [run.summary() for run in runs], ())
+            listed = [run.summary() for run in runs]
+            runs_table(kit, listed, standings(listed))

@@ -1,6 +1,7 @@
 """A lot for the engineer: yield, the margins' histogram and their control chart."""
 
 from collections import Counter
+from functools import partial
 from itertools import pairwise
 
 from nicegui import ui
@@ -10,14 +11,15 @@ from circiso.core.result import Verdict
 from circiso.core.statistics import Index, histogram_of
 from circiso.core.text import msg
 from circiso.record.lot import LotRecord
+from circiso.record.standing import standings
 from circiso.record.words import verdict_text
 from circiso.store.store import Store
 from circiso.web import charts
 from circiso.web.charts import Options, axis, line
-from circiso.web.kit import Kit, Words, address, box
+from circiso.web.kit import Kit, Region, Words, address, box
 from circiso.web.review.amend_view import amend_lot
 from circiso.web.review.downloads import report_buttons
-from circiso.web.tables import latest_runs
+from circiso.web.tables import RUNS_SHOWN, runs_table
 
 _BLUE = charts.PAIR_COLOURS[0]
 
@@ -51,8 +53,34 @@ def lot_view(kit: Kit, store: Store, names: list[str], lot: LotRecord | None) ->
             with kit.card(msg("Histogram of the margins")):
                 charts.chart(histogram(kit, lot))
     with kit.card(msg("Runs")):
-        latest_runs(kit, lot.runs, lot.withdrawn)
+        _runs(kit, lot)
     amend_lot(kit, store, lot)
+
+
+def _runs(kit: Kit, lot: LotRecord) -> None:
+    """All of them, a page at a time: those that did not pass first, and then the newest."""
+    now = standings(lot.runs)
+    newest = lot.runs[::-1]
+    runs = sorted(newest, key=lambda run: run.verdict is Verdict.PASS and not run.withdrawn)
+    kit.text(msg("Those that did not pass come first."), "caption")
+    shown = Region("runs")
+
+    def turn(first: int) -> None:
+        shown.show(first, partial(page, first))
+
+    def page(first: int) -> None:
+        last = min(first + RUNS_SHOWN, len(runs))
+        if len(runs) > RUNS_SHOWN:
+            with box("actions"):
+                text = msg("{first}–{last} of {count}", first=first + 1, last=last, count=len(runs))
+                kit.text(text)
+                if first:
+                    kit.button(msg("Previous page"), partial(turn, first - RUNS_SHOWN), "small")
+                if last < len(runs):
+                    kit.button(msg("Next page"), partial(turn, last), "small")
+        runs_table(kit, runs[first:last], now)
+
+    turn(0)
 
 
 def _figures(kit: Kit, lot: LotRecord) -> list[tuple[Words, str]]:

@@ -9,8 +9,8 @@ from circiso.core.evaluate import derived_budget
 from circiso.core.result import Verdict, flag_names
 from circiso.core.text import frequency_text, joined, msg
 from circiso.core.uncertainty.annex_a import annex_a
-from circiso.record.lot import withdrawal
 from circiso.record.run import Run
+from circiso.record.standing import Standing
 from circiso.record.terms import doubt_text, term_text
 from circiso.record.words import as_stated, rounded
 from circiso.reports.wording import Wording, flag_text, is_void, zone_table
@@ -30,18 +30,21 @@ _CLICKED_GHZ = """(event) => {
 }"""
 
 
-def run_view(kit: Kit, store: Store, run: Run) -> None:
+def run_view(kit: Kit, store: Store, run: Run, now: Standing) -> None:
     summary = run.summary()
     with box("heading"):
         kit.text(run.serial or run.id, tag="h1")
-        kit.outcome(summary, run.withdrawn)
-        for mark in marks(summary):
+        kit.outcome(summary)
+        for mark in marks(summary, now):
             kit.text(mark, "badge simulated")
         if run.lot:
             kit.link(msg("Lot {lot}", lot=run.lot), address("/lots", lot=run.lot))
         if run.finished_at is not None:
             report_buttons(kit, store, run)
-    kit.findings(withdrawal(run))
+    with box("standing"):
+        kit.findings(now.findings)
+        if now.by is not None and store.summary(now.by) is not None:
+            kit.link(msg("Open run {run}", run=now.by), address("/run", id=now.by))
     if run.pairs:
         _Explorer(kit, run)
     log_card(kit, run)

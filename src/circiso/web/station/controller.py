@@ -286,8 +286,9 @@ class StationController:
             lot = self.store.lot(shown.id)
             with self._panel.lock:
                 self._panel.amend(lot=lot)
-                run, good = self.view.device.run, {(r.id, r.serial) for r in lot.runs}
-                stale = run and (run.id in lot.withdrawn or (run.id, run.serial) not in good)
+                run = self.view.device.run
+                good = {(r.id, r.serial) for r in lot.runs if not r.withdrawn}
+                stale = run and (run.id, run.serial) not in good
                 if stale and self.view.phase is Phase.DONE:
                     self._panel.advance(Phase.READY, device=DeviceView())
 

@@ -145,12 +145,12 @@ class _Panels:
             kit.text(msg("Do not touch the bench yet."), "hands-off-words")
         elif view.phase is Phase.REPEATED:
             runs = [run for run in _runs(view) if run.serial == device.serial]
-            self._run_list(runs, view)
+            self._run_list(runs)
         elif device.run is not None or device.findings:
             self._result(view, plan)
         else:
             kit.findings([*_grave(view.findings), *coming_due(plan.setup.bench)])
-            self._run_list(_runs(view), view)
+            self._run_list(_runs(view))
 
     def _result(self, view: View, plan: Plan) -> None:
         kit, run, findings = self._kit, view.device.run, view.device.findings
@@ -176,8 +176,8 @@ class _Panels:
                     again = partial(self._controller.repeat, step, Repeat(run, pair))
                     self._kit.button(pair.label, again, "small")
 
-    def _run_list(self, runs: Sequence[RunSummary], view: View) -> None:
-        kit, gone = self._kit, view.lot.withdrawn if view.lot else ()
+    def _run_list(self, runs: Sequence[RunSummary]) -> None:
+        kit = self._kit
         kit.text(
             msg("Earlier in this lot") if runs else msg("No devices in this lot yet"), tag="h2"
         )
@@ -185,7 +185,7 @@ class _Panels:
             [
                 run.serial or "—",
                 kit.moment(run.started_at),
-                partial(kit.outcome, run, run.id in gone),
+                partial(kit.outcome, run),
             ]
             for run in runs[: -_RECENT_RUNS - 1 : -1]
         ]
