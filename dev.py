@@ -1,6 +1,7 @@
 """Set up a private environment in .venv, then run the demo, the tests or the linters.
 
 python3 dev.py demo | test | lint [arguments for circiso demo or pytest]
+python3 dev.py test-lowest [arguments for pytest]   (at the lowest versions allowed)
 python3 dev.py test-windows | installer [--help]    (on Linux; see docs/install.md)
 """
 
@@ -13,7 +14,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
-BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
+LOWEST = ROOT / "build" / "lowest"
+SCRIPTS = "Scripts" if os.name == "nt" else "bin"
+BIN = VENV / SCRIPTS
 PYTHON = str(BIN / "python")
 WINDOWS_JOBS = {"test-windows": "windows.suite", "installer": "windows.installer"}
 
@@ -33,6 +36,29 @@ def install(extras: str) -> None:
     stamp.write_text(state + extras)
 
 
+def install_lowest() -> str:
+    """A new environment with each dependency at its lower bound. Returns its Python."""
+    print(f"Installing the lowest versions into {LOWEST}", flush=True)
+    venv.create(LOWEST, clear=True, with_pip=True)
+    python, pins = str(LOWEST / SCRIPTS / "python"), str(LOWEST / "pins.txt")
+    uv, own = [python, "-m", "uv", "--quiet", "pip"], ["--python", python]
+    steps = [
+        [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "uv"],
+        # Pinned first and alone, so that no tool of the tests can lift a version unseen.
+        [*uv, "compile", *own, "--resolution=lowest-direct", "pyproject.toml", "-o", pins],
+        [*uv, "install", *own, "--constraint", pins, "--editable", ".[dev]"],
+    ]
+    if any(subprocess.call(step, cwd=ROOT) for step in steps):
+        sys.exit("The lowest versions that pyproject.toml allows cannot be installed.")
+    return python
+
+
+def run_tests(python: str, arguments: list[str]) -> int:
+    # Many tests wait, hence the spare process; the slow ones come last, hence the stealing.
+    shared = ["-n", str(min((os.cpu_count() or 1) + 1, 4)), "--dist=worksteal"]
+    return abs(subprocess.call([python, "-m", "pytest", "-q", *shared, *arguments], cwd=ROOT))
+
+
 def main() -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("circiso needs Python 3.11 or newer.")
@@ -43,21 +69,22 @@ def main() -> int:
         environment = os.environ | {"PYTHONPATH": str(ROOT)}
         recipe = [sys.executable, "-m", WINDOWS_JOBS[job], *arguments]
         return subprocess.call(recipe, env=environment)
+    if job == "test-lowest":
+        # Old libraries call what their own, newest, dependencies have since deprecated.
+        return run_tests(install_lowest(), ["-W", "ignore::DeprecationWarning", *arguments])
     if job not in ("demo", "test", "lint"):
         sys.exit(__doc__)
     install("" if job == "demo" else "[dev]")
     if job == "demo":
         return subprocess.call([PYTHON, "-m", "circiso", "demo", *arguments])
+    if job == "test":
+        return run_tests(PYTHON, arguments)
     commands = [
         [PYTHON, "-m", "ruff", "check", "."],
         [PYTHON, "-m", "ruff", "format", "--check", "."],
         [PYTHON, "-m", "mypy", "--strict", "src", "examples/driver-plugin/circiso_example_driver"],
         [str(BIN / "lint-imports")],
     ]
-    if job == "test":
-        # Many tests wait, hence the spare process; the slow ones come last, hence the stealing.
-        shared = ["-n", str(min((os.cpu_count() or 1) + 1, 4)), "--dist=worksteal"]
-        commands = [[PYTHON, "-m", "pytest", "-q", *shared, *arguments]]
     return max(abs(subprocess.call(command, cwd=ROOT)) for command in commands)
 
 
