@@ -8,4 +8,5 @@ evidence:
   tested_against: circiso's simulator only, directly and behind a simulated Prologix adapter
   unconfirmed:
     - SOUP is confirmed for the 8753E alone. The error queue's empty reply and DISPDATA were seen only in public code.
+    - CWTIME and POWS, and the 8720B's name without its maker, were seen only in public code.
     - Port extensions and external triggering are left as they are found.

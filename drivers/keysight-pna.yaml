@@ -20,7 +20,7 @@ commands:
     "TRIG:SCOP": ALL
     # SING would make one sweep of an average; a group makes them all.
     "SENS1:SWE:GRO:COUN": "{averages}"
-  # SDATA comes before trace maths, gating, offsets and smoothing.
+  # SDATA comes before trace maths, gating, offsets and smoothing, but an equation changes it.
   fixturing: [{query: "CALC1:FSIM:STAT?"}, {query: "SENS1:CORR:EXT?"}]
   active_trace: {query: "CALC1:PAR:SEL?", select: "CALC1:PAR:SEL '{name}'"}
   undefine: ["CALC1:PAR:DEL 'circiso_{parameter}'"]

@@ -5,7 +5,6 @@ simulator: librevna
 identity: "^LibreVNA"
 rf_off: held
 evidence:
-  tested_against: circiso's simulator only
+  tested_against: circiso's simulator only, which follows the source of LibreVNA-GUI 1.6.5
   unconfirmed:
-    - The commands are from the project's guide and code; VNA:TRAC:DELETE was seen only in public code.
-    - No query tells a sweep beyond the calibrated span, where correction stays on.
+    - A blank in the path of recall needs LibreVNA-GUI 1.6.5.

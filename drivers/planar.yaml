@@ -66,5 +66,5 @@ evidence:
   unconfirmed:
     - The correction queries, recall and the error queue are from the manual of the one-port program.
     - So are the commands for trace processing and fixturing; the words for a full calibration are a guess from it and from the ENA.
-    - No query tells an extrapolated calibration (C! on the screen) from a valid one.
+    - CALC1:CORR:STAT? is said to tell an extrapolated calibration (C! on the screen), but its replies are unknown, so it is not asked.
     - Traces of a third port, and the reply for a three-port calibration, are inferred from the two-port ones.

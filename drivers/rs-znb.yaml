@@ -22,12 +22,19 @@ commands:
     "SENS1:SWE:COUN": "{averages}"
   # SDAT comes before trace maths. Whether it comes before the gate is not known.
   neutral_trace: {"CALC1:FILT:TIME:STAT": "OFF"}
+  # FSIM:STAT and OFFS:COMP only admit whatever is defined.
   fixturing:
-    - {query: "CALC1:TRAN:VNET:FSIM:STAT?", models: "^(?!.* ZV)"}
-    - {query: "SENS1:CORR:OFFS{port}:COMP?", models: "^(?!.* ZV)"}
     - {query: "CALC1:TRAN:VNET:SEND:DEEM{port}?", models: " ZV[^L]"}
     - {query: "CALC1:TRAN:VNET:SEND:EMB{port}?", models: " ZV[^L]"}
-    - {query: "SENS1:CORR:OFFS{port}:STAT?"}
+    - {query: "SENS1:CORR:OFFS{port}:STAT?", models: " ZV"}
+    - {query: "CALC1:TRAN:VNET:SEND:DEEM{port}?", only_if: "CALC1:TRAN:VNET:FSIM:STAT?", models: "^(?!.* ZV)"}
+    - {query: "CALC1:TRAN:VNET:SEND:EMB{port}?", only_if: "CALC1:TRAN:VNET:FSIM:STAT?", models: "^(?!.* ZV)"}
+    - {query: "CALC1:TRAN:VNET:PPA:DEEM1?", only_if: "CALC1:TRAN:VNET:FSIM:STAT?", models: "^(?!.* ZV)"}
+    - {query: "CALC1:TRAN:VNET:PPA:EMB1?", only_if: "CALC1:TRAN:VNET:FSIM:STAT?", models: "^(?!.* ZV)"}
+    - {query: "CALC1:TRAN:VNET:GLO:DEEM?", only_if: "CALC1:TRAN:VNET:FSIM:STAT?", models: "^(?!.* ZV)"}
+    - {query: "CALC1:TRAN:VNET:GLO:EMB?", only_if: "CALC1:TRAN:VNET:FSIM:STAT?", models: "^(?!.* ZV)"}
+    - {query: "SENS1:CORR:OFFS{port}:STAT?", only_if: "SENS1:CORR:OFFS{port}:COMP?", models: "^(?!.* ZV)"}
+    - {query: "SENS1:CORR:OFFS{port}:DFC?", only_if: "SENS1:CORR:OFFS{port}:COMP?", models: "^(?!.* ZV)"}
   active_trace: {query: "CALC1:PAR:SEL?", select: "CALC1:PAR:SEL '{name}'"}
   undefine: ["CALC1:PAR:DEL 'circiso_{parameter}'"]
   # The user's own traces stay as they are.
@@ -64,5 +71,6 @@ evidence:
   unconfirmed:
     - TRIG1:SOUR IMM was seen only in public code.
     - The fixturing queries are from a list of syntax. Other models are taken to speak as the ZNB or the ZVA.
+    - Of the networks across a pair of ports only the first is asked for, and those of balanced ports are not.
     - The ZNA's identity is from a test fixture, not from an instrument.
     - The averaging mode is left as it is, since the ZVA has no command for it.

@@ -15,15 +15,17 @@ commands:
   highest: {register: 2776, type: float32}
   start: [{register: 2730, value: 10}]
   stopped: [{register: 2814, none_of: [10]}]
-  program: [{register: 16568, any_of: [146, 149], optional: true}]
+  # Paused, running, or waiting for a timed start.
+  program: [{register: 16568, any_of: [146, 149, 1783], optional: true}]
   alarm:
     - {register: 90, any_of: [32], optional: true}
-    - {register: 1356, none_of: [0, 12, 61, 88], optional: true}
-    - {register: 1456, none_of: [0, 12, 61, 88], optional: true}
-    - {register: 1556, none_of: [0, 12, 61, 88], optional: true}
-    - {register: 1656, none_of: [0, 12, 61, 88], optional: true}
+    - {register: 1356, count: 14, step: 100, none_of: [0, 12, 61, 88], optional: true}
+    # The limit module of each slot: its state, its status and its input's error.
+    - {register: 11250, count: 6, step: 60, any_of: [28], optional: true}
+    - {register: 11264, count: 6, step: 60, any_of: [32], optional: true}
+    - {register: 11288, count: 6, step: 60, none_of: [0, 61], optional: true}
 evidence:
   tested_against: circiso's simulator and pymodbus's server
   unconfirmed:
     - A broken sensor is taken to put the loop out of its automatic mode.
-    - Alarms 1 to 4 are read; a chamber may use others.
+    - The alarms, the limit modules and the start key are as Espec's own library has them.

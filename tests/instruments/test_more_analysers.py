@@ -184,11 +184,10 @@ def test_a_librevna_that_cannot_measure_says_why(change, code, tmp_path):
         start(bench.driver)
 
 
-@pytest.mark.parametrize(("name", "key"), [("librevna", "deembeds"), ("anritsu", "networks")])
-def test_a_fixture_is_warned_of(name, key, tmp_path):
-    setup = write_specs(tmp_path, bench={"analyser": {"driver": name}}).setup()
+def test_an_anritsus_fixture_is_warned_of(tmp_path):
+    setup = write_specs(tmp_path, bench={"analyser": {"driver": "anritsu"}}).setup()
     with open_station(setup, None) as station:
-        setattr(station.simulator.instruments["analyser"], key, 1 if name == "anritsu" else True)
+        station.simulator.instruments["analyser"].networks = 1
         assert "fixturing_on" in codes(station.session.check(Shift().climate))
 
 
@@ -215,14 +214,19 @@ def test_check_puts_the_sweep_back_and_leaves_rf_down(name, seed, tmp_path):
 
 
 @pytest.mark.parametrize("recall", [None, "x.cal"])
-def test_a_librevna_found_on_a_narrower_band_is_doubted_in_every_run(recall, tmp_path):
+@pytest.mark.parametrize("narrow", ["stop_hz", "calibrated_to_hz"])
+def test_a_librevnas_band_is_that_of_its_calibration_and_not_its_sweep(narrow, recall, tmp_path):
     bench = {"analyser": {"driver": "librevna", "recall": recall}}
     specs = write_specs(tmp_path, {"method": 1}, bench, ONE_PAIR)
     with open_station(specs.setup(), None) as station, Store(specs.store) as store:
-        station.simulator.instruments["analyser"].stop_hz = 10e9
+        program = station.simulator.instruments["analyser"]
+        setattr(program, narrow, 10e9)
         for serial in ("A1", "A2"):
             run = station.session.measure(serial, store, Shift())
-            assert "calibration_band_unproven" in codes(run)
+            assert run.verdict == ("pass" if narrow == "stop_hz" else "error")
+            assert ("correction_off" in codes(run)) == (run.verdict == "error")
+            assert "calibration_band_unproven" not in codes(run)
+    assert set(program.preferences.values()) == {"false"}
 
 
 @pytest.mark.parametrize("usb", [False, True])

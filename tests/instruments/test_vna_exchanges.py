@@ -241,6 +241,8 @@ PNA = """
     FORM:BORD SWAP
     SENS1:SWE:MODE HOLD
     CALC1:PAR:CAT:EXT? -> "CH1_S11_1,S11,circiso_S43,S43"
+    CALC1:PAR:DEL 'circiso_S43'
+    CALC1:PAR:DEF:EXT 'circiso_S43','S43'
     CALC1:PAR:CAT:EXT? -> "CH1_S11_1,S11,circiso_S43,S43"
     CALC1:PAR:DEF:EXT 'circiso_S34','S34'
     SYST:ERR? -> +0,"No error"

@@ -28,7 +28,7 @@ T = TypeVar("T")
 _SOCKET_PORTS = {
     **dict.fromkeys(("planar", "keysight-ena", "keysight-pna", "rs-znb"), "5025"),
     "librevna": "19542",
-    "anritsu": "5001",
+    **dict.fromkeys(("anritsu", "anritsu-rf-off"), "5001"),
 }
 
 

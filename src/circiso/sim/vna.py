@@ -96,6 +96,10 @@ class Vna(ScpiInstrument):
         self.on(header, switch)
         self.on(f"{header}?", lambda _, *suffixes: self.show(key(suffixes) in self.fixtures))
 
+    @property
+    def fixtures_in_effect(self) -> set[str]:
+        return self.fixtures
+
     def scramble_channel(self, chance: np.random.Generator) -> None:
         """Any sweep, calibration and fixtures, and the trace of a good device on the screen."""
         low_hz, high_hz = self.world.product.band_hz
@@ -191,7 +195,7 @@ class Vna(ScpiInstrument):
         held = self._held
         if held is not None and {receiver, source} <= set(ports[: held.shape[1]]):
             wave = np.resize(held[:, ports.index(receiver), ports.index(source)], self.points)
-        wave = through_fixtures(self.axis_hz(), wave, self.fixtures)
+        wave = through_fixtures(self.axis_hz(), wave, self.fixtures_in_effect)
         values = np.array(wave).view(np.float64)
         if self.world.faults.strikes("invalid_data"):
             values[len(values) // 2 :] = 9.91e37

@@ -16,6 +16,7 @@ from circiso.specs.base import Spec
 _ERROR_QUEUE_LENGTH = 101
 _GREETING = re.compile(r"^100 Connection accepted\s*", re.IGNORECASE)
 _HOLD = ":SENS1:HOLD:FUNC"
+_RF_IN_HOLD = ":SYST:HOLD:RF"
 _PLAIN_SWEEP = {
     ":SENS1:SWE:TYP": "LIN",
     ":SENS1:SWE:CW": "0",
@@ -65,6 +66,7 @@ class Anritsu(VectorAnalyser):
         self._powers = [f":SOUR1:POW:PORT{port}" for port in self._spec.ports]
         self._held_dbm: dict[str, float] = {}
         self._traces = _TRACES
+        self._switches_rf = self._profile.rf_off == "command"
 
     def identify(self) -> list[Identity]:
         reply = self._hello()
@@ -89,6 +91,10 @@ class Anritsu(VectorAnalyser):
             self._lowest_dbm = self._held_dbm.get(header)
             self._lower_power(f"{header} {{}}", f"{header}?", self._commands.lowest_power_dbm)
             self._held_dbm[header] = self._lowest_dbm or 0.0
+        if self._switches_rf:
+            self._scpi.set(_RF_IN_HOLD, "OFF")
+            if self._drain_errors():
+                raise BenchError.of("no_rf_switch.anritsu")
         self._verify_rf()
 
     def _hold(self) -> None:
@@ -96,6 +102,8 @@ class Anritsu(VectorAnalyser):
 
     def rf_on(self) -> None:
         self._rf_is_on = True
+        if self._switches_rf:
+            self._scpi.set(_RF_IN_HOLD, "ON")
         for header in self._powers:
             self._scpi.set(header, self._sweep.power_dbm)
         self._verify_rf()
@@ -159,6 +167,8 @@ class Anritsu(VectorAnalyser):
 
     def _verify_rf(self) -> None:
         self._scpi.expect(_HOLD, "HOLD")
+        if self._switches_rf and (self._rf_is_on or self._held_dbm):
+            self._scpi.expect(_RF_IN_HOLD, "ON" if self._rf_is_on else "OFF")
         levels_dbm = self._held_dbm
         if self._rf_is_on:
             levels_dbm = dict.fromkeys(self._powers, self._sweep.power_dbm)

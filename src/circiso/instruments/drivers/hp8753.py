@@ -21,8 +21,9 @@ _SWEEP_TIME_MARGIN = 6.0
 _PLAIN_SWEEP = {"LINFREQ": ("LINFREQ?", 1), "DISPDATA": ("DISPDATA?", 1), "SMOOOOFF": ("SMOOO?", 0)}
 # Not every model has these. In the time domain, STAR and STOP would be times.
 _IF_FITTED = {"TIMDTRANOFF": ("TIMDTRAN?", 0), "CORION": ("CORI?", 1)}
+_SWEEP_TYPES = ("LINFREQ", "LOGFREQ", "LISFREQ", "CWTIME", "POWS")
 _CHOICES = (
-    ("LINFREQ", "LOGFREQ", "LISFREQ"),
+    _SWEEP_TYPES,
     ("DISPDATA", "DISPMEMO", "DISPDDM", "DISPDMM"),
     ("S11", "S21", "S12", "S22"),
 )
@@ -56,6 +57,8 @@ class Hp8753(VectorAnalyser):
     def identify(self) -> list[Identity]:
         reply = self._link.query("IDN?;")
         fields = [field.strip() for field in reply.split(",")]
+        if re.match("HP ?87", fields[0]):  # an 8720B may leave its maker out
+            fields.insert(0, "HEWLETT PACKARD")
         if len(fields) < 3:
             raise self._link.garbled("IDN?", reply)
         self._context.require_identity("analyser", ",".join(fields))
@@ -66,9 +69,11 @@ class Hp8753(VectorAnalyser):
         self._rf_is_on = False
         self._send("HOLD")
         if not self._switches_rf:
+            if self._chosen(_SWEEP_TYPES) == "POWS":  # it has levels of its own
+                self._send("LINFREQ")
             self._lower_power("POWE {};", "POWE?;", self._commands.lowest_power_dbm)
         elif not self._takes("SOUP0"):
-            raise BenchError.of("no_rf_switch")
+            raise BenchError.of("no_rf_switch.hp8753")
         self._verify_rf()
 
     def rf_on(self) -> None:
@@ -107,16 +112,20 @@ class Hp8753(VectorAnalyser):
         self._check_errors()
 
     def _keep_as_found(self) -> None:
-        """Once out of the time domain, in which the band cannot be read."""
+        """STAR and STOP are frequencies only out of the time domain, in a sweep over frequency."""
         if self._found:
             return
-        self._keep(f"{header}?;" for header, _, _ in self._settings())
-        for choices in _CHOICES:
-            chosen = (each for each in choices if self._link.query_number(f"{each}?;") == 1)
-            self._found[choices[0]] = f"{next(chosen, choices[0])};"
+        modes = {choices[0]: f"{self._chosen(choices)};" for choices in _CHOICES}
         # Correction last: the sweep that it belongs to is back by then.
         for name in ("AVERO", "SMOOO", "CORR"):
-            self._found[name] = f"{name}{self._link.query_number(f'{name}?;'):.0f};"
+            modes[name] = f"{name}{self._link.query_number(f'{name}?;'):.0f};"
+        self._send("LINFREQ")
+        self._keep(f"{header}?;" for header, _, _ in self._settings())
+        self._found |= modes
+
+    def _chosen(self, choices: tuple[str, ...]) -> str:
+        chosen = (each for each in choices if self._link.query_number(f"{each}?;") == 1)
+        return next(chosen, choices[0])
 
     def _hold(self) -> None:
         self._send("HOLD")

@@ -5,12 +5,11 @@ import re
 import numpy as np
 
 from circiso.core.arrays import Complex, Real
-from circiso.core.findings import Finding
 from circiso.core.text import band_text
 from circiso.errors import BenchError
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.vector import POWER_TOLERANCE_DB, VectorAnalyser
-from circiso.instruments.drivers.vna_calibration import doubt, tell_of_fixturing
+from circiso.instruments.drivers.vna_calibration import tell_of_fixturing
 from circiso.instruments.scpi import number, setting_refused
 from circiso.instruments.sweep import Parameter, Sweep
 
@@ -19,6 +18,8 @@ _OLDEST = (1, 6, 1)
 _RECALL_S = 30.0
 _PLAIN_SWEEP = {"VNA:SWEEP": "FREQUENCY", "VNA:SWEEPTYPE": "LIN"}
 _ERROR_BITS = {32: "command error", 16: "execution error"}
+_FULL_SPAN = "Acquisition.fullSpanCalibratedRange"
+_DEEMBED = "VNA:TRAC:DEEMB:ACT"
 _HEALTH = ("DEV:STA:ADCOVER?", "DEV:STA:UNLO?")
 
 
@@ -62,8 +63,13 @@ class LibreVna(VectorAnalyser):
         self._drain_errors()
         if self._context.checking:
             self._keep(["VNA:SWEEPTYPE?", *(f"{header}?" for header, _, _ in self._settings())])
+        if not self._is_true("VNA:ACQ:SINGLE?"):
+            # Left on, it would make the program's own Run button stop after one sweep.
+            self._found["single"] = "VNA:ACQ:SINGLE FALSE"
         self._recall()
-        self._doubt_band()
+        active = self._link.query("VNA:CAL:ACTIVE?")
+        if "_" in active:
+            self._require_band()
         for parameter in sweep.parameters + sweep.optional:
             self._define(parameter)
         for header, word in _PLAIN_SWEEP.items():
@@ -72,7 +78,6 @@ class LibreVna(VectorAnalyser):
             self._link.write(f"{header} {number(value)}")
         self._hold()
         self._check_errors()
-        active = self._link.query("VNA:CAL:ACTIVE?")
         covered = (each for each in sweep.optional if self._corrects(active, each))
         self.parameters = (*sweep.parameters, *covered)
         self.verify()
@@ -85,7 +90,6 @@ class LibreVna(VectorAnalyser):
             self._expect_number(f"{header}?", value, tolerance)
         self._verify_rf()
         active = self._link.query("VNA:CAL:ACTIVE?")
-        deembedded = []
         for parameter in self.parameters:
             if not self._corrects(active, parameter):
                 partial = "_" in active and self._needed(parameter) != "any"
@@ -95,26 +99,35 @@ class LibreVna(VectorAnalyser):
             self._expect(f"VNA:TRAC:PARAM? {trace}", self._name(parameter))
             self._expect(f"VNA:TRAC:TYPE? {trace}", "OVERWRITE")
             self._expect(f"VNA:TRAC:PAUSED? {trace}", "FALSE")
-            if self._is_true(f"VNA:TRAC:DEEMB:ACT? {trace}"):
-                deembedded = ["VNA:TRAC:DEEMB:ACT"]
-        tell_of_fixturing(self._context, deembedded)
+        if not self._spec.fixturing or self._link.query_number("VNA:DEEMB:NUM?") == 0:
+            self._tell_of_deembedding()
         self._check_errors()
 
-    def _doubt_band(self) -> None:
-        """The sweep as found is the only sign of the calibrated band, so each run puts it back.
+    def _tell_of_deembedding(self) -> None:
+        shown = [self._is_true(f"{_DEEMBED}? {self._trace(each)}") for each in self.parameters]
+        is_on = all(shown) if self._spec.fixturing else any(shown)
+        tell_of_fixturing(self._context, [_DEEMBED] if is_on else [])
 
-        Loading a calibration does not move the sweep, so a recall proves nothing of its band.
-        """
-        queries, sweep = ("VNA:FREQ:START?", "VNA:FREQ:STOP?"), self._sweep
-        self._keep(queries)
-        start_hz, stop_hz = map(self._link.query_number, queries)
+    def _deembed(self) -> None:
+        """A new trace has it off, and takes it only once a sweep has brought such data."""
+        for trace in map(self._trace, self.parameters):
+            if self._is_true(f"VNA:TRAC:DEEMB:AVAIL? {trace}"):
+                self._link.write(f"{_DEEMBED} {trace} TRUE")
+        self._tell_of_deembedding()
+
+    def _require_band(self) -> None:
+        """No query gives the calibrated span, but with a preference the full span is that."""
+        link, sweep, query = self._link, self._sweep, f"DEV:PREF? {_FULL_SPAN}"
+        if link.query(query).upper() != "TRUE":
+            self._found[_FULL_SPAN] = f"DEV:PREF {_FULL_SPAN} false"
+            link.write(f"DEV:PREF {_FULL_SPAN} true")
+            self._expect(query, "TRUE")
+        link.write("VNA:FREQ:FULL")
+        self._check_errors()
+        start_hz, stop_hz = map(link.query_number, ("VNA:FREQ:START?", "VNA:FREQ:STOP?"))
         if start_hz > sweep.start_hz + 1.0 or stop_hz < sweep.stop_hz - 1.0:
-            wanted = band_text(sweep.start_hz, sweep.stop_hz)
-            covered = band_text(start_hz, stop_hz)
-            doubt(
-                self._context,
-                Finding.of("calibration_band_unproven.librevna", covered=covered, band=wanted),
-            )
+            covered, band = band_text(start_hz, stop_hz), band_text(sweep.start_hz, sweep.stop_hz)
+            raise BenchError.of("correction_off.band_held", covered=covered, band=band)
 
     def _settings(self) -> list[tuple[str, float, float]]:
         sweep = self._sweep
@@ -142,22 +155,24 @@ class LibreVna(VectorAnalyser):
         return fits and set(self._name(parameter)[1:]) <= set(ports)
 
     def _trace(self, parameter: Parameter) -> str:
-        return f"circiso_{self._name(parameter)}"
+        """The program turns a new name into upper case."""
+        return f"CIRCISO_{self._name(parameter)}"
 
     def _define(self, parameter: Parameter) -> None:
         """No query shows a trace's maths or time gate, so each run has new traces of its own."""
         link, trace = self._link, self._trace(parameter)
-        if trace in self._listed():
+        # A name can be taken many times, and each command reaches the oldest.
+        for _ in range(self._count(trace)):
             link.write(f"VNA:TRAC:DELETE {trace}")
-            self._drain_errors()  # a program that cannot delete keeps the trace
-        if trace not in self._listed():
-            link.write(f"VNA:TRAC:NEW {trace}")
+        link.write(f"VNA:TRAC:NEW {trace}")
+        if (count := self._count(trace)) != 1:
+            raise setting_refused(link, "VNA:TRAC:LIST?", f"1 × {trace}", f"{count} × {trace}")
         link.write(f"VNA:TRAC:PARAM {trace} {self._name(parameter)}")
         link.write(f"VNA:TRAC:TYPE {trace} OVERWRITE")
         link.write(f"VNA:TRAC:RESUME {trace}")
 
-    def _listed(self) -> list[str]:
-        return self._link.query("VNA:TRAC:LIST?").split(",")
+    def _count(self, trace: str) -> int:
+        return self._link.query("VNA:TRAC:LIST?").upper().split(",").count(trace)
 
     def _take_sweep(self) -> None:
         # While it runs, a request for a single sweep is ignored.
@@ -169,6 +184,8 @@ class LibreVna(VectorAnalyser):
         for query in _HEALTH:
             if self._is_true(query):
                 raise BenchError.of("invalid_data.overload", query=query)
+        if self._spec.fixturing:
+            self._deembed()
         self._check_errors()
 
     def _read(self, parameter: Parameter) -> Complex:
@@ -188,9 +205,12 @@ class LibreVna(VectorAnalyser):
         name = self._spec.recall
         if name is None:
             return
-        if re.search(r"[\s;]", name):  # blanks part the arguments, and nothing quotes them
+        if re.search("[\"';]", name) or not name.isprintable():
             raise self._cannot_recall()
-        loaded = self._is_true(f"VNA:CAL:LOAD? {name}", self._link.timeout_s + _RECALL_S)
+        # The program drops backslashes, and takes quotes only from 1.6.5 on.
+        path = name.replace("\\", "/")
+        path = f'"{path}"' if " " in path else path
+        loaded = self._is_true(f"VNA:CAL:LOAD? {path}", self._link.timeout_s + _RECALL_S)
         self.make_safe()
         if not loaded:
             raise self._recall_failed(["FALSE"])

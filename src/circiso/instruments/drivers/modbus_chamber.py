@@ -7,7 +7,7 @@ from pydantic import Field
 from circiso.errors import BenchError
 from circiso.instruments.driver import Context, Identity
 from circiso.instruments.drivers.settling import settling_s
-from circiso.instruments.links.modbus import NO_SUCH_REGISTER, ModbusClient, ModbusRefusalError
+from circiso.instruments.links.modbus import ModbusClient, ModbusRefusalError
 from circiso.instruments.thermostat import ChamberReading, busy_with_program
 from circiso.specs.base import Spec
 from circiso.specs.sections.chamber import Setting, Word
@@ -47,6 +47,9 @@ class Sign(Register):
     none_of: tuple[Word, ...] = (0,)
     # Whether a controller may lack the register.
     optional: bool = False
+    # For a row of like registers: how many there are, and how far apart.
+    count: int = Field(default=1, ge=1, le=64)
+    step: int = Field(default=1, ge=1, le=1000)
 
 
 class RegisterMap(Spec):
@@ -78,6 +81,7 @@ class ModbusChamber:
         self._client = ModbusClient(context.link("chamber"), unit, rtu=self._rtu, gap_s=gap_s)
         self._fahrenheit, self._scale = False, 1
         self._absent: set[int] = set()
+        self._present: set[int] = set()
 
     def identify(self) -> list[Identity]:
         name = ""
@@ -110,9 +114,16 @@ class ModbusChamber:
         return self._read_c(place)
 
     def start(self) -> None:
-        for setting in (*self._map.start, *self._switches):
+        for setting in self._map.start:
             if not self._holds(setting):
                 self._client.write(setting.number, [setting.value])
+        for switch in self._switches:
+            if not self._holds(switch):
+                written = switch.key or switch
+                self._client.write(written.number, [written.value])
+                # An output follows its key late, and a second press would stop the chamber.
+                link = self._context.link("chamber")
+                any(self._holds(switch) for _ in link.poll(link.timeout_s, 0.1))
 
     def read(self) -> ChamberReading:
         known = self._map
@@ -151,20 +162,27 @@ class ModbusChamber:
     def _shown(self, signs: tuple[Sign, ...]) -> str:
         """The first sign that shows, as its register and value, or ""."""
         for sign in signs:
-            for word in (self._if_there if sign.optional else self._client.read)(sign.number, 1):
-                value = word & sign.mask
-                if value in sign.any_of if sign.any_of else value not in sign.none_of:
-                    return f"{sign.number} = {word}"
+            read = self._if_there if sign.optional else self._client.read
+            for number in range(sign.number, sign.number + sign.count * sign.step, sign.step):
+                for word in read(number, 1):
+                    value = word & sign.mask
+                    if value in sign.any_of if sign.any_of else value not in sign.none_of:
+                        return f"{number} = {word}"
         return ""
 
     def _if_there(self, number: int, count: int) -> list[int]:
+        """Controllers differ in how they refuse what is not fitted. What has answered once is."""
+        if number in self._absent:
+            return []
         try:
-            return [] if number in self._absent else self._client.read(number, count)
-        except ModbusRefusalError as error:
-            if error.exception != NO_SUCH_REGISTER:
+            words = self._client.read(number, count)
+        except ModbusRefusalError:
+            if number in self._present:
                 raise
             self._absent.add(number)
             return []
+        self._present.add(number)
+        return words
 
     def _stranger(self, shown: str) -> BenchError:
         return BenchError.of(

@@ -164,7 +164,12 @@ class ScpiVna:
             self._scpi.set(commands.trace_count, count)
         for names in map(self._names, wanted):
             # An analyser that names its traces refuses a name that it has already.
-            if commands.defined is None or commands.defined.objection(self._link, **names):
+            is_there = commands.defined and not commands.defined.objection(self._link, **names)
+            if is_there and commands.undefine and not self._context.checking:
+                # Somebody may have put an equation or a transform on an earlier run's trace.
+                self._send(commands.undefine, **names)
+                is_there = False
+            if not is_there:
                 found.undo_with(*(fill(each, **names) for each in commands.undefine))
                 if commands.trace_count is not None:
                     found.keep(*(fill(each, **names).split()[0] for each in commands.define))

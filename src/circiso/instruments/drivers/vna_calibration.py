@@ -1,6 +1,7 @@
 """Whether a SCPI vector analyser's calibration serves a sweep, and what is laid over it."""
 
 import re
+from functools import cache
 from typing import Literal
 
 from circiso.core.findings import Finding
@@ -65,7 +66,7 @@ class CalibrationGuard:
             raise self.fault(Finding.of("correction_off.band", covered=covered, band=wanted))
         doubt(
             self._context,
-            Finding.of("calibration_band_unproven.panel", covered=covered, band=wanted),
+            Finding.of("calibration_band_unproven", covered=covered, band=wanted),
         )
 
     def objection(self, needed: Needed, **names: object) -> Finding | None:
@@ -106,19 +107,26 @@ class CalibrationGuard:
 
     def note_fixturing(self, model: str) -> None:
         """It may be meant, as for adapters, so it is recorded and left on."""
-        queries = {
-            fill(fixture.query, port=port): None
+        fixtures = [
+            (fill(fixture.query, port=port), fixture.only_if and fill(fixture.only_if, port=port))
             for fixture in self._commands.fixturing
             for port in self._spec.ports
             if re.search(fixture.models, model, re.IGNORECASE)
-        }
-        switched_on = []
-        for query in queries:
-            if (reply := self._scpi.query_if_known(query)) is None:
+        ]
+        is_on, switched_on = cache(self._is_on), []
+        for query, main_switch in dict.fromkeys(fixtures):
+            # A model with no main switch admits everything.
+            if main_switch and is_on(main_switch) is False:
+                continue
+            if is_on(query) is None:
                 self._found.lacks(query)
-            elif reply.upper() not in ("0", "+0", "OFF"):
+            elif is_on(query):
                 switched_on.append(query.rstrip("?"))
-        tell_of_fixturing(self._context, switched_on, asked=bool(queries))
+        tell_of_fixturing(self._context, switched_on, asked=bool(fixtures))
+
+    def _is_on(self, query: str) -> bool | None:
+        reply = self._scpi.query_if_known(query)
+        return None if reply is None else reply.upper() not in ("0", "+0", "OFF")
 
     def _active_set(self, band: Band, cal_set: Choice) -> str | None:
         name = (self._scpi.query_if_known(cal_set.query) or "").strip("\"'")

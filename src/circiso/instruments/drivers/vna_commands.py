@@ -39,10 +39,11 @@ class Choice(Spec):
 
 
 class Fixture(Spec):
-    """A query that gives 1 while a fixture or a port extension is on."""
+    """A query that gives 1 while a fixture or a port extension is on, if `only_if` does too."""
 
     query: Command
     models: Pattern = ""
+    only_if: Command | None = None
 
 
 class Band(Spec):

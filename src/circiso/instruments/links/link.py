@@ -151,39 +151,45 @@ class Link:
         read: Callable[[VisaPort, float, Callable[[], None]], bytes],
         timeout_s: float | None,
     ) -> bytes:
-        data = self._line(command)
+        data, queued = self._line(command), bytearray()
 
         def ask(port: VisaPort, deadline: float) -> bytes:
             if stray := port.unread().strip():
                 raise ValueError(f"a reply that nobody asked for: {stray[:40]!r}")
             port.write(data)
-            return read(port, deadline, self._tape.check_stop)
+            try:
+                return read(port, deadline, self._tape.check_stop)
+            except TimeoutError:
+                queued.extend(self._queued_error(port))
+                raise
 
         try:
             return self._do(action, data, ask, timeout_s)
         except LinkError as error:
-            if error.code == "no_reply" and (cause := self._queued_error()):
+            if error.code != "no_reply" or self.error_query is None:
+                raise
+            if cause := _text(self._tape.exchange(self.role, "error", b"", lambda: bytes(queued))):
                 raise QueryRefusedError.of(
                     "no_reply.refused", name=self.name, command=command[:60], cause=cause[:120]
                 ) from error
             raise
 
-    def _queued_error(self) -> str | None:
-        """A query that an instrument does not know gets no reply; the reason is in its queue."""
-        query, self.error_query = self.error_query, None
-        if query is None:
-            return None
+    def _queued_error(self, port: VisaPort) -> bytes:
+        """Why a query got no reply. Asked before the port closes, as the queue may die with it."""
+        if self.error_query is None:
+            return b""
+        deadline = time.monotonic() + min(self.timeout_s, _BRIEFLY_S)
         try:
-            reply = self.query(query, min(self.timeout_s, _BRIEFLY_S))
-        except LinkError:
-            return None
-        finally:
-            self.error_query = query
-        if _ERROR.match(reply):
-            return reply
-        # On a serial line this may have been the late reply, with the queue's still to come.
-        self._do("close", b"", _silent(VisaPort.close), opens=False)
-        return None
+            if port.unread():  # a reply that was cut short
+                return b""
+            port.write(self._line(self.error_query))
+            reply = port.read_line(deadline, self._tape.check_stop)
+        except CircisoError:
+            raise
+        except Exception:  # whatever the backend raises, the first time-out is the news
+            return b""
+        # It may be the late reply instead.
+        return reply if _ERROR.match(_text(reply)) else b""
 
     def _do(
         self,

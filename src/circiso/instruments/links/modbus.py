@@ -10,16 +10,13 @@ from pymodbus.pdu import DecodePDU, ModbusPDU
 from circiso.errors import BenchError, LinkError
 from circiso.instruments.links.link import Link
 
-NO_SUCH_REGISTER = 2
 # The unit is busy, or a gateway did not reach it.
 _PASSING = (5, 6, 10, 11)
 _READ = 3
 
 
 class ModbusRefusalError(BenchError):
-    """The unit answered with an exception, whose code is `exception`."""
-
-    exception = 0
+    """The unit answered with an exception."""
 
 
 class ModbusClient(ModbusClientMixin[ModbusPDU]):
@@ -80,6 +77,4 @@ class ModbusClient(ModbusClientMixin[ModbusPDU]):
 def _refusal(address: int, exception: int) -> BenchError:
     if exception in _PASSING:
         return LinkError.of("no_reply.modbus", address=address, exception=exception)
-    error = ModbusRefusalError.of("setting_refused.modbus", address=address, exception=exception)
-    error.exception = exception
-    return error
+    return ModbusRefusalError.of("setting_refused.modbus", address=address, exception=exception)

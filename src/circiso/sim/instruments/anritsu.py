@@ -47,6 +47,7 @@ class Anritsu(ScpiInstrument):
             self.setting(header, name, partial(parse_choice, choices=choices))
         self.setting("SENSe#:SWEep:CW[:STATe]", "cw", parse_switch)
         self.setting("SENSe#:AVERage[:STATe]", "averaging", parse_switch)
+        self.setting("SYSTem:HOLD:RF", "rf_in_hold", parse_switch)
         self.on("FDH#", lambda _, style: setattr(self, "header_style", style))
         self.on("SYSTem:PORT:COUNt?", lambda _: "4")
         self.on("SOURce#:POWer:PORT#", self._set_power)
@@ -72,7 +73,7 @@ class Anritsu(ScpiInstrument):
         self.traces, self.trace_count, self.selected = ["S11", "S12", "S21", "S22"] * 4, 4.0, 0
         # The traces that have maths or a time gate, counted from 0.
         self.with_maths: set[int] = set()
-        self.power_dbm, self.corrected = [-10.0] * 4, False
+        self.power_dbm, self.corrected, self.rf_in_hold = [-10.0] * 4, False, True
         self.calibration = f"FULL{len(self.world.bench.analyser.ports)}"
         self._held: Complex | None = None
         self.world.rf_on = True
@@ -109,7 +110,8 @@ class Anritsu(ScpiInstrument):
         used_dbm = [
             self.power_dbm[port - 1] for port in self.world.bench.analyser.ports if port < 5
         ]
-        self.world.rf_on = self.hold != "HOLD" or max(used_dbm, default=0.0) > _POWER_DBM[0]
+        radiates_in_hold = self.rf_in_hold and max(used_dbm, default=0.0) > _POWER_DBM[0]
+        self.world.rf_on = self.hold != "HOLD" or radiates_in_hold
         return reply
 
     def changed(self, name: str) -> None:

@@ -23,11 +23,13 @@ _LIMITS = {
 }
 _CHOICES = {
     "parameter": ("S11", "S21", "S12", "S22"),
-    "sweep": ("LINFREQ", "LOGFREQ", "LISFREQ"),
+    "sweep": ("LINFREQ", "LOGFREQ", "LISFREQ", "CWTIME", "POWS"),
     "trigger": ("CONT", "HOLD"),
     "display": ("DISPDATA", "DISPMEMO", "DISPDDM", "DISPDMM"),
     "form": ("FORM2", "FORM3", "FORM4", "FORM5"),
 }
+# What STAR and STOP give in the sweeps that are not over frequency: seconds and dBm.
+_OTHER_SPANS = {"CWTIME": {"STAR": 0.0, "STOP": 0.1}, "POWS": {"STAR": -15.0, "STOP": 0.0}}
 _CALIBRATIONS = ("CALN", "CALIRESP", "CALIRAI", "CALIS111", "CALIS221", "CALIFUL2", "CALIONE")
 _DTYPES = {"FORM2": ">f4", "FORM3": ">f8", "FORM5": "<f4"}
 
@@ -113,6 +115,8 @@ class Hp8753(Instrument):
     def _query(self, name: str) -> str:
         if name in ("STAR", "STOP") and self.switches["TIMDTRAN"]:
             return _shown({"STAR": -1e-9, "STOP": 4e-9}[name])
+        if name in (span := _OTHER_SPANS.get(self.chosen["sweep"], {})):
+            return _shown(span[name])
         if name in self.numbers:
             return _shown(self.numbers[name])
         if name == "CORR":
@@ -178,6 +182,7 @@ class Hp8753(Instrument):
 
     def _radiate(self) -> None:
         resting = self.chosen["trigger"] == "HOLD" and self.numbers["POWE"] <= _LIMITS["POWE"][0]
+        resting &= self.chosen["sweep"] != "POWS"  # which has levels of its own
         self.world.rf_on = self.switches["SOUP"] and not resting
 
     def _sweep(self, count: int) -> None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from circiso.core.arrays import Real
 from circiso.sim.instrument import Instrument
 from circiso.sim.scpi import ScpiError, parse_choice, parse_number
 from circiso.sim.vna import unquoted
@@ -55,6 +56,8 @@ class Pna(NamedVna):
         super().power_on()
         self.sweep_type, self.source, self.mode, self.group_count = "LIN", "IMM", "CONT", 1
         self.scope, self.average_mode, self.cal_set = "ALL", "SWE", ""
+        # With an equation, a measurement gives the parameter of it that was swept last.
+        self.equations: dict[str | None, str] = {}
 
     def leave_used(self, chance: np.random.Generator) -> None:
         super().leave_used(chance)
@@ -62,6 +65,15 @@ class Pna(NamedVna):
         self.mode = str(chance.choice(["CONT", "HOLD"]))
         self.scope = str(chance.choice(["ALL", "CURR"]))
         self.group_count = int(chance.integers(1, 50))
+        if chance.random() < 0.3:
+            self.traces["circiso_S21"], self.equations = "S21", {"circiso_S21": "S22"}
+
+    def trace(self, parameter: str) -> Real:
+        return super().trace(self.equations.get(self.selected, parameter))
+
+    def _delete(self, argument: str, channel: int) -> None:
+        super()._delete(argument, channel)
+        self.equations.pop(unquoted(argument), None)
 
     @property
     def runs_freely(self) -> bool:

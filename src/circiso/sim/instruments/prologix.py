@@ -6,10 +6,15 @@ import time
 from circiso.sim.instrument import Instrument
 
 _LINE = re.compile(rb"((?:\x1b.|[^\x1b\r\n])*)[\r\n]", re.DOTALL)
+_BUFFER_BYTES = 63
 
 
 class Prologix(Instrument):
-    """Starts as a device on another address, and reads after each write."""
+    """Starts as a device on another address, and reads after each write.
+
+    Like an AR488 on an Arduino, it has no flow control: until it has answered, it may have read
+    nothing, and what its buffer does not hold is lost.
+    """
 
     def __init__(self, instrument: Instrument, gpib_address: int = 16) -> None:
         self._instrument, self._gpib_address = instrument, gpib_address
@@ -19,6 +24,7 @@ class Prologix(Instrument):
         self.settings = {"mode": 0, "addr": 5, "auto": 1, "eos": 0, "eoi": 0, "savecfg": 1}
         self.settings |= {"eot_enable": 1, "read_tmo_ms": 500}
         self._reply, self._ready_at = b"", 0.0
+        self._waiting_bytes = 0
 
     def next_message(self, buffer: bytearray) -> bytes | None:
         line = _LINE.match(bytes(buffer))
@@ -28,6 +34,15 @@ class Prologix(Instrument):
         return line[1]
 
     def handle(self, message: bytes) -> bytes:
+        self._waiting_bytes += len(message) + 1
+        if self._waiting_bytes > _BUFFER_BYTES:
+            return b""
+        reply = self._take(message)
+        if reply or message.startswith(b"++read "):
+            self._waiting_bytes = 0
+        return reply
+
+    def _take(self, message: bytes) -> bytes:
         if message.startswith(b"++"):
             return self._obey(*message[2:].decode().split())
         if self._is_addressed and message:

@@ -36,8 +36,17 @@ class Znb(NamedVna):
         self.on("MMEMory:LOAD:STATe", lambda a: self.recall(a.partition(",")[2], ".znx", ".zvx"))
         self.on("INSTrument:PORT:COUNt?", lambda _: str(self.port_count))
         self.on("SENSe#:CORRection:DATA:PARameter?", self._calibration)
-        self.fixture("CALCulate#:TRANsform:VNETworks:FSIMulator:STATe", "deembed")
-        self.fixture("SENSe#:CORRection:OFFSet#:COMPensation[:STATe]", "compensation")
+        networks = "CALCulate#:TRANsform:VNETworks"
+        self.setting(f"{networks}:FSIMulator:STATe", "admits_networks", parse_switch)
+        self.setting(
+            "SENSe#:CORRection:OFFSet#:COMPensation[:STATe]", "admits_offsets", parse_switch
+        )
+        for place in ("SENDed", "PPAir"):
+            self.fixture(f"{networks}:{place}:DEEMbedding#[:STATe]", f"deembed_{place}")
+            self.fixture(f"{networks}:{place}:EMBedding#[:STATe]", f"embed_{place}")
+        self.fixture(f"{networks}:GLOop:DEEMbedding[:STATe]", "deembed_ground")
+        self.fixture(f"{networks}:GLOop:EMBedding[:STATe]", "embed_ground")
+        self.fixture("SENSe#:CORRection:OFFSet#:DFComp[:STATe]", "extension_direct")
         self.fixture("SENSe#:CORRection:OFFSet#:STATe", "extension")
         self.on("CALCulate#:FILTer[:GATE]:TIME:STATe", self._gate)
         self.on(
@@ -53,6 +62,20 @@ class Znb(NamedVna):
         self.source, self.continuous, self.sweep_count, self.byte_order = "IMM", True, 1, "SWAP"
         self.selected = self.first_trace[0]
         self.gated: set[str | None] = set()
+        # These two only admit whatever is defined.
+        self.admits_networks = self.admits_offsets = True
+
+    @property
+    def fixtures_in_effect(self) -> set[str]:
+        return {
+            name
+            for name in self.fixtures
+            if (self.admits_offsets if name.startswith("extension") else self.admits_networks)
+        }
+
+    def _delete(self, argument: str, channel: int) -> None:
+        super()._delete(argument, channel)
+        self.gated &= set(self.traces)
 
     def leave_used(self, chance: np.random.Generator) -> None:
         super().leave_used(chance)

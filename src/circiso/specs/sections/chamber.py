@@ -33,6 +33,12 @@ class Setting(Spec):
     value: Word
 
 
+class RunSwitch(Setting):
+    """With `key`, the register only shows that the chamber runs, and a press of that starts it."""
+
+    key: Setting | None = None
+
+
 class Chamber(Remote):
     """A temperature chamber, and what this bench can stand."""
 
@@ -52,7 +58,7 @@ class Chamber(Remote):
     unit: int | None = Field(default=None, ge=0, le=255)
     framing: Literal["tcp", "rtu"] | None = None
     # Where the chamber's maker has wired an output of the controller as the main switch.
-    run_switch: Setting | None = None
+    run_switch: RunSwitch | None = None
 
     @property
     def interval_s(self) -> float:
