@@ -4,4 +4,4 @@ from benchmarks.histories import campaign
 
 
 def test_random_histories_agree_with_the_model(location, tmp_path):
-    assert campaign(tmp_path, location, histories=1, steps=14)["passes checked"]
+    assert campaign(tmp_path, location, histories=1, steps=30)["passes checked"]

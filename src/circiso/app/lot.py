@@ -117,7 +117,7 @@ def add_runs(runs: Sequence[Run], store: Store | Location, *, named: bool = True
         for name, group in groupby(runs, lambda run: run.lot):
             own = list(group)
             if name is None:
-                added += [add_from_files(run, opened, None) for run in own]
+                added += [add_from_files(run, opened) for run in own]
             elif named:
                 require_one_limit(own, name)
                 added += Lot(opened, name).add(own)

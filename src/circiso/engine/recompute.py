@@ -16,6 +16,9 @@ from circiso.specs.product import Product, Temperature
 from circiso.specs.sections.equipment import MANUAL
 from circiso.version import __version__
 
+# The key in a run's specs for the product that it was measured as, whatever judged it later.
+MEASURED_AS = "measured as"
+
 
 def recompute(run: Run, product: Product | None, limit_db: float | None) -> Run:
     """The run judged anew. `limit_db` replaces every limit on isolation, new or old."""
@@ -63,17 +66,7 @@ def _as_product(run: Run, product: Product) -> Run:
             pairs=", ".join(missing),
         )
         raise InputError(text)
-    measured_as = run.specs.get("product", snapshot)
-    for key in ("states", "analysers"):
-        if snapshot[key] and snapshot[key] != measured_as.get(key):
-            text = msg(
-                "The product's {key} differ from those of run {run}. That takes a new measurement.",
-                key=key,
-                run=run.id,
-            )
-            raise InputError(text)
-    for step in product.temperatures:
-        _require_held(run, step)
+    require_measured_as(run, product)
     return replace(
         run,
         product=product.name,
@@ -83,18 +76,27 @@ def _as_product(run: Run, product: Product) -> Run:
     )
 
 
-def _require_held(run: Run, step: Temperature) -> None:
-    """A tighter tolerance or a longer soak needs readings that show it."""
-    stated = run.specs.get("product", {}).get("temperatures", ())
-    for held in (Temperature.model_validate(each) for each in stated):
-        looser = held.tolerance_c > step.tolerance_c or held.soak_s < step.soak_s
-        if held.temperature_c == step.temperature_c and looser:
-            text = msg(
-                "The product's {key} differ from those of run {run}. That takes a new measurement.",
-                key="temperatures",
-                run=run.id,
-            )
-            raise InputError(text)
+def require_measured_as(run: Run, product: Product) -> None:
+    """Raises InputError if the product asks for conditions that these readings were not taken in.
+
+    Those are other states or analysers, a tighter tolerance of a temperature, or a longer soak.
+    """
+    if (then := run.specs.get(MEASURED_AS) or run.specs.get("product")) is None:
+        return
+    asked = product.snapshot()
+    keys = [key for key in ("states", "analysers") if asked[key] and asked[key] != then.get(key)]
+    for held in (Temperature.model_validate(each) for each in then.get("temperatures", ())):
+        for step in product.temperatures:
+            looser = held.tolerance_c > step.tolerance_c or held.soak_s < step.soak_s
+            if held.temperature_c == step.temperature_c and looser:
+                keys.append("temperatures")
+    if keys:
+        text = msg(
+            "The product's {key} differ from those of run {run}. That takes a new measurement.",
+            key=keys[0],
+            run=run.id,
+        )
+        raise InputError(text)
 
 
 def _check_product(run: Run, product: Product) -> list[Finding]:

@@ -53,7 +53,9 @@ def has_noise(waves: Wave) -> bool:
     Differences of a smooth curve, such as a model's, shrink with their order. Those of noise grow.
     """
     power = np.abs(np.atleast_2d(waves)) ** 2
-    if power.shape[1] < _LEAST_POINTS:
+    points = power.shape[1]
+    # A pattern that repeats a few values is rough too.
+    if points < _LEAST_POINTS or len(np.unique(power)) < min(0.7 * points, 30):
         return False
     fourth, sixth = (float(np.median(np.abs(np.diff(power, order)))) for order in (4, 6))
     return sixth > max(1.5 * fourth, _LEAST_ROUGHNESS * float(np.median(power)))

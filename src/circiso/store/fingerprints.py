@@ -1,7 +1,7 @@
 """The index of readings: which runs hold a sweep, without reading any of them."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, fields
 from typing import Any
 
 import sqlalchemy as sa
@@ -11,22 +11,26 @@ from circiso.record.run import Run
 from circiso.store.schema import readings, runs, seals
 
 # A model's file may stand for thousands of devices; the first few say all that there is to say.
-_OTHER_DEVICES = 8
+_OTHER_DEVICES = 9
 
 
 @dataclass(frozen=True)
 class Holder:
-    """A run that holds a reading, and the temperature at which it does."""
+    """A run that holds a reading, as which of its measurements, and at which temperature."""
 
     run: str
+    sequence: int
     fingerprint: int
     temperature_c: float | None
 
 
 def reading_rows(run: Run) -> list[dict[str, Any]]:
     """The index's rows for a finished run."""
-    held = {(mark, each.temperature_c) for each in readings_of(run) for mark in each.fingerprints}
-    return [{"fingerprint": mark, "run": run.id, "temperature_c": at_c} for mark, at_c in held]
+    return [
+        asdict(Holder(run.id, sequence, mark, each.temperature_c))
+        for sequence, each in enumerate(readings_of(run))
+        for mark in each.fingerprints
+    ]
 
 
 def index_readings(connection: sa.Connection, run: Run) -> None:
@@ -38,7 +42,7 @@ def holders(
     connection: sa.Connection, fingerprints: Collection[int], serial: str | None
 ) -> list[Holder]:
     """Oldest first: all among the runs that ever had this serial, and a few of the others."""
-    columns = runs.c.number, readings.c.run, readings.c.fingerprint, readings.c.temperature_c
+    columns = runs.c.number, *(readings.c[field.name] for field in fields(Holder))
     held = sa.select(*columns).join_from(readings, runs, readings.c.run == runs.c.id)
     found: set[Any] = set()
     for each in fingerprints:

@@ -99,6 +99,7 @@ readings = sa.Table(
     metadata,
     sa.Column("fingerprint", sa.BigInteger, nullable=False),
     sa.Column("run", sa.Text, nullable=False),
+    sa.Column("sequence", sa.Integer, nullable=False),
     sa.Column("temperature_c", sa.Float),
     sa.Index("readings_by_fingerprint", "fingerprint", "run"),
 )

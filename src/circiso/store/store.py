@@ -129,7 +129,7 @@ class Store:
 
     def summary(self, run_id: str) -> RunSummary | None:
         """As a listing has it; None if the store has no such run."""
-        return next(self._listed([run_id]), None)
+        return next(self.listed([run_id]), None)
 
     def summaries(
         self,
@@ -150,7 +150,7 @@ class Store:
             ids = self.database.read(lambda c: search.run_ids_containing(c, part, most))
             found = [
                 run
-                for run in self._listed(ids)
+                for run in self.listed(ids)
                 if any(part in each.casefold() for each in run.serials)
                 and lot in (None, run.lot)
                 and serial in (None, run.serial)
@@ -162,7 +162,13 @@ class Store:
     ) -> Iterator[RunSummary]:
         """As `summaries`, but read a batch at a time, with no lock held in between."""
         ids = self.database.read(lambda connection: search.run_ids(connection, lot, serial, last))
-        return (run for run in self._listed(ids) if serial in (None, run.serial))
+        return (run for run in self.listed(ids) if serial in (None, run.serial))
+
+    def listed(self, ids: Sequence[str], *, deep: bool = False) -> Iterator[RunSummary]:
+        """Those of these runs that the store has, a batch at a time."""
+        for at in range(0, len(ids), rows.BATCH):
+            batch = ids[at : at + rows.BATCH]
+            yield from self.database.read(partial(reading.summaries, ids=batch, deep=deep))
 
     def holders(self, marks: Collection[int], serial: str | None) -> list[fingerprints.Holder]:
         """The runs that hold readings with these fingerprints, from the index alone."""
@@ -177,7 +183,7 @@ class Store:
     def lot(self, lot: str, *, deep: bool = False) -> LotRecord:
         """With `deep`, as for a report to be signed, the traces are held to their seals too."""
         ids = self.database.read(lambda connection: search.run_ids(connection, lot, None))
-        listed = list(self._listed(ids, deep))
+        listed = list(self.listed(ids, deep=deep))
 
         def read(connection: sa.Connection) -> LotRecord:
             own, every = rows.of_lot(connection, lot), rows.Rows(deep=False)
@@ -254,11 +260,6 @@ class Store:
                 tried.append((chain.last, chain.link))
 
         self.database.write(write)
-
-    def _listed(self, ids: Sequence[str], deep: bool = False) -> Iterator[RunSummary]:
-        for at in range(0, len(ids), rows.BATCH):
-            batch = ids[at : at + rows.BATCH]
-            yield from self.database.read(partial(reading.summaries, ids=batch, deep=deep))
 
     def _whole(self, connection: sa.Connection, run_id: str) -> rows.Rows:
         found = rows.of_runs(connection, [run_id], deep=True)[run_id]

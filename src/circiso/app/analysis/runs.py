@@ -5,17 +5,19 @@ from dataclasses import replace
 
 from circiso.app.analysis.load import with_saved_load
 from circiso.app.analysis.options import AnalyzeRequest
-from circiso.app.analysis.temperatures import at_temperatures, traces_at
+from circiso.app.analysis.temperatures import at_temperatures, copies, traces_at
 from circiso.core import standard
 from circiso.core.arrays import to_gamma
 from circiso.core.checks import conformity
 from circiso.core.checks.conformity import Climate
 from circiso.core.conditions import EDITION, Conditions
+from circiso.core.evaluate import STOPPED_AT_FAIL
 from circiso.core.findings import Finding, Severity
 from circiso.core.standard import Method
 from circiso.core.text import msg
 from circiso.core.traces import Pair, isolated_pairs
 from circiso.engine.planning.conditions import bench_conditions, with_product
+from circiso.engine.recompute import MEASURED_AS, require_measured_as
 from circiso.engine.session import label
 from circiso.errors import InputError, refuse_if_forbidden
 from circiso.files.devices import checks
@@ -64,7 +66,7 @@ def run_of_device(device: DeviceFiles, method: Method, request: AnalyzeRequest) 
     if cutoff_hz is None and product is not None and product.line == "coaxial":
         cutoff_hz = 0.0
     findings = [f for source in device.sources for f in source.findings] + selection.findings
-    findings += temperature_findings(selection)
+    findings += temperature_findings(selection) + copies(selection, device.sources)
     if cutoff_hz is None and any(raw.position_mm is not None for raw in pairs):
         findings.append(Finding.of("positions_unused"))
         if request.position_mm is not None:
@@ -167,7 +169,10 @@ def run_of_export(exported: Exported, request: AnalyzeRequest) -> Run:
     run = replace(run, setup_findings=tuple(f for f in run.setup_findings if f.code not in again))
     if request.cutoff_hz is not None:
         conditions = replace(conditions, cutoff_hz=request.cutoff_hz)
+    if "product" in run.specs:
+        run = replace(run, specs={MEASURED_AS: run.specs["product"]} | run.specs)
     if request.product is not None:
+        require_measured_as(run, request.product)
         wanted = request.product.pairs_to_measure()
         run = replace(
             run, measurements=tuple(m for m in run.measurements if m.traces.pair in wanted)
@@ -220,7 +225,7 @@ def judged(run: Run, request: AnalyzeRequest, *, planned: bool, least_pairs: int
         id=new_run_id(),
         origin="files",
         software_version=__version__,
-        started_at=now(),
+        started_at=run.started_at if planned else now(),
         conditions=conditions,
         serial=request.serial or run.serial,
         lot=shift.lot,
@@ -262,10 +267,12 @@ def _scope_findings(run: Run, conditions: Conditions, request: AnalyzeRequest) -
         return []
     held = [measured.traces.pair for measured in run.measurements]
     findings = []
+    # Pairs that were left out after a failure are missed only if it is one no longer.
+    cut_short = any(finding.code == STOPPED_AT_FAIL for finding in run.closing_findings)
     wanted = product.pairs_to_measure() if product and product.temperatures else ()
-    if missing := [pair for pair in wanted if pair not in held]:
+    if not cut_short and (missing := [pair for pair in wanted if pair not in held]):
         findings.append(Finding.of("pairs_missing.temperatures", pairs=labels(missing)))
-    elif len(held) < (conditions.pair_count if product else 3):
+    elif not cut_short and len(held) < (conditions.pair_count if product else 3):
         severity = Severity.FAULT if len(held) < conditions.pair_count else Severity.WARNING
         findings.append(
             Finding.of("pairs_missing.pairs", pairs=labels(held) or "—", severity=severity)

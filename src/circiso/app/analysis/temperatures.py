@@ -13,7 +13,9 @@ from circiso.core.traces import Pair, PairTraces
 from circiso.errors import InputError
 from circiso.files.devices.assembly import pair_traces
 from circiso.files.devices.selection import Selection
-from circiso.files.trace import Trace
+from circiso.files.devices.temperatures import by_temperature, temperature_text
+from circiso.files.trace import Source, Trace
+from circiso.record.fingerprint import fingerprint, has_noise
 from circiso.specs.product import Temperature
 
 _COLD = re.compile("холод|мороз|пониж|cold|low", re.IGNORECASE)
@@ -51,6 +53,23 @@ def traces_at(
     own = {each.at(None): held for each, held in traces if each.temperature_c == pair.temperature_c}
     raw = pair_traces(replace(selection, traces=own), pair.at(None), method, position_mm)
     return replace(raw, pair=pair)
+
+
+def copies(selection: Selection, sources: Sequence[Source]) -> list[Finding]:
+    """One sweep that stands for two temperatures. Readings by eye may well be equal."""
+    swept = {source.name for source in sources if source.swept}
+    seen: dict[object, Trace] = {}
+    for pair, trace in ((p, trace) for p in selection.pairs for trace in selection.traces[p]):
+        if not (noisy := has_noise(trace.wave)) and trace.file not in swept:
+            continue
+        # Two pairs of a model may meet by chance.
+        key = fingerprint(trace.frequency_hz, trace.wave), None if noisy else pair.at(None)
+        first = seen.setdefault(key, trace)
+        if len(by_temperature([first, trace])) > 1:
+            one, other = (temperature_text(each) or msg("not stated") for each in (first, trace))
+            files = ", ".join(dict.fromkeys([first.file, trace.file]))
+            return [Finding.of("readings_copied.temperatures", one=one, other=other, files=files)]
+    return []
 
 
 def _temperature_c(trace: Trace, steps: Sequence[Temperature]) -> float | None:

@@ -71,7 +71,7 @@ class Lot:
             with self.claim(run.serial or run.id) as mine:
                 if not mine:
                     raise InputError(claimed_text(run.serial or run.id))
-                added.append(add_from_files(run, self.store, record))
+                added.append(add_from_files(run, self.store))
         return added
 
     def _is_bound(self, record: LotRecord, holding: str | None = None) -> bool:

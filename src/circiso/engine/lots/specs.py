@@ -76,12 +76,12 @@ def require_same_terms(runs: Sequence[Run], store: Store, record: LotRecord) -> 
     before = [run for run in store.headers(lot) if run.id in judged]
     product = store.fact(lot, facts.spec("product"))
     product = next((run.specs.get("product") for run in before), product)
-    terms = [_terms(run.conditions) | _load(run) for run in before]
+    terms = [terms_of(run) for run in before]
     terms = list({repr(each): each for each in terms}.values())
     pairs = {frozenset(p.pair for p in run.pairs) for run in record.runs if run.id in judged}
     for run in runs:
         _require_product(lot, product, run.specs.get("product"), store)
-        own = _terms(run.conditions) | _load(run)
+        own = terms_of(run)
         if (bench := run.specs.get("bench")) is not None:
             alike = [each.specs["bench"] for each in before if each.bench == run.bench]
             if not alike:
@@ -116,8 +116,9 @@ def _terms(conditions: Conditions) -> dict[str, object]:
     }
 
 
-def _load(run: Run) -> dict[str, object]:
-    return {"load": round(run.conditions.load_vswr, 3)}
+def terms_of(run: Run) -> dict[str, object]:
+    """What its verdict means, with the load that it was measured with."""
+    return _terms(run.conditions) | {"load": round(run.conditions.load_vswr, 3)}
 
 
 def _require_terms(lot: str, own: dict[str, object], known: list[dict[str, object]]) -> None:

@@ -27,6 +27,7 @@ def _index_readings(connection: sa.Connection) -> None:
         "readings",
         sa.Column("fingerprint", sa.BigInteger, nullable=False),
         sa.Column("run", sa.Text, nullable=False),
+        sa.Column("sequence", sa.Integer, nullable=False),
         sa.Column("temperature_c", sa.Float),
     )
     op.create_index("readings_by_fingerprint", "readings", ["fingerprint", "run"])
