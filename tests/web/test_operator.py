@@ -1,4 +1,4 @@
-"""What helps the operator: sounds, scans in any view, and a verdict that stays in sight."""
+"""What helps the operator: sounds, scans that stay put, and a verdict that stays in sight."""
 
 from playwright.sync_api import expect
 
@@ -34,7 +34,7 @@ def test_a_pass_a_fail_and_a_refusal_each_have_their_sound(station):
     assert len(set(heard)) == 3
 
 
-def test_a_scan_after_details_or_across_a_change_of_view_is_measured(station, server):
+def test_only_the_station_takes_scans_and_a_reload_loses_none(station, server):
     tab = station("scans", product={"pairs": ["2-1"]})
     tab.type("A001")
     tab.connect("2→1")
@@ -42,14 +42,20 @@ def test_a_scan_after_details_or_across_a_change_of_view_is_measured(station, se
     tab(".side a", has_text="Details").click()
     expect(tab("h1")).to_have_text("A001")
     tab("button", has_text="JSON").focus()
-    with tab.page.expect_navigation():
-        tab.type("A002")
-    tab.connect("2→1")
-    tab.sees("PASS")
-    expect(tab(".serial")).to_have_text("A002")
-
-    # Scanned while one view gives way to another.
+    tab.connected()
+    tab.type("A002")
+    expect(tab(".q-notification")).to_contain_text("“A002” was ignored: only the station")
+    tab.open(f"{server.url}lots")
+    tab(".q-select").first.click()
+    tab.type("scans")
     tab.open(f"{server.url}verification")
+    tab.page.evaluate(SCAN_ON_LEAVING)
+    tab.open(server.url)
+    tab.armed()
+    tab.sees("PASS")
+    expect(tab(".serial")).to_have_text("A001")
+
+    tab.page.evaluate("document.querySelector('.entry').className = ''")
     tab.page.evaluate(SCAN_ON_LEAVING)
     tab.open(server.url)
     tab.sees("Connect pair 2→1")

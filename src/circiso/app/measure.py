@@ -38,6 +38,7 @@ def measure_device(
     if shift.lot is not None:
         order = LotOrder(scan_confirms=True)
         with open_lot(setup, order, shift, store, person, observe, dut) as work:
+            serial = _required(work.settled(serial), serial)
             if (run := work.measure(serial, retest=True)) is None:
                 raise InputError(claimed_text(serial))
             work.finish()
@@ -51,11 +52,18 @@ def measure_device(
         for finding in session.plan.findings if setup.product.temperatures else ():
             observe(Notice(finding))
         with Store(store) as opened:
+            serial = _required(session.settled_serial(serial, opened, None), serial)
             # Outside a lot, only a run that takes hours is worth resuming.
             earlier = opened.summaries(serial=serial) if setup.product.temperatures else []
             own = [each for each in earlier if each.lot is None and each.origin == "measured"]
             resume = resumable(own, opened, session, shift)
             return session.measure(serial, opened, shift, resume=resume)
+
+
+def _required(settled: str | None, typed: str) -> str:
+    if settled is None:
+        raise InputError(msg("“{text}” was not taken.", text=typed))
+    return settled
 
 
 def run(

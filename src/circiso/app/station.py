@@ -48,7 +48,7 @@ class Unattended:
         if prompt.kind == "resume":
             # A device that is shut in a chamber is taken to be there still.
             return AFRESH if prompt.temperature_c is None else ""
-        if prompt.kind != "device":
+        if prompt.kind != "device" and not prompt.is_question:
             raise _needs_a_person()
         return ""
 

@@ -17,6 +17,7 @@ from circiso.engine.planning.plan import Plan, make_plan
 from circiso.engine.session import Shift, label
 from circiso.errors import BenchError, InputError, refuse_if_forbidden
 from circiso.instruments.operator import Operator, Prompt
+from circiso.instruments.soak import ChamberProgress
 from circiso.record.run import now
 from circiso.specs.setup import Setup
 from circiso.store.store import Store
@@ -71,7 +72,7 @@ class Turn:
 
 @dataclass(frozen=True)
 class Front:
-    """Whoever is at the bench. `observe` gets only notices, and so no reading."""
+    """Whoever is at the bench. `observe` gets notices and the chamber, but no reading."""
 
     person: Operator | None = None
     announce: Callable[[Turn], None] = lambda _: None
@@ -120,7 +121,7 @@ def guide(order: StudyOrder, store: Store, front: Front) -> tuple[Progress, Benc
         return next((step for step in mine if order.side in (None, step.side)), None)
 
     def blind(event: events.Event) -> None:
-        if isinstance(event, events.Notice):
+        if isinstance(event, events.Notice | ChamberProgress):
             front.observe(event)
 
     try:

@@ -68,7 +68,7 @@ class Display:
 
     def ask(self, prompt: Prompt) -> str:
         self._hide()
-        if prompt.kind == "resume":
+        if prompt.is_question:
             drop_typed_ahead(self._terminal)
         if prompt.wants_text:
             return self._terminal.answer(prompt.text)

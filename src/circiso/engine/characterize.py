@@ -18,6 +18,7 @@ from circiso.engine.session import Session
 from circiso.errors import BenchError, InputError, refuse_if_forbidden
 from circiso.instruments.roles.analyser import AnalyserRole
 from circiso.instruments.roles.sliding_load import SlidingLoadRole
+from circiso.instruments.thermostat_plan import touch_soak_s
 from circiso.record.run import now
 from circiso.specs import characterization as file
 from circiso.specs.characterization import Characterization, LoadReadings
@@ -38,6 +39,9 @@ def characterization_plan(setup: Setup) -> Plan:
     changes = {"method": 2 if short else 1, "points": max(setup.procedure.points, 3)}
     procedure = setup.procedure.model_copy(update=changes | {"connections": "each"})
     product = setup.product.at_room().model_copy(update={"states": ()})
+    if bench.chamber is not None and setup.product.temperatures:
+        chamber = bench.chamber.model_copy(update={"touch_soak_s": touch_soak_s(setup)})
+        setup = replace(setup, bench=bench.model_copy(update={"chamber": chamber}))
     plan = make_plan(replace(setup, procedure=procedure, product=product))
     findings = [finding for finding in plan.findings if finding.code == "below_cutoff"]
     for role in ("analyser", "sliding_load", "fixed_load"):
@@ -62,6 +66,7 @@ def _positions_mm(short: SlidingLoad) -> tuple[float, ...]:
 
 def characterize(session: Session, operator: str | None) -> Characterization:
     """Measure the loads. Raises BenchError on a fault, or for readings that are not a load's."""
+    session.await_hands(look=True)
     rig, bench = session.rig(), session.plan.setup.bench
     try:
         rig.attempt(rig.connect, reconnect=False)

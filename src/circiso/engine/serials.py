@@ -71,6 +71,49 @@ def serial_findings(serial: str, known: Collection[str], *, patterned: bool) -> 
     return []
 
 
+def scan_findings(serial: str, store: Store, lot: str | None, product: Product) -> list[Finding]:
+    """As `serial_findings`, and for the slips of a keyboard that a scanner shares."""
+    known, patterned = known_serials(store, lot), bool(product.serial_pattern)
+    if (found := serial_findings(serial, known, patterned=patterned)) or serial in known:
+        return found
+    if twin := next((each for each in known if each.casefold() == serial.casefold()), None):
+        return [Finding.of("serial_stray.case", serial=serial, other=twin)]
+    if patterned or _form(serial) in map(_form, known) or not re.search("[0-9]", serial):
+        return []
+    # The first of a lot is held against the lots before it.
+    forms = {_form(each): each for each in sorted(known | known_serials(store, None))}
+    for meant in (serial[count:] for count in (1, 2, 3)):
+        if len(meant) > 2 and (_form(meant) in forms or _after_a_small_letter(serial, meant)):
+            return [Finding.of("serial_stray.key", serial=serial, meant=meant)]
+    if _form(serial) not in forms and (other := forms.get(_form(serial.swapcase()))):
+        return [Finding.of("serial_stray.case", serial=serial, other=other)]
+    return []
+
+
+def lot_findings(lot: str, store: Store) -> list[Finding]:
+    """Whether a new lot's name looks like a slip for one that the store has."""
+    lots = store.lots()
+    if lot in lots:
+        return []
+    spellings = _spellings(lot) | (
+        _spellings(lot[1:]) if _after_a_small_letter(lot, lot[1:]) else set()
+    )
+    twin = next((each for each in lots if spellings & _spellings(each)), None)
+    return [] if twin is None else [Finding.of("lot_look_alike", lot=lot, other=twin)]
+
+
+def _spellings(name: str) -> set[str]:
+    return {"".join(_latin(each.upper()).split()) for each in (name, _retyped(name))}
+
+
+def _after_a_small_letter(typed: str, meant: str) -> bool:
+    return typed.removesuffix(meant).islower() and meant[:1].isupper() and meant.isupper()
+
+
+def _form(serial: str) -> str:
+    return re.sub("[0-9]", "0", serial)
+
+
 def _look_alike(serial: str, other: str) -> Finding:
     return Finding.of("serial_look_alike.twin", serial=serial, other=other)
 

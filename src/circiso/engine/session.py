@@ -2,25 +2,30 @@
 
 import socket
 import threading
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Self
 
 from circiso.core.checks.conformity import Climate
 from circiso.core.findings import Finding, Severity, having
 from circiso.core.text import msg
+from circiso.engine.asking import Attendant, settled_name
 from circiso.engine.events import Notice, Observer, ignore
 from circiso.engine.measuring.calibration import Calibration, CalibrationCache, calibration_fact
 from circiso.engine.measuring.rig import Rig
 from circiso.engine.measuring.run import DeviceRun
 from circiso.engine.planning.plan import Plan
 from circiso.engine.repeating import Repeat
-from circiso.engine.serials import known_serials, require_serial, serial_findings
+from circiso.engine.serials import require_serial, scan_findings
 from circiso.errors import BenchError, InputError, SetupError, refuse_if_forbidden
 from circiso.instruments.links.ports import Ports
+from circiso.instruments.memory import memory_of
 from circiso.instruments.operator import Operator
+from circiso.instruments.roles.chamber import ChamberRole
+from circiso.instruments.soak import ChamberProgress
 from circiso.instruments.tape import Recorder
 from circiso.record.run import InstrumentRecord, Run, now
 from circiso.specs.base import checked_label
+from circiso.specs.sections.equipment import Remote, Role
 from circiso.specs.units import InvalidValueError
 from circiso.store.store import Store
 
@@ -67,6 +72,14 @@ class CheckResult:
         return 4 if having(Severity.FAULT, self.findings) else 0
 
 
+class _WithChamber(Plan):
+    """A plan that reaches the bench's chamber, whatever its product."""
+
+    @property
+    def remotes(self) -> dict[Role, Remote]:
+        return super().remotes | {"chamber": self.setup.bench.remotes["chamber"]}
+
+
 class Session:
     """An open bench that measures one device after another.
 
@@ -81,12 +94,22 @@ class Session:
         ports: Ports | None = None,
         stop: threading.Event | None = None,
     ) -> None:
-        self.plan, self.operator, self.observe = plan, operator, observe
+        self.plan, self.observe = plan, observe
+        self.attendant = Attendant(operator)
         self.stop = stop or threading.Event()
         self.station = station_name(plan.setup.bench.name)
         self._ports = ports or Ports(plan.setup.bench.visa)
         self._specs = plan.setup.snapshot()
         self._calibration: Calibration | None = None
+        self._memory = memory_of(plan.setup.bench)
+
+    @property
+    def operator(self) -> Operator:
+        return self.attendant.operator
+
+    @operator.setter
+    def operator(self, operator: Operator) -> None:
+        self.attendant.operator = operator
 
     def __enter__(self) -> Self:
         return self
@@ -96,8 +119,8 @@ class Session:
 
     def rig(self, plan: Plan | None = None, *, checking: bool = False) -> Rig:
         """The bench's instruments, for the session's plan or for another on the same bench."""
-        plan, tape = plan or self.plan, Recorder(self.stop, self._ports.clock)
-        return Rig(plan, self._ports, tape, self.operator, self.observe, checking=checking)
+        plan, tape = plan or self.plan, Recorder(self.stop, self._ports.clock, self._memory)
+        return Rig(plan, self._ports, tape, self.attendant, self.observe, checking=checking)
 
     def check(self, climate: Climate) -> CheckResult:
         """Reach the instruments and set the sweep, then put it back; RF stays off."""
@@ -111,17 +134,58 @@ class Session:
             findings += rig.make_safe()
         return CheckResult((*findings, *rig.identity_findings(), *rig.notes), rig.instruments())
 
-    def await_hands(self) -> None:
-        """For work outside a run: return once a chamber lets the device be touched."""
+    def watch_chamber(
+        self, *, look: bool = False, after_s: float = 0.0
+    ) -> ChamberProgress | Finding | None:
+        """Between runs: why the device may not be touched, or None. Sends the chamber back.
+
+        Without `look` only a chamber that circiso has left hot or cold is reached. `after_s`
+        passes first on a simulated bench whose clock stands still.
+        """
+        if self.plan.setup.bench.chamber is None or not (look or self._memory.get()):
+            return None
+        self._ports.clock.skip(after_s)
+        # Not to be stopped: it is what follows a stop.
+        tape = Recorder(None, self._ports.clock, self._memory)
+        rig = Rig(self._with_chamber(), self._ports, tape, self.attendant, self.observe)
+        role = rig.role(ChamberRole)
+        return role.watch() if role else None
+
+    def _with_chamber(self) -> Plan:
+        return _WithChamber(*(getattr(self.plan, each.name) for each in fields(Plan)))
+
+    def await_hands(self, *, look: bool = False) -> None:
+        """For work that does not use the chamber: return once the device may be touched."""
         if not self.plan.setup.product.temperatures:
-            return
-        rig = self.rig()
+            found = self.watch_chamber(look=look)
+            if isinstance(found, Finding) and found.code == "chamber_unread":
+                # It may well be switched off, which must not keep the bench from other work.
+                self.observe(Notice(found))
+                return
+            if found is None:
+                return
+        rig = self.rig(self._with_chamber())
         rig.ahead = ()
         try:
             rig.attempt(rig.connect, reconnect=False)
             rig.await_hands()
         finally:
             rig.make_safe()
+
+    def settled_serial(self, typed: str, store: Store, lot: str | None) -> str | None:
+        """The serial to measure, once the operator has been asked of any doubt. None for none."""
+        product, serial = self.plan.setup.product, label(typed, "serial")
+        require_serial(serial, product)
+
+        def is_sound(other: str) -> bool:
+            try:
+                require_serial(label(other, "serial"), product)
+            except InputError:
+                return False
+            return any(map(str.isdigit, other)) and not scan_findings(other, store, lot, product)
+
+        doubts = scan_findings(serial, store, lot, product)
+        return settled_name(self.operator, serial, doubts, is_sound)
 
     def measure(
         self,
@@ -139,14 +203,15 @@ class Session:
         setup, serial = self.plan.setup, label(serial, "serial")
         if not is_reference and resume is None:
             require_serial(serial, setup.product)
-            known, patterned = known_serials(store, shift.lot), bool(setup.product.serial_pattern)
-            for finding in serial_findings(serial, known, patterned=patterned):
+            for finding in scan_findings(serial, store, shift.lot, setup.product):
                 # At once, while stopping still saves the measurement.
                 self.observe(Notice(finding))
                 findings.append(finding)
         if repeat is not None:
             repeat.require_allowed(serial, self.plan, store)
             findings += repeat.findings()
+        if not setup.product.temperatures:
+            self.await_hands()
         run = resume or Run(
             self.plan.conditions,
             serial=serial,

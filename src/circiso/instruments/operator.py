@@ -19,6 +19,8 @@ PromptKind = Literal[
     "chamber",
     "temperature",
     "resume",
+    "serial",
+    "lot",
 ]
 # What is on the free port. A plain short there proves the other two joints.
 Termination = LoadKind | Literal["short", "analyser"]
@@ -34,7 +36,9 @@ class Prompt:
     or with a `pair` make its one connection.
     `reflect`: put the load itself on the analyser's first port. `chamber`: set it to
     `temperature_c`; `temperature` wants its reading typed. `save`: save a new sweep as a file.
-    `resume`: an empty line if an interrupted device is still the same, else anything.
+    `resume`: an empty line if an interrupted device is still the same, else “no”. `serial` and
+    `lot`: an empty line if a name that looks mistyped is right, else the right one or “no”.
+    `swap` says that the lot's reference goes in, or comes out for the device.
     """
 
     kind: PromptKind
@@ -46,10 +50,16 @@ class Prompt:
     frequency_hz: float | None = None
     reading: Reading | None = None
     temperature_c: float | None = None
+    swap: Literal["in", "out"] | None = None
+
+    @property
+    def is_question(self) -> bool:
+        """Whether it comes before a run, and asks for no deed."""
+        return self.kind in ("resume", "serial", "lot")
 
     @property
     def wants_text(self) -> bool:
-        return self.kind in ("reading", "confirm", "resume", "temperature")
+        return self.is_question or self.kind in ("reading", "confirm", "temperature")
 
     @property
     def needs_hands(self) -> bool:

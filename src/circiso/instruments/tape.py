@@ -1,5 +1,6 @@
 """Record and replay. Whatever a run learns from outside passes through `Tape.exchange`."""
 
+import json
 import logging
 import threading
 import time
@@ -10,11 +11,13 @@ from typing import Protocol
 from circiso.core.text import msg
 from circiso.errors import BenchError, CircisoError, LinkError
 from circiso.instruments.clock import Clock
+from circiso.instruments.memory import Memory, Note
 from circiso.record.transcript import Chunk, Exchange
 
 # A logger under this one for each instrument, and one for the operator.
 _TRAFFIC = logging.getLogger("circiso.traffic")
 _SHOWN_BYTES = 200
+_MEMORY = "memory"
 
 
 class Stopped(KeyboardInterrupt):
@@ -46,6 +49,12 @@ class Tape(Protocol):
     def wait(self, seconds: float) -> None:
         """As `sleep`, by the bench's clock: on a simulated bench it may pass at once."""
 
+    def remember(self, note: Note) -> None:
+        """Leave a note for the runs that follow. An empty one forgets."""
+
+    def recall(self) -> Note:
+        """The note that an earlier run left, with its `age_s`; empty if there is none."""
+
     def check_stop(self) -> None:
         """Raise Stopped if the operator asked for it."""
 
@@ -59,8 +68,13 @@ class Tape(Protocol):
 class Recorder:
     """The tape of a live run. Setting `stop` ends the run at its next exchange or wait."""
 
-    def __init__(self, stop: threading.Event | None = None, clock: Clock | None = None) -> None:
-        self._clock = clock or Clock()
+    def __init__(
+        self,
+        stop: threading.Event | None = None,
+        clock: Clock | None = None,
+        memory: Memory | None = None,
+    ) -> None:
+        self._clock, self._memory = clock or Clock(), memory or Memory()
         self._stop = stop or threading.Event()
         self._unstoppable = False
         self._opens = True
@@ -96,6 +110,15 @@ class Recorder:
     def wait(self, seconds: float) -> None:
         if not self._clock.skip(seconds):
             self.sleep(seconds)
+
+    def remember(self, note: Note) -> None:
+        self._memory.put(note and note | {"at_s": self._clock.now_s()})
+
+    def recall(self) -> Note:
+        if note := self._memory.get():
+            note = note | {"age_s": self._clock.now_s() - note.get("at_s", 0.0)}
+            self.exchange(_MEMORY, "recall", b"", json.dumps(note).encode)
+        return note
 
     def check_stop(self) -> None:
         if self._stop.is_set() and not self._unstoppable:
@@ -146,6 +169,16 @@ class Player:
 
     def wait(self, seconds: float) -> None:
         """A replay does not wait."""
+
+    def remember(self, note: Note) -> None:
+        """A replay leaves nothing behind."""
+
+    def recall(self) -> Note:
+        # Only a note that was there is recorded.
+        ahead = self._exchanges[self._next : self._next + 1]
+        if not ahead or ahead[0].channel != _MEMORY:
+            return {}
+        return dict(json.loads(self.exchange(_MEMORY, "recall", b"", bytes)))
 
     def check_stop(self) -> None:
         """A replay is stopped by its tape alone."""

@@ -13,6 +13,7 @@ from circiso.specs.setup import Setup
 
 # The dew point of a laboratory's air is seldom lower.
 _DEW_C = 10.0
+_USUAL_SOAK_S = 1800.0
 
 
 def require_chamber(setup: Setup) -> None:
@@ -49,7 +50,8 @@ def setup_warnings(setup: Setup) -> list[Finding]:
 def touch_soak_s(setup: Setup) -> float:
     """How long a device that was hot or cold stays in mild air before it is touched."""
     stated_s = _chamber(setup).touch_soak_s
-    return max(step.soak_s for step in setup.product.temperatures) if stated_s is None else stated_s
+    soaks_s = (step.soak_s for step in setup.product.temperatures)
+    return max(soaks_s, default=_USUAL_SOAK_S) if stated_s is None else stated_s
 
 
 def waiting_s(

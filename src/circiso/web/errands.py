@@ -10,14 +10,14 @@ from circiso.app.spec_files import SpecFile
 from circiso.core.findings import Finding
 from circiso.core.text import msg
 from circiso.engine.characterize import characterization_plan
-from circiso.engine.session import station_name
 from circiso.errors import CircisoError, InputError
 from circiso.record.document import Document
 from circiso.specs.bench import Bench
 from circiso.specs.setup import load_bench, load_setup
-from circiso.web.station.controller import StationController, findings_of
+from circiso.web.station.controller import StationController
+from circiso.web.station.keeper import unsafe
 from circiso.web.station.panel import OperatorPanel
-from circiso.web.station.state import DeviceView, Phase, Rf
+from circiso.web.station.state import Phase, Rf, findings_of
 
 T = TypeVar("T")
 
@@ -41,9 +41,12 @@ class ErrandController(StationController):
 
     def reload_bench(self) -> None:
         """Within an errand that has changed the bench file."""
-        self.bench = load_bench(self.settings.bench)[0]
-        self._station = station_name(self.bench.name)
+        self._keeper.bench = load_bench(self.settings.bench)[0]
         self._panel.amend(simulated=self.bench.simulated)
+
+    def uses(self, procedure: str, product: str) -> None:
+        """Within an errand that is about to switch things on."""
+        self._keeper.take(procedure, product)
 
     def characterize(self, product: str, procedure: str, operator: str) -> "Future[None]":
         """Measure the loads, and name their file in the bench file."""
@@ -54,6 +57,7 @@ class ErrandController(StationController):
             panel.amend(characterizing=True)
             try:
                 setup = load_setup(procedure, bench, product, characterized=False)
+                self.uses(procedure, product)
                 panel.advance(Phase.WORKING, plan=characterization_plan(setup), rf=Rf.LIVE)
                 name = setup.bench.characterization or "loads.json"
                 out, observe = bench.parent / name, panel.observe
@@ -92,6 +96,7 @@ class ErrandController(StationController):
         try:
             return errand()
         finally:
-            unsafe = tuple(f for f in self.view.device.findings if f.code == "not_made_safe")
-            rf = Rf.UNSAFE if unsafe or was_unsafe else Rf.UNKNOWN
-            self._panel.advance(Phase.FORM, rf=rf, findings=unsafe, plan=None, device=DeviceView())
+            left_on = unsafe(self.view.device.findings)
+            rf = Rf.UNSAFE if left_on or was_unsafe else Rf.UNKNOWN
+            self._keeper.give_back(rf)
+            self._to_form(rf, left_on)

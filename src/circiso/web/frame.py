@@ -62,15 +62,18 @@ def frame(kit: Kit, controller: StationController | None, here: str, setup: bool
     def show(view: View) -> None:
         errand = {"/study": view.study is not None, "/upkeep": view.characterizing}
         waits = not errand.get(here, here == "/") and view.phase is Phase.PROMPT
+        hot = here != "/" and view.too_hot is not None
 
         def build() -> None:
             if waits:
                 kit.link(msg("The station is waiting"), "/", "badge waiting")
+            elif hot:
+                kit.link(msg("Do not touch the device yet"), "/", "badge hot")
             elif view.simulated:
                 kit.text(msg("SIMULATED BENCH"), "badge simulated")
             kit.text(_rf_text(view.rf), f"badge rf is-{view.rf}")
 
-        status.show((view.rf, waits, view.simulated), build)
+        status.show((view.rf, waits, hot, view.simulated), build)
         sounds.show(view)
 
     ui.add_head_html(signals.SCRIPT)

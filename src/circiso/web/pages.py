@@ -22,7 +22,8 @@ from circiso.web.review.search_view import search_view
 from circiso.web.review.study_view import study_view
 from circiso.web.setup.upkeep_view import only_here, upkeep_view
 from circiso.web.setup.view import setup_view, welcome_view
-from circiso.web.station.controller import StationController, findings_of
+from circiso.web.station.controller import StationController
+from circiso.web.station.state import findings_of
 from circiso.web.station.verification import verification_view
 from circiso.web.station.view import station_view
 

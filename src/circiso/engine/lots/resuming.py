@@ -6,6 +6,7 @@ from datetime import timedelta
 from itertools import accumulate
 
 from circiso.core.text import msg
+from circiso.engine.asking import agrees
 from circiso.engine.lots.specs import differences
 from circiso.engine.session import Session, Shift
 from circiso.instruments.operator import Prompt
@@ -19,13 +20,20 @@ SHIFT_LENGTH = timedelta(hours=12)
 _OVER_TEMPERATURE = timedelta(hours=72)
 # What an operator who has nobody to ask answers.
 AFRESH = "no"
-_AGREEMENT = ("", "y", "yes", "д", "да")
 
 
 def resumable(
     earlier: Sequence[RunSummary], store: Store, session: Session, shift: Shift
 ) -> Run | None:
-    """The device's last run, if its header is as true of the pairs to come, and the device too."""
+    """The interrupted run, if the operator says that the device is the same."""
+    run = interrupted(earlier, store, session, shift)
+    return run if run and (not run.measurements or _confirmed(run, session)) else None
+
+
+def interrupted(
+    earlier: Sequence[RunSummary], store: Store, session: Session, shift: Shift
+) -> Run | None:
+    """The device's last run, if it has not ended and its header is true of the pairs to come."""
     last = earlier[-1] if earlier else None
     if last is None or last.finished_at or last.withdrawn or last.station != session.station:
         return None
@@ -44,7 +52,7 @@ def resumable(
         and pack(run.conditions) == pack(conditions)
         and not any(differences(run.specs, plan.setup.snapshot(), ("address", "simulation")))
     )
-    return run if same and (not run.measurements or _confirmed(run, session)) else None
+    return run if same else None
 
 
 def _confirmed(run: Run, session: Session) -> bool:
@@ -56,5 +64,4 @@ def _confirmed(run: Run, session: Session) -> bool:
         pair=run.measurements[-1].traces.pair.label,
     )
     at_c = run.measurements[-1].traces.pair.temperature_c
-    answer = session.operator.ask(Prompt("resume", text, temperature_c=at_c)).strip()
-    return answer == run.serial or answer.lower() in _AGREEMENT
+    return agrees(session.operator, Prompt("resume", text, temperature_c=at_c), run.serial or "")

@@ -1,23 +1,32 @@
 """A station's work on a lot: each serial once, resumed after any stop, with a reference device."""
 
-from collections.abc import Collection, Iterable
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, replace
 
 from circiso.core.findings import Finding
 from circiso.core.result import Verdict
 from circiso.core.text import msg
+from circiso.engine.asking import settled_name
 from circiso.engine.events import Notice
 from circiso.engine.lots.lot import Lot, claimed_text
 from circiso.engine.lots.reference import DriftMonitor, Reference, ReferenceOptions
-from circiso.engine.lots.resuming import resumable
+from circiso.engine.lots.resuming import interrupted, resumable
 from circiso.engine.repeating import Repeat
-from circiso.engine.serials import require_serial
+from circiso.engine.serials import lot_findings, require_serial
 from circiso.engine.session import Session, Shift, label
 from circiso.errors import BenchError, InputError, refuse_if_forbidden
 from circiso.record.lot import overturning, own_runs
-from circiso.record.run import Run, now
+from circiso.record.run import STUDY_LOT, Run, now
 from circiso.store import facts
 from circiso.store.store import Store
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What a lot has of one device: a verdict that `stands`, and a run that `can_resume`."""
+
+    stands: Verdict | None = None
+    can_resume: bool = False
 
 
 class LotSession:
@@ -34,7 +43,8 @@ class LotSession:
             raise InputError(msg("A lot needs a name."))
         self._findings = session.plan.check(shift.climate, now().date())
         refuse_if_forbidden(self._findings)
-        self.id, self.lot = shift.lot, Lot(store, shift.lot)
+        self.id = _settled_lot(shift.lot, session, store)
+        self.lot, shift = Lot(store, self.id), replace(shift, lot=self.id)
         self.session, self._store, self._shift = session, store, shift
         self._monitor = DriftMonitor(session, store, shift, self.id)
         self._until_reference = 0
@@ -46,6 +56,7 @@ class LotSession:
         self.reference = self._monitor.settle(
             ReferenceOptions(**vars(reference or ReferenceOptions()))
         )
+        session.attendant.reference = self.reference.serial if self.reference else None
 
     def run(self, serials: Iterable[str], *, retest: bool = False, listed: bool = True) -> None:
         """Raises BenchError if the bench stops the lot. `listed` is false for a scanner."""
@@ -62,16 +73,43 @@ class LotSession:
                     # A bad scan is scanned again; it does not end the lot.
                     self._notice(Finding.of("serial_refused", cause=error.text))
                 else:
-                    _stop_at_fault(self.measure(serial, retest=retest))
+                    if settled := self.settled(serial):
+                        _stop_at_fault(self.measure(settled, retest=retest))
             self.finish()
 
+    def settled(self, typed: str) -> str | None:
+        """The serial to measure, once the operator has been asked of any doubt. None for none."""
+        serial = self._checked(typed)
+        if self._is_own_reference(serial) or self._store.summaries(self.id, serial):
+            return serial
+        return self.session.settled_serial(serial, self._store, self.id)
+
+    def outlook(self, serial: str) -> Outlook:
+        earlier = own_runs(self._store.summaries(self.id, serial))
+        standing = [run.verdict for run in earlier if run.stands]
+        run = interrupted(earlier, self._store, self.session, self._shift)
+        stands = standing[-1] if standing and overturning(earlier) is None else None
+        return Outlook(stands, can_resume=bool(run and run.measurements))
+
     def measure(
-        self, serial: str, *, retest: bool = False, repeat: Repeat | None = None
+        self,
+        serial: str,
+        *,
+        retest: bool = False,
+        repeat: Repeat | None = None,
+        tune: Callable[[], None] | None = None,
     ) -> Run | None:
-        """None, with a Notice, if the serial is done or another station has it."""
+        """None, with a Notice, if the serial is done or another station has it.
+
+        The reference's own serial has the bench checked. `tune` comes before a first pair.
+        """
         serial = self._checked(serial)
+        if self.reference is not None and self._is_own_reference(serial):
+            return self._check_reference(self.reference)
+        if self._is_reference(serial):
+            raise InputError(Finding.of("serial_is_reference", serial=serial).text)
         self._claimed_elsewhere = []
-        run = self._measure(serial, None if retest else (), retest, repeat)
+        run = self._measure(serial, None if retest else (), retest, repeat, tune)
         if self._claimed_elsewhere:
             self._notice(Finding.of("serial_claimed", serial=serial))
         elif run is None:
@@ -85,6 +123,7 @@ class LotSession:
                 raise InputError(claimed_text(serial))
             self._holding = serial
             self._fix_specs()
+            self.session.attendant.reference = None
             shift = replace(self._shift, operator=operator)
             return self.session.measure(serial, self._store, shift, is_reference=True)
 
@@ -113,7 +152,8 @@ class LotSession:
         for _ in range(2):
             self._claimed_elsewhere = []
             for serial in serials:
-                _stop_at_fault(self._measure(serial, replaced, retest))
+                if settled := self.settled(serial):
+                    _stop_at_fault(self._measure(settled, replaced, retest))
             serials = self._claimed_elsewhere
         for serial in serials:
             self._notice(Finding.of("serial_claimed", serial=serial))
@@ -127,6 +167,7 @@ class LotSession:
         replaced: Collection[str] | None,
         retest: bool,
         repeat: Repeat | None = None,
+        tune: Callable[[], None] | None = None,
     ) -> Run | None:
         """The runs with an id in `replaced` do not make the serial done; with None, none does."""
         with self.lot.claim(serial) as mine:
@@ -140,10 +181,12 @@ class LotSession:
             self._holding = serial
             self._fix_specs()
             if self.reference is not None and self._until_reference <= 0:
-                self._check_reference(self.reference)
-            # Hours in a chamber are not given up without asking.
-            afresh = retest and not self.session.plan.setup.product.temperatures
+                self._check_reference(self.reference, aside=serial)
+            # Hours in a chamber are not given up without asking, nor is anything for a tuning.
+            afresh = retest and not (self.session.plan.setup.product.temperatures or tune)
             resume = None if afresh else resumable(earlier, self._store, self.session, self._shift)
+            if tune is not None and not (resume and resume.measurements):
+                tune()
             run = self.session.measure(
                 serial, self._store, self._shift, resume=resume, repeat=repeat
             )
@@ -165,14 +208,25 @@ class LotSession:
     def _awaits_reference(self) -> bool:
         return any(run.counts for run in self._monitor.unconfirmed())
 
-    def _check_reference(self, reference: Reference) -> None:
+    def _check_reference(self, reference: Reference, aside: str | None = None) -> Run:
         self._fix_specs()
-        _stop_at_fault(self._monitor.check(reference))
+        self.session.attendant.aside = aside
+        _stop_at_fault(run := self._monitor.check(reference))
         self._until_reference = reference.every
+        return run
+
+    def _is_own_reference(self, serial: str) -> bool:
+        return self.reference is not None and serial == self.reference.serial
+
+    def _is_reference(self, serial: str) -> bool:
+        """Of this station or of another."""
+        runs = (run for run in self._store.summaries(self.id, serial) if not run.voided)
+        return self._is_own_reference(serial) or any(run.is_reference for run in runs)
 
     def _checked(self, typed: str) -> str:
         serial = label(typed, "serial")
-        require_serial(serial, self.session.plan.setup.product)
+        if not self._is_own_reference(serial):
+            require_serial(serial, self.session.plan.setup.product)
         return serial
 
     def _once_each(self, serials: Iterable[str]) -> list[str]:
@@ -182,10 +236,24 @@ class LotSession:
             if serial in seen:
                 self._notice(Finding.of("serial_repeated.listed", serial=serial))
             seen[serial] = None
+        for serial in list(filter(self._is_reference, seen)):
+            self._notice(Finding.of("serial_is_reference", serial=serial))
+            del seen[serial]
         return list(seen)
 
     def _notice(self, finding: Finding) -> None:
         self.session.observe(Notice(finding))
+
+
+def _settled_lot(name: str, session: Session, store: Store) -> str:
+    """A study names its own lots."""
+    doubts = [] if name.startswith(STUDY_LOT) else lot_findings(name, store)
+    lot = settled_name(session.operator, name, doubts, lambda n: n in store.lots(), of_lot=True)
+    if lot is None:
+        raise InputError(doubts[0].text)
+    if doubts and lot == name:
+        session.observe(Notice(doubts[0]))
+    return lot
 
 
 def _stop_at_fault(run: Run | None) -> None:

@@ -9,10 +9,16 @@ from circiso.instruments.operator import Prompt
 from circiso.instruments.thermostat import ChamberReading
 from circiso.specs.units import CELSIUS, InvalidValueError
 
+# A reading this far from both the set point and the last reading is asked for twice.
+_SURPRISE_C = 5.0
+_SAME_C = 1.0
+
 
 class ManualChamber:
     def __init__(self, context: Context) -> None:
         self._ask = context.ask
+        # The set point, and the last reading since it was set.
+        self._likely_c: list[float] = []
 
     def identify(self) -> list[Identity]:
         return []
@@ -29,6 +35,7 @@ class ManualChamber:
             temperature=celsius_text(temperature_c),
         )
         self._ask(Prompt("chamber", text, temperature_c=temperature_c))
+        self._likely_c = [temperature_c]
         return temperature_c
 
     def start(self) -> None:
@@ -36,6 +43,7 @@ class ManualChamber:
 
     def read(self) -> ChamberReading:
         complaint: list[Text] = []
+        doubted_c = math.nan
         while True:
             text = joined([*complaint, msg("Type the temperature in the chamber, °C:")], " ")
             typed = self._ask(Prompt("temperature", text))
@@ -43,9 +51,23 @@ class ManualChamber:
                 reading = ChamberReading(CELSIUS.parse(typed))
             except InvalidValueError:
                 reading = ChamberReading(math.nan)
-            if reading.has_temperature:
+            typed_c = reading.measured_c
+            if not reading.has_temperature:
+                complaint = [msg("“{value}” is not a temperature.", value=typed[:40])]
+            elif self._is_likely(typed_c) or abs(typed_c - doubted_c) <= _SAME_C:
+                self._likely_c[1:] = [typed_c] if self._likely_c else []
                 return reading
-            complaint = [msg("“{value}” is not a temperature.", value=typed[:40])]
+            else:
+                doubted_c = typed_c
+                text = msg(
+                    "{typed} is far from {set_point}, the set point. If so, type it again.",
+                    typed=celsius_text(typed_c),
+                    set_point=celsius_text(self._likely_c[0]),
+                )
+                complaint = [text]
+
+    def _is_likely(self, typed_c: float) -> bool:
+        return min((abs(typed_c - each_c) for each_c in self._likely_c), default=0.0) <= _SURPRISE_C
 
 
 def build(context: Context) -> ManualChamber:

@@ -10,6 +10,7 @@ from circiso.core.checks.temperature import celsius_text, duration_text
 from circiso.core.findings import Finding
 from circiso.core.traces import Pair
 from circiso.errors import BenchError, LinkError
+from circiso.instruments.memory import Note
 from circiso.instruments.roles import BenchRole, Job, StateLostError, Tell
 from circiso.instruments.soak import ChamberProgress, Soak, Stage
 from circiso.instruments.tape import Tape
@@ -50,6 +51,7 @@ class ChamberRole(BenchRole[Thermostat]):
         self._soak: Soak | None = None
         # Whether the device may still be too hot or cold, whatever the air is.
         self._away = False
+        self._touch_soak_s = touch_soak_s(job.setup)
         self._log: list[tuple[float, float, float]] = []
         self._last: tuple[float, float] | None = None
         self._around_c: list[float] = []
@@ -71,7 +73,12 @@ class ChamberRole(BenchRole[Thermostat]):
     def open(self, *, move: bool) -> None:
         if self._by_hand:
             return
-        self.driver.read().require_sound()
+        found = self.driver.read()
+        found.require_sound()
+        if not move and not self._is_mild(found):
+            measured, set_point = celsius_text(found.measured_c), found.set_point_c
+            heading = "—" if set_point is None else celsius_text(set_point)
+            self.tell(Finding.of("chamber_not_at_room", measured=measured, set_point=heading))
         low_c, high_c = self.driver.limits_c()
         wanted_c = [step.temperature_c for step in self.job.setup.product.temperatures]
         for each_c in (*wanted_c, self._spec.room_temperature_c):
@@ -87,19 +94,85 @@ class ChamberRole(BenchRole[Thermostat]):
         spec, self._ahead = self._spec, ahead
         # An open door ends any soak.
         self._soak = None
+        cooling = None
         if self._set_point_c is None:
             found = self._tried(self.driver.read)
             found.require_sound()
-            heading_c = found.set_point_c if found.running else None
-            known_c = [each for each in (found.measured_c, heading_c) if each is not None]
-            self._away = not all(map(spec.is_touchable, known_c))
-            if not self._away:
+            if (cooling := self._cooling(found)) is None:
                 return
         step = self.job.setup.product.temperature(ahead[0].temperature_c) if ahead else None
         mild = step is not None and spec.is_touchable(step.temperature_c, step.tolerance_c)
         self._go_to(step.temperature_c if step and mild else spec.room_temperature_c)
-        self._wait(Soak(*spec.safe_to_touch_c, touch_soak_s(self.job.setup) * self._away), "return")
+        needed_s = self._touch_soak_s if self._away else 0.0
+        self._wait(cooling or Soak(*spec.safe_to_touch_c, needed_s), "return")
         self._away = False
+        self.tape.remember({})
+
+    def watch(self) -> ChamberProgress | Finding | None:
+        """Between runs, without waiting: why the device may not be touched, or None if it may.
+
+        A chamber that is hot or cold, or on its way there, is sent to room temperature.
+        """
+        room_c = self._spec.room_temperature_c
+        if self._by_hand:
+            return self._warning() if self._left_away() is not None else None
+        try:
+            self.driver.identify()
+            found = self.driver.read()
+            if (cooling := self._cooling(found)) is None:
+                return None
+            if found.set_point_c is None or abs(found.set_point_c - room_c) > SET_POINT_SLACK_C:
+                self._set(room_c)
+            if not found.has_temperature:
+                found.require_sound()
+        except BenchError as error:
+            self._left_away()  # a note that is too old goes, even if the chamber never answers
+            return Finding.of("chamber_unread", cause=error.text)
+        self._set_point_c, self._ahead = room_c, ()
+        self._last = self.tape.clock_s(), found.measured_c
+        cooling.take(*self._last)
+        self._remember(cooling.since_s)
+        if cooling.is_done:
+            self.tape.remember({})
+            return None
+        return self._progress(cooling, "return")
+
+    def _is_mild(self, found: ChamberReading) -> bool:
+        heading_c = found.set_point_c if found.running else None
+        known_c = [each for each in (found.measured_c, heading_c) if each is not None]
+        return all(map(self._spec.is_touchable, known_c))
+
+    def _cooling(self, found: ChamberReading) -> Soak | None:
+        """The wait before a hand that is still owed, by the air and by what the last run left."""
+        note, mild = self._left_away(), self._is_mild(found)
+        self._away = note is not None or not mild
+        if not self._away:
+            return None
+        since_s = note.get("mild_since_s") if note and mild else None
+        self._remember(since_s)
+        return Soak(*self._spec.safe_to_touch_c, self._touch_soak_s, since_s)
+
+    def _left_away(self) -> Note | None:
+        """The last run's note, unless any sound chamber would have mended things since."""
+        if not (note := self.tape.recall()):
+            return None
+        if self._spec.touch_soak_s is None:
+            self._touch_soak_s = note.get("soak_s", self._touch_soak_s)
+        if abs(note["age_s"]) < self._spec.max_wait_s + self._touch_soak_s:
+            # With the clock set back, the soak starts again.
+            return note if note["age_s"] > -1.0 else {}
+        self.tape.remember({})
+        return None
+
+    def _remember(self, mild_since_s: float | None = None) -> None:
+        if self._away:
+            since = {} if mild_since_s is None else {"mild_since_s": mild_since_s}
+            self.tape.remember({"soak_s": self._touch_soak_s, **since})
+
+    def _warning(self) -> Finding:
+        name = "device_not_at_room.by_hand" if self._by_hand else "device_not_at_room.driven"
+        room, time = celsius_text(self._spec.room_temperature_c), duration_text(self._touch_soak_s)
+        return Finding.of(name, temperature=room, time=time)
 
     def begin_pair(self, pair: Pair) -> None:
         step = self.job.setup.product.temperature(pair.temperature_c)
@@ -132,9 +205,7 @@ class ChamberRole(BenchRole[Thermostat]):
             return
         if self._away or (self._by_hand and self._set_point_c not in (None, room_c)):
             self._away = False
-            name = "device_not_at_room.by_hand" if self._by_hand else "device_not_at_room.driven"
-            time = duration_text(touch_soak_s(self.job.setup))
-            self.tell(Finding.of(name, temperature=celsius_text(room_c), time=time))
+            self.tell(self._warning())
         if not self._by_hand:
             # One that has stopped, for an alarm or by somebody's hand, is not started again.
             self._set(spec.room_temperature_c)
@@ -144,7 +215,9 @@ class ChamberRole(BenchRole[Thermostat]):
 
     def _go_to(self, temperature_c: float) -> None:
         if temperature_c != self._set_point_c:
-            self._away |= not self._spec.is_touchable(temperature_c)
+            if not self._spec.is_touchable(temperature_c):
+                self._away = True
+                self._remember()
             self._tried(lambda: self._set(temperature_c))
             self._tried(self.driver.start)
             self._set_point_c = temperature_c
@@ -169,6 +242,7 @@ class ChamberRole(BenchRole[Thermostat]):
             if before and not self._by_hand and time_s - before[0] > interval_s + _BLIND_S:
                 soak.restart()
             soak.take(time_s, measured_c)
+            self._remember(soak.since_s if stage == "return" else None)
             waited_s, moved_c = time_s - first[0], abs(measured_c - first[1])
             if not soak.is_within and moved_c > 10.0 and waited_s > 0.0:
                 self._rate_c_s = moved_c / waited_s
@@ -195,6 +269,7 @@ class ChamberRole(BenchRole[Thermostat]):
         time_s, measured_c = self._read()
         self._soak.take(time_s, measured_c)
         self._around_c.append(measured_c)
+        self._remember()
         if not self._soak.is_done:
             raise StateLostError.of(
                 "temperature_left", measured=celsius_text(measured_c), pair=pair.label
@@ -214,6 +289,9 @@ class ChamberRole(BenchRole[Thermostat]):
         return self._last
 
     def _show(self, soak: Soak, stage: Stage) -> None:
+        self.tell(self._progress(soak, stage))
+
+    def _progress(self, soak: Soak, stage: Stage) -> ChamberProgress:
         assert self._last is not None
         assert self._set_point_c is not None
         measured_c, ahead = self._last[1], self._ahead
@@ -222,8 +300,8 @@ class ChamberRole(BenchRole[Thermostat]):
         later_s = waiting_s(self.job.setup, self._set_point_c, soaking, ahead, self._rate_c_s)
         left_s = off_c / self._rate_c_s + soak.left_s + later_s
         soaked_s = min(soak.soaked_s, soak.needed_s)
-        self.tell(
-            ChamberProgress(stage, self._set_point_c, measured_c, soaked_s, soak.needed_s, left_s)
+        return ChamberProgress(
+            stage, self._set_point_c, measured_c, soaked_s, soak.needed_s, left_s
         )
 
     def _tried(self, act: Callable[[], T]) -> T:

@@ -22,7 +22,13 @@ from circiso.studies.tables.sheets import MAX_BYTES
 from circiso.web.errands import ErrandController
 from circiso.web.frame import follow
 from circiso.web.kit import Kit, Region, Words, address, box
-from circiso.web.review.study_work import StudyForm, analyse_upload, measure_study, recall
+from circiso.web.review.study_work import (
+    StudyForm,
+    analyse_upload,
+    last_sent,
+    measure_study,
+    recall,
+)
 from circiso.web.station import choices
 from circiso.web.station.shift_form import climate_fields, spec_choice
 from circiso.web.station.state import View
@@ -49,7 +55,8 @@ async def study_view(kit: Kit, controller: ErrandController, name: str) -> None:
     store = controller.store
     names, last = await asyncio.to_thread(lambda: (study_names(store), recall(store, name)))
     # The form last sent is that of the study which these findings are about.
-    kit.findings(controller.study_findings if last != StudyForm(name) else ())
+    if await asyncio.to_thread(last_sent, store) == name:
+        kit.findings(controller.study_findings)
     if names:
         with box("heading"):
             chooser = kit.choice(
@@ -77,6 +84,9 @@ async def study_view(kit: Kit, controller: ErrandController, name: str) -> None:
 
 def _form(kit: Kit, controller: ErrandController, last: StudyForm, begun: Standing | None) -> None:
     fields: dict[str, ui.input | ui.select] = {}
+    if begun is not None:
+        # Its design is in the store, and no form may contradict it.
+        last = replace(last, serials="", operators="", trials="", known="")
 
     def begin() -> None:
         form = replace(last, **{name: str(field.value or "") for name, field in fields.items()})

@@ -42,9 +42,18 @@ class StudyForm:
     pressure: str = ""
 
 
+def _begun_with(name: str) -> Fact[dict[str, str]]:
+    return Fact(f"study form {name}", dict[str, str])
+
+
+def last_sent(store: Store) -> str:
+    """The name in the form that was sent last."""
+    return (store.fact(_NO_LOT, _FORM) or {}).get("name", "").strip()
+
+
 def recall(store: Store, name: str) -> StudyForm:
-    """The form last sent, if it was for this study. The climate is another day's."""
-    kept = store.fact(_NO_LOT, _FORM) or {}
+    """The form that this study was measured by, or else last sent. The climate is another day's."""
+    kept = store.fact(_NO_LOT, _begun_with(name)) or store.fact(_NO_LOT, _FORM) or {}
     if kept.get("name", "").strip() != name:
         return StudyForm(name)
     form = StudyForm(**{key: kept.get(key, "") for key in StudyForm.__dataclass_fields__})
@@ -67,13 +76,16 @@ def measure_study(form: StudyForm, controller: ErrandController, panel: Operator
     )
 
     def announce(turn: Turn) -> None:
+        store.set_fact(_NO_LOT, _begun_with(form.name.strip()), asdict(form))
         shift = replace(panel.view.choices, lot=form.name, operator=turn.step.operator)
         device = DeviceView(turn.step.serial)
         changes = {"choices": shift, "plan": turn.plan, "device": device, "lot": None}
         panel.advance(Phase.WORKING, rf=Rf.LIVE, turn=turn.text, **changes)
 
+    order = study_order(request)
+    controller.uses(form.procedure, form.product)
     front = Front(panel, announce, panel.observe, settings.dut, panel.stop)
-    if (stopped := guide(study_order(request), store, front)[1]) is not None:
+    if (stopped := guide(order, store, front)[1]) is not None:
         raise stopped
 
 

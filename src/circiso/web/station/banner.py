@@ -5,11 +5,14 @@ from dataclasses import dataclass, replace
 from circiso.core.findings import Severity, having
 from circiso.core.result import Verdict
 from circiso.core.text import Text, frequency_text, joined, msg, verbatim
+from circiso.engine.lots.session import Outlook
 from circiso.instruments.operator import Prompt
+from circiso.instruments.soak import ChamberProgress
 from circiso.record.run import Run
-from circiso.record.words import rounded, verdict_text
+from circiso.record.words import verdict_text
 from circiso.web.kit import Kit, box
-from circiso.web.station.state import Phase, Rf, View
+from circiso.web.station.state import Heat, Phase, Rf, View
+from circiso.web.station.verdict import verdict_detail
 
 _NOTHING = verbatim("")
 _OF_A_PAIR = ("connect", "position", "reading", "confirm", "save")
@@ -44,25 +47,32 @@ def banner(kit: Kit, view: View, headline: Headline) -> None:
 
 def headline(kit: Kit, view: View) -> Headline:
     shown = replace(_of_phase(kit, view), place=_place(view))
+    if view.too_hot is not None and view.phase is Phase.READY:
+        shown = Headline("notice", msg("Do not touch the device yet"), _heat(view.too_hot))
+    elif view.too_hot is not None:
+        shown = replace(shown, place=msg("Do not touch the device yet"))
     if view.rf is Rf.UNSAFE or (view.rf is Rf.BY_HAND and view.phase is Phase.STOPPED):
         return replace(shown, detail=joined([msg("Switch RF off by hand!"), shown.detail], " "))
     return shown
 
 
+def _heat(heat: Heat) -> Text:
+    return heat.detail if isinstance(heat, ChamberProgress) else _NOTHING
+
+
 def _of_phase(kit: Kit, view: View) -> Headline:
     if view.prompt is not None:
-        return _question(view.prompt)
+        return _swapping(view.prompt, view) or _question(view.prompt)
     if view.device.run is not None:
-        return _verdict(kit, view.device.run)
+        return _verdict(kit, view, view.device.run)
     if view.phase is Phase.WORKING:
         return _progress(view)
     if view.phase is Phase.REFUSED:
         fault = having(Severity.FAULT, view.device.findings)
-        advice = msg("The device has no verdict. Mend what is listed below, then scan it again.")
-        return Headline("error" if fault else "notice", msg("Not measured"), advice)
+        return Headline("error" if fault else "notice", msg("Not measured"), _mend(view))
     if view.phase is Phase.STOPPED:
-        detail = msg("The device has no verdict. Scan it again to go on where it stopped.")
-        return Headline("error" if view.rf is Rf.UNSAFE else "notice", msg("Stopped"), detail)
+        look = "error" if view.rf is Rf.UNSAFE else "notice"
+        return Headline(look, msg("Stopped"), _after_a_stop(view))
     return {
         Phase.STOPPING: Headline("busy", msg("Stopping…")),
         Phase.READY: Headline("ready", msg("Scan a device")),
@@ -72,6 +82,42 @@ def _of_phase(kit: Kit, view: View) -> Headline:
             msg("Press Enter to measure it again, or scan another device."),
         ),
     }.get(view.phase, Headline("busy", msg("Preparing the bench…")))
+
+
+def _after_a_stop(view: View) -> Text:
+    """What the lot has of the device, and what its next scan will do."""
+    outlook = view.device.outlook or Outlook()
+    if view.device.is_reference:
+        return msg("The reference has not been checked.")
+    if outlook.stands is not None:
+        return joined([_stands(outlook.stands), msg("For a retest, scan it again.")], " ")
+    if outlook.can_resume:
+        return msg("The device has no verdict. Scan it again to go on where it stopped.")
+    return msg("The device has no verdict. Scan it again to measure it from the start.")
+
+
+def _mend(view: View) -> Text:
+    if stands := view.device.outlook and view.device.outlook.stands:
+        return joined([_stands(stands), msg("The reason is given below.")], " ")
+    return msg("The device has no verdict. Mend what is listed below, then scan it again.")
+
+
+def _stands(verdict: Verdict) -> Text:
+    return msg("Its earlier verdict stands: {verdict}.", verdict=verdict_text(verdict))
+
+
+def _swapping(prompt: Prompt, view: View) -> Headline | None:
+    """The reference's prompts have a colour of their own."""
+    if prompt.swap == "out":
+        return Headline("ask", msg("Swap back to {serial}", serial=prompt.serial), prompt.text)
+    if prompt.swap == "in":
+        title = msg("Put the REFERENCE in")
+        if prompt.kind == "connect" and prompt.pair is not None:
+            title = msg("REFERENCE: pair {pair}", pair=prompt.pair.at(None).label)
+        return Headline("reference", title, prompt.text)
+    if view.device.is_reference:
+        return replace(_question(prompt), look="reference")
+    return None
 
 
 def _question(prompt: Prompt) -> Headline:
@@ -87,6 +133,8 @@ def _question(prompt: Prompt) -> Headline:
         "connect": msg("Connect pair {pair}", pair=pair),
         "device": msg("Connect the device") if prompt.pair else msg("Put the device in"),
         "resume": msg("Is it the same device?"),
+        "serial": msg("Is the serial right?"),
+        "lot": msg("Is the lot right?"),
         "through": msg("Through calibration"),
         "reflect": msg("Connect the load"),
         "chamber": msg("Set the chamber"),
@@ -126,23 +174,11 @@ def _place(view: View) -> Text | None:
     return joined([place, msg("position {number} of {count}", number=number, count=count)], ", ")
 
 
-def _verdict(kit: Kit, run: Run) -> Headline:
-    worst = run.summary().worst
-    detail = _NOTHING
+def _verdict(kit: Kit, view: View, run: Run) -> Headline:
     if run.verdict is Verdict.ERROR:
-        detail = msg("The device has no verdict. Mend what is listed below, then scan it again.")
-    elif having(Severity.FAILURE, run.findings):
-        detail = msg("The reason is given below.")
-    elif worst is not None:
-        point = worst.worst
-        detail = msg(
-            "Worst: {value} dB at {frequency}, pair {pair}; limit {limit:g} dB",
-            value=rounded(point, kit.language)[0],
-            frequency=frequency_text(point.frequency_hz),
-            pair=worst.pair.label,
-            limit=point.min,
-        )
-        notes = [msg("load-corrected")] if worst.basis == "corrected" else []
-        notes += [msg("closer to the limit than the error")] * worst.marginal
-        detail = joined([detail, *notes], "; ")
+        return Headline(run.verdict, verdict_text(run.verdict), _mend(view))
+    if run.is_reference:
+        detail = msg("It is not a device of the lot, and does not count. Scan a device.")
+        return Headline("ready", msg("The reference is checked"), detail)
+    detail = verdict_detail(run, kit.language)
     return Headline(run.verdict or "notice", verdict_text(run.verdict), detail)

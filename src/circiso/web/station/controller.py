@@ -1,6 +1,6 @@
 """The station, kept in the server: a tab only shows it and passes on what is typed."""
 
-import logging
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
@@ -8,26 +8,39 @@ from dataclasses import replace
 from functools import partial
 
 from circiso.app.lot import LotOrder, open_lot
-from circiso.core.findings import Finding, Severity, having
+from circiso.core.findings import Finding
 from circiso.core.result import Verdict
-from circiso.core.text import msg
+from circiso.core.text import Text, msg
 from circiso.engine.lots.session import LotSession
 from circiso.engine.planning.plan import Plan
 from circiso.engine.repeating import Repeat
-from circiso.engine.session import label, station_name
+from circiso.engine.session import label
 from circiso.engine.tuning import tuning_plan
 from circiso.errors import CircisoError, InputError
-from circiso.instruments.roles import all_roles
 from circiso.record.run import now
+from circiso.specs.bench import Bench
+from circiso.specs.sections.equipment import MANUAL
 from circiso.specs.setup import load_bench, load_setup
 from circiso.store.store import Store
 from circiso.web.station.choices import Settings, ShiftForm, recall, remember
+from circiso.web.station.keeper import Keeper, unsafe
 from circiso.web.station.panel import OperatorPanel
-from circiso.web.station.state import DeviceView, Phase, Rf, View
+from circiso.web.station.state import DeviceView, Phase, Rf, View, findings_of, once
 from circiso.web.station.tuner import Tuner
 
-_SOURCES = ("source", *(role.name for role in all_roles() if role.live))
-_log = logging.getLogger(__name__)
+# Between two readings of a chamber that is on its way back, at most.
+WATCH_S = 15.0
+# A simulated one is read more often, and this much of its time passes if its clock stands still.
+SIMULATED_WATCH_S, _SIMULATED_STEP_S = 2.0, 300.0
+# The view's `heat` says these, for as long as they are true.
+_OF_THE_HEAT = ("device_not_at_room", "chamber_not_at_room")
+
+
+class _NotTunedError(Exception):
+    """The tuning has ended with no wish to measure."""
+
+    def __init__(self, hint: Text | None) -> None:
+        self.hint = hint
 
 
 class StationController:
@@ -38,13 +51,13 @@ class StationController:
 
     def __init__(self, settings: Settings, store: Store) -> None:
         self.settings, self.store = settings, store
-        self.bench = load_bench(settings.bench)[0]
-        self._station = station_name(self.bench.name)
+        self._keeper = Keeper(settings.bench, load_bench(settings.bench)[0], store)
+        self._next_watch: threading.Timer | None = None
         self._worker = ThreadPoolExecutor(1, thread_name_prefix="station")
         self._opened = ExitStack()
         self._work: LotSession | None = None
         self._closing = False
-        last = recall(store, self._station)
+        last = recall(store, self._keeper.station)
         choices = last if last.current else last.for_next_shift()
         self._panel = OperatorPanel(View(choices, simulated=self.bench.simulated))
         self.tuner = Tuner(self._panel)
@@ -53,10 +66,16 @@ class StationController:
     def view(self) -> View:
         return self._panel.view
 
+    @property
+    def bench(self) -> Bench:
+        return self._keeper.bench
+
     def resume(self) -> None:
-        """Go on with the shift that the last server was in, if it is not over."""
+        """Go on with the last server's shift if it is not over, or make safe what it has left."""
         if self.view.choices.current:
             self._begin(self.view.choices)
+        else:
+            self._submit(self._secure_at_rest if self._keeper.is_taken else self._watch)
 
     def begin(self, choices: ShiftForm) -> None:
         self._begin(replace(choices, begun_at=now()))
@@ -99,8 +118,8 @@ class StationController:
         with self._panel.lock:
             if self.view.phase.busy:
                 self._panel.interrupt()
-            elif not self._closing:
-                self._worker.submit(self._secure_at_rest)
+            else:
+                self._submit(self._secure_at_rest)
 
     def recalibrate(self) -> None:
         with self._panel.lock:
@@ -109,9 +128,7 @@ class StationController:
 
     def reread(self) -> None:
         """After a void or a correction, the station must not go on showing the old verdict."""
-        with self._panel.lock:
-            if not self._closing:
-                self._worker.submit(self._reread)
+        self._submit(self._reread)
 
     def toggle_tuning(self) -> None:
         """Whether a scan leads to the tuning view, or straight to the measurement."""
@@ -133,16 +150,18 @@ class StationController:
         with self._panel.lock:
             if not self._closing:
                 self._closing = True
+                if self._next_watch is not None:
+                    self._next_watch.cancel()
                 if self.view.phase.busy:
                     self._panel.interrupt()
-                self._closed = self._worker.submit(self._release)
+                self._closed = self._worker.submit(lambda: self._release(self.view.rf))
                 self._worker.shutdown(wait=False)
         while not self._closed.done():
             # A second Ctrl-C must not leave RF on.
             with suppress(KeyboardInterrupt):
                 self._closed.exception()
         view = self.view
-        return _unsafe([*view.findings, *view.device.findings]) if view.rf is Rf.UNSAFE else ()
+        return unsafe([*view.findings, *view.device.findings]) if view.rf is Rf.UNSAFE else ()
 
     def _begin(self, choices: ShiftForm) -> None:
         with self._panel.lock:
@@ -161,21 +180,26 @@ class StationController:
                 Phase.REFUSED, device=DeviceView(findings=error.findings), hint=None
             )
         else:
-            job = partial(self._measure, serial, retest, repeat)
-            if self.view.tuning_plan is not None and repeat is None:
-                job = partial(self._tune, self.view.tuning_plan, serial)
+            plan = self.view.tuning_plan if repeat is None else None
+            job = partial(self._measure, serial, retest, repeat, plan)
             self._start(Phase.WORKING, job, device=DeviceView(serial), rf=Rf.LIVE)
 
     def _start(self, phase: Phase, job: Callable[[], None], **changes: object) -> None:
         if not self._closing:
             self._panel.stop.clear()
+            self._panel.rf_before = self.view.rf
             self._panel.advance(phase, hint=None, **changes)
             self._worker.submit(job)
+
+    def _submit(self, job: Callable[[], None]) -> None:
+        with self._panel.lock:
+            if not self._closing:
+                self._worker.submit(job)
 
     # From here on, the worker thread.
 
     def _open(self) -> None:
-        panel, choices = self._panel, self.view.choices
+        panel, keeper, choices = self._panel, self._keeper, self.view.choices
         findings: tuple[Finding, ...] = ()
         try:
             shift, settings = choices.shift(), self.settings
@@ -185,42 +209,52 @@ class StationController:
                 setup, order, shift, self.store, panel, panel.observe, settings.dut, panel.stop
             )
             self._work = work = self._opened.enter_context(opening)
-            session = work.session
-            self.bench = setup.bench
-            panel.amend(plan=session.plan, tuning_plan=None)
+            keeper.bench, keeper.session = setup.bench, (session := work.session)
+            keeper.take(choices.procedure, choices.product)
+            choices = replace(choices, lot=work.id)
+            panel.amend(plan=session.plan, tuning_plan=None, choices=choices)
             checked = session.check(shift.climate)
-            findings = checked.findings
+            findings = _lasting(checked.findings)
             served = any(each.is_simulator for each in checked.instruments)
             panel.amend(simulated=setup.bench.simulated or served)
             if not checked.exit_status:
                 record = self.store.lot(work.id)
-                remember(self.store, self._station, choices)
+                remember(self.store, keeper.station, choices)
                 own = [run for run in record.runs if run.station == session.station]
-                cut = bool(own) and own[-1].finished_at is None and not own[-1].is_reference
-                device = DeviceView(own[-1].serial or "") if cut else DeviceView()
-                phase = Phase.STOPPED if cut else Phase.READY
-                panel.advance(phase, rf=Rf.OFF, findings=findings, lot=record, device=device)
+                phase, device = Phase.READY, DeviceView()
+                if own and not (own[-1].finished_at or own[-1].is_reference or own[-1].withdrawn):
+                    serial = own[-1].serial or ""
+                    phase, device = Phase.STOPPED, DeviceView(serial, outlook=work.outlook(serial))
+                self._rest(
+                    phase, look=True, rf=Rf.OFF, findings=findings, lot=record, device=device
+                )
                 return
         except BaseException as error:
             findings = (*findings, *findings_of(error))
-        rf, findings = self._secure(_once([*findings, *self.view.device.findings]))
-        self._release()
-        # Another program may use the instruments now, so "off" is no longer known.
-        rf = rf if rf is Rf.UNSAFE else Rf.UNKNOWN
-        panel.advance(Phase.FORM, rf=rf, findings=findings, plan=None, device=DeviceView())
+        rf, findings = Rf.UNKNOWN, _lasting([*findings, *self.view.device.findings])
+        # A form that is refused sends no command, unless the last server has left things on.
+        if taken := keeper.is_taken:
+            rf, findings = keeper.secure(findings)
+        self._release(rf)
+        self._to_form(rf, findings, look=taken)
 
     def _end(self, findings: tuple[Finding, ...]) -> None:
         unconfirmed, rf = self._confirm()
         findings += unconfirmed
         choices = self.view.choices.for_next_shift()
         try:
-            self._release()
-            remember(self.store, self._station, choices)
+            self._release(rf)
+            remember(self.store, self._keeper.station, choices)
         except Exception as error:
             findings += findings_of(error)
-        rf = rf if rf is Rf.UNSAFE else Rf.UNKNOWN
-        changes = {"choices": choices, "plan": None, "device": DeviceView()}
-        self._panel.advance(Phase.FORM, rf=rf, findings=findings, **changes)
+        self._to_form(rf, findings, choices=choices)
+
+    def _to_form(
+        self, rf: Rf, findings: Sequence[Finding], *, look: bool = False, **changes: object
+    ) -> None:
+        # Another program may use the instruments now, so "off" is no longer known.
+        changes |= {"rf": rf if rf is Rf.UNSAFE else Rf.UNKNOWN, "findings": _lasting(findings)}
+        self._rest(Phase.FORM, look=look, plan=None, device=DeviceView(), **changes)
 
     def _confirm(self) -> tuple[tuple[Finding, ...], Rf]:
         """Measure the reference once more, if the shift's last devices still need it."""
@@ -228,56 +262,52 @@ class StationController:
         try:
             self._work.finish()
         except BaseException as error:
-            unconfirmed = Finding.of("reference_pending")
-            rf, findings = self._secure(_once([*self.view.device.findings, *findings_of(error)]))
-            return (*findings, unconfirmed), rf
+            seen = once([*self.view.device.findings, *findings_of(error)])
+            rf, findings = self._keeper.secure(seen)
+            return (*findings, Finding.of("reference_pending")), rf
         return (), self.view.rf
 
     def _tune(self, plan: Plan, serial: str) -> None:
         assert self._work is not None
-        hint = None
-        failure: tuple[Finding, ...] = ()
         try:
             hint = self.tuner.tune(self._work.session, plan, serial, self.store, self._work.id)
-            if hint is None and not self.view.device.findings:
-                # A device that has been tuned is no longer the one that was measured.
-                self._measure(serial, retest=True)
-                return
         except KeyboardInterrupt:
-            pass
-        except BaseException as error:
-            failure = findings_of(error)
-        finally:
-            self._panel.connected = None
-        rf, findings = self._secure(_once([*self.view.device.findings, *failure]))
-        phase = Phase.REFUSED if findings else Phase.READY
-        self._panel.advance(phase, rf=rf, hint=hint, device=DeviceView(serial, findings=findings))
+            raise _NotTunedError(None) from None
+        if hint is not None or self.tuner.has_fault:
+            raise _NotTunedError(hint)
 
-    def _measure(self, serial: str, retest: bool, repeat: Repeat | None = None) -> None:
-        assert self._work is not None
-        run, phase = None, Phase.REFUSED
+    def _measure(self, typed: str, retest: bool, repeat: Repeat | None, tuned: Plan | None) -> None:
+        work, panel = self._work, self._panel
+        assert work is not None
+        serial, run, phase, hint = None, None, Phase.READY, None
         failure: tuple[Finding, ...] = ()
         try:
-            run = self._work.measure(serial, retest=retest, repeat=repeat)
+            if (serial := work.settled(typed)) is not None:
+                panel.amend(device=DeviceView(serial))
+                tune = None if tuned is None else partial(self._tune, tuned, serial)
+                # A device that has been tuned is no longer the one that was measured.
+                run = work.measure(serial, retest=retest or bool(tune), repeat=repeat, tune=tune)
+                phase = Phase.REFUSED if run is None else Phase.DONE
+        except _NotTunedError as ended:
+            phase, hint = Phase.REFUSED if self.tuner.has_fault else Phase.READY, ended.hint
         except KeyboardInterrupt:
-            phase = Phase.STOPPED
+            phase = Phase.READY if serial is None else Phase.STOPPED
         except BaseException as error:
-            failure = findings_of(error)
-        findings = _once([*(run.findings if run else ()), *self.view.device.findings, *failure])
-        if run is not None:
-            phase = Phase.DONE
-        elif any(finding.code == "serial_repeated" for finding in findings):
+            serial, phase, failure = serial or typed, Phase.REFUSED, findings_of(error)
+        panel.connected, shown = None, self.view.device
+        findings = _lasting([*(run.findings if run else ()), *shown.findings, *failure])
+        if run is None and any(finding.code == "serial_repeated" for finding in findings):
             phase, findings = Phase.REPEATED, ()
-        rf = Rf.OFF
-        if run is None or run.verdict is Verdict.ERROR:
-            rf, findings = self._secure(findings)
-        lot = self.view.lot
+        rf, lot, outlook = Rf.OFF, self.view.lot, None
+        if unjudged := (run is None or run.verdict is Verdict.ERROR):
+            rf, findings = self._keeper.secure(findings)
         with suppress(CircisoError):  # the tally can wait; the verdict cannot
             lot = lot and self.store.lot(lot.id)
-        shown = self.view.device
-        pairs = run.pairs if run else shown.pairs * (not shown.is_reference)
-        device = DeviceView(serial, pairs, (), run, findings)
-        self._panel.advance(phase, rf=rf, device=device, lot=lot)
+            outlook = work.outlook(serial) if serial and unjudged else None
+        pairs = run.pairs if run else () if shown.is_reference else shown.pairs
+        is_reference = serial is not None and serial == work.session.attendant.reference
+        device = DeviceView(serial or "", pairs, (), run, findings, is_reference, outlook=outlook)
+        self._rest(phase, rf=rf, device=device, lot=lot, hint=hint)
 
     def _reread(self) -> None:
         if (shown := self.view.lot) is None:
@@ -291,6 +321,11 @@ class StationController:
                 stale = run and (run.id, run.serial) not in good
                 if stale and self.view.phase is Phase.DONE:
                     self._panel.advance(Phase.READY, device=DeviceView())
+            if self._work is not None and (device := self.view.device).outlook is not None:
+                outlook = self._work.outlook(device.serial)
+                with self._panel.lock:
+                    if self.view.device is device:
+                        self._panel.amend(device=replace(device, outlook=outlook))
 
     def _forget_calibration(self) -> None:
         assert self._work is not None
@@ -302,48 +337,49 @@ class StationController:
             hint = msg("The next device starts with a through calibration.")
             self._panel.advance(Phase.READY, hint=hint)
 
-    def _secure(self, findings: tuple[Finding, ...]) -> tuple[Rf, tuple[Finding, ...]]:
-        """After an ending that is not the usual one, "off" needs each source's own word."""
-        if _unsafe(findings):
-            return Rf.UNSAFE, findings
-        if self._work is None:
-            return Rf.UNKNOWN, findings
-        try:
-            rig = self._work.session.rig()
-            left_on = rig.make_safe()
-        except Exception as error:
-            return Rf.UNKNOWN, _once([*findings, *findings_of(error)])
-        if left_on:
-            return Rf.UNSAFE, (*findings, *left_on)
-        # An instrument that is not the one named gets no command, and gives no finding.
-        reached = all(each.identity for each in rig.instruments() if each.role in _SOURCES)
-        return Rf.OFF if reached else Rf.UNKNOWN, findings
-
     def _secure_at_rest(self) -> None:
-        if self._work is not None:
-            rf, _ = self._secure(())
-            with self._panel.lock:
-                if not self.view.phase.busy:
-                    self._panel.amend(rf=rf)
+        rf, findings = self._keeper.secure(())
+        with self._panel.lock:
+            view = self.view
+            if view.phase is Phase.FORM:
+                self._keeper.give_back(rf)
+                off = msg("RF was switched off at {time}.", time=f"{now():%H:%M:%S}")
+                kept = [each for each in view.findings if each not in unsafe(view.findings)]
+                self._panel.amend(
+                    rf=rf if rf is Rf.UNSAFE else Rf.UNKNOWN,
+                    hint=off if rf is Rf.OFF and self.bench.analyser.driver != MANUAL else None,
+                    findings=once([*kept, *findings]),
+                )
+            elif not view.phase.busy:
+                self._panel.amend(rf=rf)
+        self._watch(look=True)
 
-    def _release(self) -> None:
-        self._work = None
+    def _rest(self, phase: Phase, *, look: bool = False, **changes: object) -> None:
+        """Every job ends here, so that no ending invites a hand before the chamber is read."""
+        self._watch(look=look)
+        self._panel.advance(phase, **changes)
+
+    def _watch(self, *, look: bool = False, after_s: float = 0.0) -> None:
+        heat, chamber = self._keeper.watch(look=look, after_s=after_s), self.bench.chamber
+        with self._panel.lock:
+            if heat != self.view.heat:
+                self._panel.amend(heat=heat)
+            if self._next_watch is not None:
+                self._next_watch.cancel()
+            if heat is not None and chamber is not None and not self._closing:
+                pause_s = SIMULATED_WATCH_S if self.bench.simulated else WATCH_S
+                again = partial(self._watch, after_s=_SIMULATED_STEP_S)
+                pause_s = min(pause_s, chamber.interval_s)
+                self._next_watch = threading.Timer(pause_s, self._submit, [again])
+                self._next_watch.daemon = True
+                self._next_watch.start()
+
+    def _release(self, rf: Rf) -> None:
+        if self._work is not None or self.view.phase is Phase.OPENING:
+            self._keeper.give_back(rf)
+        self._work = self._keeper.session = None
         self._opened.close()
 
 
-def _unsafe(findings: Sequence[Finding]) -> tuple[Finding, ...]:
-    return tuple(f for f in having(Severity.FAULT, findings) if f.code == "not_made_safe")
-
-
-def _once(findings: Sequence[Finding]) -> tuple[Finding, ...]:
-    return tuple({finding.message: finding for finding in findings}.values())
-
-
-def findings_of(error: BaseException) -> tuple[Finding, ...]:
-    if isinstance(error, KeyboardInterrupt):
-        return ()
-    if isinstance(error, CircisoError):
-        return error.findings
-    # A defect of ours. The station must still come back, and say so.
-    _log.error("Unexpected error at the station", exc_info=error)
-    return (Finding.of("internal_error", cause=repr(error)),)
+def _lasting(findings: Sequence[Finding]) -> tuple[Finding, ...]:
+    return once([finding for finding in findings if finding.code not in _OF_THE_HEAT])

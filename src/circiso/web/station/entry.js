@@ -3,6 +3,9 @@
 const QUIET_MS = 500;
 // Keys this old, left over from another question, are not the start of a scan.
 const STALE_MS = 1000;
+const PRESSES = ["click", "pointerup"];
+// The share of the side panel's height that each key scrolls it by.
+const SCROLLS = { ArrowUp: -0.2, ArrowDown: 0.2, PageUp: -0.8, PageDown: 0.8 };
 
 export default {
   template: `
@@ -29,6 +32,7 @@ export default {
     addEventListener("keyup", this.up, true);
     addEventListener("blur", this.refocus);
     addEventListener("focus", this.refocus);
+    for (const press of PRESSES) addEventListener(press, this.reclaim);
     this.ask();
   },
   unmounted() {
@@ -36,6 +40,7 @@ export default {
     removeEventListener("keyup", this.up, true);
     removeEventListener("blur", this.refocus);
     removeEventListener("focus", this.refocus);
+    for (const press of PRESSES) removeEventListener(press, this.reclaim);
     clearTimeout(this.timer);
   },
   watch: {
@@ -63,6 +68,10 @@ export default {
         if (!event.repeat && !this.held) this.submit();
         this.held = true;
         this.disarm();
+      } else if (event.key in SCROLLS) {
+        const side = document.querySelector(".side");
+        side?.scrollBy(0, SCROLLS[event.key] * side.clientHeight);
+        event.preventDefault();
       } else if (event.key?.length === 1 && !event.ctrlKey && !event.metaKey) {
         if (event.key === " " && event.target.closest?.("button")) return;
         // Wherever the focus was, a scan goes into the field and presses no button.
@@ -70,6 +79,10 @@ export default {
         this.typedAt = performance.now();
         this.disarm();
       }
+    },
+    reclaim() {
+      // A button that kept the focus would be pressed again by the foot switch.
+      if (document.activeElement?.closest("a, button")) this.$refs.field.focus();
     },
     up(event) {
       if (event.key === "Enter") this.release();

@@ -38,6 +38,8 @@ class Entry(ui.element, component="entry.js"):
             placeholder, action = msg("The number of a reading to correct"), msg("Accept")
         elif kind == "resume":
             placeholder, action = msg("Type “no” to start afresh"), msg("Next")
+        elif kind in ("serial", "lot"):
+            placeholder, action = msg("The right one, or “no”"), msg("It is right")
         elif kind is not None:
             action = msg("Done")
         self.props.update(

@@ -4,8 +4,7 @@ import threading
 from dataclasses import replace
 from typing import Any
 
-from circiso.engine.events import Event
-from circiso.engine.lots.resuming import AFRESH
+from circiso.engine.events import Event, RunStarted
 from circiso.instruments.operator import Prompt
 from circiso.instruments.tape import Stopped
 from circiso.web.station.state import Phase, Rf, View
@@ -22,6 +21,8 @@ class OperatorPanel:
         self._answer: str | None = None
         # The connection that the tuner has left, which is not asked for again if it comes next.
         self.connected: Prompt | None = None
+        # What was known of RF when the present job began.
+        self.rf_before = view.rf
 
     def amend(self, **changes: Any) -> None:
         """Change what is shown; the question stays the same."""
@@ -40,17 +41,19 @@ class OperatorPanel:
 
     def observe(self, event: Event) -> None:
         with self.lock:
-            self.amend(device=self.view.device.after(event))
+            heat = None if isinstance(event, RunStarted) else self.view.heat
+            self.amend(device=self.view.device.after(event), heat=heat)
 
     def ask(self, prompt: Prompt) -> str:
         with self.lock:
-            if self.connected is not None and prompt.kind == "resume":
-                return AFRESH  # it has been tuned since
             self._answer, made, self.connected = None, self.connected, None
             if prompt == made:
                 return ""
             if not self.stop.is_set():
-                rf = Rf.OFF if prompt.needs_hands or prompt.kind == "resume" else Rf.LIVE
+                rf = self.rf_before if prompt.is_question else Rf.LIVE
+                if prompt.needs_hands:
+                    rf = Rf.OFF
+                    self.amend(device=replace(self.view.device, chamber=None))
                 self.advance(Phase.PROMPT, prompt=prompt, rf=rf)
             self.lock.wait_for(lambda: self._answer is not None or self.stop.is_set())
             if self._answer is None or self.stop.is_set():

@@ -13,12 +13,16 @@ from circiso.web.station.controller import StationController
 from circiso.web.station.state import View
 
 # A lot's barcode ends in Enter, which must lead to the next field and not begin the shift.
-# Most lots have no reference, so Enter skips its fields.
+# Its second line end must not skip that field. Most lots have no reference, so Enter skips those.
 _NEXT_FIELD = """(event) => {
+  const form = event.target.closest(".shift-form");
+  if (event.key !== "Enter") return void (form.scannedAt = undefined);
+  const echo = event.timeStamp - form.scannedAt < 500;
+  if (event.target.value && !echo) form.scannedAt = event.timeStamp;
   const stops = [...document.querySelectorAll(".shift-form .q-input input, .shift-form .go")]
     .filter((stop) => !stop.closest(".optional"));
   event.preventDefault();
-  if (!event.repeat) stops[stops.indexOf(event.target) + 1]?.focus();
+  if (!event.repeat && !echo) stops[stops.indexOf(event.target) + 1]?.focus();
 }"""
 
 
@@ -44,7 +48,7 @@ def shift_form(kit: Kit, controller: StationController, view: View) -> None:
         fields = row(lot=msg("Lot"), operator=msg("Operator"))
         fields |= climate_fields(kit, last)
         for field in fields.values():
-            field.on("keydown.enter", js_handler=_NEXT_FIELD)
+            field.on("keydown", js_handler=_NEXT_FIELD)
         kit.text(msg("A reference device, if the lot has one, shows the bench's drift."), "caption")
         with box("optional"):
             optional = row(
@@ -57,9 +61,6 @@ def shift_form(kit: Kit, controller: StationController, view: View) -> None:
         optional["max_drift"].props["placeholder"] = kit.number(Reference.max_drift_db)
         empty = (field for field in (product, procedure, *fields.values()) if not field.value)
         next(empty, fields["lot"]).props("autofocus")
-    if view.findings:
-        with kit.card(msg("The shift has not begun"), "refusal"):
-            kit.findings(view.findings)
 
 
 def climate_fields(kit: Kit, last: ShiftForm | None = None) -> dict[str, ui.input]:

@@ -25,12 +25,15 @@
   };
 
   // Scans that come while the station's input line is not there. They are kept in the tab's
-  // storage, because the view may change between two keys, or before it has its connection.
+  // storage, because the view may be reloaded between two keys, or not have its connection yet.
+  // One that was made in another view is never handed to the station.
   const KEY = "circiso-scan", PAUSE_MS = 3000, KEPT_MS = 15000;
-  const keep = (scan) => sessionStorage.setItem(KEY, JSON.stringify({ ...scan, at: Date.now() }));
+  const keep = (scan) =>
+    sessionStorage.setItem(KEY, JSON.stringify({ ...scan, at: Date.now(), in: location.pathname }));
   const kept = () => {
     const scan = JSON.parse(sessionStorage.getItem(KEY));
-    return scan && Date.now() - scan.at < (scan.whole ? KEPT_MS : PAUSE_MS) ? scan : null;
+    if (scan?.in !== location.pathname) return null;
+    return Date.now() - scan.at < (scan.whole ? KEPT_MS : PAUSE_MS) ? scan : null;
   };
   const deliver = () => {
     const scan = kept();
@@ -42,7 +45,7 @@
   addEventListener("keydown", (event) => {
     const scan = kept(), typed = scan && !scan.whole ? scan.text : "";
     const taken = document.querySelector(".entry, .shift-form, .setup") ||
-      event.target.closest?.("input:not([readonly]), textarea");
+      event.target.closest?.("input, textarea, .q-select, .q-menu");
     if ((taken && !typed) || event.ctrlKey || event.metaKey) return;
     if (event.key === "Enter" && typed) keep({ text: typed, whole: true });
     else if (event.key?.length === 1 && (typed || event.key !== " "))

@@ -30,17 +30,18 @@ class Sounds:
 
 
 def catch_scans(kit: Kit, controller: StationController, here: str) -> None:
-    """A scan in another view counts as one at the station, and leads there."""
+    """Only the station takes scans. Elsewhere one presses nothing, and is said to be ignored."""
 
     def scanned(event: events.GenericEventArguments) -> None:
         view, text = controller.view, str(event.args)[:1000].strip()
         if view.phase is Phase.FORM:
             words = msg("“{text}” was ignored: no shift has been begun.", text=text[:40])
             ui.notify(kit(words), type="warning")
+        elif here != "/":
+            words = msg("“{text}” was ignored: only the station takes scans.", text=text[:40])
+            ui.notify(kit(words), type="warning")
         elif text:
             # It answers no prompt, since none was on the screen.
             controller.enter(view.step if view.phase.takes_scan else -1, text)
-            if here != "/":
-                ui.navigate.to("/")
 
     ui.on("scanned", scanned)

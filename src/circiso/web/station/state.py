@@ -1,5 +1,7 @@
 """The station as every tab shows it. A change makes a new View."""
 
+import logging
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
@@ -8,8 +10,10 @@ from circiso.core.result import Outcome
 from circiso.core.text import Text
 from circiso.core.traces import Pair
 from circiso.engine import events
+from circiso.engine.lots.session import Outlook
 from circiso.engine.planning.plan import Plan
 from circiso.engine.tuning import Tuned
+from circiso.errors import CircisoError
 from circiso.instruments.operator import Prompt
 from circiso.instruments.soak import ChamberProgress
 from circiso.record.conclude import pair_so_far
@@ -17,7 +21,11 @@ from circiso.record.lot import LotRecord
 from circiso.record.run import Run
 from circiso.web.station.choices import ShiftForm
 
+# Why the device may not be touched: the chamber's reading, or what is known in its place.
+Heat = ChamberProgress | Finding | None
+
 _SWEEPS_SHOWN = 12
+_log = logging.getLogger(__name__)
 
 
 class Phase(StrEnum):
@@ -67,17 +75,21 @@ class DeviceView:
     findings: tuple[Finding, ...] = ()
     # While the lot's reference is on the bench, ahead of the device that was scanned.
     is_reference: bool = False
+    # The serial that waits for the reference.
+    aside: str = ""
     chamber: ChamberProgress | None = None
+    # What a scan would find, after a run that gave no verdict.
+    outlook: Outlook | None = None
 
     def after(self, event: events.Event) -> "DeviceView":
         if isinstance(event, events.RunStarted):
             run = event.run
             pairs = (pair_so_far(run, each)[0] for each in run.measurements)
-            serial = run.serial or ""
-            return replace(self, serial=serial, pairs=tuple(pairs), is_reference=run.is_reference)
+            started = replace(self, pairs=tuple(pairs), is_reference=run.is_reference)
+            return replace(started, serial=run.serial or "", aside=self.serial)
         if isinstance(event, events.RunFinished) and event.run.is_reference:
             faults = having(Severity.FAULT, event.run.findings)
-            return replace(self, findings=(*self.findings, *faults))
+            return DeviceView(self.aside, findings=(*self.findings, *faults))
         if isinstance(event, events.SweepDone):
             earlier = self.sweeps[1 - _SWEEPS_SHOWN :] if event.number > 1 else ()
             return replace(self, sweeps=(*earlier, event))
@@ -106,6 +118,8 @@ class View:
     lot: LotRecord | None = None
     device: DeviceView = DeviceView()
     prompt: Prompt | None = None
+    # As found between runs.
+    heat: Heat = None
     # Why the last entry changed nothing.
     hint: Text | None = None
     # The study that has the station, and whose trial it is.
@@ -119,8 +133,28 @@ class View:
     best: Tuned | None = None
 
     @property
+    def too_hot(self) -> Heat:
+        """The heat, until a run has taken the chamber over."""
+        asks = self.prompt is not None and self.prompt.is_question
+        return self.heat if asks or not self.phase.busy else None
+
+    @property
     def pair(self) -> Pair | None:
         """The pair being connected or measured."""
         if self.plan is None or not self.phase.busy:
             return None
         return next(iter(self.plan.pairs[len(self.device.pairs) :]), None)
+
+
+def once(findings: Sequence[Finding]) -> tuple[Finding, ...]:
+    return tuple({finding.message: finding for finding in findings}.values())
+
+
+def findings_of(error: BaseException) -> tuple[Finding, ...]:
+    if isinstance(error, KeyboardInterrupt):
+        return ()
+    if isinstance(error, CircisoError):
+        return error.findings
+    # A defect of ours. The station must still come back, and say so.
+    _log.error("Unexpected error at the station", exc_info=error)
+    return (Finding.of("internal_error", cause=repr(error)),)

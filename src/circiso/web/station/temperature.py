@@ -1,11 +1,13 @@
 """The chamber on the page: its state while a device is measured, and a run's log."""
 
 from circiso.core.checks.temperature import celsius_text, duration_text
-from circiso.core.text import msg
+from circiso.core.findings import Finding
+from circiso.core.text import joined, msg
 from circiso.instruments.soak import ChamberProgress
 from circiso.record.run import Run
 from circiso.web import charts
 from circiso.web.kit import Cell, Kit
+from circiso.web.station.state import Heat
 
 
 def chamber_panel(kit: Kit, progress: ChamberProgress) -> None:
@@ -19,6 +21,15 @@ def chamber_panel(kit: Kit, progress: ChamberProgress) -> None:
     ]
     kit.table([], rows)
     kit.text(msg("Do not touch the bench yet."), "hands-off-words")
+
+
+def heat_note(kit: Kit, heat: Heat) -> None:
+    """Between runs. Nothing once the device may be touched."""
+    if isinstance(heat, Finding):
+        kit.findings([heat])
+    elif heat is not None:
+        set_point = msg("set point {temperature}", temperature=celsius_text(heat.set_point_c))
+        kit.text(joined([heat.title, joined([heat.detail, set_point], "; ")], ". "), "hint heat")
 
 
 def log_card(kit: Kit, run: Run) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from circiso.core.arrays import to_amplitude
+from circiso.core.findings import Severity, having
 from circiso.core.text import Text, msg
 from circiso.engine.planning.plan import Plan
 from circiso.engine.session import Session
@@ -40,6 +41,10 @@ class Tuner:
         if touched:
             self._touched_at = self._seen_at
 
+    @property
+    def has_fault(self) -> bool:
+        return bool(having(Severity.FAULT, self._panel.view.device.findings))
+
     def forget_best(self) -> None:
         with self._panel.lock:
             self._panel.amend(best=self._panel.view.tuned)
@@ -59,7 +64,7 @@ class Tuner:
                         panel.advance(Phase.TUNING, rf=Rf.LIVE, tuned=None, best=None)
                 cause = self._follow(live)
             panel.connected = tuning_prompt(plan, serial, pairs)
-            if cause is not None or place == self.place or panel.view.device.findings:
+            if cause is not None or place == self.place or self.has_fault:
                 return cause
 
     def _follow(self, sweeps: Iterator[Tuned]) -> Text | None:

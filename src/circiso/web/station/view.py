@@ -23,7 +23,7 @@ from circiso.web.station.drawing import draw
 from circiso.web.station.entry import Entry
 from circiso.web.station.shift_form import shift_form
 from circiso.web.station.state import Phase, View
-from circiso.web.station.temperature import chamber_panel
+from circiso.web.station.temperature import chamber_panel, heat_note
 from circiso.web.station.tuning_view import TuningView
 from circiso.web.station.verification import coming_due
 from circiso.web.tables import outcomes_table
@@ -33,12 +33,12 @@ _RECENT_RUNS = 5
 
 def station_view(kit: Kit, controller: StationController) -> None:
     whole = Region("station")
-    panels: _Panels | TuningView | None = None
+    panels: _AtTheForm | _Panels | TuningView | None = None
 
     def build(view: View) -> None:
         nonlocal panels
-        panels = None
         if view.phase is Phase.FORM:
+            panels = _AtTheForm(kit)
             shift_form(kit, controller, view)
         elif view.phase is Phase.TUNING:
             panels = TuningView(kit, controller, view)
@@ -54,11 +54,31 @@ def station_view(kit: Kit, controller: StationController) -> None:
     follow(controller, show)
 
 
+class _AtTheForm:
+    """What changes while the form is being filled in."""
+
+    def __init__(self, kit: Kit) -> None:
+        self._kit, self._region = kit, Region("stack at-form")
+
+    def show(self, view: View) -> None:
+        self._region.show((view.heat, view.hint, view.findings), lambda: self._build(view))
+
+    def _build(self, view: View) -> None:
+        kit = self._kit
+        heat_note(kit, view.heat)
+        if view.hint is not None:
+            kit.text(view.hint, "hint")
+        if view.findings:
+            with kit.card(msg("The shift has not begun"), "refusal"):
+                kit.findings(view.findings)
+
+
 class _Panels:
     def __init__(self, kit: Kit, controller: StationController) -> None:
         self._kit, self._controller = kit, controller
         self._shift = Region("shift")
         self._banner = Region()
+        self._heat = Region()
         with box("panels"):
             self._side = Region("card side")
             with box("card trace"):
@@ -73,11 +93,13 @@ class _Panels:
         self._entry.show(view)
         top = headline(kit, view)
         self._banner.show((top, device.serial, device.run), lambda: banner(kit, view, top))
+        self._heat.show(view.too_hot, lambda: heat_note(kit, view.too_hot))
         self._hint.show(view.hint, lambda: view.hint and kit.text(view.hint, "hint"))
         if plan is None:
             return
         key = (plan, id(view.lot), view.turn, view.phase.busy, view.tuning_plan is None)
         self._shift.show(key, lambda: self._shift_line(view, plan))
+        self._side.element.classes(replace="card side" + (" wide" if _reviews(view) else ""))
         self._side.show((view.step, device.chamber), lambda: self._side_panel(view, plan))
         self._pairs.show((device.pairs, view.pair), lambda: self._pair_line(view, plan))
         at_c = _temperature_c(view, plan)
@@ -129,8 +151,16 @@ class _Panels:
 
     def _side_panel(self, view: View, plan: Plan) -> None:
         kit, prompt, device = self._kit, view.prompt, view.device
-        if prompt is not None and prompt.kind == "confirm":
-            kit.text(prompt.text, "review")
+        if prompt is not None and _reviews(view):
+            lines = kit(prompt.text).splitlines()
+            readings = [line for line in lines if line[:1].isdigit()]
+            for line in lines[len(readings) :]:
+                kit.text(line, "strong")
+            with box("review"):
+                for line in readings:
+                    kit.text(line)
+        elif prompt is not None and prompt.kind in ("serial", "lot"):
+            self._run_list(_runs(view))
         elif view.phase.busy and device.chamber and not (prompt and prompt.needs_hands):
             chamber_panel(kit, device.chamber)
         elif prompt is not None and prompt.kind not in ("chamber", "temperature"):
@@ -190,6 +220,10 @@ class _Panels:
             for run in runs[: -_RECENT_RUNS - 1 : -1]
         ]
         kit.table([], rows)
+
+
+def _reviews(view: View) -> bool:
+    return view.prompt is not None and view.prompt.kind == "confirm"
 
 
 def _temperature_c(view: View, plan: Plan) -> float | None:
