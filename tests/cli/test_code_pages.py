@@ -23,7 +23,7 @@ def test_russian_survives_a_pipe_and_a_table_keeps_its_columns(code_page, read_a
     assert "Ц-001" in printed
     assert "?" not in printed
     lines = printed.splitlines()
-    head = next(number for number, line in enumerate(lines) if "Пара" in line)
+    head = next(number for number, line in enumerate(lines) if "Плечи" in line)
     assert len({len(line) for line in lines[head : head + 5]}) == 1
 
 

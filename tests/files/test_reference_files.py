@@ -72,7 +72,7 @@ def test_a_divider_in_three_files_is_one_device_that_does_not_isolate():
 def test_a_slide_tuner_is_not_a_rotating_load(waveguide):
     folder = data_file("circulators/sliding_tuner")
     run = analyzed(folder, method=2, load_vswr=1.08, limit=20, waveguide=waveguide)
-    assert (run.verdict, run.pairs[0].sweeps) == ("fail", 10)
+    assert (run.verdict, len(run.measurements[0].traces.transmission)) == ("fail", 10)
     assert "not_rotating" in codes(run)
 
 

@@ -102,7 +102,7 @@ def test_an_edited_file_of_either_version_reports_nothing():
     assert cli("verify", FORMATS / "0001.circiso", "--json").codes == ["not_sealed"]
     other = replace(sealed, sealed=replace(sealed.sealed, serial="another")).to_bytes()
     first, *rest = old.run.pairs
-    result = replace(old.run.result, pairs=(replace(first, verdict=Verdict.FAIL), *rest))
+    result = replace(old.run.result, outcomes=(replace(first, verdict=Verdict.FAIL), *rest))
     for data in (
         other[:-32] + sealed.to_bytes()[-32:],
         replace(old, run=replace(old.run, result=result)).to_bytes(),

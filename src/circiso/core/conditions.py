@@ -8,7 +8,7 @@ import numpy as np
 from circiso.core.arrays import Real, to_vswr
 from circiso.core.estimate import Decision
 from circiso.core.known_load import KnownLoad
-from circiso.core.limits import ISOLATION, Limit, bounds, isolation_levels_db
+from circiso.core.limits import INSERTION_LOSS, ISOLATION, Limit, bounds, isolation_levels_db
 from circiso.core.standard import Method
 from circiso.core.traces import Pair
 from circiso.core.uncertainty.annex_a import ErrorSources, annex_a
@@ -18,8 +18,9 @@ Search = Literal["fit", "step"]
 Connections = Literal["each", "one"]
 
 # Of the rules that turn traces into a result. Edition 1 took the short's line at its nominal size
-# and had no account of doubt. A stored run keeps its edition, so that its numbers can be repeated.
-EDITION = 2
+# and had no guard band; edition 2 judged isolation alone. A stored run keeps its edition, so that
+# its numbers can be repeated.
+EDITION = 3
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,8 @@ class Conditions:
     load_measured: bool = False
     # The bench's bound on the change of its cables' loss in a chamber.
     cable_drift_db: float | None = None
+    # Whether a product file stated the device's loss and VSWR, which are otherwise assumed.
+    of_product: bool = False
 
     @property
     def load_vswr(self) -> float:
@@ -108,6 +111,10 @@ class Conditions:
         if own or quantity != ISOLATION:
             return own
         return [each for each in self.limits_of(quantity) if each.applies_to(pair)]
+
+    def max_loss_db(self, frequency_hz: Real, pair: Pair) -> Real:
+        """The limit on the loss of this pair's forward path; NaN where there is none."""
+        return bounds(self.limits_of(INSERTION_LOSS, pair.opposite), frequency_hz)[1]
 
     def with_isolation(self, band_hz: tuple[float, float], limit_db: float) -> "Conditions":
         """With this one limit on isolation, and the other limits as they are."""

@@ -15,7 +15,7 @@ from circiso.core.checks.reconnection import repeated_pairs
 from circiso.core.checks.remarks import isolation_remarks
 from circiso.core.checks.temperature import cable_drift, unknown_drift
 from circiso.core.conditions import Conditions
-from circiso.core.datasheet import judge_datasheet
+from circiso.core.datasheet import Readings, judge_datasheet, unjudged_findings, unlimited_findings
 from circiso.core.estimate import Estimate, Reading
 from circiso.core.estimators.derived import by_ratio
 from circiso.core.estimators.load_corrected import load_corrected, three_port_of
@@ -23,6 +23,7 @@ from circiso.core.estimators.one_connection import derive, direct_traces
 from circiso.core.estimators.readings import readings_of
 from circiso.core.estimators.standard import by_the_standard
 from circiso.core.findings import Finding, Severity, having
+from circiso.core.findings.merging import said_once
 from circiso.core.judge import judge
 from circiso.core.limits import ISOLATION, within
 from circiso.core.result import Outcome, Result, ThreePort, Verdict, decide, forced_verdict
@@ -60,11 +61,14 @@ def evaluate(
     three_ports = _correct(pairs, conditions)
     outcomes = [outcome for each in pairs for outcome in each.outcomes]
     found = [finding for each in pairs for finding in each.findings]
-    others, beyond = _of_the_datasheet(pairs, conditions)
+    measured, readings = [each.pair for each in traces], _readings(pairs, conditions)
+    others, beyond = judge_datasheet(measured, readings, conditions)
     outcomes += others
+    if forced_verdict(found) is None:
+        found += beyond + unjudged_findings(measured, outcomes, conditions)
     findings = list(known)
     # The pairs of one connection share their evidence, which is told once.
-    for finding in found + beyond:
+    for finding in found:
         if finding not in findings:
             findings.append(finding)
     if conditions.connections == "each":
@@ -73,8 +77,8 @@ def evaluate(
     findings += _lacking(pairs, outcomes, findings, conditions)
     verdict = decide(outcomes, findings) if conditions.limits else None
     if verdict is Verdict.PASS:
-        findings += _unproven_joints(pairs, conditions)
-    return Result(verdict, tuple(outcomes), tuple(findings), tuple(three_ports))
+        findings += _unproven_joints(pairs, conditions) + unlimited_findings(readings, conditions)
+    return Result(verdict, tuple(outcomes), tuple(said_once(findings)), tuple(three_ports))
 
 
 def evaluate_pair(
@@ -82,7 +86,7 @@ def evaluate_pair(
 ) -> list[Outcome]:
     """For a device that is still being measured: the isolation first, and no load taken out."""
     pair = _judged(raw, conditions, known, ())
-    return pair.outcomes + _of_the_datasheet([pair], conditions)[0]
+    return pair.outcomes + judge_datasheet([raw.pair], _readings([pair], conditions), conditions)[0]
 
 
 def in_band_traces(raw: PairTraces, conditions: Conditions) -> tuple[PairTraces, Mask]:
@@ -166,9 +170,7 @@ def _add_corrected(pair: _Judged, estimate: Estimate, conditions: Conditions) ->
     pair.outcomes.append(corrected)
 
 
-def _of_the_datasheet(
-    pairs: Sequence[_Judged], conditions: Conditions
-) -> tuple[list[Outcome], list[Finding]]:
+def _readings(pairs: Sequence[_Judged], conditions: Conditions) -> Readings:
     """A port that two connections read counts from the one that fed it."""
     readings: dict[Pair, tuple[Reading, list[Finding]]] = {}
     for each in pairs:
@@ -179,9 +181,7 @@ def _of_the_datasheet(
             fed = reading.pair.source == reading.pair.target == each.raw.pair.source
             if fed or reading.pair not in readings:
                 readings[reading.pair] = reading, faults
-    overruled = any(forced_verdict(each.findings) for each in pairs)
-    outcomes, findings = judge_datasheet([each.raw.pair for each in pairs], readings, conditions)
-    return outcomes, [] if overruled else findings
+    return readings
 
 
 def _lacking(

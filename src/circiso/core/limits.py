@@ -53,6 +53,9 @@ class Limit:
         """Whether it is for one temperature or state where the other is for all."""
         return other._named() < self._named()
 
+    def covers(self, other: "Limit") -> bool:
+        return self.start_hz <= other.start_hz and other.stop_hz <= self.stop_hz
+
     def _named(self) -> set[str]:
         return {key for key in ("temperature_c", "state") if getattr(self, key) is not None}
 

@@ -43,6 +43,11 @@ class Pair:
         """What the three pairs of one three-port have in common."""
         return self.state, self.temperature_c
 
+    @property
+    def opposite(self) -> "Pair":
+        """The same two ports, the other way."""
+        return replace(self, source=self.target, target=self.source)
+
     def at(self, temperature_c: float | None) -> "Pair":
         return replace(self, temperature_c=temperature_c)
 
@@ -73,7 +78,9 @@ class PairTraces:
     α_min and α_max when `extremes` is set. `forward` holds sweeps from `target` to `source`.
     `through` and `floor` are a scalar bench's readings of a through and of no signal, in the
     unit of `transmission`. `reflection` has the rows S11 and S22 of the two-port measurement.
-    `shorted` is the magnitude that was read with a short on the free port.
+    `shorted` is the magnitude that was read with a short on the free port. `conducting` is
+    the forward path as read in a connection of its own, which says nothing of this one's joints.
+    A row of `reflection` that is zero throughout was not measured.
 
     A pair that is derived from one connection has as its `transmission` the reflection that moves
     with its leakage. `direct` then holds the readings of the `direct_pair`, whose free port had
@@ -92,6 +99,7 @@ class PairTraces:
     shorted: Real | None = None
     direct_pair: Pair | None = None
     direct: Complex | None = None
+    conducting: Wave | None = None
 
     @property
     def is_complex(self) -> bool:
@@ -110,5 +118,6 @@ class PairTraces:
             floor=None if self.floor is None else self.floor[points] * scale,
             shorted=None if self.shorted is None else self.shorted[points] * scale,
             direct=None if self.direct is None else self.direct[:, points] * scale,
+            conducting=None if self.conducting is None else self.conducting[points] * scale,
             through=None,
         )

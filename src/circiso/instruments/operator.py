@@ -24,7 +24,7 @@ PromptKind = Literal[
 ]
 # What is on the free port. A plain short there proves the other two joints.
 Termination = LoadKind | Literal["short", "analyser"]
-Reading = Literal["attenuation", "min", "max"]
+Reading = Literal["attenuation", "min", "max", "loss", "vswr"]
 
 
 @dataclass(frozen=True)

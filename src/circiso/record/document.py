@@ -5,9 +5,10 @@ from dataclasses import asdict
 from datetime import date
 from typing import Any
 
-from circiso.core.arrays import Real
+from circiso.core.arrays import Real, finite_or_none
 from circiso.core.findings import Finding
 from circiso.core.limits import INSERTION_LOSS, VSWR
+from circiso.core.quantities import quantities
 from circiso.core.result import (
     GuardBand,
     Outcome,
@@ -74,6 +75,7 @@ def summary_document(summary: RunSummary) -> Document:
         "voided": summary.voided,
         "altered": summary.altered,
         "pairs": [_pair_head(summary, pair) for pair in summary.pairs],
+        "outcomes": [_outcome_head(line) for line in summary.lines],
     }
 
 
@@ -84,6 +86,8 @@ def run_document(run: Run, language: Language = "en") -> Document:
         head |= _pair_body(run, pair, measured)
         if corrected := run.isolation(pair.pair, corrected=True):
             head["corrected"] |= _corrected_body(run, corrected)
+    for head, line in zip(document["outcomes"], run.lines, strict=True):
+        head |= _outcome_body(line)
     load, log = run.conditions.known_load, run.temperature_log
     return document | {
         "software_version": run.software_version,
@@ -110,6 +114,29 @@ def _chamber(record: ChamberRecord) -> Document:
 
 def _word(verdict: Verdict | None) -> str | None:
     return None if verdict is None else verdict.value
+
+
+def _outcome_head(outcome: OutcomeSummary) -> Document:
+    keys = "frequency_hz", "value", "lower", "upper", "min", "max", "margin"
+    return {
+        "quantity": outcome.quantity,
+        "unit": quantities()[outcome.quantity].unit or None,
+        "from": outcome.pair.source,
+        "to": outcome.pair.target,
+        "state": outcome.pair.state,
+        "temperature_c": outcome.pair.temperature_c,
+        "worst": {key: getattr(outcome.worst, key) for key in keys},
+        "verdict": _word(outcome.verdict),
+        "marginal": outcome.marginal,
+    }
+
+
+def _outcome_body(outcome: Outcome) -> Document:
+    budget = [
+        asdict(term) | {"sigma": finite_or_none(float(term.sigma))} for term in outcome.budget
+    ]
+    keys = "frequency_hz", "value", "lower", "upper"
+    return {key: nullable(getattr(outcome, key)) for key in keys} | {"budget": budget}
 
 
 # The key `pairs` is a view of the outcomes, in the form that the first releases gave it.

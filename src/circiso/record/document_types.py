@@ -146,6 +146,49 @@ class PairDocument(_PairHead):
     flags: list[list[str]]
 
 
+class WorstDocument(TypedDict):
+    """The point with the least margin. The margin is negative beyond the limit."""
+
+    frequency_hz: float
+    value: float
+    lower: float | None
+    upper: float | None
+    min: float | None
+    max: float | None
+    margin: float | None
+
+
+class TermDocument(TypedDict):
+    """One part of an uncertainty budget, as a standard uncertainty in the outcome's unit."""
+
+    source: str
+    law: Literal["normal", "uniform", "disc", "arcsine"]
+    sigma: float | None
+    assumed: bool
+
+
+class OutcomeSummaryDocument(_Ports):
+    """One quantity of one path, or of one port if `from` equals `to`, without its arrays."""
+
+    quantity: str
+    unit: Literal["dB", "ns"] | None
+    state: str | None
+    temperature_c: float | None
+    worst: WorstDocument
+    verdict: Verdict | None
+    marginal: bool
+
+
+class OutcomeDocument(OutcomeSummaryDocument):
+    """The true value lies from `lower` to `upper`; None is no bound. `budget` is at `worst`."""
+
+    frequency_hz: list[float]
+    value: list[float]
+    lower: list[float | None]
+    upper: list[float | None]
+    budget: list[TermDocument]
+
+
 class _RunHead(TypedDict):
     run: str
     serial: str | None
@@ -171,6 +214,7 @@ class RunSummaryDocument(_RunHead):
     """A run without its arrays."""
 
     pairs: list[PairSummaryDocument]
+    outcomes: list[OutcomeSummaryDocument]
 
 
 class ClimateDocument(TypedDict):
@@ -185,6 +229,7 @@ class RunDocument(_RunHead):
     """One device's measurement."""
 
     pairs: list[PairDocument]
+    outcomes: list[OutcomeDocument]
     software_version: str
     decision: Literal["simple", "guarded"]
     probability: float

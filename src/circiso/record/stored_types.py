@@ -112,12 +112,13 @@ class Conditions(Stored):
     max_step_hz: float | None = None
     swept: bool = False
     reconnected: bool = False
-    edition: Literal[1, 2] = 1
+    edition: Literal[1, 2, 3] = 1
     study: BenchScatter | None = None
     connections: Literal["each", "one"] = "each"
     derived_allowed: bool = False
     load_measured: bool = False
     cable_drift_db: float | None = None
+    of_product: bool = False
 
     def upgrade(self) -> dict[str, Any]:
         most = self.corrected.max_insertion_loss_db, self.corrected.max_vswr
@@ -146,6 +147,7 @@ class PairTraces(Stored):
     shorted: Array | None = None
     direct_pair: Pair | None = None
     direct: Array | None = None
+    conducting: Array | None = None
 
 
 @stores(run.BiasRecord)

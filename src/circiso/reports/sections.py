@@ -9,6 +9,7 @@ from circiso.core.arrays import to_vswr
 from circiso.core.checks.temperature import celsius_text
 from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding, Severity
+from circiso.core.findings.merging import said_once
 from circiso.core.limits import ISOLATION, Limit
 from circiso.core.result import Point
 from circiso.core.text import Text, band_text, joined, msg
@@ -217,19 +218,8 @@ def _type(say: Wording, run: Run, instrument: InstrumentRecord) -> str:
 
 
 def findings_section(say: Wording, findings: Iterable[Finding]) -> list[Block]:
-    """A note that several pairs share is said once."""
-    stated: list[tuple[Finding, str]] = []
-    shared: dict[str, tuple[Finding, list[str]]] = {}
-    for each in findings:
-        pair, about = each.text.values.get("pair"), each.text.values.get("text")
-        if each.severity is Severity.NOTE and isinstance(pair, Text) and isinstance(about, Text):
-            shared.setdefault(statement(about, say), (each, []))[1].append(say(pair))
-        else:
-            stated.append((each, statement(each.text, say)))
-    for words, (first, pairs) in shared.items():
-        text = msg("Pairs {pairs}: {text}", pairs=", ".join(pairs), text=words)
-        stated.append((first, say(text) if len(pairs) > 1 else statement(first.text, say)))
-    return findings_table(say, stated)
+    """A run of an earlier release holds a finding for each pair, and these are said once too."""
+    return findings_table(say, [(each, statement(each.text, say)) for each in said_once(findings)])
 
 
 def findings_table(say: Wording, stated: Iterable[tuple[Finding, str]]) -> list[Block]:

@@ -51,6 +51,10 @@ class SimulatedOperator:
             return f"{world.chamber.air_c:.1f}".replace(".", ",")
         elif prompt.position_mm is not None:
             world.stage.place(prompt.position_mm)
+        elif prompt.frequency_hz is not None and prompt.reading == "vswr":
+            at_hz, short_mm = real([prompt.frequency_hz]), world.stage.short_mm(real([0.0]))
+            gamma = min(abs(world.indicated(at_hz, short_mm)[0, 0, 0]), 0.9)
+            return f"{(1.0 + gamma) / (1.0 - gamma):.3f}".replace(".", ",")
         elif prompt.frequency_hz is not None:
             return self._read_meter(prompt.frequency_hz, prompt.reading == "max")
         return ""

@@ -210,7 +210,9 @@ class World:
         limit_db = max(isolation_levels_db(general) or self.product.levels_db[:1])
         typical_db = self.simulation.isolation_db or limit_db + 6.0
         isolation_db = chance.normal(typical_db, self.simulation.spread_db)
-        device = devices.y_junction(self.product.band_hz, isolation_db, chance)
+        device = devices.y_junction(
+            self.product.band_hz, isolation_db, chance, self.simulation.loss_db
+        )
         return device if self._built_sense() == 1 else devices.reversed_device(device)
 
     def _state(self) -> State | None:

@@ -1,16 +1,19 @@
 """The product file: what the product spec (ТУ) says."""
 
 import re
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from circiso.core.datasheet import paths_of
 from circiso.core.estimate import Decision
-from circiso.core.limits import Limit, corrected_limits, isolation_levels_db
+from circiso.core.limits import ISOLATION, Limit, corrected_limits, isolation_levels_db
+from circiso.core.quantities import quantities
 from circiso.core.standard import MAX_CIRCULATOR_VSWR, Line
 from circiso.core.text import band_text, msg
 from circiso.core.traces import Pair, isolated_pairs
 from circiso.specs.base import Label, Spec
+from circiso.specs.limits import LimitSpec, parse_pair
 from circiso.specs.sections.chamber import SetPoint, Tolerance
 from circiso.specs.units import (
     Amperes,
@@ -32,15 +35,6 @@ def _circulation(ports: tuple[int, ...]) -> tuple[int, ...]:
     if sorted(ports) != [1, 2, 3]:
         raise InvalidValueError(msg("must name ports 1, 2 and 3 once each, as in [1, 2, 3]"))
     return ports
-
-
-def parse_pair(value: Any) -> tuple[int, int]:
-    """`[2, 1]`, `2-1`, `2->1` and `2→1` all mean from port 2 to port 1."""
-    typed = "-".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
-    match = re.fullmatch(r"\s*([123])\s*(?:-|->|>|→)\s*([123])\s*", typed)
-    if match is None or match[1] == match[2]:
-        raise InvalidValueError(msg("“{value}” is not a port pair like 2-1", value=typed))
-    return int(match[1]), int(match[2])
 
 
 def _pattern(pattern: str) -> str:
@@ -157,6 +151,7 @@ class Product(Spec):
     circulation: Circulation = (1, 2, 3)
     min_isolation_db: Isolation | None = Field(default=None, alias="min_isolation")
     sub_bands: tuple[SubBand, ...] = ()
+    datasheet: tuple[LimitSpec, ...] = Field(default=(), alias="limits")
     max_vswr: Vswr = MAX_CIRCULATOR_VSWR
     insertion_loss_db: Decibels = Field(default=1.0, alias="insertion_loss")
     decision: Decision = "simple"
@@ -175,10 +170,15 @@ class Product(Spec):
 
     @property
     def limits(self) -> tuple[Limit, ...]:
-        """The general ones, and then those of each temperature."""
-        steps, rule = (None, *self.temperatures), self.corrected
-        own = (limit for step in steps for limit in self._limits(step))
-        return (*own, *corrected_limits(self.band_hz, rule.max_insertion_loss_db, rule.max_vswr))
+        """Those of `limits`, and what the other keys stand for."""
+        listed = [limit for line in self.datasheet for limit in line.limits(self.band_hz)]
+        steps, rule = self.temperatures, self.corrected
+        if isolation_levels_db(listed):
+            # A copy of the general limit for each temperature would replace the listed ones.
+            steps = tuple(s for s in steps if s.min_isolation_db or s.sub_bands is not None)
+        own = (limit for step in (None, *steps) for limit in self._limits(step))
+        others = corrected_limits(self.band_hz, rule.max_insertion_loss_db, rule.max_vswr)
+        return (*own, *listed, *others)
 
     @property
     def levels_db(self) -> list[float]:
@@ -200,7 +200,15 @@ class Product(Spec):
         step = min(self.temperatures, key=lambda each: abs(each.temperature_c - 25.0))
         names = ("min_isolation_db", "sub_bands")
         own = {name: value for name in names if (value := getattr(step, name)) is not None}
-        return self.model_copy(update=own | {"temperatures": ()})
+        mild = {
+            (line.quantity, line.band_hz, line.ports, line.state): line.model_copy(
+                update={"temperature_c": None}
+            )
+            for at_c in (None, step.temperature_c)
+            for line in self.datasheet
+            if line.temperature_c == at_c
+        }
+        return self.model_copy(update=own | {"temperatures": (), "datasheet": tuple(mild.values())})
 
     def temperature(self, temperature_c: float | None) -> Temperature | None:
         return next((t for t in self.temperatures if t.temperature_c == temperature_c), None)
@@ -223,27 +231,55 @@ class Product(Spec):
         )
 
     @property
-    def every_sub_band(self) -> tuple[SubBand, ...]:
-        own = (sub for step in self.temperatures for sub in step.sub_bands or ())
-        return (*self.sub_bands, *own)
+    def sub_bands_hz(self) -> list[tuple[float, float]]:
+        """The band of each limit that has its own."""
+        return list(
+            dict.fromkeys(each.band_hz for each in self.limits if each.band_hz != self.band_hz)
+        )
 
     def state(self, name: str | None) -> State | None:
         return next((state for state in self.states if state.name == name), None)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if not all(map(self._limits, self.temperatures or [None])):
-            raise InvalidValueError(msg("min_isolation or sub_bands is required"))
         if len({step.temperature_c for step in self.temperatures}) < len(self.temperatures):
             raise InvalidValueError(msg("a temperature is listed twice"))
-        for sub in self.every_sub_band:
-            if sub.band_hz[0] < self.band_hz[0] or sub.band_hz[1] > self.band_hz[1]:
-                text = msg("sub_bands: {band} lies outside the band", band=band_text(*sub.band_hz))
-                raise InvalidValueError(text)
+        for start_hz, stop_hz in self.sub_bands_hz:
+            if start_hz < self.band_hz[0] or stop_hz > self.band_hz[1]:
+                listed = any(line.band_hz == (start_hz, stop_hz) for line in self.datasheet)
+                key, band = "limits" if listed else "sub_bands", band_text(start_hz, stop_hz)
+                raise InvalidValueError(
+                    msg("{key}: {band} lies outside the band", key=key, band=band)
+                )
         pairs = self.pairs_to_measure()
         if len(set(pairs)) < len(pairs) or len({s.name for s in self.states}) < len(self.states):
             raise InvalidValueError(msg("a pair or a state is listed twice"))
+        _require_limits(self.limits, pairs)
         return self
+
+
+def _require_limits(limits: tuple[Limit, ...], pairs: tuple[Pair, ...]) -> None:
+    """Each pair has a limit on its isolation, and each limit holds somewhere."""
+    for limit in limits:
+        paths = paths_of(quantities()[limit.quantity], pairs)
+        if not any(map(limit.applies_to, paths)):
+            text = msg(
+                "limits: that of {quantity} for {which} would never be judged. The product's "
+                "pairs, states and temperatures give: {paths}",
+                quantity=limit.quantity,
+                which=Pair(
+                    *(limit.ports or (0, 0)), limit.state, limit.temperature_c
+                ).label.removeprefix("0 "),
+                paths="; ".join(path.label for path in paths[:9]),
+            )
+            raise InvalidValueError(text)
+    for pair in pairs:
+        if not any(each.quantity == ISOLATION and each.applies_to(pair) for each in limits):
+            text = msg(
+                "min_isolation or sub_bands is required, or isolation in limits, for pair {pair}",
+                pair=pair.label,
+            )
+            raise InvalidValueError(text)
 
 
 def _chosen(

@@ -77,6 +77,7 @@ SECOND = Unit(
     "2 s",
     _scales({"1": "s|с", "1e-3": "ms|мс", "60": "min|мин", "3600": "h|ч", "86400": "d|сут"}),
 )
+NANOSECOND = Unit("ns", "1.5 ns", _scales({"1": "|ns|нс", "1e-3": "ps|пс", "1e3": "us|µs|мкс"}))
 AMPERE = Unit("A", "0.5 A", _scales({"1": "A|А", "1e-3": "mA|мА"}))
 VOLT = Unit("V", "12 V", _scales({"1": "V|В", "1e-3": "mV|мВ"}))
 CELSIUS = Unit("°C", "23 °C", _scales({"1": "|°C|C|°С|С"}))

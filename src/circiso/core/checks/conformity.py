@@ -111,6 +111,8 @@ def _check_correction(conditions: Conditions, limit_db: float) -> list[Finding]:
         return []
     if rule.needs_three_port and method != 1 and conditions.connections == "each":
         return [Finding.of("not_corrected.method")]
+    if rule.decides and (conditions.connections, method) == ("one", 1):
+        return [Finding.of("not_corrected.no_load")]
     if rule.required and load is None:
         return [Finding.of("not_corrected.bench")]
     stated_db = conditions.product_error_db or standard.stated_error_db(method, limit_db)

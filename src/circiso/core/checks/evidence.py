@@ -50,6 +50,8 @@ def path_finding(traces: PairTraces, conditions: Conditions) -> Finding | None:
         return Finding.of("looks_reversed.conducts", reading_db=reading_db)
     if forward_db is not None and forward_db > DEAD_FORWARD_DB:
         return Finding.of("path_dead.forward", forward_db=forward_db)
+    if traces.conducting is not None and _median_db(traces.conducting) > DEAD_FORWARD_DB:
+        return Finding.of("path_dead.forward", forward_db=_median_db(traces.conducting))
     if traces.shorted is not None and _median_db(traces.shorted) > 2.0 * DEAD_FORWARD_DB:
         return Finding.of("path_dead.shorted", loss_db=_median_db(traces.shorted))
     if traces.floor is not None:

@@ -9,7 +9,7 @@ from circiso.core.checks.evidence import DEAD_FORWARD_DB
 from circiso.core.conditions import Conditions
 from circiso.core.estimate import Judgement, Part
 from circiso.core.estimators.fits import Rotation
-from circiso.core.findings import Finding
+from circiso.core.findings import Finding, Severity
 from circiso.core.limits import ISOLATION, isolation_levels_db
 from circiso.core.result import Verdict
 from circiso.core.text import frequency_text
@@ -33,6 +33,8 @@ class PathLoss:
     own_db: float
     tolerance_db: float
     direct: bool
+    # Whether the device is held to a limit on this loss, and so fails or passes by its own reading.
+    judged: bool = False
 
     @property
     def unexplained(self) -> Mask:
@@ -65,8 +67,13 @@ class PathLoss:
                 frequency_text(withheld["path_loss"]),
                 conditions.insertion_loss_db,
             )
-            return [Finding.of("path_lossy.margin", frequency=frequency, allowed_db=allowed_db)]
-        if not self.unexplained.any() or most_db - self.own_db < _NOTABLE_LOSS_DB:
+            severity = Severity.WARNING if self.judged else None
+            return [
+                Finding.of(
+                    "path_lossy.margin", severity, frequency=frequency, allowed_db=allowed_db
+                )
+            ]
+        if self.judged or not self.unexplained.any() or most_db - self.own_db < _NOTABLE_LOSS_DB:
             return []
         return [Finding.of("loss_high.path", excess_db=min(most_db - self.own_db, DEAD_FORWARD_DB))]
 
@@ -80,13 +87,17 @@ def path_loss(
     def tolerance_db(level_db: float) -> float:
         return float(sources.analyser_error_db(level_db + sources.adapter_loss_db))
 
+    limit_db = conditions.max_loss_db(traces.frequency_hz, traces.pair)
+    own_db = float(np.nanmax(limit_db, initial=conditions.insertion_loss_db))
     if traces.forward is not None:
-        own_db, wave = conditions.insertion_loss_db, np.abs(traces.forward).min(axis=0)
-        return PathLoss(to_attenuation_db(wave), own_db, tolerance_db(own_db), direct=True)
+        seen_db = to_attenuation_db(np.abs(traces.forward).min(axis=0))
+        fails = bool((seen_db > limit_db).any())
+        return PathLoss(seen_db, own_db, tolerance_db(own_db), direct=True, judged=fails)
     # What comes back from the free port has passed through the device twice.
-    own_db = 2.0 * conditions.insertion_loss_db
+    own_db *= 2.0
     if traces.shorted is not None:
-        return PathLoss(to_attenuation_db(traces.shorted), own_db, tolerance_db(own_db), True)
+        seen_db, judged = to_attenuation_db(traces.shorted), traces.conducting is not None
+        return PathLoss(seen_db, own_db, tolerance_db(own_db), direct=True, judged=judged)
     if rotation is None or conditions.load_gamma <= 0.0:
         return None
     deficit_db = to_attenuation_db(load_wave(rotation) / conditions.load_gamma)
@@ -99,6 +110,8 @@ def connection_findings(
     traces: PairTraces, loss: PathLoss, rotation: Rotation | None, conditions: Conditions
 ) -> list[Finding]:
     """In one connection a joint spoils every pair, and no later connection would show it."""
+    if loss.judged:
+        return []
     ports = f"{traces.pair.source}, {traces.pair.target}"
     excess_db = float(np.median(loss.seen_db)) - loss.own_db
     lossy = excess_db > loss.tolerance_db

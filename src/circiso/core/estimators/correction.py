@@ -26,6 +26,8 @@ def two_port(traces: PairTraces) -> Complex | None:
     if traces.forward is None or traces.reflection is None or not traces.is_complex:
         return None
     s11, s22 = traces.reflection
+    if not (s11.any() and s22.any()):
+        return None
     return np.stack([s11, traces.forward[0], traces.transmission[0], s22], -1).reshape(-1, 2, 2)
 
 

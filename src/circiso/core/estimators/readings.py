@@ -47,7 +47,7 @@ def readings_of(traces: PairTraces, conditions: Conditions, s: Complex | None) -
 
 def _forward(traces: PairTraces, conditions: Conditions) -> Wave | None:
     if traces.forward is None:
-        return None
+        return traces.conducting
     if len(traces.forward) == 1 or (conditions.method == 2 and not traces.extremes):
         return np.asarray(traces.forward.mean(axis=0))
     # Sweeps at several temperatures, of which the worst counts.
@@ -62,4 +62,5 @@ def _reflections(traces: PairTraces, conditions: Conditions) -> dict[int, Wave]:
         return {port: traces.transmission.mean(axis=0)}
     gain = 10.0 ** (conditions.sources.adapter_loss_db / 20.0)
     rows = () if traces.reflection is None else traces.reflection
-    return {p: row * gain for p, row in zip((pair.source, pair.target), rows, strict=False)}
+    by_port = zip((pair.source, pair.target), rows, strict=False)
+    return {port: row * gain for port, row in by_port if row.any()}

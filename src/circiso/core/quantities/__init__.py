@@ -13,7 +13,7 @@ from circiso.core.arrays import SMALLEST_AMPLITUDE, Real, real, to_attenuation_d
 from circiso.core.estimate import Estimate, Reading
 from circiso.core.limits import Limit
 from circiso.core.text import Text
-from circiso.core.uncertainty.budget import amplitude_interval
+from circiso.core.uncertainty.budget import amplitude_interval, expanded
 
 # The value, its lower and upper bound, and by how much each term of the reading moves it.
 Values = tuple[Real, Real, Real, list[Real]]
@@ -24,10 +24,10 @@ _NUDGE = 1e-6
 class Quantity:
     """`values` gets the reading of a path or a port, and the band of a limit.
 
-    `side` is that of its usual limit, `order` its place in tables, and `scale` the values that a
-    limit may have. A quantity that is `of_band` has one figure for each limit's band. `finding`
-    is the code that tells of a value beyond the limit. `resolves` says whether readings with or
-    without phases, this far apart, can show a limit.
+    A limit lies `above` some value, and has the quantity's `side` unless that is `two_sided`.
+    `order` is its place in tables. A quantity that is `of_band` has one figure for each limit's
+    band. `finding` is the code that tells of a value beyond the limit. `resolves` says whether
+    readings with or without phases, this many hertz apart, can show a limit.
     """
 
     name: str
@@ -37,7 +37,8 @@ class Quantity:
     side: Literal["min", "max"]
     order: int
     values: Callable[[Reading, tuple[float, float]], Values]
-    scale: tuple[float, float] = (0.0, np.inf)
+    above: float = 0.0
+    two_sided: bool = False
     of_band: bool = False
     finding: str | None = None
     resolves: Callable[[Limit, bool, float], bool] = lambda *_: True
@@ -73,3 +74,10 @@ def attenuation(reading: Reading, _: tuple[float, float]) -> Values:
     return of_amplitude(
         reading, lambda size: real(np.where(size > 0.0, to_attenuation_db(size), np.nan))
     )
+
+
+def symmetric(reading: Reading, value: Real, sigmas: list[Real]) -> Values:
+    """For a quantity that is near enough to linear in its terms, each of which has a `sigma`."""
+    terms = [replace(term, sigma=s) for term, s in zip(reading.terms, sigmas, strict=True)]
+    half_width = expanded(terms, reading.probability)
+    return value, value - half_width, value + half_width, sigmas

@@ -21,5 +21,5 @@ def _values(reading: Reading, _: tuple[float, float]) -> Values:
 
 
 QUANTITY = Quantity(
-    VSWR, msg("VSWR"), "", "port", "max", 40, _values, (1.0, np.inf), finding="vswr_high"
+    VSWR, msg("VSWR"), "", "port", "max", 40, _values, above=1.0, finding="vswr_high"
 )

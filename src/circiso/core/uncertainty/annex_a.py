@@ -34,7 +34,15 @@ class ErrorSources:
     port_match: float = to_gamma(1.02)
     flange_gamma: float = 0.004
     # The sources of the budget on which the bench file is silent.
-    assumed: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = (
+        "analyser",
+        "noise",
+        "directivity",
+        "port_match",
+        "mismatch",
+        "flange",
+        "pad",
+    )
 
     @property
     def outside_gamma(self) -> float:

@@ -34,7 +34,12 @@ def _mismatch(size: Real, ports: Real | float, conditions: Conditions, *, vector
     """`ports` is the root of the sum of the squares of the two ports' reflections."""
     sources = conditions.sources
     if not vector:
-        return Term("mismatch", "normal", size * sources.mismatch_sigma_db() / DB_PER_NEPER)
+        return Term(
+            "mismatch",
+            "normal",
+            size * sources.mismatch_sigma_db() / DB_PER_NEPER,
+            "mismatch" in sources.assumed,
+        )
     match = np.hypot(sources.port_match, np.sqrt(2.0) * sources.flange_gamma)
     return _wave(
         "port_match", "disc", size * ports * np.hypot(match, sources.outside_gamma), conditions

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from circiso.core.arrays import Real, Wave, real, to_attenuation_db
+from circiso.core.arrays import Complex, Real, Wave, real, to_attenuation_db
 from circiso.core.standard import without_adapter_loss_db
 from circiso.core.traces import Pair, PairTraces
 from circiso.engine.events import SweepDone
 from circiso.engine.measuring.calibration import Calibration, require_fresh
 from circiso.engine.measuring.rig import Rig
-from circiso.engine.measuring.typed import read_by_eye, read_shorted_by_eye
+from circiso.engine.measuring.typed import read_by_eye, read_forward_by_eye, read_shorted_by_eye
 from circiso.instruments.roles.analyser import Analyser, AnalyserRole
 from circiso.instruments.roles.sliding_load import SlidingLoadRole
 from circiso.record.run import Measurement
@@ -45,6 +45,29 @@ def acquire_shorted(rig: Rig, pair: Pair) -> Real:
         shorted = real(np.abs(analyser.driver.fetch("S21")))
     rig.end_pair(pair, Measurement(PairTraces(pair, rig.frequency_hz, shorted[None])))
     return shorted
+
+
+def acquire_forward(rig: Rig, pair: Pair, *, match: bool) -> PairTraces:
+    """The pair's forward path, connected by itself. `match` asks for its input's reflection too."""
+    analyser, path = rig.role(AnalyserRole), pair.opposite
+    rig.begin_pair(path)
+    if analyser is None:
+        traces = read_forward_by_eye(rig, pair, match=match)
+    else:
+        analyser.driver.trigger()
+        wave = analyser.driver.fetch("S21")
+        traces = PairTraces(
+            path, rig.frequency_hz, wave[None], reflection=_reflection(analyser.driver)
+        )
+    return rig.end_pair(path, Measurement(traces)).traces
+
+
+def _reflection(analyser: Analyser) -> Complex | None:
+    """A one-path analyser reads the first port alone."""
+    if "S11" not in analyser.parameters:
+        return None
+    first = analyser.fetch("S11")
+    return np.stack([first, analyser.fetch("S22") if "S22" in analyser.parameters else 0.0 * first])
 
 
 def triggered_sweeps(
@@ -81,14 +104,11 @@ def _sweep(
         loss_db = rig.plan.conditions.sources.adapter_loss_db
         attenuation_db = without_adapter_loss_db(to_attenuation_db(reading), loss_db)
         rig.observe(SweepDone(pair, index + 1, rig.frequency_hz, attenuation_db))
-    reflection = None
-    if {"S11", "S22"} <= set(analyser.parameters):
-        reflection = np.stack([analyser.fetch("S11"), analyser.fetch("S22")])
     return PairTraces(
         pair,
         rig.frequency_hz,
         np.stack(transmission),
         position_mm=real(position_mm) if position_mm else None,
         forward=np.stack(forward) if forward else None,
-        reflection=reflection,
+        reflection=_reflection(analyser),
     )

@@ -1,5 +1,7 @@
 """What the operator is told to connect."""
 
+from dataclasses import replace
+
 from circiso.core.text import Text, joined, msg
 from circiso.core.traces import Pair
 from circiso.engine.planning.plan import Plan
@@ -33,6 +35,12 @@ def connect(plan: Plan, serial: str | None, pair: Pair, load: Termination) -> Pr
         free=pair.load or 0,
     )
     return Prompt("connect", joined([_safety(plan), text], " "), serial, pair, load)
+
+
+def connect_forward(plan: Plan, serial: str | None, pair: Pair) -> Prompt:
+    """For the loss of the path that conducts, on a bench that reads one direction at a time."""
+    usual = connect(plan, serial, pair.opposite, plan.load)
+    return replace(usual, text=joined([msg("Forward direction, for the loss."), usual.text], " "))
 
 
 def replace_short(plan: Plan, serial: str | None, pair: Pair) -> Prompt:

@@ -6,16 +6,18 @@ from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
+from circiso.core.datasheet import limited_paths
+from circiso.core.estimators.one_connection import direct_traces
 from circiso.core.findings import Finding, Severity
 from circiso.core.result import Verdict
-from circiso.core.traces import Pair
+from circiso.core.traces import Pair, PairTraces
 from circiso.engine.events import PairDone, RunFinished, RunStarted
 from circiso.engine.measuring import prompts
-from circiso.engine.measuring.acquire import acquire, acquire_shorted
-from circiso.engine.measuring.backwards import with_second_try
+from circiso.engine.measuring.acquire import acquire, acquire_forward, acquire_shorted
 from circiso.engine.measuring.calibration import Calibration, CalibrationCache, calibrate
 from circiso.engine.measuring.one_connection import acquire_connection
 from circiso.engine.measuring.rig import Rig
+from circiso.engine.measuring.second_try import with_joints_remade, with_second_try
 from circiso.errors import BenchError
 from circiso.instruments.operator import Prompt, Termination
 from circiso.instruments.roles.analyser import AnalyserRole
@@ -137,18 +139,29 @@ class DeviceRun:
                 rig.notes += [each for each in carried.findings if each not in rig.notes]
                 self._keep(carried)
                 continue
+            forward = self._forward(pairs[0], calibration, placed)
             connect = placed or self._connect(pairs[0])
             read = partial(self._read, pairs, calibration, last=pairs == acquisitions[-1])
             measured = read()
             if not self.run.measurements:
                 measured = with_second_try(rig, measured, connect, read)
+            measured = with_joints_remade(
+                rig,
+                self.run.measurements,
+                measured,
+                lambda m: direct_traces(m[0].traces),
+                connect,
+                read,
+            )
+            if forward is not None:
+                measured = [_with_forward(each, forward) for each in measured]
             if Verdict.ERROR in [self._keep(each) for each in measured]:
                 return
 
     def _stops_at_fail(self) -> bool:
         """Whether the pairs ahead are left out. A corrected result may need them all."""
         rig, run = self._rig, self.run
-        whole = run.is_reference or run.conditions.corrected.decides
+        whole = run.is_reference or run.conditions.corrected.required
         if whole or not (rig.plan.setup.procedure.stop_at_fail and run.measurements):
             return False
         note = Finding.of("stopped_at_fail", pairs=", ".join(pair.label for pair in rig.ahead))
@@ -164,6 +177,29 @@ class DeviceRun:
         if analyser is not None and "S12" not in analyser.driver.parameters:
             return plan.setup.procedure.prove_joints  # it has no forward trace
         return plan.proves_joints
+
+    def _forward(
+        self, pair: Pair, calibration: Calibration | None, placed: Prompt | None
+    ) -> PairTraces | None:
+        """The pair's forward path, where a limit needs it and the analyser does not read it."""
+        rig, plan, analyser = self._rig, self._rig.plan, self._rig.role(AnalyserRole)
+        if analyser is not None and "S12" in analyser.driver.parameters:
+            return None
+        fed = {replace(each, target=each.source) for each in plan.pairs}
+        ports = set(limited_paths(plan.conditions, [pair], "port")) - fed
+        if not ports and not limited_paths(plan.conditions, [pair], "conducting"):
+            return None
+        connect = placed or prompts.connect_forward(plan, self.run.serial, pair)
+        if placed is None:
+            rig.ask(connect)
+            self._connected = None
+        read = partial(rig.attempt, partial(acquire_forward, rig, pair, match=bool(ports)))
+
+        def loss_of(own: PairTraces) -> PairTraces:
+            through = None if calibration is None else calibration.through
+            return replace(own, pair=pair, forward=own.transmission, through=through)
+
+        return with_joints_remade(rig, self.run.measurements, read(), loss_of, connect, read)
 
     def _connect(self, pair: Pair) -> Prompt:
         """Have the pair connected, and return the prompt that asks for it."""
@@ -200,3 +236,14 @@ class DeviceRun:
         _log.info("Pair %s is stored: %.2f dB at worst", pair.label, result.worst.value)
         rig.observe(PairDone(result))
         return result.verdict
+
+
+def _with_forward(measured: Measurement, forward: PairTraces) -> Measurement:
+    """The forward connection fed the pair's target port."""
+    traces = measured.traces
+    reflection = traces.reflection
+    if forward.reflection is not None:
+        reflection = forward.reflection[::-1] + (0.0 if reflection is None else reflection)
+    return replace(
+        measured, traces=replace(traces, conducting=forward.transmission[0], reflection=reflection)
+    )

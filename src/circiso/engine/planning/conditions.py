@@ -31,6 +31,7 @@ def with_product(conditions: Conditions, product: Product) -> Conditions:
         probability=product.probability,
         max_step_hz=product.max_step_hz or (span_hz / 10.0 if conditions.swept else None),
         edition=EDITION,
+        of_product=True,
         derived_allowed=product.one_connection,
     )
 
@@ -91,6 +92,16 @@ def error_sources(bench: Bench) -> ErrorSources:
     """The bench's inputs to the error budget."""
     analyser, paths = bench.analyser, bench.paths
     gammas = [to_gamma(path.vswr) for path in paths if path.vswr is not None]
+    keys, short = analyser.model_fields_set, bench.sliding_load
+    stated = {
+        "analyser": "error" in keys,
+        "noise": "noise_db" in keys,
+        "directivity": "directivity" in keys,
+        "port_match": "port_match" in keys,
+        "mismatch": {"coupler_gamma", "detector_gamma"} <= keys,
+        "flange": "flange_gamma" in bench.adapters.model_fields_set,
+        "pad": short is None or "residual_vswr" in short.model_fields_set,
+    }
     return ErrorSources(
         analyser_offset_db=analyser.error.offset_db,
         analyser_slope=analyser.error.slope,
@@ -102,4 +113,5 @@ def error_sources(bench: Bench) -> ErrorSources:
         noise_db=analyser.noise_db,
         port_match=analyser.directivity if analyser.port_match is None else analyser.port_match,
         flange_gamma=bench.adapters.flange_gamma,
+        assumed=tuple(source for source, given in stated.items() if not given),
     )

@@ -13,12 +13,14 @@ from circiso.core.checks import conformity
 from circiso.core.checks.conformity import Climate
 from circiso.core.checks.evidence import step_findings
 from circiso.core.conditions import Conditions
+from circiso.core.datasheet import limited_paths
 from circiso.core.findings import Finding
 from circiso.core.limits import within
 from circiso.core.text import band_text, msg
 from circiso.core.traces import Pair
 from circiso.engine.planning.bench_study import check_study
 from circiso.engine.planning.conditions import bench_conditions, with_product
+from circiso.engine.planning.datasheet import check_datasheet
 from circiso.engine.planning.known_load import check_age, with_known_load
 from circiso.engine.planning.temperature_order import ordered_pairs
 from circiso.errors import InputError
@@ -144,6 +146,7 @@ def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
         *conformity.check_range(product.line, product.band_hz, conditions),
         *conformity.check_load(conditions),
         *step_findings(frequency_hz, conditions),
+        *check_datasheet(setup, conditions, frequency_hz),
         *(finding for role in all_roles() for finding in role.warnings(setup)),
     ]
     for path in bench.paths:
@@ -171,7 +174,9 @@ def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
         derives = conditions.method == 2 and any(3 in (p.source, p.target) for p in pairs)
         if derives and not conditions.derived_allowed:
             findings.append(Finding.of("one_connection_not_allowed"))
-    elif conditions.method == 1 and conditions.known_load is not None:
+    elif (conditions.method == 1 and conditions.known_load is not None) or (
+        bench.analyser.is_vector and limited_paths(conditions, pairs, "port")
+    ):
         sweep = replace(sweep, parameters=("S21", "S12", "S11", "S22"))
     elif bench.analyser.is_vector:
         sweep = replace(sweep, optional=("S11", "S22"))
@@ -231,13 +236,13 @@ def _frequencies_hz(setup: Setup) -> Real:
             )
             raise InputError(text)
     else:
-        edges_hz = [edge_hz for sub in product.every_sub_band for edge_hz in sub.band_hz]
+        edges_hz = [edge_hz for band_hz in product.sub_bands_hz for edge_hz in band_hz]
         frequency_hz = real(np.unique([start_hz, (start_hz + stop_hz) / 2.0, stop_hz, *edges_hz]))
-    for sub in product.every_sub_band:
-        if not within(frequency_hz, *sub.band_hz).any():
+    for band_hz in product.sub_bands_hz:
+        if not within(frequency_hz, *band_hz).any():
             text = msg(
                 "No point falls in the sub-band {band}. Raise points in the procedure.",
-                band=band_text(*sub.band_hz),
+                band=band_text(*band_hz),
             )
             raise InputError(text)
     return frequency_hz

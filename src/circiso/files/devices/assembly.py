@@ -91,12 +91,15 @@ def temperature_findings(selection: Selection) -> list[Finding]:
 
 
 def _reflection(selection: Selection, pair: Pair, frequency_hz: Real) -> Wave | None:
-    """Of the pair's two ports, where the files hold both on the pair's own points."""
-    rows = []
-    for port in (pair.source, pair.target):
+    """Of the pair's two ports, as far as the files hold them on the pair's own points."""
+    rows = np.zeros((2, len(frequency_hz)), dtype=complex)
+    for row, port in enumerate((pair.source, pair.target)):
         traces = selection.measured(Pair(port, port, pair.state))
-        rows += [t.wave for t in traces if _same_points(t, frequency_hz)][:1]
-    return np.stack(rows).astype(complex) if len(rows) == 2 else None
+        own = [each for each in traces if _same_points(each, frequency_hz)]
+        # The file of this pair comes first: in another the port may have had other joints.
+        own.sort(key=lambda each: each.file != selection.traces[pair][0].file)
+        rows[row] = own[0].wave if own else 0.0
+    return rows if rows.any() else None
 
 
 def _require_count(traces: list[Trace], pair: Pair, method: Method, extremes: bool) -> None:

@@ -84,6 +84,12 @@ def _sweep_count(traces: PairTraces) -> int:
     return max(len(traces.transmission), 0 if traces.forward is None else len(traces.forward))
 
 
+def _single_sweeps(traces: PairTraces) -> dict[str, Wave]:
+    """Those that follow the pair's own sweeps, each in a file, by their names in the traces."""
+    named = {"floor": traces.floor, "shorted": traces.shorted, "conducting": traces.conducting}
+    return {name: wave for name, wave in named.items() if wave is not None}
+
+
 def _forward_files(traces: PairTraces) -> list[int]:
     """Forward sweeps are taken at the first and the last position."""
     count = 0 if traces.forward is None else len(traces.forward)
@@ -159,6 +165,11 @@ def _sweeps(traces: PairTraces) -> Iterator[tuple[str, str, Wave]]:
     others = (
         ("_floor", "S21 is the reading with no signal, not the device.", traces.floor),
         ("_shorted", "S21 is the reading with a short on the free port.", traces.shorted),
+        (
+            "_forward",
+            "S21 is the forward direction, in a connection of its own.",
+            traces.conducting,
+        ),
     )
     for suffix, words, magnitudes in others:
         if magnitudes is not None:
@@ -228,7 +239,7 @@ def _rebuilt(files: list[tuple[Mark, Source]]) -> tuple[_Head, Measurement, Text
     shapes = head.measurement.traces if head else None
     count = 0
     if shapes is not None:
-        count = _sweep_count(shapes) + (shapes.floor is not None) + (shapes.shorted is not None)
+        count = _sweep_count(shapes) + len(_single_sweeps(shapes))
     frequency_hz = networks[0].frequency_hz
     alike = all(
         n.header.ports == 2 and np.array_equal(n.frequency_hz, frequency_hz) for n in networks
@@ -253,9 +264,9 @@ def _rebuilt(files: list[tuple[Mark, Source]]) -> tuple[_Head, Measurement, Text
         transmission=like(shapes.transmission, s[: len(shapes.transmission), :, 1, 0]),
         forward=None if forward is None else like(forward, s[_forward_files(shapes), :, 0, 1]),
         reflection=None if shapes.reflection is None else np.stack([last[:, 0, 0], last[:, 1, 1]]),
-        floor=None if shapes.floor is None else real(s[_sweep_count(shapes), :, 1, 0].real),
-        shorted=None if shapes.shorted is None else real(s[-1, :, 1, 0].real),
     )
+    singles = zip(_single_sweeps(shapes).items(), s[_sweep_count(shapes) :, :, 1, 0], strict=True)
+    traces = replace(traces, **{name: like(shape, wave) for (name, shape), wave in singles})  # type: ignore[arg-type]
     if (port := _moving_port(shapes)) is not None:
         traces = replace(traces, transmission=s[:, :, port, port], direct=s[:, :, 1, 0])
     words = msg(

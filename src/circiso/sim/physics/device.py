@@ -12,7 +12,6 @@ DeviceModel = Callable[[Real], Complex]
 _TURN = np.exp(2j * np.pi / 3.0)
 # The junction's in-phase and two rotating excitations.
 _MODES = np.array([[1, 1, 1], [1, _TURN, _TURN**2], [1, _TURN**2, _TURN]]) / np.sqrt(3.0)
-_PASS = 10.0 ** (-0.25 / 20.0)
 
 
 def tabulated(known_hz: Real, s: Complex) -> DeviceModel:
@@ -27,7 +26,10 @@ def tabulated(known_hz: Real, s: Complex) -> DeviceModel:
 
 
 def y_junction(
-    band_hz: tuple[float, float], isolation_db: float, chance: np.random.Generator
+    band_hz: tuple[float, float],
+    isolation_db: float,
+    chance: np.random.Generator,
+    loss_db: float = 0.25,
 ) -> DeviceModel:
     """A passive junction that circulates 1→2→3→1, with this isolation at the band's edges.
 
@@ -48,7 +50,9 @@ def y_junction(
         reflections = np.array([1.0, _TURN**2, _TURN]) * np.exp(1j * drift)
         junction = (_MODES * reflections[:, None, :]) @ _MODES.conj().T @ asymmetry
         arms = np.exp(-2j * np.pi * frequency_hz[:, None] * delay_s)
-        return np.asarray(_PASS * junction * arms[:, :, None] * arms[:, None, :])
+        return np.asarray(
+            10.0 ** (-loss_db / 20.0) * junction * arms[:, :, None] * arms[:, None, :]
+        )
 
     return at
 

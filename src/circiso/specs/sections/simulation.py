@@ -61,6 +61,7 @@ class Simulation(Spec):
     # Of the built-in device at the band's edges; by default 6 dB above the product's limit.
     isolation_db: Decibels | None = Field(default=None, alias="isolation")
     spread_db: Decibels = Field(default=1.0, alias="spread")
+    loss_db: Decibels = Field(default=0.25, alias="loss")
     # For each °C in a chamber: how far the device's band moves, as a share of its width, and
     # the loss that the cables gain.
     band_shift_percent: Percent = Field(default=0.25, alias="band_shift")
