@@ -36,6 +36,7 @@ def differences(old, new, key=""):
 def test_a_seeded_run_gives_the_json_of_the_release(kind):
     recorded = dict(RECORDED[kind])
     if runs.LOSS_AND_VSWR.items() <= runs.KINDS[kind][3].items():
-        # A VSWR inside its uncertainty of the limit is indeterminate by the one guarded rule.
-        recorded = {name: each for name, each in recorded.items() if "near" not in name}
+        # The upgrade notes have both: a VSWR within its uncertainty of the limit is indeterminate
+        # by the one guarded rule, and a loss that repeats is a failure and no fault.
+        recorded = {k: v for k, v in recorded.items() if "near" not in k and k != "loose"}
     assert list(differences(recorded, runs.documents(kind))) == []
