@@ -30,6 +30,17 @@ def pdf_text(path):
     return " ".join(" ".join(page.extract_text() for page in pages).split())
 
 
+def test_corrected_trials_make_a_new_revision_that_says_why(tmp_path):
+    specs = write_specs(tmp_path, QUICK, ORDINARY)
+    first = {each["device"]: each["run"] for each in study(specs, **RR)["readings"][::4]}
+    for old, new in (("A1", "A2"), ("A2", "A1")):
+        circiso.correct(first[old], serial=new, reason="labels swapped", store=specs.store)
+    circiso.study(name="S", store=specs.store, out="again.pdf", lang="en")
+    words = pdf_text("again.pdf")
+    assert "Revision of the report 3" in words
+    assert re.search(r"corrected from A1 to A2 \(.*labels swapped", words)
+
+
 def test_a_study_is_blind_resumes_replays_and_makes_no_yield(tmp_path):
     specs, prompts = write_specs(tmp_path, QUICK, ORDINARY), []
 

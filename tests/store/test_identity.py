@@ -8,6 +8,7 @@ import pytest
 
 import circiso
 from circiso.store.store import Store
+from tests.engine.benches import switch, switched_specs
 from tests.engine.chambers import COLD, ROOM, chamber_specs
 from tests.store.lots import lot_cli, quick_specs, saved_device, verdicts
 from tests.store.make_fixture import FORMATS
@@ -196,3 +197,14 @@ def test_a_failure_cut_short_is_a_failure_when_exported(tmp_path):
     assert (len(run["pairs"]), done.status, done.json["verdict"]) == (1, 1, "fail")
     easier = write_specs(tmp_path / "easier", product={"min_isolation": "10 dB"}).product
     assert cli("analyze", "traces", "--product", easier, "--json").json["verdict"] == "error"
+
+
+def test_an_export_is_refused_a_product_of_another_current(tmp_path):
+    specs = switched_specs(tmp_path)
+    stronger = switch({"current": "0.5 A"}, {"current": "-0.5 A"})
+    other = write_specs(tmp_path / "other", product=stronger).product
+    run = cli("run", *specs.arguments, "--serial", "A1", "--yes", "--json").json["run"]
+    cli("export", run, "--out", "traces", "--store", specs.store)
+    assert cli("analyze", "traces", "--product", specs.product).status == 0
+    done = cli("analyze", "traces", "--product", other)
+    assert (done.status, "states differ" in done.err) == (2, True)

@@ -58,7 +58,9 @@ def test_serials_and_lots_stay_text(store, sample):
             assert mine
     assert [run.serial for run in store.summaries(serial_contains="%_")] == ["50%_"]
     assert [run.serial for run in store.summaries(serial_contains="PANIC")] == ["#panic()"]
-    assert [(run.serial, run.result) for run in store.headers("-x")] == [("-x", None)]
+    assert [(run.serial, run.result) for run in store.headers([store.summaries("-x")[0].id])] == [
+        ("-x", None)
+    ]
     assert store.lots() == ["50%_", *reversed(ODD_SERIALS)]
     for unknown in ("' OR 1=1 --", "\udcff"):
         with pytest.raises((InputError, StoreError)):

@@ -1,7 +1,11 @@
 """Putting the record right in Chromium."""
 
+import re
+from dataclasses import replace
+
 from playwright.sync_api import expect
 
+from circiso.app.amend import correct_serial
 from circiso.store.store import Store
 from tests.reports.made import made_run
 
@@ -29,3 +33,47 @@ def test_a_run_is_corrected_and_voided_and_its_lot_closed(server, open_tab):
     press("Close the lot", name="Ann")
     expect(tab(".heading .badge")).to_have_text("closed")
     assert tab.problems == []
+
+
+def test_a_superseded_run_leads_to_the_failure_whose_void_is_confirmed(server, open_tab):
+    passed = made_run(25.0, id="earlier", serial="S1", lot="superseded")
+    failed = made_run(15.0, id="later", serial="S1", lot="superseded")
+    with Store(server.specs.store) as store:
+        store.add(passed)
+        store.add(failed)
+        tab = open_tab(f"{server.url}run?id=earlier")
+        expect(tab(".standing")).to_contain_text("measured again later, in run later: FAIL")
+        tab.page.get_by_role("link", name="Open run later").click()
+        expect(tab(".heading .tag")).to_have_text("FAIL")
+        tab.connected()
+        tab.page.get_by_label("Your name").fill("Ann")
+        tab.page.get_by_label("Reason").fill("loose flange")
+        for answer in ("Cancel", "Void the failure"):
+            tab.page.get_by_role("button", name="Void the run").click()
+            expect(tab(".amend .finding")).to_contain_text("S1 FAILED")
+            assert not store.summary("later").voided
+            tab.page.get_by_role("button", name=answer).click()
+            expect(tab(".amend .finding")).to_have_count(0)
+    expect(tab(".heading .tag")).to_have_text("VOID, HAD FAILED")
+    assert tab.problems == []
+
+
+def test_every_run_of_a_long_lot_is_found_and_back_keeps_the_search(server, open_tab):
+    passed, failed = made_run(25.0, lot="long"), made_run(15.0, lot="long")
+    with Store(server.specs.store) as store:
+        for number in range(105):
+            run = failed if number == 1 else passed
+            store.add(replace(run, id=f"long{number}", serial=f"N{number:03d}"))
+        correct_serial(store, "long7", "Z9", "misread", "Ann")
+    tab = open_tab(f"{server.url}lots?lot=long")
+    expect(tab(".runs tbody tr").first).to_contain_text("N001")
+    tab.page.get_by_role("button", name="Next page").click()
+    expect(tab(".runs tbody tr").last).to_contain_text("N000")
+    tab = open_tab(f"{server.url}runs")
+    tab.page.get_by_label("Serial, or a part of it").fill("N007")
+    expect(tab("tbody tr")).to_have_text([re.compile("Z9.*was N007")])
+    tab.page.get_by_role("link", name="Z9").click()
+    expect(tab("h1")).to_have_text("Z9")
+    tab.page.go_back()
+    expect(tab.page.get_by_label("Serial, or a part of it")).to_have_value("N007")
+    expect(tab("tbody tr")).to_have_count(1)

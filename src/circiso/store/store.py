@@ -119,13 +119,19 @@ class Store:
     def transcript(self, run_id: str) -> tuple[Chunk, ...]:
         return self.database.read(lambda c: reading.transcript(self._whole(c, run_id).packed))
 
-    def headers(self, lot: str) -> Iterator[Run]:
-        """The lot's runs as they began, without traces or results; oldest first."""
-        query = sa.select(runs.c.header).where(runs.c.lot == lot).order_by(runs.c.number)
-        blobs = self.database.read(lambda connection: connection.scalars(query).all())
-        # With the connection given back: a slow reader must not hold up a station's commit.
-        with self.database.worded_errors():
-            yield from (unpack(blob, Run) for blob in blobs)
+    def headers(self, ids: Sequence[str]) -> Iterator[Run]:
+        """These runs as they began, without traces or results, in the order given."""
+
+        def read(connection: sa.Connection, batch: Sequence[str]) -> dict[str, bytes]:
+            query = sa.select(runs.c.id, runs.c.header).where(runs.c.id.in_(batch))
+            return {row.id: row.header for row in connection.execute(query)}
+
+        for at in range(0, len(ids), rows.BATCH):
+            batch = ids[at : at + rows.BATCH]
+            blobs = self.database.read(partial(read, batch=batch))
+            # With the connection given back: a slow reader must not hold up a station's commit.
+            with self.database.worded_errors():
+                yield from (unpack(blobs[each], Run) for each in batch if each in blobs)
 
     def summary(self, run_id: str) -> RunSummary | None:
         """As a listing has it; None if the store has no such run."""

@@ -12,6 +12,7 @@ from circiso.engine.lots.files import add_from_files
 from circiso.engine.lots.specs import (
     OtherSpecsError,
     judged_ids,
+    like_the_latest,
     release_specs,
     require_same_specs,
     require_same_terms,
@@ -59,13 +60,14 @@ class Lot:
         One with other specs refuses them all.
         """
         self.require_open()
-        record = self.store.lot(self.id)
-        try:
-            require_same_terms(runs, self.store, record)
-        except OtherSpecsError:
-            if self._is_bound(record):
-                raise
-            release_specs(self.store, record)
+        if not like_the_latest(runs, self.store, self.id):
+            record = self.store.lot(self.id)
+            try:
+                require_same_terms(runs, self.store, record)
+            except OtherSpecsError:
+                if self._is_bound(record):
+                    raise
+                release_specs(self.store, record)
         added = []
         for run in runs:
             with self.claim(run.serial or run.id) as mine:

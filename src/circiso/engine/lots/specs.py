@@ -23,6 +23,7 @@ _FREE_KEYS = (
     "address", "timeout", "baud", "visa", "verified_until", "certificate", "simulation",
     "serial_pattern", "max_wait", "dry_air", "laboratory",
 )  # fmt: skip
+_LATEST = 10
 
 
 class OtherSpecsError(InputError):
@@ -73,7 +74,7 @@ def release_specs(store: Store, record: LotRecord) -> None:
 def require_same_terms(runs: Sequence[Run], store: Store, record: LotRecord) -> None:
     """For runs from files, which join a lot only if they were judged as its devices were."""
     lot, judged = record.id, judged_ids(record)
-    before = [run for run in store.headers(lot) if run.id in judged]
+    before = list(store.headers([run.id for run in record.runs if run.id in judged]))
     product = store.fact(lot, facts.spec("product"))
     product = next((run.specs.get("product") for run in before), product)
     terms = [terms_of(run) for run in before]
@@ -93,6 +94,19 @@ def require_same_terms(runs: Sequence[Run], store: Store, record: LotRecord) -> 
         held = {pair.pair for pair in run.pairs}
         if run.verdict is Verdict.PASS and pairs and not any(each <= held for each in pairs):
             raise _other_specs(lot, "files", ["pairs"])
+
+
+def like_the_latest(runs: Sequence[Run], store: Store, lot: str) -> bool:
+    """Whether the lot's last few devices show that these runs fit, so that no more need be read."""
+    latest = LotRecord(lot, store.summaries(lot, last=_LATEST))
+    benches = {run.bench for run in latest.runs if run.stands}
+    if not all(run.bench in benches for run in runs):
+        return False
+    try:
+        require_same_terms(runs, store, latest)
+    except OtherSpecsError:
+        return False
+    return True
 
 
 def require_one_limit(runs: Sequence[Run], lot: str) -> None:
