@@ -96,26 +96,39 @@ def test_dropped_files_are_analysed_and_stored(server, open_tab):
         expect(tab(".names")).to_have_text(name)
         tab.page.get_by_role("button", name="Analyse").click()
 
+    def fill(values):
+        for label, value in values.items():
+            tab.page.get_by_label(label, exact=True).fill(value)
+
     rows = [f"{9 + n} -25 0 -0.3 0 {s12} 0 -25 0" for n, s12 in enumerate((-24, -30, -18.5))]
     tab = open_tab(server.url + "files")
-    tab.page.get_by_label("Load's VSWR").fill("1,04")
-    tab.page.get_by_label("Limit, dB").fill("20")
+    fill({"Load's VSWR": "1,04", "Limit, dB": "20", "Serial": "X0"})
     drop("cut.s2p", "# GHz S DB R 50\n9 -25 0 -0.3\n")
     expect(tab(".result .finding")).to_contain_text("cut.s2p")
     expect(tab(".result")).not_to_contain_text("circiso-")
     tab.page.get_by_role("button", name="Clear").click()
     expect(tab(".result")).to_be_empty()
+    for label in ("Load's VSWR", "Limit, dB", "Serial"):
+        expect(tab.page.get_by_label(label, exact=True)).to_have_value("")
+    fill({"Load's VSWR": "1,04", "Limit, dB": "20", "Serial": "X1"})
     drop("F17.s2p", "\n".join(["# GHz S DB R 50", *rows]))
     expect(tab(".result .heading .tag")).to_have_text("FAIL, marginal")
     expect(tab(".reading")).to_contain_text("11 GHz: 18.5 dB")
-    for label, value in {"Lot": "FL", "Operator": "Ann", "Pressure, kPa": "750 mmHg"}.items():
-        tab.page.get_by_label(label, exact=True).fill(value)
+    expect(tab(".names")).to_be_empty()
+    expect(tab.page.get_by_label("Serial", exact=True)).to_have_value("")
+    fill({"Lot": "FL", "Operator": "Ann", "Pressure, kPa": "750 mmHg"})
     expect(tab(".result")).to_be_empty()
+    drop("F18.s2p", "\n".join(["# GHz S DB R 50", *rows]).replace("-18.5", "-28.5"))
     tab.page.get_by_role("button", name="Analyse").dblclick()
     expect(tab(".result")).to_contain_text("Ann")
     tab.page.get_by_role("button", name="Analyse").click()
     expect(tab(".result")).to_contain_text("99.99")
+    with tab.page.expect_download() as download:
+        tab.page.get_by_role("button", name="CSV").click()
+    assert download.value.suggested_filename.endswith("_en.csv")
     with Store(server.specs.store) as store:
-        stored = [(run.origin, run.lot) for run in store.summaries(serial="F17")]
-    assert stored == [("files", None), ("files", "FL")]
+        stored = [
+            (r.serial, r.lot) for s in ("X1", "F17", "F18") for r in store.summaries(serial=s)
+        ]
+    assert stored == [("X1", None), ("F18", "FL")]
     assert tab.problems == []

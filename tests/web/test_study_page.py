@@ -36,4 +36,4 @@ def test_a_dropped_table_is_analysed(server, open_tab, tmp_path):
     expect(tab(".result")).to_contain_text("0.302")
     with tab.page.expect_download() as download:
         tab("button", has_text="JSON").click()
-    assert download.value.suggested_filename == "study_a.json"
+    assert download.value.suggested_filename == "study_a_en.json"

@@ -31,11 +31,11 @@ EXTENSIONS = ("pdf", "xlsx", "csv", "json")
 Subject = Run | LotRecord
 
 
-def report_name(subject: Subject, extension: str) -> str:
+def report_name(subject: Subject, extension: str, language: Language = "en") -> str:
     """A file name that is safe on any system, whatever the serial or the lot is called."""
     if isinstance(subject, Run):
-        return f"{safe_name(subject.serial or '')}_{safe_name(subject.id)}.{extension}"
-    return f"lot_{safe_name(subject.id)}.{extension}"
+        return f"{safe_name(subject.serial or '')}_{safe_name(subject.id)}_{language}.{extension}"
+    return f"lot_{safe_name(subject.id)}_{language}.{extension}"
 
 
 def report_bytes(

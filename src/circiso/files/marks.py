@@ -45,6 +45,16 @@ CLIMATE = whole_words(
     r"|(?:room|high|low) temp\w*|room|[тt][ .]?(?:норм|повыш|пониж)\w*"
     r"|^(?:норм\.|(?:нормальн|повышенн|пониженн)\w\w|normal)$"
 )
+_ABOUT_TEMPERATURE = whole_words(r"при|at|[tт]|temp\w*|темп\w*|сред[аы]|услови\w+|conditions?")
+_TOLERANCE = r" ?± ?\d+(?:[.,]\d+)?"
+_CELL_TEMPERATURE = re.compile(
+    rf"(?:{_ABOUT_TEMPERATURE.pattern}[ .:=]*)*(?:{_NUMBER}(?:{_TOLERANCE})?"
+    rf"|\({_NUMBER}{_TOLERANCE}\)) ?(?:{_DEGREES}|[°º˚]|deg|град\w*)?\.?"
+    rf"(?:{_TOLERANCE} ?(?:{_DEGREES})?)?",
+    re.IGNORECASE,
+)
+# Empty brackets, or a remark in brackets after the unit.
+_ASIDE = re.compile(r" ?\( ?\)|(?<=[CСcс℃]) ?\([^()°]*\)$")
 _SERIAL = re.compile(
     r"(?:(?<![^\W\d_])(?:(?:зав|сер)\w*\.? ?(?:№|номер)|s/?n|serial(?: number| no)?|изделие|образец"
     r"|device|dut|sample)[ .:#№]*|^№ ?|(?<=[\w,)\]] )№ ?(?=\w\w))((?=[\w/-]*\d)[^\W_][\w/-]*)",
@@ -70,7 +80,7 @@ def pair_in(words: str) -> Ports | None:
 
 
 def _signed(words: str) -> str:
-    words = re.sub(r"(?i)\bминус ?|\bminus ?|[−–](?=\d)", "-", words)
+    words = re.sub(r"(?i)\bминус ?|\bminus ?|[−–—‐‑－](?=\d)|(?:−|^[–—]) (?=\d)", "-", words)
     return re.sub(r"(?i)\bплюс ?|\bplus ?", "+", words)
 
 
@@ -82,6 +92,23 @@ def temperature_in(words: str) -> float | None:
     found = next(filter(None, (pattern.findall(words) for pattern in _TEMPERATURES)), [])
     values = {float(each.replace(" ", "").replace(",", ".")) for each in found}
     return values.pop() if len(values) == 1 else None
+
+
+def celsius_in_cell(cell: str) -> float | None:
+    """In °C, if the cell is one temperature and says nothing else but, perhaps, “НКУ”."""
+    words = " ".join(_signed(cell).split())
+    if re.search(r"\d", words):
+        words = _ASIDE.sub("", CLIMATE.sub("", words)).strip(" ,:")
+    match = _CELL_TEMPERATURE.fullmatch(words)
+    if match is None:
+        return None
+    return float((match[1] or match[2]).replace(" ", "").replace(",", "."))
+
+
+def is_climate(cell: str) -> bool:
+    """Whether the cell is only words for a temperature: “после холода” is not."""
+    rest = _ABOUT_TEMPERATURE.sub("", CLIMATE.sub("", cell))
+    return bool(CLIMATE.search(cell)) and not re.search(r"\w", rest)
 
 
 def climate_in(words: str) -> str | None:

@@ -12,6 +12,7 @@ from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.files.lines import Row, numbered_lines, problem_at, quoted
 from circiso.files.tables.headers import SERIAL
+from circiso.files.tables.labels import name_in
 from circiso.files.tables.quoting import quoted_cells, whole_rows
 from circiso.files.tables.workbook import is_workbook, layout_of, sheet_rows, shown_integer
 from circiso.specs.base import checked_label
@@ -33,8 +34,6 @@ _LOOSE = tuple(
 )
 _TITLE = re.compile(r"(?=.*[^\W\d_]{3})[\w№«\"][\w№«»\"().,:/–—-]*(?: +[\w№«»\"().,:/#–—-]+)+")
 _FOOTER = re.compile(r"(?:итого|всего|total)\b", re.IGNORECASE)
-# What a spreadsheet makes of a long number or of “1/2”. The serial cannot be had back.
-_MANGLED = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d+|\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d")
 _DIGITS_KEPT = 1e15
 
 
@@ -64,10 +63,11 @@ def _filled(rows: list[Row]) -> list[Row]:
 
 def _text_rows(text: str, path: Path) -> list[Row]:
     comment = re.compile(r"\s*(?:#\s|#$|sep=.$)")
-    lines = [(n, s) for n, s in numbered_lines(text, path, MAX_LINES) if not comment.match(s)]
-    lines = list(whole_rows(lines))
+    whole = whole_rows(numbered_lines(text, path, MAX_LINES), path)
+    lines = [(number, line) for number, line in whole if not comment.match(line)]
     # A sign in one or two serials of a plain list is no separator.
-    separator = next((s for s in "\t;," if 2 * sum(s in x for _, x in lines) > len(lines)), "\0")
+    bare = [re.sub(r'"[^"\n]*\n[^"]*"', "", line) for _, line in lines]
+    separator = next((s for s in "\t;,|" if 2 * sum(s in x for x in bare) > len(lines)), "\0")
     try:
         return [(n, quoted_cells(line, separator)) for n, line in lines]
     except csv.Error as error:
@@ -164,16 +164,7 @@ def _without_titles(rows: list[Row]) -> list[Row]:
 
 
 def _serial(cell: str, line: int, path: Path) -> str:
-    # The form in which programs keep Excel from dropping leading zeros.
-    if guarded := re.fullmatch(r'="([^"]*)"', cell):
-        cell = guarded[1]
-    if cell.startswith("\0") or _MANGLED.fullmatch(cell):
-        problem = msg(
-            "a spreadsheet has turned this serial into “{value}”. Format the column as text and "
-            "type it again.",
-            value=quoted(cell.lstrip("\0")),
-        )
-        raise problem_at(path, line, problem)
+    cell = name_in(cell, path, line)
     try:
         return checked_label(cell)
     except InvalidValueError as error:

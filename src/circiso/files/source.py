@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from circiso.core.arrays import Complex
-from circiso.core.findings import Finding
+from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text, band_text, joined, msg, verbatim
 from circiso.errors import InputError
 from circiso.files.axis import unit_text
@@ -72,7 +72,8 @@ def _summary(name: str, parts: list[Text], traces: list[Trace]) -> Text:
 
 
 def _page(sheet: Sheet) -> Page:
-    return replace(read_blocks(sheet.rows, sheet.place), sheet=sheet.name, hidden=sheet.hidden)
+    page = read_blocks(sheet.rows, sheet.place)
+    return replace(page, sheet=sheet.name, hidden=sheet.hidden, findings=sheet.findings)
 
 
 def _table(pages: list[Page], path: Path, name: str, encoding: str, hints: TableHints) -> Source:
@@ -95,9 +96,8 @@ def _source(contents: Contents, path: Path, name: str, encoding: str) -> Source:
     summary = _summary(name, [contents.layout, verbatim(encoding)], contents.traces)
     if named:
         summary = joined([summary, msg("Left out: {columns}.", columns=left_out)], " ")
-    return Source(
-        name, summary, _without_copies(contents.traces), tuple(contents.findings[:_MAX_NAMED])
-    )
+    gravest = sorted(contents.findings, key=lambda each: each.severity is not Severity.FAULT)
+    return Source(name, summary, _without_copies(contents.traces), tuple(gravest[:_MAX_NAMED]))
 
 
 def _without_copies(traces: list[Trace]) -> tuple[Trace, ...]:

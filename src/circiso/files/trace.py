@@ -25,6 +25,8 @@ class TableHints:
 
     scale: float | None = None
     sign: Sign | None = None
+    # The product's.
+    states: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,11 +3,14 @@
 import os
 import secrets
 import sqlite3
-from contextlib import closing, suppress
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import filelock
 import sqlalchemy as sa
 
 from circiso.core.text import msg
@@ -18,21 +21,53 @@ from circiso.store.search import index_serial
 
 _NUMBERED = (schema.runs, schema.remarks, schema.amendments, schema.seals)
 _RUNS_AT_ONCE, _ROWS_AT_ONCE = 20, 5000
+_DRAFTS = f".circiso-{'[0-9a-f]' * 8}.tmp*"
+# Reports and older releases write their drafts without a lock.
+_UNLOCKED_LIFE_S = 3600.0
 
 
 def copy_store(source: Database, out: Path) -> int:
     """The store as it was when the copy began. Returns how many runs that is."""
     _require_replaceable(source, out)
-    draft = out.parent / f".circiso-{secrets.token_hex(4)}.tmp"
-    try:
+    with _draft(out.parent) as draft:
         with closing(Database(draft, create=True, shown=str(out))) as target:
             count = target.write(partial(_copy, source))
         with target.worded_errors():
             os.replace(draft, out)
-    finally:
-        with suppress(OSError):
-            draft.unlink()
     return count
+
+
+@contextmanager
+def _draft(folder: Path) -> Iterator[Path]:
+    """A name for the copy while it is made. Its lock tells it from those of killed backups."""
+    _sweep(folder)
+    draft = folder / f".circiso-{secrets.token_hex(4)}.tmp"
+    with ExitStack() as stack:
+        stack.callback(_remove, draft)
+        # A folder that cannot be written is reported by the copy itself.
+        with suppress(OSError):
+            if folder.is_dir():
+                stack.enter_context(filelock.FileLock(f"{draft}.lock"))
+        yield draft
+
+
+def _sweep(folder: Path) -> None:
+    for name in {file.name.partition(".tmp")[0] for file in folder.glob(_DRAFTS)}:
+        draft, lock = folder / f"{name}.tmp", folder / f"{name}.tmp.lock"
+        with suppress(OSError, filelock.Timeout):
+            if lock.exists():
+                with filelock.FileLock(lock, timeout=0):
+                    pass
+            elif draft.exists() and time.time() - draft.stat().st_mtime < _UNLOCKED_LIFE_S:
+                continue
+            _remove(draft)
+
+
+def _remove(draft: Path) -> None:
+    """With its lock and SQLite's journals."""
+    for tail in ("", "-journal", "-wal", "-shm", ".lock"):
+        with suppress(OSError):
+            os.unlink(f"{draft}{tail}")
 
 
 def _copy(source: Database, target: sa.Connection) -> int:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -83,7 +83,8 @@ class AnalyzeRequest:
         self.characterization_path: Path | None = None
         if o.bench is not None and self.bench and self.bench.characterization is not None:
             self.characterization_path = locate(Bench, o.bench).parent / self.bench.characterization
-        self.hints = _hints(o.unit, o.sign)
+        states = tuple(state.name for state in self.product.states) if self.product else ()
+        self.hints = replace(_hints(o.unit, o.sign), states=states)
         self.ports = [values.parsed("--ports", _ports, each) for each in o.ports]
         self.circulation: tuple[int, ...] | None = None
         if o.circulation is not None:

@@ -13,7 +13,7 @@ from circiso.core.traces import Pair, PairTraces
 from circiso.errors import InputError
 from circiso.files.devices.assembly import pair_traces
 from circiso.files.devices.selection import Selection
-from circiso.files.devices.temperatures import by_temperature, temperature_text
+from circiso.files.devices.temperatures import by_temperature, require_stated, temperature_text
 from circiso.files.trace import Source, Trace
 from circiso.record.fingerprint import fingerprint, has_noise
 from circiso.specs.product import Temperature
@@ -30,6 +30,7 @@ def at_temperatures(selection: Selection, steps: Sequence[Temperature]) -> Selec
     """
     if not steps:
         return selection
+    require_stated([trace for pair in selection.pairs for trace in selection.traces[pair]])
     traces: dict[Pair, list[Trace]] = {}
     for pair, held in selection.traces.items():
         for trace in held:

@@ -11,7 +11,7 @@ from circiso.files.tables.headers import MILLIMETRES, Extreme, extreme_in
 _START, _END = r"(?<![^\W_])", r"(?![^\W_])"
 _POSITION = re.compile(rf"{_START}(?:pos|position|поз|позиция|положение)[ _.-]?\d*{_END}", re.I)
 _PARAMETER = re.compile(rf"{_START}s[1-9],?[1-9]{_END}", re.IGNORECASE)
-_EXTREME = re.compile(rf"{_START}(?:min|max|мин|макс)$", re.IGNORECASE)
+_EXTREME = re.compile(rf"{_START}(?:min|max|мин|макс)(?=[)\]}}»]?$)", re.IGNORECASE)
 # 2_1 is tried last: in A_2_13 the underscore only separates.
 _NUMBERS = (
     re.compile(r"(?<!\d)([123](?:-|to|→)[123](?!\d)|\d+)"),
@@ -28,6 +28,9 @@ _TEMPERATURE = re.compile(
     re.IGNORECASE,
 )
 _GAP = "\0"
+_LEAD = re.compile(
+    r"(?<=[ _,;(\[\0])(?:(?:at|при|temp|темп|state|состояние)[ _.=]*|[tт] ?= ?|[tт])(?=\0)", re.I
+)
 
 
 @dataclass
@@ -46,7 +49,7 @@ class Name:
 
     @property
     def serial(self) -> str:
-        parts = (re.sub(r"[ _.-]*\0[\0 _.-]*", "_", p).strip(" _") for p in self.rest.split("/"))
+        parts = map(_without_gaps, self.rest.split("/"))
         return "/".join(dict.fromkeys(filter(None, parts)))
 
     def take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
@@ -92,6 +95,16 @@ class Name:
         self.take(re.compile(r"(?<![№\d])(?<!№[ _])\d+"))
 
 
+def _without_gaps(rest: str) -> str:
+    """A mark takes with it the word that led to it, its punctuation and its brackets."""
+    rest, before = _LEAD.sub("", rest), ""
+    while rest != before:
+        before, rest = rest, re.sub(r"[ _.,;=@–—-]*\0[\0 _.,;=@–—-]*", _GAP, rest)
+        rest = re.sub(r"[(\[{«]\0[)\]}»]", _GAP, rest)
+    rest = re.sub(r"(?<=[(\[{«])\0|\0(?=[)\]}»])", "", rest)
+    return re.sub(r"\0(?=[(\[{«])", " ", rest).replace(_GAP, "_").strip(" _")
+
+
 def _temperatures_c(match: re.Match[str], ranges_c: Sequence[tuple[float, float]]) -> list[float]:
     """What it may mean. Without both a sign and a unit, it must be one of the product's."""
     size_c, sign = float(match["size"]), match["plus"] or match["minus"] or ""
@@ -133,7 +146,7 @@ def take_common_ports(names: Sequence[Name]) -> str | None:
             if not last or len(family) < 2 or any(each[slot] != token for _, each in family):
                 continue
             marked = lead[0] or not token.isdigit()
-            if marked or re.search(r"\d.*[ _/\0]$", before):
+            if marked or re.search(r"\d.*[ _/(\[\0]$", before):
                 _cut(family, slot, lead)
             elif token in ("21", "32", "13"):
                 doubtful = token

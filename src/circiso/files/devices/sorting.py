@@ -174,7 +174,15 @@ def _placed(
     source: Source, name: Name, mapping: Mapping | None, sorting: SortOptions
 ) -> list[Trace]:
     state = name.state or (sorting.states[0] if len(sorting.states) == 1 else None)
-    if sorting.states and state is None:
+    if other := {trace.state for trace in source.traces if name.state} - {None, name.state}:
+        text = msg(
+            "{file}: its name gives the state {state}, but it has rows of {other}.",
+            file=source.name,
+            state=name.state,
+            other=", ".join(sorted(map(str, other))),
+        )
+        raise InputError(text)
+    if sorting.states and state is None and not all(t.state or t.is_spare for t in source.traces):
         text = msg(
             "{file}: the product has states, so the name of each file or of its folder must "
             "hold one of them: {states}.",
@@ -187,7 +195,7 @@ def _placed(
             trace,
             file=source.name,
             ports=_own_ports(trace, name) or ((1, 2) if mapping else None),
-            state=state,
+            state=trace.state or state,
             extreme=trace.extreme or name.extreme,
             position_mm=name.position_mm if trace.position_mm is None else trace.position_mm,
         )

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import compress, pairwise
 
 from circiso.core.text import msg
 from circiso.files.axis import UNIT_PATTERN
@@ -13,7 +13,7 @@ from circiso.files.tables.cells import number_in, quantity
 from circiso.files.tables.columns import caption_marks
 from circiso.files.tables.headers import LABELS, Column, Role
 from circiso.files.tables.kinds import whole_words
-from circiso.files.tables.labels import is_no_device, labelled, temperature_of
+from circiso.files.tables.labels import is_no_device, labelled, position_of, temperature_of
 from circiso.files.tables.titles import COMMENT, is_header, is_numbering
 from circiso.files.trace import MAX_TRACES
 
@@ -211,6 +211,7 @@ class Across:
         """What each row's labels say. A merged cell has its text in its first row only."""
         columns, found = self._label_columns(), []
         held, caption, places = [""] * len(columns), Column(""), self._label_places()
+        used = [any(_cell(row[1], index) for row, _ in self.rows) for index in places]
         for (line, cells), captions in self.rows:
             if captions:
                 caption = caption_marks([" ".join(row) for _, row in captions], caption)
@@ -222,7 +223,8 @@ class Across:
                 continue
             held = [cell or before for cell, before in zip(own, held, strict=True)]
             outer = replace(caption, kind=None if caption.spare else caption.kind, measured=False)
-            found.append(replace(self._marks(columns, held, line).under(outer), line=line))
+            marks = self._marks([*compress(columns, used)], [*compress(held, used)], line)
+            found.append(replace(marks.under(outer), line=line))
         return found
 
     def _marks(self, columns: list[Column], cells: list[str], line: int) -> Column:
@@ -233,7 +235,7 @@ class Across:
                 value_c = temperature_of(cell, each.title) if each.role == "temperature" else None
                 labels[each.role] = cell if value_c is None else f"{value_c:g}"
             elif each.role == "position" and re.search(r"\b(mm|мм)\b", each.title):
-                said = replace(said, position_mm=number_in(cell))
+                said = replace(said, position_mm=position_of(cell, self.file, line))
             elif each.kind is None and (number_in(cell) is None or re.fullmatch(r"0\d+", cell)):
                 said = replace(headers.described(cell), pair=headers.titled_pair(cell)).under(said)
         shown = [cell for each, cell in zip(columns, cells, strict=True) if cell and not each.kind]

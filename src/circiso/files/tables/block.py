@@ -4,6 +4,7 @@ import math
 from array import array
 from dataclasses import dataclass, field
 
+from circiso.core.findings import Finding
 from circiso.core.text import Text, msg
 from circiso.files.axis import unit_scale
 from circiso.files.lines import Row, problem_at
@@ -86,3 +87,4 @@ class Page:
     beside: list[tuple[str, list[str]]] = field(default_factory=list)
     sheet: str | None = None
     hidden: bool = False
+    findings: list[Finding] = field(default_factory=list)

@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from circiso.core.findings import Finding
 from circiso.files.axis import UNIT_PATTERN
-from circiso.files.lines import Row, numbered_lines
-from circiso.files.tables.quoting import quoted_cells, whole_rows
+from circiso.files.lines import Row, numbered_lines, quoted
+from circiso.files.tables.quoting import quoted_cells, rows_within, whole_rows
 
 _UNIT = rf"{UNIT_PATTERN}|db|дб"
 _QUANTITY = re.compile(
@@ -64,9 +65,9 @@ def split(line: str, separator: str | None) -> list[str]:
     return line.split(separator)
 
 
-def text_rows(text: str, file: object) -> Iterator[Row]:
-    """Split by the separator that gives the most rows of numbers."""
-    lines = (line for _, line in numbered_lines(text, file))
+def text_rows(text: str, file: object, findings: list[Finding]) -> Iterator[Row]:
+    """Split by the separator that gives the most rows of numbers. Adds to `findings`."""
+    lines = (line.replace("\n", " ") for _, line in whole_rows(numbered_lines(text, file), file))
     sample = [line[:300] for line in islice(lines, _SAMPLE_LINES)]
     # A long preamble is followed by more rows than a short one, so the end tells the most.
     sample = [line for line in sample if re.search(r"\d", line)][-40:]
@@ -77,9 +78,11 @@ def text_rows(text: str, file: object) -> Iterator[Row]:
     separator = next(s for s, n in zip(_SEPARATORS, counts, strict=True) if 2 * n > max(counts) - 1)
     if separator == ", " and not _is_even(sample, ", ") and _is_even(sample, ","):
         separator = ","  # the spaces were only padding
-    whole = whole_rows(numbered_lines(text, file), lambda part: _has_numbers(part, separator))
-    for number, lines_of_row in whole:
-        line = lines_of_row.replace("\n", " ")
+    for number, line in whole_rows(numbered_lines(text, file), file):
+        if "\n" in line:
+            for hidden in (each for each in rows_within(line) if _has_numbers(each, separator)):
+                findings.append(Finding.of("numbers_unused", spare=quoted(hidden)))
+            line = line.replace("\n", " ")
         yield number, split(_without_comment(line, separator) if "!" in line else line, separator)
 
 
@@ -91,6 +94,8 @@ def _is_even(lines: list[str], separator: str) -> bool:
 def _without_comment(line: str, separator: str | None) -> str:
     """After a number, “!” starts a comment, which may hold separators. In a remark it is text."""
     data, _, comment = line.partition("!")
+    if data.count('"') % 2:
+        return line
     last = split(data, separator)[-1:]
     if not quantity(line.lstrip()[:1]) or not last or not quantity(last[0]):
         return line

@@ -13,9 +13,10 @@ from circiso.files.tables.kinds import STATED_LIMIT, Kind, kind_of, whole_words
 
 # “words” is a column whose cells say what each row holds.
 Role = Literal[
-    "frequency", "pair", "source", "target", "serial", "temperature", "words", "position", "value"
-]
-LABELS: tuple[Role, ...] = ("pair", "source", "target", "serial", "temperature", "words")
+    "frequency", "pair", "source", "target", "serial", "temperature", "state", "words", "position",
+    "value",
+]  # fmt: skip
+LABELS: tuple[Role, ...] = ("pair", "source", "target", "serial", "temperature", "state", "words")
 Form = Literal["db", "linear", "magnitude", "re", "im", "deg", "rad"]
 Sign = Literal["gain", "attenuation"]
 Extreme = Literal["min", "max"]
@@ -54,6 +55,7 @@ _ROLES: tuple[tuple[Role, re.Pattern[str]], ...] = (
     ("target", whole_words(_END.format(r"выход\w*|вых|to|output|out|target|в|на|куда"))),
     ("pair", _PAIR_WORD),
     ("pair", whole_words(r"^\W*(?:плечо|порты|канал)\W*$")),
+    ("state", whole_words(r"^\W*(?:(?:switch )?state|состояние(?: \w+)?)\W*$")),
     ("position", whole_words(r"pos|position|положени\w+|позиция")),
     ("temperature", marks.TEMPERATURE_WORD),
     ("temperature", re.compile(r"^\W*[tт]?\w{0,4}\W*° ?[cс]\W*$", re.IGNORECASE)),
@@ -95,6 +97,7 @@ class Column:
     temperature_c: float | None = None
     climate: str | None = None
     serial: str | None = None
+    state: str | None = None
     # What it is, if not isolation.
     kind: Kind | None = None
     # The title has a word such as “measured”; it has words that mean nothing here.

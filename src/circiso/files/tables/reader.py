@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from circiso.core.arrays import Real, real
-from circiso.core.findings import Finding
-from circiso.core.text import msg
+from circiso.core.findings import Finding, Severity
+from circiso.core.text import Text, msg
 from circiso.errors import InputError
 from circiso.files.axis import in_hertz, unit_text
 from circiso.files.lines import problem_at, quoted
@@ -19,6 +19,7 @@ from circiso.files.tables.headers import Column
 from circiso.files.tables.joining import continued, in_one_form
 from circiso.files.tables.loose import loose_trace, loose_traces
 from circiso.files.tables.sweeps import rows_by_words, sweeps
+from circiso.files.tables.titles import is_header
 from circiso.files.tables.waves import SweepTable
 from circiso.files.trace import MAX_TRACES, Contents, TableHints, Trace
 
@@ -65,8 +66,40 @@ def table_contents(pages: list[Page], file: str, name: str, hints: TableHints) -
         traces += [replace(trace, sheet=page.sheet if len(pages) > 1 else None) for trace in loose]
         if page.sheet is not None and not page.blocks:
             contents.left_out[f"[{page.sheet}]"] = "remark"
+        contents.findings += [*page.findings, *_unfilled_forms(page, pages, file)]
     contents.traces = [replace(trace, number=n) for n, trace in enumerate(traces, start=1)]
     return contents
+
+
+def _unfilled_forms(page: Page, pages: list[Page], file: str) -> Iterator[Finding]:
+    """Titles with no rows under them: on a sheet of their own, or like those of a table."""
+    of_sheet = caption_marks([page.sheet or ""], Column(""))
+    heads = {line for each in pages for block in each.blocks for line in block.above}
+    for rows, _ in [] if page.hidden else page.texts:
+        lines = [" ".join(cells) for _, cells in rows]
+        for at, (_, cells) in enumerate(rows):
+            alone = not page.blocks and len(cells) > 1
+            titled = any(headers.described(c).sign or headers.is_frequency(c[:200]) for c in cells)
+            if (alone and titled) or (is_header(cells) and lines[at] in heads):
+                above = caption_marks(
+                    lines[:at] if alone else lines[max(at - 1, 0) : at], Column("")
+                )
+                yield from _unfilled(of_sheet.under(above), file)
+                break
+
+
+def _unfilled(caption: Column, file: str) -> list[Finding]:
+    """The table of a temperature or a pair was meant to be filled, so the rest cannot pass."""
+    name: Text | str | None = caption.climate
+    if caption.temperature_c is not None:
+        name = msg("{value:+g} °C", value=caption.temperature_c)
+    elif caption.pair is not None:
+        name = "{}→{}".format(*caption.pair)
+    if name is None and caption.serial is None:
+        return []
+    # One device's empty table says nothing of the others in the file.
+    severity = None if caption.serial else Severity.FAULT
+    return [Finding.of("readings_missing", severity, file=file, name=caption.serial or name)]
 
 
 def _captioned(pages: list[Page], name: str) -> list[tuple[Page, Block, Column]]:
@@ -109,9 +142,11 @@ def _traces(
                     Finding.of("readings_missing", file=block.file, name=title)
                 )
         if not readings:
+            if not words and {"empty", "text"} & {*kinds.values()}:
+                contents.findings += _unfilled(caption, block.file)
             continue
         axis, scale = _axis(block, table, layout, hints, block.file)
-        for sweep in sweeps(block, table, rows):
+        for sweep in sweeps(block, table, rows, has_states=bool(hints.states)):
             own = sweep.rows[::-1] if axis[sweep.rows[0]] > axis[sweep.rows[-1]] else sweep.rows
             lines = [block.lines[row] for row in own.tolist()]
             frequency_hz = in_hertz(axis[own], scale, lines, block.file)

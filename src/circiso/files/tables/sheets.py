@@ -1,11 +1,12 @@
 """A table of any kind and encoding as sheets of cells. `cells.number_in` reads a cell."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from circiso.core.findings import Finding
 from circiso.files.lines import MAX_BYTES, Row
 from circiso.files.tables.cells import text_rows
 from circiso.files.tables.quoting import without_dittos
@@ -24,6 +25,8 @@ class Sheet:
     name: str | None
     rows: Iterator[Row]
     hidden: bool = False
+    # Complete once the rows have been read.
+    findings: list[Finding] = field(default_factory=list)
 
 
 def read_sheets(path: Path) -> Iterator[Sheet]:
@@ -36,7 +39,9 @@ def read_sheets(path: Path) -> Iterator[Sheet]:
 
 def text_sheet(text: str, path: Path) -> Sheet:
     """Text, split by the separator that it shows."""
-    return Sheet(str(path), None, without_dittos(text_rows(text, path)))
+    findings: list[Finding] = []
+    rows = without_dittos(text_rows(text, path, findings))
+    return Sheet(str(path), None, rows, findings=findings)
 
 
 def workbook_sheets(data: bytes, path: Path) -> Iterator[Sheet]:

@@ -13,6 +13,7 @@ from circiso.files.lines import problem_at, quoted
 from circiso.files.tables.block import Block, Layout
 from circiso.files.tables.columns import Reading, is_plausible
 from circiso.files.tables.headers import Column, Sign
+from circiso.files.tables.labels import state_of
 from circiso.files.tables.sweeps import Rows, Sweep
 from circiso.files.trace import TableHints, Trace
 from circiso.specs.yaml_document import at_line
@@ -40,6 +41,9 @@ class SweepTable:
         reflected = column.parameter is not None and len(set(column.parameter)) == 1
         pair = None if reflected else column.pair
         name = quoted(re.sub(r"^[!# ]+", "", reading.column.title)) or f"#{index + 1}"
+        state = None
+        if column.state is not None and self.hints.states:
+            state = state_of(column.state, self.hints.states, self.block.file, self._line(index, 0))
         trace = Trace(
             self.block.file,
             f"{name} ({sweep.variant})" if sweep.variant else name,
@@ -50,6 +54,7 @@ class SweepTable:
             extreme=column.extreme,
             position_mm=column.position_mm,
             serial=column.serial,
+            state=state,
             temperature_c=column.temperature_c,
             climate=column.climate,
         )

@@ -9,6 +9,7 @@ from circiso.core.text import Text, msg
 from circiso.errors import InputError
 from circiso.files.lines import Row, problem_at, quoted
 from circiso.files.tables.cells import quantity
+from circiso.files.tables.labels import name_in
 from circiso.specs.base import checked_label
 from circiso.specs.units import InvalidValueError
 from circiso.studies.statistics.comparison import Error
@@ -24,6 +25,7 @@ from circiso.studies.tables.layout import (
     numbers_in,
     padded,
 )
+from circiso.studies.tables.repeats import require_alike_sheets, require_repeats
 from circiso.studies.tables.sheets import read_sheets
 from circiso.studies.tables.titles import Key
 
@@ -44,12 +46,14 @@ def read_study(path: Path) -> tuple[list[Reading], list[Text]]:
             file=path,
         )
         raise InputError(text)
+    require_alike_sheets(list(tables), str(path))
     readings: list[Reading] = []
     sources = [msg("Sheet “{name}” was not used.", name=n) for n in sheets if n not in tables]
     for sheet, (line, header, rows) in tables.items():
         place = f"{path} [{sheet}]" if len(sheets) > 1 else str(path)
         layout = layout_of(header, rows, place, line)
         found = list(_readings(layout, rows, place))
+        require_repeats(layout, rows, found, place)
         if len(tables) > 1:
             found = [replace(each, operator=each.operator or sheet) for each in found]
         readings += found
@@ -119,6 +123,7 @@ def _required(cell: str, place: str, line: int) -> list[float]:
 
 
 def _name(cell: str, place: str, line: int) -> str:
+    cell = name_in(cell, place, line)
     try:
         # A spreadsheet may show every number with decimals.
         return cell and checked_label(re.sub(r"^(\d+)[.,]0+$", r"\1", " ".join(cell.split())))

@@ -22,6 +22,11 @@ HEADER_ROWS = 60
 _SEPARATORS = (";", "\t", "|", ",", "  ", " ")
 # Comments, Excel's hint and the rules of a drawn table.
 _NO_ROW = re.compile(r"\s*(?:#\s[^;,\t|]*$|#$|sep=.$|[-=+|: ]{5,}$)")
+_WIDE_GAP = re.compile(r'("[^"\s][^"]*")|\s{2,}')
+
+
+def _tab(gap: re.Match[str]) -> str:
+    return gap[1] or "\t"
 
 
 def read_sheets(path: Path) -> dict[str, list[Row]]:
@@ -54,12 +59,12 @@ def _filled(rows: list[Row]) -> list[Row]:
 
 
 def _text_rows(text: str, path: Path) -> list[Row]:
-    lines = [(n, s) for n, s in numbered_lines(text, path, MAX_ROWS) if not _NO_ROW.match(s)]
-    lines = list(whole_rows(lines))
+    whole = whole_rows(numbered_lines(text, path, MAX_ROWS), path)
+    lines = [(n, line.replace("\n", " ")) for n, line in whole if not _NO_ROW.match(line)]
 
     def split(some: list[tuple[int, str]], separator: str) -> list[Row]:
         if separator == "  ":
-            return [(n, re.split(r"\s{2,}", line.strip())) for n, line in some]
+            return [(n, quoted_cells(_WIDE_GAP.sub(_tab, s.strip()), "\t")) for n, s in some]
         return [(n, quoted_cells(s.strip() if separator == " " else s, separator)) for n, s in some]
 
     def merit(separator: str) -> bool:

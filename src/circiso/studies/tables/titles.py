@@ -3,6 +3,7 @@
 import re
 from typing import Literal
 
+from circiso.files.marks import climate_in, temperature_in
 from circiso.files.tables.headers import SERIAL
 
 Key = Literal["device", "operator", "trial", "side"]
@@ -37,6 +38,17 @@ _OTHER = (
     r"|норма|предел|допуск|ту|номинал\w*|запас|частот\w+|[гмк]?гц|температур\w+|влажность|дата"
     r"|время|порядок|примечани\w+|комментари\w+|пар[аы]|плеч[оаи]|партия|ксвн?|потери|подпись"
     r"|п п|пп|действительн\w+|опорн\w+"
+)
+# What the isolation itself depends on, and what differs between honest repeats.
+_CONDITION = (
+    r"pairs?|ports?|paths?|directions?|from|to|freq\w*|f|[gmk]?hz|temp\w*|t|states?|positions?"
+    r"|пар[аы]|плеч[оаи]|порты?|направлени[ея]|вход|выход|частот\w+|[гмк]?гц|температур\w+|т"
+    r"|состояние|положение"
+)
+_INCIDENTAL = (
+    rf"{_SUMMARY}|date|days?|time|order|humidity|pressure|margin|vswr|loss|verdict|notes?|remarks?"
+    r"|comments?|results?|дата|день|время|порядок|влажность|давление|запас|ксвн?|потери|подпись"
+    r"|примечани\w+|комментари\w+|результат\w*|заключение|п п|пп"
 )
 _ERROR = r"errors?|uncertaint\w+|погрешност\w+|неопредел[её]нност\w+"
 
@@ -80,10 +92,22 @@ def may_hold_words(title: str) -> bool:
     return re.fullmatch(r"results?|результат\w*", plain(title)) is not None
 
 
+def is_condition(title: str) -> bool:
+    """Whether the column gives a pair, a frequency, a temperature or the like."""
+    return _has(_CONDITION, plain(title[:200]))
+
+
+def is_incidental(title: str) -> bool:
+    """Whether the column may differ between repeats of one measurement."""
+    return role_of(title) in ("index", "trial", "value") or _has(_INCIDENTAL, plain(title[:200]))
+
+
 def points_in(title: str) -> tuple[str, ...]:
-    """The pairs of ports and the frequencies that a title gives, such as “S21” and “2-1”."""
+    """The pairs, frequencies and temperature that a title gives, such as “S21” and “2-1”."""
     point = r"\bs[123]{2}\b|(?<!\d)[123] ?(?:[-–→]|->) ?[123](?!\d)|[\d.,]+ ?(?:[gm]hz|[гм]гц)"
-    return tuple(re.findall(point, title[:200].casefold()))
+    value_c = temperature_in(title[:200])
+    temperature = climate_in(title[:200]) if value_c is None else f"{value_c:+g} °C"
+    return *re.findall(point, title[:200].casefold()), *filter(None, [temperature])
 
 
 def is_summary(cell: str) -> bool:

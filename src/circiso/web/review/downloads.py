@@ -53,6 +53,5 @@ def _report(kit: Kit, store: Store, subject: Run | LotRecord, extension: str) ->
         store.load(subject.id) if isinstance(subject, Run) else store.lot(subject.id, deep=True)
     )
     with _ONE_AT_A_TIME:
-        return report_bytes(subject, extension, kit.language, store), report_name(
-            subject, extension
-        )
+        content = report_bytes(subject, extension, kit.language, store)
+    return content, report_name(subject, extension, kit.language)

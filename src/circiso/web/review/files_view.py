@@ -3,7 +3,6 @@
 import asyncio
 import re
 import tempfile
-from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
@@ -27,12 +26,12 @@ from circiso.web.tables import runs_table
 
 # A name and its content. Two folders may each hold a file of one name.
 Dropped = tuple[str, bytes]
-_REMEMBERED = 8
 
 
 def files_view(kit: Kit, controller: StationController) -> None:
     dropped: list[Dropped] = []
-    stored: deque[tuple[list[Dropped], AnalyzeOptions, list[Run]]] = deque(maxlen=_REMEMBERED)
+    # Whether the result on the screen is that of files which have left the list.
+    done = False
     working = asyncio.Lock()
 
     async def receive(event: events.MultiUploadEventArguments) -> None:
@@ -42,6 +41,11 @@ def files_view(kit: Kit, controller: StationController) -> None:
 
     def clear() -> None:
         dropped.clear()
+        for field in fields.values():
+            field.set_value("")
+        for choice in (product, bench):
+            choice.set_value("")
+        method.set_value(0)
         changed()
 
     def changed() -> None:
@@ -50,9 +54,18 @@ def files_view(kit: Kit, controller: StationController) -> None:
 
     def forget() -> None:
         """A result never stands beside files or options that it did not come from."""
+        nonlocal done
+        done = False
         result.show(object(), lambda: None)
 
+    async def press() -> None:
+        # A second click, even one made while the first is at work, leaves its result alone.
+        async with working:
+            if not done:
+                await analyse()
+
     async def analyse() -> None:
+        nonlocal done
         typed = {name: str(field.value or "").strip() or None for name, field in fields.items()}
         ports = [each for each in re.split(r"[,;]", typed.pop("ports") or "") if each.strip()]
         given = AnalyzeOptions(
@@ -64,20 +77,17 @@ def files_view(kit: Kit, controller: StationController) -> None:
         files = list(dropped)
         result.show(object(), lambda: kit.text(msg("Working…"), "card"))
         try:
-            # A second click, even one made while the first is at work, shows the same runs.
-            async with working:
-                runs = next((runs for *asked, runs in stored if asked == [files, options]), None)
-                if runs is None:
-                    store = controller.store
-                    runs = await asyncio.to_thread(analyse_dropped, files, options, store)
-                    stored.append((files, options, runs))
-                else:
-                    # One may have been voided since.
-                    runs = [await asyncio.to_thread(controller.store.load, run.id) for run in runs]
+            runs = await asyncio.to_thread(analyse_dropped, files, options, controller.store)
         except CircisoError as error:
             findings = error.findings
             result.show(object(), lambda: kit.findings(findings))
         else:
+            # The next files are another device's. Any dropped meanwhile stay.
+            dropped[:] = [each for each in dropped if not any(each is file for file in files)]
+            if str(fields["serial"].value or "").strip() == options.serial:
+                fields["serial"].set_value("")
+            changed()
+            done = not dropped
             result.show(object(), lambda: _show(kit, controller.store, runs))
         result.element.run_method("scrollIntoView")
 
@@ -95,7 +105,7 @@ def files_view(kit: Kit, controller: StationController) -> None:
             ).classes("drop")
             names = kit.text("", "names")
             with box("actions"):
-                kit.button(msg("Analyse"), analyse, "go")
+                kit.button(msg("Analyse"), press, "go")
                 kit.button(msg("Clear"), clear)
         with kit.card(msg("How they were measured")):
             offers = {

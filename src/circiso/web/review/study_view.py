@@ -178,7 +178,7 @@ async def _result(kit: Kit, outcome: Outcome) -> None:
 
     async def download(extension: str) -> None:
         content = await asyncio.to_thread(study_bytes, outcome, extension, kit.language)
-        client.download(content, f"study_{safe_name(study.name)}.{extension}")
+        client.download(content, f"study_{safe_name(study.name)}_{kit.language}.{extension}")
 
     with box("heading"):
         kit.text(msg("{kind}: {name}", kind=kind_text(study.kind), name=study.name), tag="h1")
