@@ -126,10 +126,14 @@ def test_an_exported_three_port_does_not_bring_a_pass_back(tmp_path):
         assert (done.json["parent"], finals(lot, good.store)) == (passed, kept)
 
 
-def test_the_export_of_an_analysed_export_shares_the_first_runs_void(tmp_path):
+@pytest.mark.parametrize("measured", [True, False])
+def test_the_export_of_an_analysed_export_shares_the_first_runs_void(measured, tmp_path):
     specs = quick_specs(tmp_path)
     there = "--store", specs.store
-    first = lot_cli(specs, "A1..A1").json["runs"][0]["run"]
+    if measured:
+        first = lot_cli(specs, "A1..A1").json["runs"][0]["run"]
+    else:
+        first = analyze(saved_device("A1.s3p", 23, 1), "--lot", "L", *there).json["run"]
     cli("export", first, "--out", "one", *there)
     second = cli("analyze", "one", "--lot", "M", "--json", *there).json["run"]
     cli("export", second, "--out", "two", *there)

@@ -79,6 +79,16 @@ def test_reports_say_what_became_of_a_run(at):
     assert "measured again later" not in words(store, passed)
     assert "FAILURES WERE VOIDED for these devices: A1" in words(store, lot="L")
     assert "VOID, HAD FAILED" in words(store, failed)
+    circiso.void(measure(at(16), "A2"), reason="loose flange", store=store)
+    circiso.report(lot="L", out="lot.csv", store=store, lang="en")
+    _, first, second = Path("lot.csv").read_text(encoding="utf-8-sig").splitlines()
+    assert ("a FAILURE was voided" in first, "VOID, HAD FAILED" in second) == (True, True)
+
+
+def test_a_former_serial_leads_to_its_run(at):
+    run, store = measure(at(26), "A1"), at(26).store
+    circiso.correct(run, serial="A7", reason="misread", store=store)
+    assert "now has A7" in cli("results", "--serial", "A1", "--store", store).out
 
 
 def test_a_closed_lot_takes_no_recomputed_run(at):

@@ -46,6 +46,16 @@ def find_runs(store: Location, lot: str | None, serial: str | None) -> Iterator[
             yield from opened.stream(lot, serial)
 
 
+def corrected_from(store: Location, lot: str | None, serial: str) -> list[RunSummary]:
+    """The runs that had this serial before a correction."""
+    if not (is_url(os.fspath(store)) or os.path.exists(store)):
+        return []
+    serial = label(serial, "serial")
+    with Store(store, create=False) as opened:
+        found = opened.summaries(lot and label(lot, "lot"), serial_contains=serial)
+    return [run for run in found if serial in run.serials and serial != run.serial]
+
+
 def results_document(runs: Iterable[RunSummary]) -> Document:
     """The JSON of a listing."""
     document: Document = {"runs": [], "interrupted": []}

@@ -14,9 +14,7 @@ from circiso.i18n import Language
 from circiso.record.amendment import Amendment
 from circiso.record.document import Document, findings_document, summary_document
 from circiso.record.run import ALTERED, Run, RunSummary, exit_status
-from circiso.record.standing import open_clashes, standing
-from circiso.record.standing import overturning as overturning
-from circiso.record.standing import own_runs as own_runs
+from circiso.record.standing import open_clashes, overturning, own_runs, standing
 
 # Half the power: no isolation at all.
 _CONDUCTING_DB = 3.0
@@ -28,6 +26,7 @@ class DeviceHistory:
 
     serial: str
     runs: tuple[RunSummary, ...]
+    failure_voided: bool = False
 
     @property
     def first(self) -> RunSummary:
@@ -138,6 +137,12 @@ class LotRecord:
         return open_clashes(self.runs)
 
     @cached_property
+    def voided_failures(self) -> dict[str, RunSummary]:
+        """By serial, the last of a device's own runs that failed and was voided."""
+        own = (run for run in self.runs if run.origin != "recomputed" and not run.is_reference)
+        return {run.serial or run.id: run for run in own if run.voided and run.shows_failure}
+
+    @cached_property
     def _own(self) -> list[RunSummary]:
         return own_runs(self.runs)
 
@@ -156,7 +161,7 @@ class LotRecord:
             if run.stands:
                 by_serial.setdefault(run.serial or run.id, []).append(run)
         return tuple(
-            DeviceHistory(serial, tuple(runs))
+            DeviceHistory(serial, tuple(runs), serial in self.voided_failures)
             for serial, runs in by_serial.items()
             if overturning(self._by_serial[serial]) is None
         )

@@ -139,6 +139,10 @@ def devices_sheet(lot: LotRecord, say: Wording) -> Sheet:
     ]
     rows = [row(each.final, each.first, len(each.runs), remarks(each, say)) for each in lot.devices]
     rows += [row(run, run, 0, "") for run in lot.unjudged]
+    listed = {each[0] for each in rows}
+    rows += [
+        row(run, run, 0, "") for run in lot.voided_failures.values() if run.serial not in listed
+    ]
     return Sheet(say(msg("Devices")), headers, rows)
 
 

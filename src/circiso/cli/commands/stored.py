@@ -18,12 +18,17 @@ def results(
 ) -> None:
     """List stored runs."""
     with command(lang, as_json) as terminal:
-        from circiso.app.stored import find_runs
+        from circiso.app.stored import corrected_from, find_runs
         from circiso.cli.listing import show_listing
         from circiso.store.database import store_name
 
         if not show_listing(terminal, find_runs(store, lot, serial)):
             terminal.say(msg("No runs were found in {store}.", store=store_name(store)))
+        for run in corrected_from(store, lot, serial) if serial else ():
+            text = msg(
+                "Run {run} had this serial, and now has {serial}.", run=run.id, serial=run.serial
+            )
+            terminal.say(text)
 
 
 def replay(

@@ -57,11 +57,21 @@ def add_from_files(run: Run, store: Store) -> Run:
     ]
     if faulted is run:
         remarks += _alike(run, twins)
-    # What is found out later of a bench's run holds for its exports too.
-    measured = (t.run.id for t in binding if t.whole and t.run.origin == "measured")
-    run = run_with(remarks, replace(faulted, parent=next(measured, None)))
+    parent = next((twin.run.id for twin in binding if _is_export_of(run, twin, store)), None)
+    run = run_with(remarks, replace(faulted, parent=parent))
     store.add(run)
     return run
+
+
+def _is_export_of(run: Run, twin: Twin, store: Store) -> bool:
+    """Whether what is found out later of that run holds for this one.
+
+    Saved files may be voided for their options, which says nothing of a run with other ones.
+    """
+    old = twin.run
+    if old.origin == "measured":
+        return twin.whole
+    return old.id == exported_from(run) and not _other_options(run, store.load(old.id))
 
 
 def _add_repeat(run: Run, source: str, store: Store) -> Run:

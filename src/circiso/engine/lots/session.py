@@ -15,8 +15,8 @@ from circiso.engine.repeating import Repeat
 from circiso.engine.serials import lot_findings, require_serial
 from circiso.engine.session import Session, Shift, label
 from circiso.errors import BenchError, InputError, refuse_if_forbidden
-from circiso.record.lot import overturning, own_runs
 from circiso.record.run import STUDY_LOT, Run, now
+from circiso.record.standing import overturning, own_runs
 from circiso.store import facts
 from circiso.store.store import Store
 

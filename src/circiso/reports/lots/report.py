@@ -286,6 +286,8 @@ def remarks(device: DeviceHistory, say: Wording) -> str:
     if len(device.runs) > 1:
         first = say.verdict(device.first).words
         found.append(msg("runs: {count}, first {verdict}", count=len(device.runs), verdict=first))
+    if device.failure_voided:
+        found.append(msg("a FAILURE was voided"))
     if final.worst is not None and final.worst.basis == "corrected":
         found.append(msg("load-corrected"))
     if final.verdict is not Verdict.INDETERMINATE and final.worst and final.worst.marginal:

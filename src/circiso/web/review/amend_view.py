@@ -23,19 +23,19 @@ def amend_run(kit: Kit, store: Store, run: RunSummary) -> None:
     with kit.card(msg("Put a mistake right"), "amend"):
         note = msg("The run stays in the record, with who did this and why. A void is for good.")
         kit.text(note, "caption")
+        correctable = run.finished_at is not None and run.origin != "recomputed" and not run.altered
+        serial = kit.field(msg("The right serial")) if correctable else None
         form = _Form(kit, address("/run", id=run.id))
-        with box("fields"):
-            if run.finished_at is not None and run.origin != "recomputed" and not run.altered:
-                serial = kit.field(msg("The right serial"))
-                form.button(
-                    msg("Correct the serial"),
-                    lambda why, who: correct_serial(store, run.id, serial.value or "", why, who),
-                )
+        if serial is not None:
             form.button(
-                msg("Void the run"),
-                lambda why, who: void_run(store, run.id, why, who),
-                _void_question(run),
+                msg("Correct the serial"),
+                lambda why, who: correct_serial(store, run.id, serial.value or "", why, who),
             )
+        form.button(
+            msg("Void the run"),
+            lambda why, who: void_run(store, run.id, why, who),
+            _void_question(run),
+        )
 
 
 def _void_question(run: RunSummary) -> tuple[Text, Text] | None:
@@ -59,11 +59,10 @@ def amend_lot(kit: Kit, store: Store, lot: LotRecord) -> None:
         if rows:
             kit.table([msg("Time"), msg("What was done"), msg("By whom"), msg("Reason")], rows)
         form = _Form(kit, address("/lots", lot=lot.id))
-        with box("actions"):
-            form.button(
-                msg("Reopen the lot") if lot.closed else msg("Close the lot"),
-                lambda why, who: close_lot(store, lot.id, why or None, who, reopen=lot.closed),
-            )
+        form.button(
+            msg("Reopen the lot") if lot.closed else msg("Close the lot"),
+            lambda why, who: close_lot(store, lot.id, why or None, who, reopen=lot.closed),
+        )
 
 
 class _Form:
@@ -73,7 +72,9 @@ class _Form:
         self._kit, self._then, self._busy = kit, then, False
         with box("fields"):
             self._who, self._why = kit.field(msg("Your name")), kit.field(msg("Reason"))
-        self._problem = Region()
+        self._buttons = box("actions")
+        # Below the buttons, so that the second half of a double click answers nothing.
+        self._problem = Region("stack")
 
     def button(
         self,
@@ -86,7 +87,6 @@ class _Form:
 
         def ask(text: Text, yes: Text) -> None:
             kit.text(text, "finding is-warning")
-            # Cancel comes first: it is what the second half of a double click meets.
             with box("actions"):
                 kit.button(msg("Cancel"), lambda: self._problem.show(None, lambda: None))
                 kit.button(yes, lambda: press(confirmed=True))
@@ -110,4 +110,5 @@ class _Form:
             else:
                 ui.navigate.to(self._then)
 
-        kit.button(title, lambda: press())
+        with self._buttons:
+            kit.button(title, press)
