@@ -110,7 +110,7 @@ def test_an_analyser_in_doubt_passes_a_good_device_but_none_that_it_flatters(sta
     assert pair.worst.value > limit_db
     bad = at_limit(good, limit_db)
     assert (bad.verdict, "analyser_in_doubt" in codes(bad)) == ("indeterminate", True)
-    assert pair_so_far(bad, bad.measurements[0]).verdict == "indeterminate"
+    assert pair_so_far(bad, bad.measurements[0])[0].verdict == "indeterminate"
 
 
 @pytest.mark.parametrize(("state", "code"), DOUBTS)

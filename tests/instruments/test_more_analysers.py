@@ -69,7 +69,7 @@ def test_both_methods_find_the_truth_and_replay(name, method, tmp_path):
 def test_loads_are_characterised_for_a_corrected_result(name, tmp_path):
     bench = {"analyser": {"driver": name}, "sliding_load": None}
     run, _ = characterized_specs(tmp_path, {"method": 1}, bench).measure()
-    assert all(pair.corrected is not None for pair in run.pairs)
+    assert [bool(run.isolation(each.pair, corrected=True)) for each in run.pairs] == [True] * 3
 
 
 @every

@@ -69,7 +69,7 @@ def test_a_librevna_recalls_a_windows_path(typed, loaded, tmp_path):
 def test_check_keeps_the_band_of_an_8753_that_sweeps_time_or_power(name, sweep, tmp_path):
     with open_station(specs_of(tmp_path, name).setup(), None) as station:
         analyser = station.simulator.instruments["analyser"]
-        analyser.chosen["sweep"] = sweep
+        analyser.chosen["sweep"], analyser.switches["CORI"] = sweep, False
         assert station.session.check(Climate()).exit_status == 0
         assert (analyser.numbers["STAR"], analyser.numbers["STOP"]) == (5e7, 4e10)
         assert not station.simulator.world.rf_on

@@ -70,6 +70,7 @@ class Hp8753(VectorAnalyser):
         self._send("HOLD")
         if not self._switches_rf:
             if self._chosen(_SWEEP_TYPES) == "POWS":  # it has levels of its own
+                self._takes("CORION")  # or another sweep switches correction off
                 self._send("LINFREQ")
             self._lower_power("POWE {};", "POWE?;", self._commands.lowest_power_dbm)
         elif not self._takes("SOUP0"):
