@@ -48,6 +48,11 @@ class Model:
     mismatch: bool = True
     range_db: float = 60.0
     points: int = 41
+    # With `datasheet` the forward paths and the ports are read too. The loss rises by `bow_db` to
+    # the band's edges, and a calibration leaves up to `residual` of directivity and of each match.
+    datasheet: bool = False
+    bow_db: float = 0.0
+    residual: float = 0.0099
     # Faults and oddities. `travel` maps where the short is told to be to where it is, in effect.
     joint_db: float = 0.0
     travel: object = None
@@ -87,6 +92,46 @@ class Model:
             wave = wave + amplitude(level_db) / (1 + 2j * detuning)
         return wave
 
+    def forward(self, index):
+        return amplitude(self.loss_db + self.bow_db * self.x**2) * self.arms[index][1]
+
+    def match(self, port):
+        """As large as the leakage of the pair that the port feeds."""
+        index = [source for source, _ in PAIRS].index(port)
+        return np.abs(self.leakage(index)) * self.arms[index][2]
+
+    def others(self, index, gamma):
+        """The pair's forward path and its ports, as readings with the load Γ on the free port."""
+        chance, leakage = self.chance, self.leakage(index)
+        s11, s22, forward = *map(self.match, PAIRS[index]), self.forward(index)
+        left = [self.residual * chance.random() ** 0.5 * self.turning() for _ in range(4)]
+        joints = self.flange * chance.standard_normal((2, 2)) @ np.array([1, 1j]) / 2**0.5
+        near, far = left[0] + joints[0], left[1] + joints[1]
+        echo = leakage * forward * gamma * self.turning()
+        ports = [
+            own + joint + directivity + own**2 * here + leakage * forward * there + echo
+            for own, joint, directivity, here, there in zip(
+                (s11, s22), joints, left[2:], (near, far), (far, near), strict=True
+            )
+        ]
+        if self.kind != "vector":
+            near, far = self.detector, self.source
+        loop = near * far
+        path = (forward + leakage**2 * gamma) / (
+            (1 - s11 * near) * (1 - s22 * far) - leakage * forward * loop
+        )
+        if self.kind == "vector":
+            # A calibration's error has a phase as well, which turns slowly with frequency.
+            rad = self.error[0] / 8.686 * chance.uniform(-1, 1) * self.turning().real
+            return {
+                "forward": self.read(path * np.exp(1j * rad))[None],
+                "reflection": self.read(np.stack(ports)),
+            }
+        found = {"conducting": self.read(path * (1 - loop), digits=2)}
+        if self.kind == "manual":
+            found["reflection"] = self.read(np.stack([ports[0], 0 * ports[0]]), 2) * [[1], [0]] + 0j
+        return found
+
     def sliding(self, position_mm):
         x_mm = np.asarray(position_mm, dtype=float)[:, None]
         x_mm = x_mm if self.travel is None else self.travel(x_mm)
@@ -97,7 +142,7 @@ class Model:
         rotating = gamma_of(self.sliding_vswr) * self.loads[1] * size * np.exp(-2j * beta * x_mm)
         return rotating + gamma_of(self.pad_vswr) * self.loads[2]
 
-    def read(self, wave):
+    def read(self, wave, digits=1):
         """With the analyser's error and noise."""
         offset_db, slope = self.error
         wave = wave * amplitude(self.share * (offset_db + slope * decibels(wave)))
@@ -105,7 +150,7 @@ class Model:
         if self.kind == "vector":
             return wave * (1 + 0.0023 * noise[0]) + 1e-5 * noise[1]
         if self.kind == "manual":
-            return amplitude(np.minimum(decibels(wave), self.range_db).round(1))
+            return amplitude(np.minimum(decibels(wave), self.range_db).round(digits))
         power = np.abs(wave * (1 + 0.0023 * noise[0].real)) ** 2
         return np.sqrt(np.abs(power + amplitude(self.range_db) ** 2 * noise[1].real))
 
@@ -145,6 +190,8 @@ class Model:
                 arrays |= {"transmission": np.stack([wave.max(0), wave.min(0)]), "extremes": True}
             elif position_mm is not None:
                 arrays["position_mm"] = np.array(position_mm)
+            if self.datasheet:
+                arrays |= self.others(index, gamma[0])
             if shorted:
                 arrays["shorted"] = self.seen(index, -np.ones((1, 1)))[0][0]
             found.append((pair, arrays))

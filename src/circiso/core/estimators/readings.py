@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from circiso.core.arrays import Complex, Real, Wave, real
+from circiso.core.arrays import Complex, Wave, real
 from circiso.core.conditions import Conditions
 from circiso.core.estimate import Reading
 from circiso.core.estimators.one_connection import direct_traces
@@ -34,11 +34,11 @@ def readings_of(traces: PairTraces, conditions: Conditions, s: Complex | None) -
 
     frequency_hz, probability = traces.frequency_hz, conditions.probability
     if forward is not None:
-        ports: Real | float = np.sqrt(2.0) * conditions.sources.circulator_gamma
-        if len(reflections) == 2:
-            ports = np.hypot(*map(np.abs, reflections.values()))
+        # A circulator's ports reflect about as much as it leaks.
+        ports = np.abs(list(reflections.values())) if len(reflections) == 2 else leakage[None]
+        port_gamma = real(np.sqrt((ports**2).mean(axis=0)))
         vector = bool(np.iscomplexobj(forward))
-        terms = transmission_terms(np.abs(forward), leakage, ports, conditions, vector=vector)
+        terms = transmission_terms(np.abs(forward), leakage, port_gamma, conditions, vector=vector)
         yield Reading(path(target, source), basis, frequency_hz, forward, terms, probability)
     for port, wave in reflections.items():
         terms = reflection_terms(np.abs(wave), leakage, conditions)

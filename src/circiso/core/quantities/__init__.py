@@ -11,9 +11,9 @@ import numpy as np
 
 from circiso.core.arrays import SMALLEST_AMPLITUDE, Real, real, to_attenuation_db
 from circiso.core.estimate import Estimate, Reading
-from circiso.core.limits import Limit
+from circiso.core.limits import Limit, within
 from circiso.core.text import Text
-from circiso.core.uncertainty.budget import amplitude_interval, expanded
+from circiso.core.uncertainty.budget import amplitude_interval, expanded, selection
 
 # The value, its lower and upper bound, and by how much each term of the reading moves it.
 Values = tuple[Real, Real, Real, list[Real]]
@@ -46,6 +46,16 @@ class Quantity:
     def estimate(self, reading: Reading, band_hz: tuple[float, float] = (0.0, np.inf)) -> Estimate:
         value, lower, upper, sigmas = self.values(reading, band_hz)
         terms = tuple(replace(t, sigma=s) for t, s in zip(reading.terms, sigmas, strict=True))
+        # The worst point is picked for reading badly, so the truth there is more often better.
+        badness = -value if self.side == "min" else value
+        probability, bias = selection(
+            badness, within(reading.frequency_hz, *band_hz), terms, reading.probability
+        )
+        _, least, most, _ = self.values(replace(reading, probability=probability), band_hz)
+        if self.side == "min":
+            upper = most + bias
+        else:
+            lower = np.maximum(least - bias, np.minimum(self.above, value))
         return Estimate(
             self.name, reading.pair, reading.basis, reading.frequency_hz, value, lower, upper, terms
         )

@@ -7,10 +7,10 @@ from circiso.core.estimate import Reading
 from circiso.core.limits import Limit
 from circiso.core.quantities import Quantity, Values, symmetric
 from circiso.core.text import msg
+from circiso.core.uncertainty.budget import GAIN, NOISE
 
-# How fast an error of phase that is no noise may turn with frequency, besides the path's own
-# round trip: about that of a flange and an adapter.
-_ECHO_NS = 0.3
+# How fast the analyser's error of phase turns with frequency. An echo adds the path's round trip.
+_RIPPLE_NS = 0.3
 
 
 def _values(reading: Reading, _: tuple[float, float]) -> Values:
@@ -21,11 +21,11 @@ def _values(reading: Reading, _: tuple[float, float]) -> Values:
         delay_ns = delay_ns + 2.0 * np.pi / step_rad_ns
     # A difference has √2 of the noise, over two steps, or over one at either end.
     noise_ns = np.pad(np.full(len(delay_ns) - 2, np.sqrt(0.5)), 1, constant_values=np.sqrt(2.0))
-    noise_ns, ripple_ns = noise_ns / step_rad_ns, 2.0 * np.abs(np.median(delay_ns)) + _ECHO_NS
+    own_ns = {NOISE: noise_ns / step_rad_ns, GAIN: _RIPPLE_NS}
+    echo_ns = 2.0 * np.abs(np.median(delay_ns)) + _RIPPLE_NS
     size = np.maximum(np.abs(reading.wave), SMALLEST_AMPLITUDE)
     sigmas_ns = [
-        real(term.sigma / size * (noise_ns if term.source == "noise" else ripple_ns))
-        for term in reading.terms
+        real(term.sigma / size * own_ns.get(term.source, echo_ns)) for term in reading.terms
     ]
     return symmetric(reading, delay_ns, sigmas_ns)
 

@@ -14,7 +14,9 @@ def _values(reading: Reading, band_hz: tuple[float, float]) -> Values:
     lowest = np.where(within(reading.frequency_hz, *band_hz), loss_db, np.inf).argmin()
     # Nothing says that the analyser's errors are the same at the two frequencies.
     both_db = [real(np.hypot(each, each[lowest])) for each in sigmas_db]
-    return symmetric(reading, loss_db - loss_db[lowest], both_db)
+    value, lower, upper, _ = symmetric(reading, loss_db - loss_db[lowest], both_db)
+    # Both ends are picked for their errors, which then add whole.
+    return value, value - np.sqrt(2.0) * (value - lower), upper, both_db
 
 
 QUANTITY = Quantity(

@@ -40,6 +40,7 @@ class ErrorSources:
         "directivity",
         "port_match",
         "mismatch",
+        "adapters",
         "flange",
         "pad",
     )

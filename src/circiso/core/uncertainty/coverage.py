@@ -29,7 +29,7 @@ def arcsine_factor(probability: float, share: Real) -> Real:
     return real(np.interp(share, *_arcsine_table(probability)))
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=32)
 def _arcsine_table(probability: float) -> tuple[Real, Real]:
     share = np.linspace(0.0, 1.0, 41)
     wave = np.sqrt(2.0 * share)[:, None] * np.cos(np.linspace(0.0, np.pi, 129)[1::2])

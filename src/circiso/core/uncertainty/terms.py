@@ -21,6 +21,11 @@ def _wave(source: str, law: Law, size: Real | float, conditions: Conditions) -> 
     return Term(source, law, size / _DIVISOR[law], source in conditions.sources.assumed)
 
 
+def _bounded(source: str, most: Real | float, conditions: Conditions) -> Term:
+    """A wave whose size lies evenly anywhere up to `most`. Its projection is close to normal."""
+    return _wave(source, "normal", most / np.sqrt(3.0), conditions)
+
+
 def _of_the_analyser(size: Real, conditions: Conditions) -> list[Term]:
     sources = conditions.sources
     gain = size * relative_sigma(size, sources)
@@ -30,46 +35,47 @@ def _of_the_analyser(size: Real, conditions: Conditions) -> list[Term]:
     ]
 
 
-def _mismatch(size: Real, ports: Real | float, conditions: Conditions, *, vector: bool) -> Term:
-    """`ports` is the root of the sum of the squares of the two ports' reflections."""
+def _mismatch(size: Real, port: Real, conditions: Conditions, *, vector: bool) -> Term:
+    """`port` is the reflection of the path's ports, rms."""
     sources = conditions.sources
-    if not vector:
-        return Term(
-            "mismatch",
-            "normal",
-            size * sources.mismatch_sigma_db() / DB_PER_NEPER,
-            "mismatch" in sources.assumed,
-        )
-    match = np.hypot(sources.port_match, np.sqrt(2.0) * sources.flange_gamma)
-    return _wave(
-        "port_match", "disc", size * ports * np.hypot(match, sources.outside_gamma), conditions
-    )
+    if vector:
+        # A disc's radius is √2 times its rms, and there are two ports.
+        match = np.hypot(sources.port_match, np.sqrt(2.0) * sources.flange_gamma)
+        wave = np.sqrt(2.0) * size * port * np.hypot(match, sources.outside_gamma)
+        return Term("port_match", "normal", wave / 2.0, "port_match" in sources.assumed)
+    # Each end meets its port, and in the through the two met each other.
+    source = sources.coupler_gamma**2 + sources.adapter_gamma**2
+    detector = sources.detector_gamma**2
+    if "adapters" not in sources.assumed:
+        detector += sources.adapter_gamma**2
+    wave = size * np.sqrt(port**2 * (source + detector) + source * detector)
+    return _wave("mismatch", "normal", wave, conditions)
 
 
 def leakage_terms(
     size: Real, misfit: Real | None, conditions: Conditions, *, vector: bool
 ) -> tuple[Term, ...]:
     """Of an isolating path. Method 2, which has a `misfit`, leaves the pad's wave of the load."""
-    ports = np.sqrt(2.0) * conditions.sources.circulator_gamma
+    # A circulator's ports reflect about as much as it leaks.
     terms = [
         *_of_the_analyser(size, conditions),
-        _mismatch(size, ports, conditions, vector=vector),
+        _mismatch(size, size, conditions, vector=vector),
         _wave("flange", "normal", conditions.sources.flange_gamma, conditions),
     ]
     if misfit is None:
-        return (_wave("load", "arcsine", conditions.load_gamma, conditions), *terms)
-    pad = _wave("pad", "arcsine", conditions.residual_gamma, conditions)
+        return (_bounded("load", conditions.load_gamma, conditions), *terms)
+    pad = _bounded("pad", conditions.residual_gamma, conditions)
     return (pad, *terms, Term("misfit", "normal", misfit / 4.0))
 
 
 def transmission_terms(
-    size: Real, leakage: Real, ports: Real | float, conditions: Conditions, *, vector: bool
+    size: Real, leakage: Real, port: Real, conditions: Conditions, *, vector: bool
 ) -> tuple[Term, ...]:
     """Of a path that conducts. The load's wave reaches its output by two leakages."""
     return (
         *_of_the_analyser(size, conditions),
-        _mismatch(size, ports, conditions, vector=vector),
-        _wave("load", "arcsine", leakage**2 * conditions.whole_load_gamma, conditions),
+        _mismatch(size, port, conditions, vector=vector),
+        _bounded("load", leakage**2 * conditions.whole_load_gamma, conditions),
     )
 
 
@@ -82,7 +88,7 @@ def reflection_terms(size: Real, leakage: Real, conditions: Conditions) -> tuple
         _wave("directivity", "disc", sources.directivity, conditions),
         _wave("port_match", "disc", match, conditions),
         _wave("flange", "normal", sources.flange_gamma, conditions),
-        _wave("load", "arcsine", leakage * conditions.whole_load_gamma, conditions),
+        _bounded("load", leakage * conditions.whole_load_gamma, conditions),
     ]
     if adapters := sources.outside_gamma:
         terms.append(_wave("adapters", "disc", adapters, conditions))

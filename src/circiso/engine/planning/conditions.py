@@ -99,6 +99,7 @@ def error_sources(bench: Bench) -> ErrorSources:
         "directivity": "directivity" in keys,
         "port_match": "port_match" in keys,
         "mismatch": {"coupler_gamma", "detector_gamma"} <= keys,
+        "adapters": bool(gammas),
         "flange": "flange_gamma" in bench.adapters.model_fields_set,
         "pad": short is None or "residual_vswr" in short.model_fields_set,
     }
