@@ -82,7 +82,8 @@ def scan_findings(serial: str, store: Store, lot: str | None, product: Product) 
         return []
     # The first of a lot is held against the lots before it.
     forms = {_form(each): each for each in sorted(known | known_serials(store, None))}
-    for meant in (serial[count:] for count in (1, 2, 3)):
+    # Where digits follow, more than one key cannot be told from a longer number.
+    for meant in (serial[n:] for n in (1, 2, 3) if n == 1 or not serial[n : n + 1].isdigit()):
         if len(meant) > 2 and (_form(meant) in forms or _after_a_small_letter(serial, meant)):
             return [Finding.of("serial_stray.key", serial=serial, meant=meant)]
     if _form(serial) not in forms and (other := forms.get(_form(serial.swapcase()))):

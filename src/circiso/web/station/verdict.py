@@ -17,9 +17,9 @@ from circiso.record.words import rounded
 
 def verdict_detail(run: Run, language: Language) -> Text:
     failures = having(Severity.FAILURE, run.findings)
-    if failures:
-        return failures[0].text
     lines = [line for line in run.lines if line.verdict is run.verdict]
+    if failures and len({line.quantity for line in lines}) < 2:
+        return failures[0].text
     if not lines:
         return msg("The reason is given below.")
     # Margins compare only within one quantity. A pass tells of its doubt, if it has any.
