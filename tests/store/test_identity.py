@@ -85,6 +85,13 @@ def test_a_copy_under_another_name_passes_nothing_but_a_models_file_may():
         assert len(circiso.results(lot=lot)["runs"]) == 2
 
 
+def test_another_devices_failure_under_this_name_takes_no_pass_away():
+    analyze(saved_device("A1.s3p", 23, 1), "--lot", "L")
+    analyze(saved_device("A2.s3p", 17, 2), "--lot", "L")
+    assert analyze("A2.s3p", "--lot", "L", "--serial", "A1").status == 4
+    assert finals() == {"A1": "pass", "A2": "fail"}
+
+
 def test_a_file_looked_at_outside_a_lot_joins_it_unless_the_device_has_failed_since():
     for number in (1, 2):
         analyze(saved_device(f"trace{number}.s3p", 23, number))

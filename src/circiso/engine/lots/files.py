@@ -6,6 +6,7 @@ from typing import Any
 from circiso.core.checks.conformity import Climate
 from circiso.core.findings import Finding
 from circiso.core.result import Verdict
+from circiso.core.traces import Pair
 from circiso.engine.lots.specs import terms_of
 from circiso.engine.lots.twins import Twin, exported_from, twins_of
 from circiso.engine.recompute import require_measured_as
@@ -121,11 +122,13 @@ def _mends(run: Run, twin: Twin, store: Store) -> list[str]:
 def _with_faults(run: Run, twins: list[Twin], store: Store) -> Run:
     """The run itself, unless some of its readings are not of this device at this temperature."""
     faults: dict[str, Finding] = {}
+    foreign: set[Pair] = set()
 
     def fault(cause: str, twin: Twin, **values: Any) -> None:
         pair = (twin.moved or twin.pairs)[0].label
         found = Finding.of(f"readings_copied.{cause}", pair=pair, run=twin.run.id, **values)
         faults.setdefault(cause, found)
+        foreign.update(twin.pairs)
 
     # A retest of one connection keeps the other pairs of the device's last run, and of no other.
     parts = [] if any(twin.whole for twin in twins) else twins
@@ -142,7 +145,17 @@ def _with_faults(run: Run, twins: list[Twin], store: Store) -> Run:
             fault("outdated", twin)
     if not faults:
         return run
-    return concluded(replace(run, setup_findings=(*run.setup_findings, *faults.values())))
+    run = concluded(replace(run, setup_findings=(*run.setup_findings, *faults.values())))
+    assert run.result is not None
+    # Nor is a failure among them this device's.
+    wholly = foreign.issuperset(each.traces.pair for each in run.measurements)
+    outcomes = tuple(
+        replace(each, verdict=each.verdict and Verdict.ERROR)
+        if wholly or each.pair in foreign
+        else each
+        for each in run.outcomes
+    )
+    return replace(run, result=replace(run.result, outcomes=outcomes))
 
 
 def _is_current(twin: Twin, twins: list[Twin], store: Store) -> bool:
