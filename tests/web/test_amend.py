@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from circiso.app.amend import correct_serial
 from circiso.store.store import Store
 from tests.reports.made import made_run
+from tests.store.lots import saved_device
 
 
 def test_a_run_is_corrected_and_voided_and_its_lot_closed(server, open_tab):
@@ -77,3 +78,16 @@ def test_every_run_of_a_long_lot_is_found_and_back_keeps_the_search(server, open
     tab.page.go_back()
     expect(tab.page.get_by_label("Serial, or a part of it")).to_have_value("N007")
     expect(tab("tbody tr")).to_have_count(1)
+
+
+def test_a_file_dropped_twice_into_a_lot_is_stored_once(server, open_tab):
+    path, tab = saved_device("D1.s3p", 23, 1), open_tab(f"{server.url}files")
+    for label, value in {"Load's VSWR": "1,04", "Limit, dB": "20", "Lot": "twice"}.items():
+        tab.page.get_by_label(label, exact=True).fill(value)
+    for said in ("PASS", "in the store already"):
+        tab("input[type=file]").set_input_files(path)
+        expect(tab(".names")).to_have_text("D1.s3p")
+        tab.page.get_by_role("button", name="Analyse").click()
+        expect(tab(".result")).to_contain_text(said)
+    with Store(server.specs.store) as store:
+        assert len(store.summaries("twice")) == 1

@@ -58,11 +58,11 @@ def lot_view(kit: Kit, store: Store, names: list[str], lot: LotRecord | None) ->
 
 
 def _runs(kit: Kit, lot: LotRecord) -> None:
-    """All of them, a page at a time: those that did not pass first, and then the newest."""
-    now = standings(lot.runs)
-    newest = lot.runs[::-1]
-    runs = sorted(newest, key=lambda run: run.verdict is Verdict.PASS and not run.withdrawn)
-    kit.text(msg("Those that did not pass come first."), "caption")
+    """All of them, newest first. Where that takes pages, the first has what did not pass."""
+    now, runs = standings(lot.runs), list(reversed(lot.runs))
+    if len(runs) > RUNS_SHOWN:
+        runs.sort(key=lambda run: run.verdict is Verdict.PASS and not run.withdrawn)
+        kit.text(msg("Those that did not pass come first."), "caption")
     shown = Region("runs")
 
     def turn(first: int) -> None:
