@@ -6,6 +6,7 @@ from functools import partial
 
 from circiso.core.result import Flag, Verdict
 from circiso.core.text import Text, msg
+from circiso.record.rows import outcome_title
 from circiso.record.run import Run, RunSummary
 from circiso.record.standing import standing
 from circiso.reports import attestation, sections
@@ -130,7 +131,11 @@ def _conclusion(run: Run, history: History, say: Wording) -> Conclusion:
     if run.verdict not in (None, Verdict.ERROR):
         if failed := [p.pair.label for p in run.pairs if p.verdict is Verdict.FAIL]:
             lines.append(msg("Pairs that do not conform: {pairs}.", pairs=", ".join(failed)))
-        if run.verdict is Verdict.PASS and any(pair.marginal for pair in run.pairs):
+        for line in run.lines[len(run.pairs) :]:
+            if line.verdict is Verdict.FAIL:
+                title, ports = outcome_title(line), line.pair.label
+                lines.append(msg("Does not conform: {title}, {ports}.", title=title, ports=ports))
+        if run.verdict is Verdict.PASS and any(line.marginal for line in run.lines):
             lines.append(msg("The result lies inside the zone of doubt around the limit."))
         if any(not each.decides for each in run.outcomes):
             by_corrected = msg("The load-corrected result decided.")
