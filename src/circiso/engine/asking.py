@@ -26,7 +26,7 @@ def answered(operator: Operator, prompt: Prompt, complaint: Callable[[str], Text
         answer = operator.ask(asked)
         if (text := complaint(answer.strip())) is None:
             return answer
-        asked = replace(prompt, text=joined([text, prompt.text], " "))
+        asked = replace(prompt, text=joined([text, prompt.text]))
     raise InputError(asked.text)
 
 

@@ -154,7 +154,7 @@ class _Panels:
         if prompt is not None and _reviews(view):
             lines = kit(prompt.text).splitlines()
             readings = [line for line in lines if line[:1].isdigit()]
-            for line in lines[len(readings) :]:
+            for line in (line for line in lines if line not in readings):
                 kit.text(line, "strong")
             with box("review"):
                 for line in readings:
