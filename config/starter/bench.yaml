@@ -23,8 +23,10 @@ analyser:
   # verified_until: 2030-06-01       # the last day of its verification (4.2.1)
   # certificate: "000000"            # the number of that verification
   # ports: [1, 2]                    # the one that feeds the device, the one that reads it
-  # error: {offset: 0.1 dB, slope: 0}  # its own error; by default 0.5 dB + 0.05 of the reading
-  # directivity: 50 dB               # left after calibration; for load-corrected results
+  # Its own errors after calibration. Replace these with the figures of its data sheet.
+  error: {offset: 0.1 dB, slope: 0.01}  # if left out, 0.5 dB + 0.05 of the reading
+  directivity: 46 dB
+  port_match: 40 dB
 
 # For method 1.
 fixed_load:

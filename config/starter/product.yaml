@@ -6,10 +6,15 @@ line: waveguide                      # waveguide, coaxial or microstrip
 band: [8.5 GHz, 11.5 GHz]
 circulation: [1, 2, 3]               # 1→2→3→1; the other way round is [1, 3, 2]
 min_isolation: 20 dB
-max_vswr: 1.25                       # of the device; it enters method 2's error
-insertion_loss: 1 dB                 # forward loss beyond this is taken for a bad joint
+# What else is judged; without these the verdict is of isolation alone. Also: return_loss,
+# loss_flatness and group_delay, each for a band, ports, temperature or state.
+limits:
+  - {quantity: insertion_loss, max: 0.5 dB}
+  - {quantity: vswr, max: 1.25}      # a scalar analyser cannot measure it
+max_vswr: 1.25                       # no limit: the VSWR that enters method 2's error
+insertion_loss: 1 dB                 # no limit: a loss beyond this is taken for a bad joint
 # simple: the worst point against the limit.
-# guarded: a result inside the zone of doubt around the limit is indeterminate.
+# guarded: a result inside the guard band around the limit is indeterminate.
 decision: simple
 # probability: 0.95                  # of the stated error
 # max_step: 300 MHz                  # the widest step that proves the band; by default a tenth

@@ -20,6 +20,7 @@ def test_the_demo_ends_in_reports_and_replaces_nobodys_file(tmp_path):
     ]
     statistics = done.json["lot"]["statistics"]
     assert 0.5 < statistics["first_pass_yield"] < statistics["final_yield"] < 1.0
+    assert statistics["failures_by_quantity"] == {"isolation": 1, "insertion_loss": 1, "vswr": 1}
     reports = list(map(Path, done.json["reports"]))
     assert [line.strip() for line in done.err.splitlines()[-5:]] == done.json["reports"]
     assert [path.name for path in reports] == [

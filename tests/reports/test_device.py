@@ -72,7 +72,7 @@ def test_a_simulated_run_says_so_on_every_page_and_in_its_verdict():
 def test_a_value_just_under_the_limit_is_not_printed_as_the_limit():
     text = read(made_run(25.0, 19.99))
     assert re.search(r"3→2 8.5 GHz 19\.9 \S+ … \S+ ≥ 20 −0\.1 does not conform", text)
-    assert "FAIL The device does not meet the requirements. Pairs that do not conform: 3→2" in text
+    assert "FAIL The device does not meet the requirements. Does not conform: Isolation 3→2" in text
     assert "PASS" not in text
 
 
@@ -162,8 +162,8 @@ def test_the_load_corrected_result_stands_beside_the_standards(tmp_path, decides
     assert corrected.startswith("decides the verdict" if decides else "for information")
     assert ("(for information)" in standard, "(for information)" in corrected) == (False, True)
     assert bool(re.search(r"\(load- ?corrected\)", standard)) == decides
-    assert ("load-corrected result decided" in corrected) == decides
-    assert ("standard's result decided" in corrected) != decides
+    assert ("load-corrected result decided" in standard) == decides
+    assert ("standard's result decided" in standard) != decides
     row = csv_records(report_bytes(run, "csv", "en"))[0]
     value_db = float(row["Load-corrected, P = 0.99: Isolation, dB"])
     assert value_db == pytest.approx(corrected_of(run, run.pairs[0]).value[0])

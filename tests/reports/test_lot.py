@@ -56,8 +56,8 @@ def test_the_pdf_keeps_yields_faults_and_references_apart(lot, store):
     expected = [
         "First-pass yield 4 2 2 0 50.0",
         "Final yield 4 3 1 0 75.0",
-        f"Ppk, one-sided {ppk:.2f} (95 % confidence interval",
-        "3→2 2 8.5 GHz 8.5 GHz (2) 2→1 1 8.5 GHz",
+        f") {ppk:.2f} (",
+        "Isolation 3→2 2 8.5 GHz 8.5 GHz (2) Isolation 2→1 1 8.5 GHz",
         "C4220 0017",
         "C4220 0018",
         "INTERRUPTED",
@@ -122,7 +122,7 @@ def test_a_finding_longer_than_a_page_is_whole():
     ("runs", "expected"),
     [
         ([made_run(24.0)], "Statistics need at least two devices"),
-        ([made_run(24.0), made_run(24.0, serial="B")], "Cpk, one-sided — Ppk, one-sided —"),
+        ([made_run(24.0), made_run(24.0, serial="B")], "4.000 … 4.000 — —"),
         ([made_run(24.0, conditions=replace(CONDITIONS, limits=()))], "No device has a verdict"),
         ([made_run(24.0, is_reference=True)], "No device has a verdict"),
     ],

@@ -40,7 +40,7 @@ def test_a_panel_for_each_pair_has_its_band_its_limits_and_its_worst_point(saved
         [[10.0, 21.0], [11.0, 21.0]],
     ]
     assert lines(first, "Worst point")[0].get_xydata()[0] == pytest.approx([8.5, 20.0])
-    assert first.get_ylim()[0] < 15.569
+    assert first.get_ylim()[0] < ends_db[0] < 20.0
 
 
 def test_three_readings_are_not_joined_by_a_line(saved):
@@ -67,11 +67,10 @@ def test_users_text_is_not_mathematics_whatever_their_own_settings(saved):
 def test_the_charts_of_a_lot_count_every_device(saved):
     values_db = [22.0, 22.2, 21.9, 22.1, 22.0, 22.2, 21.9, 22.1, 22.0, 19.99]
     lot = LotRecord("L", [made_run(v, serial=str(i)).summary() for i, v in enumerate(values_db)])
-    lot_charts.histogram(lot, Wording("en"), "svg")
-    bars = saved().axes[0].patches
-    assert sum(bar.get_height() for bar in bars if bar.get_x() < 0.0) == 1
-    assert sum(bar.get_height() for bar in bars if bar.get_x() >= 0.0) == 9
-    lot_charts.control_chart(lot, Wording("en"), "svg")
+    lot_charts.spread_charts(lot, lot.spreads[0], Wording("en"), "svg")
+    bars = saved().axes[1].patches
+    assert sum(bar.get_width() for bar in bars if bar.get_y() < 0.0) == 1
+    assert sum(bar.get_width() for bar in bars if bar.get_y() >= 0.0) == 9
     points, *_, beyond = saved().axes[0].lines
     assert points.get_ydata() == pytest.approx(np.array(values_db) - 20.0)
     assert beyond.get_xdata().tolist() == [10]

@@ -78,7 +78,9 @@ def _of_run(
     from circiso.reports.temperature import log_sheets
 
     return xlsx_bytes(
-        made, say(msg("Report")), [*sheets.pair_sheets(run, say), *log_sheets(run, say)]
+        made,
+        say(msg("Report")),
+        [*sheets.pair_sheets(run, say), *log_sheets(run, say), *sheets.outcome_sheets(run, say)],
     )
 
 

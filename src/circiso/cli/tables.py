@@ -1,7 +1,7 @@
 """Results as tables for the terminal."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, groupby
 from pathlib import Path
 
 from rich import box
@@ -11,32 +11,42 @@ from rich.text import Text as Styled
 from circiso.cli.streams import as_written
 from circiso.cli.terminal import Terminal
 from circiso.core.findings import Severity
-from circiso.core.result import Verdict
-from circiso.core.text import Text, frequency_text, msg
+from circiso.core.result import Outcome, Verdict
+from circiso.core.text import Text, msg, verbatim
 from circiso.errors import InputError
 from circiso.record.document import run_document
 from circiso.record.lot import LotRecord
-from circiso.record.rows import outcome_row, row_headers
+from circiso.record.rows import (
+    cause_text,
+    is_marginal,
+    line_text,
+    row_headers,
+    scope_text,
+    table_of,
+    table_rows,
+    telling_lines,
+)
 from circiso.record.run import Run, RunSummary, exit_status
 from circiso.record.standing import standing
-from circiso.record.words import rounded, verdict_text
+from circiso.record.words import verdict_text
 
 _STYLES = {Verdict.PASS: "bold green", Verdict.FAIL: "bold red", Verdict.ERROR: "bold magenta"}
 
 Cell = Text | Styled | str
 
 
-def show_table(terminal: Terminal, headers: Sequence[Text], rows: Iterable[Sequence[Cell]]) -> None:
-    def fitted(cell: Cell) -> Styled:
-        if isinstance(cell, Styled):
-            return Styled(as_written(cell.plain, terminal.out.encoding), cell.style)
-        return fitted(Styled(terminal.words(cell) if isinstance(cell, Text) else cell))
+def _fitted(terminal: Terminal, cell: Cell) -> Styled:
+    if isinstance(cell, Styled):
+        return Styled(as_written(cell.plain, terminal.out.encoding), cell.style)
+    return _fitted(terminal, Styled(terminal.words(cell) if isinstance(cell, Text) else cell))
 
+
+def show_table(terminal: Terminal, headers: Sequence[Text], rows: Iterable[Sequence[Cell]]) -> None:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for header in headers:
-        table.add_column(fitted(header), overflow="fold")
+        table.add_column(_fitted(terminal, header), overflow="fold")
     for row in rows:
-        table.add_row(*map(fitted, row))
+        table.add_row(*(_fitted(terminal, cell) for cell in row))
     terminal.out.print(table)
 
 
@@ -80,31 +90,63 @@ def show_run(terminal: Terminal, run: Run) -> None:
     terminal.say(title, "bold")
     if run.simulated:
         terminal.say(msg("SIMULATED: not a measurement of a real device."), "yellow")
-    for_information = [each for each in run.outcomes if not each.decides]
-    for outcomes in filter(None, (run.lines, for_information)):
-        if outcomes is for_information:
-            terminal.say(msg("For information"), "bold")
-        rows: list[list[Cell]] = [
-            [*outcome_row(each, terminal.language), _verdict(terminal, each.verdict, each.marginal)]
-            for each in outcomes
-        ]
-        show_table(terminal, row_headers(run.conditions.probability), rows)
+    _show_outcomes(terminal, run, table_of(run))
+    if for_information := [each for each in run.outcomes if not each.decides]:
+        terminal.say(msg("For information"), "bold")
+        _show_outcomes(terminal, run, for_information)
     terminal.findings(run.findings)
     verdict = _verdict(terminal, Verdict.ERROR if run.withdrawn else run.verdict)
-    terminal.out.print(Styled.assemble(terminal.words(msg("Verdict")), ": ", verdict))
+    line = Styled.assemble(terminal.words(msg("Verdict")), ": ", verdict, _scope(terminal, run))
+    if run.verdict in (Verdict.FAIL, Verdict.INDETERMINATE) and not run.withdrawn:
+        lines = [line_text(each, terminal.language) for each in telling_lines(run.summary())]
+        line.append("".join(f"\n  {terminal.words(each)}" for each in lines))
+    terminal.out.print(line)
+
+
+def _show_outcomes(terminal: Terminal, run: Run, outcomes: Sequence[Outcome]) -> None:
+    """On a narrow screen each quantity's name stands above its rows, so that no figure breaks."""
+    if not outcomes:
+        return
+    headers = row_headers(run, outcomes)
+    cells: list[list[Cell]] = [
+        [*row, _verdict(terminal, each.verdict, each.marginal)]
+        for each, row in zip(outcomes, table_rows(run, outcomes, terminal.language), strict=True)
+    ]
+    head, *rows = ([_fitted(terminal, cell) for cell in row] for row in (headers, *cells))
+    columns = [[cell.plain for cell in column] for column in zip(head, *rows, strict=True)]
+    if sum(max(map(len, column)) + 3 for column in columns) <= terminal.out.width:
+        show_table(terminal, headers, cells)
+        return
+    widths = [max(map(len, [*title.split(), *own])) for title, *own in columns[1:]]
+    room = terminal.out.width - len(widths)
+    # The verdict's words give way first, and then the ports'.
+    for index in (-1, 0):
+        longest_word = max(map(len, " ".join(columns[1:][index]).split()))
+        widths[index] = max(longest_word, widths[index] - max(sum(widths) - room, 0))
+
+    def show(lines: Iterable[list[Styled]]) -> None:
+        grid = Table.grid(padding=(0, 2 if sum(widths) + len(widths) <= room else 1, 0, 0))
+        for width in widths:
+            grid.add_column(width=width, overflow="fold")
+        for line in lines:
+            grid.add_row(*line[1:])
+        terminal.out.print(grid)
+
+    terminal.out.print()
+    show([head])
+    for title, own in groupby(rows, lambda row: row[0].plain):
+        terminal.say(verbatim(title), "bold")
+        show(own)
+    terminal.out.print()
+
+
+def _scope(terminal: Terminal, run: Run | RunSummary) -> str:
+    scope = scope_text(run)
+    return "" if scope is None else f" ({terminal.words(scope)})"
 
 
 def _worst(terminal: Terminal, run: RunSummary) -> str:
-    worst = run.worst or min(run.pairs, key=lambda pair: pair.worst.value, default=None)
-    if worst is None or run.verdict is Verdict.ERROR:
-        return ""
-    text = msg(
-        "{pair}: {value} dB at {frequency}",
-        pair=worst.pair.label,
-        value=rounded(worst.worst, terminal.language)[0],
-        frequency=frequency_text(worst.worst.frequency_hz),
-    )
-    return terminal.words(text)
+    return terminal.words(cause_text(run, terminal.language))
 
 
 def _name(terminal: Terminal, run: RunSummary) -> str:
@@ -121,7 +163,7 @@ def _run_verdict(terminal: Terminal, run: RunSummary) -> Styled:
         return Styled(terminal.words(msg("interrupted after a failed pair")), _STYLES[Verdict.FAIL])
     if run.finished_at is None:
         return Styled(terminal.words(msg("interrupted")), "dim")
-    return _verdict(terminal, run.verdict, run.worst is not None and run.worst.marginal)
+    return _verdict(terminal, run.verdict, is_marginal(run)).append(_scope(terminal, run))
 
 
 def show_run_line(terminal: Terminal, run: Run) -> None:

@@ -77,7 +77,7 @@ def histogram_of(margin_db: Real) -> tuple[np.ndarray, Real]:
 
 def histogram_edges_db(margin_db: Real) -> Real:
     """Round bins, one edge of which is zero, so that no bar mixes good devices with bad."""
-    least_db = max(float(np.ptp(margin_db)) / min(math.sqrt(len(margin_db)) + 6.0, 30.0), 0.01)
+    least_db = max(float(np.ptp(margin_db)) / min(math.sqrt(len(margin_db)) + 6.0, 30.0), 0.001)
     decade_db = 10.0 ** math.floor(math.log10(least_db))
     width_db = next(decade_db * k for k in (1, 2, 5, 10) if decade_db * k >= least_db)
     first, last = (math.floor(end / width_db) for end in (margin_db.min(), margin_db.max()))

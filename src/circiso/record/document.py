@@ -154,7 +154,7 @@ def _point(point: Point) -> Document:
     }
 
 
-def _beside(outcomes: Iterable[OutcomeT], pair: OutcomeSummary) -> dict[str, OutcomeT]:
+def beside(outcomes: Iterable[OutcomeT], pair: OutcomeSummary) -> dict[str, OutcomeT]:
     """The pair's forward loss and the VSWR of its source. One connection has one forward path."""
     s, t = pair.pair.source, pair.pair.target
     forward = {(1, 2), (2, 1)} if pair.basis == "ratio" else {(t, s)}
@@ -167,9 +167,13 @@ def _beside(outcomes: Iterable[OutcomeT], pair: OutcomeSummary) -> dict[str, Out
     }
 
 
+def pair_verdict(run: RunSummary, pair: OutcomeSummary) -> Verdict | None:
+    """It takes in what is `beside` the pair."""
+    return most_severe(each.verdict for each in (pair, *beside(run.outcomes, pair).values()))
+
+
 def _pair_head(run: RunSummary, summary: OutcomeSummary) -> Document:
     own, corrected = (run.isolation(summary.pair, corrected=c) for c in (False, True))
-    verdicts = [each.verdict for each in (summary, *_beside(run.outcomes, summary).values())]
     more = (
         {"corrected": {"decides": corrected.decides, "worst": _point(corrected.worst)}}
         if corrected
@@ -181,14 +185,14 @@ def _pair_head(run: RunSummary, summary: OutcomeSummary) -> Document:
         "load": summary.pair.load,
         "state": summary.pair.state,
         "temperature_c": summary.pair.temperature_c,
-        "verdict": _word(most_severe(verdicts)),
+        "verdict": _word(pair_verdict(run, summary)),
         "marginal": summary.marginal,
         "worst": _point((own or summary).worst),
     } | more
 
 
 def _isolation(run: Run, outcome: Outcome, *, with_others: bool) -> Document:
-    others = _beside(run.outcomes, outcome) if with_others else {}
+    others = beside(run.outcomes, outcome) if with_others else {}
     return {
         "isolation_db": outcome.value.tolist(),
         "error_minus_db": nullable(outcome.error_minus),

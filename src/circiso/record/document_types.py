@@ -252,7 +252,7 @@ class IndexDocument(TypedDict):
 
 
 class MarginDocument(TypedDict):
-    """The margins of a lot's devices, by their first runs."""
+    """The margins of isolation of a lot's devices, by their first runs."""
 
     count: int
     mean_db: float
@@ -261,6 +261,25 @@ class MarginDocument(TypedDict):
     upper_control_db: float
     cpk: IndexDocument | None
     ppk: IndexDocument | None
+
+
+class SpreadDocument(TypedDict):
+    """One quantity's least margin on each device's first run, in the quantity's unit."""
+
+    count: int
+    mean: float
+    deviation: float
+    lower_control: float
+    upper_control: float
+    cpk: IndexDocument | None
+    ppk: IndexDocument | None
+
+
+class QuantityDocument(TypedDict):
+    """One quantity over a lot. `margin` takes at least two devices."""
+
+    unit: str | None
+    margin: SpreadDocument | None
 
 
 class StatisticsDocument(TypedDict):
@@ -279,6 +298,8 @@ class StatisticsDocument(TypedDict):
     margin: MarginDocument | None
     failures_by_pair: dict[str, int]
     failure_frequency_hz: list[float]
+    quantities: dict[str, QuantityDocument]
+    failures_by_quantity: dict[str, int]
 
 
 class AmendmentDocument(TypedDict):

@@ -7,13 +7,16 @@ from functools import cached_property
 
 from circiso.core.arrays import real
 from circiso.core.findings import Finding
+from circiso.core.limits import ISOLATION
 from circiso.core.result import OutcomeSummary, Verdict
 from circiso.core.statistics import Capability, capability
 from circiso.core.text import Text, msg
 from circiso.i18n import Language
 from circiso.record.amendment import Amendment
-from circiso.record.document import Document, findings_document, summary_document
+from circiso.record.document import Document, findings_document, pair_verdict, summary_document
+from circiso.record.rows import failed_lines
 from circiso.record.run import ALTERED, Run, RunSummary, exit_status
+from circiso.record.spread import Spread, causes_of, spreads_of
 from circiso.record.standing import open_clashes, overturning, own_runs, standing
 
 # Half the power: no isolation at all.
@@ -194,24 +197,33 @@ class LotRecord:
         return self._share([device.final for device in self.devices])
 
     @cached_property
-    def margins_db(self) -> dict[str, float]:
-        """By serial, from each device's first run: retesting only failures would bias them.
+    def spreads(self) -> list[Spread]:
+        """From each device's first run: retesting only failures would bias them.
 
         A run that conducts says nothing of the process's spread, and gives way to the next.
         """
         firsts = (next((r for r in each.runs if not conducts(r)), None) for each in self.devices)
-        margins = {run.serial or run.id: margin_db(run) for run in firsts if run is not None}
-        return {serial: margin for serial, margin in margins.items() if margin is not None}
+        return spreads_of(filter(None, firsts))
+
+    @property
+    def margins_db(self) -> dict[str, float]:
+        """Of the isolation, by serial."""
+        return next((each.by_serial for each in self.spreads if each.quantity == ISOLATION), {})
 
     @cached_property
     def capability(self) -> Capability | None:
+        """Of the isolation."""
         return capability(real(list(self.margins_db.values())))
 
-    @property
+    @cached_property
     def failures(self) -> list[OutcomeSummary]:
         """Each line of the datasheet that failed on a device's first run."""
-        lines = (line for device in self.devices for line in device.first.lines)
-        return [line for line in lines if line.verdict is Verdict.FAIL]
+        return [line for device in self.devices for line in failed_lines(device.first)]
+
+    @cached_property
+    def causes(self) -> dict[str, int]:
+        """How many devices failed their first run on each quantity."""
+        return causes_of(device.first for device in self.devices)
 
     @property
     def exit_status(self) -> int:
@@ -224,7 +236,8 @@ class LotRecord:
 
     def document(self, language: Language = "en") -> Document:
         finals = Counter(device.final.verdict for device in self.devices)
-        failures = self.failures
+        failed = [device.first for device in self.devices if device.first.shows_failure]
+        failures = [p for run in failed for p in run.pairs if pair_verdict(run, p) is Verdict.FAIL]
         return {
             "lot": self.id,
             "simulated": self.simulated,
@@ -246,6 +259,8 @@ class LotRecord:
                 "margin": self.capability and asdict(self.capability),
                 "failures_by_pair": dict(Counter(each.pair.label for each in failures)),
                 "failure_frequency_hz": sorted(each.worst.frequency_hz for each in failures),
+                "quantities": {each.quantity: each.document() for each in self.spreads},
+                "failures_by_quantity": self.causes,
             },
         }
 

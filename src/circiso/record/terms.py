@@ -1,8 +1,9 @@
 """The names of the error budgets' terms and of the sources of doubt."""
 
-from circiso.core.result import GuardBand
+from circiso.core.result import GuardBand, Law
 from circiso.core.text import Text, msg, verbatim
-from circiso.i18n import Language, number
+from circiso.i18n import Language
+from circiso.record.words import two_digits
 
 
 def term_text(name: str) -> Text:
@@ -46,6 +47,7 @@ def doubt_text(source: str) -> Text:
     """A source of `core.doubt`. One that only a newer release knows keeps its name."""
     return {
         "method": msg("The method's error (Annex A)"),
+        "uncertainty": msg("The reading's interval"),
         "corrected": msg("The load-corrected error"),
         "ratio": msg("The derived pair's own error"),
         "forward_loss": msg("The forward loss that was assumed"),
@@ -61,16 +63,44 @@ def doubt_text(source: str) -> Text:
     }.get(source) or verbatim(source)
 
 
-def zone_rows(zone: GuardBand, language: Language) -> list[tuple[Text, str]]:
-    """Each part of a zone of doubt that shows in two decimals, and last the whole."""
+def budget_text(source: str) -> Text:
+    """The source of a term of an outcome's budget. An unknown one keeps its name."""
+    return {
+        "analyser": msg("Analyser's error"),
+        "noise": msg("Trace noise"),
+        "mismatch": msg("Mismatch"),
+        "port_match": msg("Port match"),
+        "directivity": msg("Directivity"),
+        "flange": msg("Flanges"),
+        "load": msg("Load's reflection"),
+        "pad": msg("Pad's reflection"),
+        "misfit": msg("Misfit"),
+        "adapters": msg("Adapters"),
+        "known_load": msg("Load's calibration"),
+        "paths": msg("Flange and paths"),
+    }.get(source) or verbatim(source.replace("_", " "))
+
+
+def law_text(law: Law) -> Text:
+    """The name of a term's distribution."""
+    return {
+        "normal": msg("normal"),
+        "uniform": msg("uniform"),
+        "disc": msg("in a disc"),
+        "arcsine": msg("arcsine"),
+    }.get(law) or verbatim(law)
+
+
+def guard_band_rows(band: GuardBand, language: Language) -> list[tuple[Text, str]]:
+    """Each part of a guard band that reaches 0.005 dB, and last the whole."""
+
+    def side(sign: str, size_db: float | None) -> str:
+        size = "∞" if size_db is None else two_digits(size_db, language)
+        return size if size == "0" else sign + size
 
     def sides(minus_db: float | None, plus_db: float | None) -> str:
-        minus, plus = (
-            "∞" if side_db is None else number(side_db, ".2f", language)
-            for side_db in (minus_db, plus_db)
-        )
-        return f"−{minus} / +{plus}"
+        return f"{side('−', minus_db)} / {side('+', plus_db)}"
 
-    shown = [p for p in zone.parts if p.plus is None or max(p.plus, p.minus or 0) >= 0.005]
+    shown = [p for p in band.parts if p.plus is None or max(p.plus, p.minus or 0) >= 0.005]
     rows = [(doubt_text(part.source), sides(part.minus, part.plus)) for part in shown]
-    return [*rows, (msg("Zone of doubt"), sides(zone.minus, zone.plus))]
+    return [*rows, (msg("Guard band"), sides(band.minus, band.plus))]

@@ -1,5 +1,6 @@
 """How every front words a verdict, a severity and a value with its error."""
 
+import math
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context, Decimal
 
@@ -7,6 +8,8 @@ from circiso.core.findings import Severity
 from circiso.core.result import Point, Verdict
 from circiso.core.text import Text, msg
 from circiso.i18n import Language
+
+_MOST_PLACES = 5
 
 
 def verdict_text(verdict: Verdict | None) -> Text:
@@ -38,13 +41,22 @@ def rounded(point: Point, language: Language) -> tuple[str, str]:
     """
     step = _step(point)
     minus, plus = (
-        "—" if error is None else _shown(error.quantize(step, ROUND_CEILING), language)
+        _shown(max(error, step).quantize(step, ROUND_CEILING), language) if error else "—"
         for error in _errors(point)
     )
     value = _shown(_value(point), language)
     if minus == plus:
-        return value, minus if point.upper is None else f"±{minus}"
+        return value, minus if minus == "—" else f"±{minus}"
     return value, " / ".join(e if e == "—" else s + e for s, e in (("−", minus), ("+", plus)))
+
+
+def two_digits(uncertainty: float, language: Language) -> str:
+    """Rounded up, so that only nothing at all prints as 0."""
+    if not math.isfinite(uncertainty):
+        return "—"
+    digits = Context(2, ROUND_CEILING).plus(Decimal(f"{abs(uncertainty):.9f}"))
+    places = min(max(1 - digits.adjusted(), 0), _MOST_PLACES) if digits else 0
+    return _shown(digits.quantize(Decimal(1).scaleb(-places), ROUND_CEILING), language)
 
 
 def as_stated(point: Point) -> Point:
@@ -91,7 +103,7 @@ def _errors(point: Point) -> list[Decimal | None]:
 
 def _step(point: Point) -> Decimal:
     least = Context(2, ROUND_CEILING).plus(min(filter(None, _errors(point)), default=Decimal(1)))
-    return Decimal(1).scaleb(-min(max(1 - least.adjusted(), 0), 3))
+    return Decimal(1).scaleb(-min(max(1 - least.adjusted(), 0), _MOST_PLACES))
 
 
 def _value(point: Point) -> Decimal:

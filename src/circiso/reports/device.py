@@ -6,10 +6,11 @@ from functools import partial
 
 from circiso.core.result import Flag, Verdict
 from circiso.core.text import Text, msg
-from circiso.record.rows import outcome_title
+from circiso.record.rows import failed_lines, line_text, scope_text, worst_lines
 from circiso.record.run import Run, RunSummary
 from circiso.record.standing import standing
 from circiso.reports import attestation, sections
+from circiso.reports.budgets import too_wide
 from circiso.reports.climate import is_blank
 from circiso.reports.layout import (
     Block,
@@ -23,14 +24,18 @@ from circiso.reports.layout import (
     Words,
 )
 from circiso.reports.lots.details import findings_of
-from circiso.reports.plots import pairs_plot
+from circiso.reports.plots import pairs_plot, quantities_plot
 from circiso.reports.practice import practice
-from circiso.reports.results import PAIRS_ON_A_PAGE, result_annexes, result_sections
+from circiso.reports.results import corrected_section, result_annexes, results_section
+from circiso.reports.scope import subtitle
 from circiso.reports.statements import statement
 from circiso.reports.temperature import temperature_section
 from circiso.reports.wording import ABSENT, Wording, is_void
 from circiso.specs.product import Product
 from circiso.version import __version__
+
+_PAIRS_ON_A_PAGE = 3
+_MOST_NAMED = 6
 
 
 @dataclass(frozen=True)
@@ -49,21 +54,23 @@ def device_report(run: Run, history: History, say: Wording) -> Report:
     laboratory = attestation.laboratory_of([run])
     blocks = [
         *_identity(run, history, say),
+        *results_section(run, say),
+        Heading(say(msg("Conclusion"))),
+        _conclusion(run, history, say),
+        *([Picture(partial(quantities_plot, run, say))] if run.pairs else []),
+        *corrected_section(run, say),
+        *temperature_section(run, say),
         *sections.method_section(say, [run], practice(run)),
         *_bias(run, say),
         *sections.instruments_section(say, [run]),
-        *temperature_section(run, say),
-        *result_sections(run, say),
         *sections.findings_section(say, findings_of(run)),
-        Heading(say(msg("Conclusion"))),
-        _conclusion(run, history, say),
         *attestation.signatures(say, [run.operator], laboratory),
         *result_annexes(run, say),
     ]
     if run.pairs:
         blocks.append(Heading(say(msg("Annex. Isolation against frequency")), annex=True))
-    for first in range(0, len(run.pairs), PAIRS_ON_A_PAGE):
-        pairs = run.pairs[first : first + PAIRS_ON_A_PAGE]
+    for first in range(0, len(run.pairs), _PAIRS_ON_A_PAGE):
+        pairs = run.pairs[first : first + _PAIRS_ON_A_PAGE]
         blocks.append(Picture(partial(pairs_plot, run, pairs, say)))
     if any((o.flags & Flag.LOWER_BOUND).any() for o in run.outcomes if o.flags is not None):
         text = msg(
@@ -74,8 +81,7 @@ def device_report(run: Run, history: History, say: Wording) -> Report:
         blocks.append(Heading(say(msg("Annex. The files and how they were read")), annex=True))
         blocks += [Note(statement(source, say)) for source in run.sources]
     title = msg("Test report No. {run}", run=attestation.report_number(laboratory, run.id))
-    subtitle = msg("Isolation of a three-port circulator by GOST R 71433-2024")
-    return sections.framed(say, title, subtitle, run.simulated, blocks)
+    return sections.framed(say, title, subtitle(run.lines, of_lot=False), run.simulated, blocks)
 
 
 def _identity(run: Run, history: History, say: Wording) -> list[Block]:
@@ -129,14 +135,19 @@ def _bias(run: Run, say: Wording) -> list[Block]:
 def _conclusion(run: Run, history: History, say: Wording) -> Conclusion:
     verdict, lines = say.verdict(run), [_meaning(run)]
     if run.verdict not in (None, Verdict.ERROR):
-        if failed := [p.pair.label for p in run.pairs if p.verdict is Verdict.FAIL]:
-            lines.append(msg("Pairs that do not conform: {pairs}.", pairs=", ".join(failed)))
-        for line in run.lines[len(run.pairs) :]:
-            if line.verdict is Verdict.FAIL:
-                title, ports = outcome_title(line), line.pair.label
-                lines.append(msg("Does not conform: {title}, {ports}.", title=title, ports=ports))
-        if run.verdict is Verdict.PASS and any(line.marginal for line in run.lines):
-            lines.append(msg("The result lies inside the zone of doubt around the limit."))
+        failed = failed_lines(run)
+        for line in failed if len(failed) <= _MOST_NAMED else worst_lines(failed):
+            lines.append(msg("Does not conform: {line}.", line=line_text(line, say.language)))
+        for line in worst_lines(o for o in run.lines if o.verdict is Verdict.INDETERMINATE):
+            lines.append(msg("Undecided: {serials}.", serials=line_text(line, say.language)))
+        if run.verdict is Verdict.PASS:
+            for line in worst_lines(each for each in run.lines if each.marginal):
+                near = line_text(line, say.language)
+                lines.append(msg("Inside the guard band of its limit: {line}.", line=near))
+        if scope_text(run):
+            lines.append(msg("The verdict is of isolation alone: nothing else has a limit."))
+        if wide := too_wide(run):
+            lines.append(wide)
         if any(not each.decides for each in run.outcomes):
             by_corrected = msg("The load-corrected result decided.")
             decides = run.conditions.corrected.decides
@@ -148,7 +159,8 @@ def _conclusion(run: Run, history: History, say: Wording) -> Conclusion:
         verdict = Toned(verdict.words, "doubt")
     if run.simulated:
         verdict = Toned(f"{verdict.words} ({say(msg('simulated'))})", verdict.tone)
-    return Conclusion(verdict, [statement(each, say) for each in (*lines, *reservations)])
+    stated = [statement(each, say) for each in (*lines, *reservations)]
+    return Conclusion(verdict, stated, sticky=False)
 
 
 def _meaning(run: Run) -> Text:
@@ -161,6 +173,8 @@ def _meaning(run: Run) -> Text:
             "The measurement cannot be trusted and says nothing about the device. The findings "
             "give the cause."
         )
+    if run.verdict is Verdict.PASS and len(run.lines) > len(run.pairs):
+        return msg("Every line of the results that has a limit meets it.")
     pairs = ", ".join(pair.pair.label for pair in run.pairs)
     return {
         Verdict.PASS: msg("The isolation meets the limit (pairs measured: {pairs}).", pairs=pairs),

@@ -69,6 +69,8 @@ class Conclusion:
 
     verdict: Toned
     lines: Sequence[str]
+    # Stays on the page of what follows it.
+    sticky: bool = True
 
 
 @dataclass(frozen=True)

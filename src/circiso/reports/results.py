@@ -2,68 +2,80 @@
 
 from collections.abc import Sequence
 
-from circiso.core.limits import ISOLATION
 from circiso.core.result import Outcome, Verdict
 from circiso.core.text import Text, frequency_text, msg
-from circiso.record.rows import outcome_row, row_headers
+from circiso.record.rows import row_headers, table_of, table_rows, worst_lines
 from circiso.record.run import Run
-from circiso.record.terms import doubt_text
 from circiso.record.words import as_stated
+from circiso.reports.budgets import budget_blocks, guard_band_blocks
 from circiso.reports.layout import Block, Heading, Note, Table, Toned, Words
 from circiso.reports.practice import is_fitted
-from circiso.reports.wording import ABSENT, Wording, is_void, zone_table
+from circiso.reports.scope import by_the_standard, claims
+from circiso.reports.wording import ABSENT, Wording, is_void
 
-PAIRS_ON_A_PAGE = 3
-
-
-def result_sections(run: Run, say: Wording) -> list[Block]:
-    """Each note is printed only if it is true of this run."""
-    return [*_results(run, say), *_for_information(run, say)]
+# More lines than these would push the plots off the second page.
+_MOST_LINES = 36
 
 
 def result_annexes(run: Run, say: Wording) -> list[Block]:
     """What stands behind the results."""
-    return [*_stated_errors(run, say), *_extremes(run, say), *_zones(run, say)]
+    lines = table_of(run)
+    whole = [_table(run, lines, say)] if len(lines) > _MOST_LINES else []
+    return [
+        *_annex(say(msg("Annex. Every line of the results")), whole),
+        *_annex(say(msg("Annex. Uncertainty budgets")), budget_blocks(run, say)),
+        *_stated_errors(run, say),
+        *_extremes(run, say),
+        *_annex(say(msg("Annex. Guard band of the isolation, dB")), guard_band_blocks(run, say)),
+    ]
+
+
+def _annex(title: str, blocks: Sequence[Block]) -> list[Block]:
+    return [Heading(title, annex=True), *blocks] if blocks else []
 
 
 def _table(run: Run, outcomes: Sequence[Outcome], say: Wording) -> Table:
     """Only what decides is coloured, and nothing conforms in a run with a fault."""
     rows: list[list[Words]] = []
-    for each in outcomes:
+    for each, row in zip(outcomes, table_rows(run, outcomes, say.language), strict=True):
         conformity = say.conformity(each.verdict, each.marginal)
         if is_void(run):
             conformity = say.conformity(Verdict.ERROR)
         elif not each.decides:
             conformity = Toned(f"{conformity.words} ({say(msg('for information'))})", "plain")
-        rows.append([*outcome_row(each, say.language), conformity])
-    headers = say.all(*row_headers(run.conditions.probability)[:-1], msg("Conformity"))
-    return Table(headers, rows, [3.2, 2.0, 2.0, 1.7, 2.7, 1.4, 1.5, 3.5], left=(0,))
+        rows.append([*row, conformity])
+    headers = say.all(*row_headers(run, outcomes)[:-1], msg("Conformity"))
+    ports = 1.3 if all(len(each.pair.label) < 6 for each in outcomes) else 2.4
+    return Table(headers, rows, [3.4, ports, 1.9, 1.7, 2.5, 1.3, 1.4, 3.6], small=True)
 
 
-def _results(run: Run, say: Wording) -> list[Block]:
+def results_section(run: Run, say: Wording) -> list[Block]:
+    """The one table. Each note is printed only if it is true of this run."""
     heading = Heading(say(msg("Results")))
     if not run.pairs:
         pairs = ", ".join(each.traces.pair.label for each in run.measurements) or ABSENT
         text = msg("There are no results. Pairs with stored traces: {pairs}.", pairs=pairs)
         return [heading, Note(say(text))]
-    notes = [msg("Results are rounded to match their error.")]
+    lines = table_of(run)
+    notes = [*claims(lines), msg("Results are rounded to match their error.")]
+    if len(lines) > _MOST_LINES:
+        lines = worst_lines(lines)
+        notes.insert(0, msg("This is the worst line of each quantity; an annex has them all."))
     if run.conditions.limits and not is_void(run):
         notes.append(msg("Conformity is judged by unrounded values."))
         if any(each.marginal and each.verdict is not Verdict.INDETERMINATE for each in run.lines):
-            notes.append(msg("“Marginal” marks a result inside the zone of doubt."))
+            notes.append(msg("“Marginal” marks a result inside the guard band."))
     if any(pair.basis == "ratio" for pair in run.pairs):
         note = msg(
             "A derived pair is found from how far a reflection moves with the load, against the "
             "direct pair's readings. The loss that was measured is taken for all three paths."
         )
         notes.append(note)
-    return [heading, _table(run, run.lines, say), Note(" ".join(say.all(*notes)))]
+    return [heading, _table(run, lines, say), Note(" ".join(say.all(*notes)))]
 
 
 def _by_the_standard(run: Run) -> list[Outcome]:
-    return [
-        o for o in run.outcomes if o.quantity == ISOLATION and o.basis in ("direct", "three_port")
-    ]
+    return list(filter(by_the_standard, run.outcomes))
 
 
 def _stated_errors(run: Run, say: Wording) -> list[Block]:
@@ -114,31 +126,7 @@ def _extremes(run: Run, say: Wording) -> list[Block]:
     return blocks
 
 
-def _zones(run: Run, say: Wording) -> list[Block]:
-    zones = {pair.pair.label: pair.guard_band for pair in run.pairs if pair.guard_band is not None}
-    if not zones or is_void(run):
-        return []
-    blocks: list[Block] = [
-        Heading(say(msg("Annex. Zone of doubt around the limit, dB")), annex=True)
-    ]
-    misfit = False
-    for first in range(0, len(zones), PAIRS_ON_A_PAGE):
-        labels = list(zones)[first : first + PAIRS_ON_A_PAGE]
-        rows = zone_table(say, {label: zones[label] for label in labels})
-        misfit |= any(row[0] == say(doubt_text("misfit")) for row in rows)
-        blocks.append(Table([say(msg("Part of the zone")), *labels], rows, [2, *[1] * len(labels)]))
-    notes = [
-        msg(
-            "A result within this zone of the limit does not show on which side of it the device "
-            "is. Each pair is given at the frequency where a pass is most in doubt."
-        )
-    ]
-    if misfit:
-        notes.append(msg("The error and the misfit add in quadrature; any other part adds whole."))
-    return [*blocks, Note(" ".join(say.all(*notes)))]
-
-
-def _for_information(run: Run, say: Wording) -> list[Block]:
+def corrected_section(run: Run, say: Wording) -> list[Block]:
     """Of a pair's two isolations, the one that does not decide."""
     rule, outcomes = run.conditions.corrected, [each for each in run.outcomes if not each.decides]
     if not outcomes:
@@ -147,6 +135,8 @@ def _for_information(run: Run, say: Wording) -> list[Block]:
     title = msg(
         "Load-corrected, P = {probability:g}: {role}", probability=rule.probability, role=role
     )
+    if not outcomes[0].budget:
+        title = msg("Load-corrected: {role}", role=role)
     note = msg(
         "The measured reflection of the load is taken out of the same readings. This is not one "
         "of the standard's two methods; the standard's result above is the result of record."

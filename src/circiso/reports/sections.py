@@ -171,7 +171,7 @@ def _rule_text(conditions: Conditions) -> Text:
         "any unexplained loss or scatter"
     )
     if conditions.decision == "guarded":
-        rule = msg("guarded: a result inside the zone of doubt is indeterminate")
+        rule = msg("guarded: a result inside the guard band is indeterminate")
     if conditions.corrected.decides:
         return msg(
             "{rule}; the load-corrected result decides, at P = {probability:g}",

@@ -8,11 +8,12 @@ from matplotlib.figure import Figure
 from circiso.core.checks.temperature import duration_text
 from circiso.core.result import Outcome, Verdict, most_severe
 from circiso.core.text import msg
+from circiso.record.rows import failed_lines, outcome_name
 from circiso.record.run import Run
 from circiso.reports import canvas, sections
 from circiso.reports.canvas import BLUE, GREEN, GREY, RED
 from circiso.reports.layout import Block, Heading, Note, Picture, Sheet, Table, Toned, Words
-from circiso.reports.wording import ABSENT, Wording, is_void
+from circiso.reports.wording import ABSENT, Wording, each_once, is_void
 from circiso.specs.product import Product, Temperature
 
 _MARKERS = "os^Dv<"
@@ -90,6 +91,9 @@ def _row(run: Run, at_c: float, step: Temperature | None, say: Wording) -> list[
         else most_severe(o.verdict for o in run.lines if o.pair.temperature_c == at_c)
     )
     conformity = say.conformity(verdict, any(p.marginal and p.verdict is verdict for p in own))
+    failed = (say(outcome_name(o)) for o in failed_lines(run) if o.pair.temperature_c == at_c)
+    if verdict is Verdict.FAIL and len(run.lines) > len(run.pairs):
+        conformity = Toned(f"{conformity.words}: {each_once(failed)}", conformity.tone)
     limit = ABSENT if point.min is None else f"≥ {say.number(point.min)}"
     label = worst.pair.at(None).label
     return [name, measured, soak, label, say.isolation(point)[0], limit, conformity]

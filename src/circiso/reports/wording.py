@@ -1,15 +1,14 @@
 """Words, numbers and dates in a report's language."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from circiso.core.result import Flag, GuardBand, Point, Verdict, forced_verdict
-from circiso.core.text import Text, frequency_text, msg
+from circiso.core.result import Flag, Point, Verdict, forced_verdict
+from circiso.core.text import Text, msg
 from circiso.i18n import Language, number, render
 from circiso.record.run import Run, RunSummary
 from circiso.record.standing import standing
-from circiso.record.terms import zone_rows
 from circiso.record.words import rounded, verdict_text
 from circiso.reports.layout import Tone, Toned
 
@@ -105,16 +104,3 @@ class Wording:
 
     def banner(self, simulated: bool) -> str | None:
         return self(msg("SIMULATED: not a measurement of a real device.")) if simulated else None
-
-
-def zone_table(say: Wording, zones: Mapping[str, GuardBand]) -> list[list[str]]:
-    """A column for each pair's zone of doubt: its parts, the whole, and where it is given."""
-    columns = [
-        {say(name): sides for name, sides in zone_rows(zone, say.language)}
-        for zone in zones.values()
-    ]
-    whole = say(msg("Zone of doubt"))
-    names = [*dict.fromkeys(n for column in columns for n in column if n != whole), whole]
-    rows = [[name, *(column.get(name, ABSENT) for column in columns)] for name in names]
-    at = (say(frequency_text(zone.frequency_hz)) for zone in zones.values())
-    return [*rows, [say(msg("At the frequency")), *at]]

@@ -213,6 +213,8 @@ class World:
         device = devices.y_junction(
             self.product.band_hz, isolation_db, chance, self.simulation.loss_db
         )
+        if self.simulation.vswr is not None:
+            device = devices.with_vswr(device, self.product.band_hz, self.simulation.vswr)
         return device if self._built_sense() == 1 else devices.reversed_device(device)
 
     def _state(self) -> State | None:

@@ -18,7 +18,7 @@ from circiso.specs.yaml_document import Document, nodes, parse
 # The keys that lead to a value, joined by dots.
 Key = str
 # None takes the key out.
-Changes = Mapping[Key, str | list[str] | None]
+Changes = Mapping[Key, str | list[Any] | None]
 
 _PLAIN = re.compile(r"[\w+](?:[\w.+/()№ -]|:(?=\w|:))*(?<![ :])")
 

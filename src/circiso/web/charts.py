@@ -14,6 +14,7 @@ from circiso.core.limits import ISOLATION, Limit, bounds
 from circiso.core.result import Outcome
 from circiso.core.text import msg
 from circiso.engine.events import SweepDone
+from circiso.record.rows import quantity_title, worst_lines
 from circiso.web.kit import Kit, Words
 
 Options = dict[str, Any]
@@ -165,6 +166,44 @@ def trace_chart(
     return options
 
 
+def quantity_chart(kit: Kit, conditions: Conditions, outcomes: Sequence[Outcome]) -> Options:
+    """Every line of one quantity with its limits, and the interval of the worst."""
+    (worst,), series, limits = worst_lines(outcomes), [], []
+    span_hz = float(worst.frequency_hz[0]), float(worst.frequency_hz[-1])
+    settings = list(dict.fromkeys(each.pair.setting for each in outcomes))
+    paths = list(dict.fromkeys((each.pair.source, each.pair.target) for each in outcomes))
+    for each in outcomes:
+        colour = pair_colour(paths.index((each.pair.source, each.pair.target)))
+        dash = ("solid", "dashed", "dotted")[settings.index(each.pair.setting) % 3]
+        frequency_ghz = each.frequency_hz / 1e9
+        if each is worst and each.value.size <= _LIVE_POINTS:
+            band = _band(frequency_ghz, each.lower, each.upper)
+            series.append(backdrop(line("", band, colour, width=0), 0.18))
+        data = points(frequency_ghz, each.value, _LIVE_POINTS)
+        drawn = line(each.pair.label, data, colour, width=2, type=dash)
+        series.append(drawn | {"showSymbol": len(data) < 20})
+        for steps in _limit_steps(conditions.limits_of(each.quantity, each.pair), span_hz):
+            if steps not in limits and any(level is not None for _, level in steps):
+                limits.append(steps)
+    series[:0] = [backdrop(line(kit(msg("Limit")), each, LIMIT_COLOUR, width=3)) for each in limits]
+    x = axis(kit, msg("Frequency, GHz"), min="dataMin", max="dataMax")
+    y = axis(kit, quantity_title(worst.quantity), boundaryGap=["5%", "5%"], nameGap=50)
+    options = figure(kit, x, y, series)
+    options["grid"]["left"] = 68
+    return options
+
+
+def _limit_steps(
+    limits: Sequence[Limit], span_hz: tuple[float, float]
+) -> list[list[list[float | None]]]:
+    """The min and the max as lines that step at each band's own edges."""
+    inner_hz = (e for limit in limits for e in limit.band_hz)
+    edges_hz = sorted({*span_hz, *(e for e in inner_hz if span_hz[0] < e < span_hz[1])})
+    middles_hz = real([(a + b) / 2.0 for a, b in pairwise(edges_hz)])
+    ends_ghz = np.repeat(edges_hz, 2)[1:-1] / 1e9
+    return [points(ends_ghz, np.repeat(side, 2)) for side in bounds(limits, middles_hz)]
+
+
 def pair_colour(index: int) -> str:
     return PAIR_COLOURS[index % len(PAIR_COLOURS)]
 
@@ -187,12 +226,8 @@ def isolation_chart(
     capped: bool = True,
 ) -> Options:
     """These series over the limit, on a scale that holds the `curves`."""
-    inner_hz = (e for limit in limits for e in limit.band_hz)
-    edges_hz = sorted({*span_hz, *(e for e in inner_hz if span_hz[0] < e < span_hz[1])})
-    middles_hz = real([(a + b) / 2.0 for a, b in pairwise(edges_hz)])
-    levels_db = bounds(limits, middles_hz)[0]
-    steps = points(np.repeat(edges_hz, 2)[1:-1] / 1e9, np.repeat(levels_db, 2))
-    levels_db = levels_db[np.isfinite(levels_db)]
+    steps = _limit_steps(limits, span_hz)[0]
+    levels_db = real([level for _, level in steps if level is not None])
     if levels_db.size:
         series = [backdrop(line(kit(msg("Limit")), steps, LIMIT_COLOUR, width=3), 0.08), *series]
     shown_db = np.concatenate([levels_db - 3.0, levels_db + 15.0, *curves])

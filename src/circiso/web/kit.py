@@ -15,6 +15,7 @@ from circiso.core.findings import Finding, Severity
 from circiso.core.result import Verdict
 from circiso.core.text import Text, msg
 from circiso.i18n import Language
+from circiso.record.rows import is_marginal
 from circiso.record.run import RunSummary
 from circiso.record.words import severity_text, verdict_text
 from circiso.reports.wording import struck_text
@@ -116,7 +117,7 @@ class Kit:
         elif run.finished_at is None:
             self.text(msg("interrupted"), "tag is-none", "span")
         else:
-            self.verdict(run.verdict, run.worst is not None and run.worst.marginal)
+            self.verdict(run.verdict, is_marginal(run))
 
     def findings(self, findings: Iterable[Finding]) -> None:
         """The gravest first, each with its clause."""

@@ -80,7 +80,7 @@
   width: 100%,
   inset: 7pt,
   breakable: part.lines.join().len() > 3000,
-  sticky: true,
+  sticky: part.sticky,
   stroke: 1pt + colours.at(part.verdict.tone),
   {
     text(size: 13pt, shown(part.verdict))

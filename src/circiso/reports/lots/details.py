@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text
+from circiso.record.rows import interval_title
 from circiso.record.run import CORRECTED, Run
 from circiso.reports.practice import Fact, practice
 
@@ -26,6 +27,8 @@ class LotDetails:
     setups: list[Run] = field(default_factory=list)
     practice: list[Fact] = field(default_factory=list)
     causes: dict[str, list[Finding]] = field(default_factory=dict)
+    # By run, what its intervals are.
+    intervals: dict[str, Text] = field(default_factory=dict)
     remarks: dict[tuple[str, Severity, str], Remark] = field(default_factory=dict)
 
     def add(self, run: Run) -> None:
@@ -34,6 +37,7 @@ class LotDetails:
             return
         self.setups.append(replace(run, measurements=(), result=None))
         self.practice += [fact for fact in practice(run) if fact not in self.practice]
+        self.intervals[run.id] = interval_title(run, run.pairs)
         findings = findings_of(run)
         self.causes[run.id] = [each for each in findings if each.severity in _GRAVE]
         # A void run says nothing of the lot, and the amendments have a section of their own.

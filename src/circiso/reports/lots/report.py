@@ -2,14 +2,23 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import partial
 
-from circiso.core.arrays import real
-from circiso.core.result import Verdict
-from circiso.core.statistics import Index
-from circiso.core.text import Text, frequency_text, msg
-from circiso.record.lot import DeviceHistory, LotRecord, conducts
+from circiso.core.limits import ISOLATION
+from circiso.core.result import OutcomeSummary, Verdict
+from circiso.core.text import msg
+from circiso.record.lot import DeviceHistory, LotRecord
+from circiso.record.rows import (
+    by_quantity,
+    failed_lines,
+    is_marginal,
+    line_name,
+    outcome_row,
+    quantity_title,
+    telling_lines,
+    worst_lines,
+)
 from circiso.record.run import ALTERED, Run, RunSummary
+from circiso.record.spread import cause_title
 from circiso.record.standing import standing
 from circiso.record.words import rounded_margin, verdict_text
 from circiso.reports import attestation, sections
@@ -19,22 +28,18 @@ from circiso.reports.layout import (
     Conclusion,
     Heading,
     Note,
-    Picture,
     Report,
     Table,
     Tone,
     Toned,
     Words,
 )
-from circiso.reports.lots import charts as lot_charts
 from circiso.reports.lots.amendments import amendments_section
 from circiso.reports.lots.details import LotDetails
+from circiso.reports.lots.statistics import failures_section, margins_section, named
+from circiso.reports.scope import claims, subtitle
 from circiso.reports.statements import statement
 from circiso.reports.wording import ABSENT, Wording, each_once
-
-# With fewer devices the interval of an index is about a third of its value to either side.
-_ENOUGH_DEVICES = 25
-_MOST_NAMED = 30
 
 
 def lot_report(lot: LotRecord, details: LotDetails, say: Wording, *, annex: bool) -> Report:
@@ -46,8 +51,8 @@ def lot_report(lot: LotRecord, details: LotDetails, say: Wording, *, annex: bool
         *sections.method_section(say, setups, details.practice),
         *sections.instruments_section(say, setups),
         *_yield(lot, say),
-        *_statistics(lot, say),
-        *_failures(lot, setups, say),
+        *margins_section(lot, say),
+        *failures_section(lot, setups, say),
         *_unjudged(lot, details, say),
         *_references(lot, say),
         *amendments_section(say, lot.amendments),
@@ -55,11 +60,16 @@ def lot_report(lot: LotRecord, details: LotDetails, say: Wording, *, annex: bool
         Heading(say(msg("Conclusion"))),
         _conclusion(lot, setups, say),
         *attestation.signatures(say, (run.operator for run in lot.runs), laboratory),
-        *(_devices(lot, say) if annex and lot.devices else ()),
+        *(_devices(lot, details, say) if annex and lot.devices else ()),
     ]
     title = msg("Test report of lot {lot}", lot=lot.id)
-    subtitle = msg("Isolation of three-port circulators by GOST R 71433-2024")
-    return sections.framed(say, title, subtitle, lot.simulated, blocks)
+    return sections.framed(say, title, subtitle(_lines(lot), of_lot=True), lot.simulated, blocks)
+
+
+def _lines(lot: LotRecord) -> list[OutcomeSummary]:
+    """One of each kind that the devices have."""
+    lines = (line for device in lot.devices for line in device.final.lines)
+    return list({(each.quantity, each.basis, each.pair): each for each in lines}.values())
 
 
 def _identity(lot: LotRecord, setups: Sequence[Run], say: Wording) -> list[Block]:
@@ -113,90 +123,6 @@ def _yield(lot: LotRecord, say: Wording) -> list[Block]:
     return [Heading(say(msg("Yield"))), table, Note(say(note))]
 
 
-def _index(say: Wording, index: Index | None) -> Text | str:
-    if index is None:
-        return ABSENT
-    value, low, high = (say.number(each, ".2f") for each in (index.value, index.low, index.high))
-    return msg("{value} (95 % confidence interval {low} … {high})", value=value, low=low, high=high)
-
-
-def _statistics(lot: LotRecord, say: Wording) -> list[Block]:
-    margins_db, found = lot.margins_db, lot.capability
-    if not margins_db:
-        return []
-    heading = Heading(say(msg("Margin to the limit")))
-    notes = [msg("A device's margin is that of its worst pair in its first run.")]
-    if backwards := [each.serial for each in lot.devices if conducts(each.first)]:
-        text = msg(
-            "Runs in which a device conducted, as if connected backwards, are left out: {serials}.",
-            serials=_named(backwards),
-        )
-        notes.append(text)
-    if found is None:
-        notes.append(msg("Statistics need at least two devices."))
-        return [heading, Note(" ".join(say.all(*notes)))]
-    rows = sections.Rows(say)
-    for name, values_db in (
-        (msg("Mean, dB"), [found.mean_db]),
-        (msg("Standard deviation, dB"), [found.deviation_db]),
-        (msg("Least and greatest, dB"), [min(margins_db.values()), max(margins_db.values())]),
-        (msg("Control limits, dB"), [found.lower_control_db, found.upper_control_db]),
-    ):
-        rows.add(name, " … ".join(say.number(value, ".2f") for value in values_db))
-    rows.add(msg("Cpk, one-sided"), _index(say, found.cpk))
-    rows.add(msg("Ppk, one-sided"), _index(say, found.ppk))
-    beyond = found.beyond_control(real(list(margins_db.values())))
-    serials = [serial for serial, is_beyond in zip(margins_db, beyond, strict=True) if is_beyond]
-    rows.add(msg("Beyond the control limits"), _named(serials))
-    notes.append(
-        msg(
-            "Cpk rests on the moving range and Ppk on the standard deviation; both assume a "
-            "stable process and a normal law."
-        )
-    )
-    if found.count < _ENOUGH_DEVICES:
-        notes.append(msg("With fewer than {count} devices they are rough.", count=_ENOUGH_DEVICES))
-    if serials:
-        notes.append(msg("Points beyond the control limits put that stability in doubt."))
-    return [
-        heading,
-        rows.facts(),
-        Note(" ".join(say.all(*notes))),
-        Picture(partial(lot_charts.histogram, lot, say)),
-        Picture(partial(lot_charts.control_chart, lot, say)),
-    ]
-
-
-def _named(serials: Sequence[str]) -> Text | str:
-    shown, rest = ", ".join(serials[:_MOST_NAMED]), len(serials) - _MOST_NAMED
-    return msg("{serials} and {count} more", serials=shown, count=rest) if rest > 0 else shown
-
-
-def _failures(lot: LotRecord, setups: Sequence[Run], say: Wording) -> list[Block]:
-    by_pair: dict[str, list[float]] = {}
-    for each in lot.failures:
-        by_pair.setdefault(each.pair.label, []).append(each.worst.frequency_hz)
-    if not by_pair:
-        return []
-    rows = []
-    for label, at_hz in sorted(by_pair.items(), key=lambda item: -len(item[1])):
-        commonest_hz, count = Counter(at_hz).most_common(1)[0]
-        span = each_once((say(frequency_text(end)) for end in (min(at_hz), max(at_hz))), " – ")
-        rows.append(
-            [label, str(len(at_hz)), span, f"{say(frequency_text(commonest_hz))} ({count})"]
-        )
-    headers = say.all(
-        msg("Pair"), msg("Number of failures"), msg("Worst points"), msg("Most often at (times)")
-    )
-    ends_hz = [end for run in setups for end in run.conditions.band_hz or ()]
-    ends_hz += [each for at_hz in by_pair.values() for each in at_hz]
-    return [
-        Heading(say(msg("First-run failures by pair and frequency"))),
-        Table(headers, rows, [4, 4, 5, 5], left=()),
-        Picture(partial(lot_charts.failure_chart, lot, (min(ends_hz), max(ends_hz)), say)),
-    ]
-
-
 def _unjudged(lot: LotRecord, details: LotDetails, say: Wording) -> list[Block]:
     rows: list[list[Words]] = []
     for run in lot.unjudged:
@@ -233,7 +159,7 @@ def _findings(lot: LotRecord, details: LotDetails, say: Wording) -> list[Block]:
         words, serials = statement(remark.first.text, say), list(remark.serials)
         whom = msg("All devices.")
         if set(serials) != everyone:
-            whom = msg("Devices: {serials}.", serials=_named(serials))
+            whom = msg("Devices: {serials}.", serials=named(serials))
         if not remark.alike:
             words = say(msg("For example, {serial}: {text}", serial=serials[0], text=words))
         stated.append((remark.first, f"{words}\n{say(whom)}"))
@@ -247,17 +173,23 @@ def _conclusion(lot: LotRecord, setups: Sequence[Run], say: Wording) -> Conclusi
     total, lines = len(lot.devices) + len(lot.unjudged), []
     passed, failed = serials(Verdict.PASS), serials(Verdict.FAIL)
     if failed:
-        lines.append(msg("Not conforming: {serials}.", serials=_named(failed)))
+        lines.append(msg("Not conforming: {serials}.", serials=named(failed)))
+    on: dict[str, list[str]] = {}
+    for device in (each for each in lot.devices if each.final.verdict is Verdict.FAIL):
+        for name in by_quantity(failed_lines(device.final)):
+            on.setdefault(name, []).append(device.serial)
+    for name, own in on.items() if len(lot.spreads) > 1 else ():
+        lines.append(msg("{quantity}: {serials}.", quantity=cause_title(name), serials=named(own)))
     if undecided := serials(Verdict.INDETERMINATE):
-        lines.append(msg("Undecided: {serials}.", serials=_named(undecided)))
+        lines.append(msg("Undecided: {serials}.", serials=named(undecided)))
     if unjudged := [run.serial or run.id for run in lot.unjudged]:
-        lines.append(msg("Without a verdict: {serials}.", serials=_named(unjudged)))
+        lines.append(msg("Without a verdict: {serials}.", serials=named(unjudged)))
     if doubted := [each.serial for each in lot.devices if _fails_corrected(each.final)]:
-        text = msg("Under the limit once load-corrected: {serials}.", serials=_named(doubted))
+        text = msg("Under the limit once load-corrected: {serials}.", serials=named(doubted))
         lines.append(text)
     if voided := [each.serial or ABSENT for each in lot.amendments if each.voids_failure]:
         lines.append(
-            msg("FAILURES WERE VOIDED for these devices: {serials}.", serials=_named(voided))
+            msg("FAILURES WERE VOIDED for these devices: {serials}.", serials=named(voided))
         )
     if lot.clashes:
         lines.append(msg("A CORRECTED SERIAL IS DISPUTED; see the findings."))
@@ -271,6 +203,10 @@ def _conclusion(lot: LotRecord, setups: Sequence[Run], say: Wording) -> Conclusi
         lines.append(msg("Runs voided and not counted: {count}.", count=count))
     if any(map(is_blank, setups)):
         lines.append(msg("The climate is not shown to meet 4.1.1."))
+    limited = {limit.quantity for run in setups for limit in run.conditions.limits}
+    if lot.devices and limited | set(by_quantity(_lines(lot))) == {ISOLATION}:
+        lines.append(msg("The verdicts are of isolation alone: nothing else has a limit."))
+    lines += claims(_lines(lot))
     lines.append(msg("Each device counts by its last verdict; unmeasured devices are not counted."))
     whole = len(passed) == total > 0 and not (doubted or voided or altered)
     tone: Tone = "pass" if whole else "fail" if failed else "doubt"
@@ -290,11 +226,11 @@ def remarks(device: DeviceHistory, say: Wording) -> str:
         found.append(msg("a FAILURE was voided"))
     if final.worst is not None and final.worst.basis == "corrected":
         found.append(msg("load-corrected"))
-    if final.verdict is not Verdict.INDETERMINATE and final.worst and final.worst.marginal:
+    if final.verdict is not Verdict.INDETERMINATE and is_marginal(final):
         found.append(msg("marginal"))
     if _fails_corrected(final):
         found.append(msg("under the limit once load-corrected"))
-    if final.verdict is Verdict.FAIL and _meets_the_limit(final):
+    if final.verdict is Verdict.FAIL and not failed_lines(final):
         found.append(msg("see its own report for the cause"))
     return "; ".join(say.all(*found))
 
@@ -305,37 +241,49 @@ def _fails_corrected(run: RunSummary) -> bool:
     return run.verdict is Verdict.PASS and min(margins_db, default=0.0) < 0.0
 
 
-def _meets_the_limit(run: RunSummary) -> bool:
-    return all((line.worst.margin or 0.0) >= 0.0 for line in run.lines)
-
-
-def _devices(lot: LotRecord, say: Wording) -> list[Block]:
+def _devices(lot: LotRecord, details: LotDetails, say: Wording) -> list[Block]:
+    """With isolation alone the margins are each pair's, and otherwise each quantity's."""
+    names = list(by_quantity(_lines(lot)))
+    alone = names == [ISOLATION]
     rows: list[list[Words]] = []
     for number, device in enumerate(lot.devices, 1):
-        run, figures = device.final, [ABSENT] * 3
-        if (worst := run.worst) is not None:
+        run, figures = device.final, [ABSENT] * 2
+        if telling := telling_lines(run):
+            row = outcome_row(telling[0], say.language)
+            where = row.ports if alone else say(line_name(telling[0]))
+            figures = [f"{where}\n{row.frequency}", f"{row.value}\n({row.interval})"]
+        if alone:
             margins = (
-                f"{each.pair.label}:\u00a0{rounded_margin(each.worst, say.language)}"
-                for each in run.pairs
+                f"{p.pair.label}:\u00a0{rounded_margin(p.worst, say.language)}" for p in run.pairs
             )
-            at = f"{worst.pair.label}; {say(frequency_text(worst.worst.frequency_hz))}"
-            figures = [at, " ".join(say.isolation(worst.worst)), "  ".join(margins)]
+            figures.append("  ".join(margins))
+        else:
+            own = {
+                o.quantity: rounded_margin(o.worst, say.language) for o in worst_lines(run.lines)
+            }
+            figures += [own.get(name, ABSENT) for name in names]
         rows.append([str(number), device.serial, *figures, say.verdict(run), remarks(device, say)])
+    margin_titles = [msg("Margin of each pair, dB")]
+    if not alone:
+        margin_titles = [msg("Margin: {quantity}", quantity=quantity_title(name)) for name in names]
     headers = say.all(
         msg("No."),
         msg("Serial"),
         msg("Worst point"),
-        msg("Isolation and its error, dB"),
-        msg("Margin of each pair, dB"),
+        msg("Isolation and its interval, dB") if alone else msg("Value and its interval"),
+        *margin_titles,
         msg("Verdict"),
         msg("Remarks"),
     )
+    kinds = (details.intervals.get(device.final.id) for device in lot.devices)
     note = msg(
-        "Each device is given by its last run that counts, with the result that decided it. The "
-        "error is at P = 0.95, unless another probability is stated with the method."
+        "Each device is given by its last run that counts, with the line that decided it. In "
+        "brackets: {intervals}.",
+        intervals=each_once(say(kind) for kind in kinds if kind) or ABSENT,
     )
+    middle = [2.2, 2.7, 4.9] if alone else [3.4, 2.7, *[1.7] * len(names)]
     return [
         Heading(say(msg("Annex. Results of each device")), annex=True, new_page=True),
         Note(say(note)),
-        Table(headers, rows, [0.9, 2.2, 2.4, 2.5, 4.7, 2.5, 2.8], left=(1, 6), small=True),
+        Table(headers, rows, [0.9, 2.2, *middle, 2.5, 2.6], left=(1, len(headers) - 1), small=True),
     ]

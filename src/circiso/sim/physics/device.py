@@ -57,6 +57,21 @@ def y_junction(
     return at
 
 
+def with_vswr(device: DeviceModel, band_hz: tuple[float, float], vswr: float) -> DeviceModel:
+    """With its ports' reflections scaled to reach this VSWR, and every transmission as it was.
+
+    It stays passive only while its loss can hide the difference.
+    """
+    most = np.abs(device(np.array(band_hz)).diagonal(axis1=1, axis2=2)).max()
+    scale = (vswr - 1.0) / (vswr + 1.0) / most
+
+    def at(frequency_hz: Real) -> Complex:
+        s = device(frequency_hz)
+        return np.asarray(s * np.where(np.eye(s.shape[1]), scale, 1.0))
+
+    return at
+
+
 def reversed_device(device: DeviceModel) -> DeviceModel:
     """With its magnet turned over."""
     return lambda frequency_hz: device(frequency_hz).transpose(0, 2, 1)

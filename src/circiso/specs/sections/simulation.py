@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field
 
 from circiso.specs.base import Spec
 from circiso.specs.sections.analyser import AnalyserError, Directivity
-from circiso.specs.units import Decibels, Millimetres, Percent, Seconds
+from circiso.specs.units import Decibels, Millimetres, Percent, Seconds, Vswr
 
 FaultKind = Literal[
     "late_reply",
@@ -62,6 +62,8 @@ class Simulation(Spec):
     isolation_db: Decibels | None = Field(default=None, alias="isolation")
     spread_db: Decibels = Field(default=1.0, alias="spread")
     loss_db: Decibels = Field(default=0.25, alias="loss")
+    # The same device's VSWR at the band's edges; by default it follows from the isolation.
+    vswr: Vswr | None = None
     # For each °C in a chamber: how far the device's band moves, as a share of its width, and
     # the loss that the cables gain.
     band_shift_percent: Percent = Field(default=0.25, alias="band_shift")

@@ -1,16 +1,17 @@
-"""A lot for the engineer: yield, the margins' histogram and their control chart."""
+"""A lot for the engineer: yield, each quantity's margins, and the causes of failure."""
 
 from collections import Counter
 from functools import partial
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from nicegui import ui
 
-from circiso.core.arrays import real
+from circiso.core.limits import ISOLATION
 from circiso.core.result import Verdict
 from circiso.core.statistics import Index, histogram_of
 from circiso.core.text import msg
 from circiso.record.lot import LotRecord
+from circiso.record.spread import Spread, cause_title
 from circiso.record.standing import standings
 from circiso.record.words import verdict_text
 from circiso.store.store import Store
@@ -41,20 +42,36 @@ def lot_view(kit: Kit, store: Store, names: list[str], lot: LotRecord | None) ->
         kit.text(msg("No devices in this lot yet"), "card")
         return
     kit.findings(lot.findings)
-    with box("tiles"):
-        for title, value in _figures(kit, lot):
-            with box("card tile"):
-                kit.text(value, "strong")
-                kit.text(title, "caption")
-    if lot.margins_db:
+    _tiles(kit, _figures(kit, lot))
+    indices = [
+        _index(kit, f"{name}, {kit(spread.title)}", index)
+        for spread in lot.spreads
+        if (found := spread.capability) is not None
+        for name, index in (("Cpk", found.cpk), ("Ppk", found.ppk))
+    ]
+    _tiles(kit, indices)
+    if [each.quantity for each in lot.spreads] == [ISOLATION]:
+        kit.text(msg("The verdicts are of isolation alone: nothing else has a limit."), "caption")
+    if lot.causes:
+        with kit.card(msg("Pareto chart of the causes of failure"), "pareto"):
+            charts.chart(pareto_chart(kit, lot))
+    for spread in lot.spreads:
         with box("columns lot"):
-            with kit.card(msg("Control chart: each device's first margin to the limit")):
-                charts.chart(control_chart(kit, lot))
+            with kit.card(msg("{quantity}: control chart", quantity=spread.title)):
+                charts.chart(control_chart(kit, spread))
             with kit.card(msg("Histogram of the margins")):
-                charts.chart(histogram(kit, lot))
+                charts.chart(histogram(kit, spread))
     with kit.card(msg("Runs")):
         _runs(kit, lot)
     amend_lot(kit, store, lot)
+
+
+def _tiles(kit: Kit, figures: list[tuple[Words, str]]) -> None:
+    with box("tiles"):
+        for title, value in figures:
+            with box("card tile"):
+                kit.text(value, "strong")
+                kit.text(title, "caption")
 
 
 def _runs(kit: Kit, lot: LotRecord) -> None:
@@ -92,8 +109,6 @@ def _figures(kit: Kit, lot: LotRecord) -> list[tuple[Words, str]]:
         (msg("First-pass yield"), kit.percent(lot.first_pass_yield)),
         (msg("Final yield"), kit.percent(lot.final_yield)),
     ]
-    if lot.capability is not None:
-        figures += [_index(kit, "Cpk", lot.capability.cpk), _index(kit, "Ppk", lot.capability.ppk)]
     return figures
 
 
@@ -101,38 +116,52 @@ def _index(kit: Kit, name: str, index: Index | None) -> tuple[Words, str]:
     if index is None:
         return name, "—"
     low, value, high = (kit.number(each, ".2f") for each in (index.low, index.value, index.high))
-    return f"{name} (95 %: {low} … {high})", value
+    return f"{name}\n(95 %: {low} … {high})", value
 
 
-def control_chart(kit: Kit, lot: LotRecord) -> Options:
-    margins_db = [round(margin_db, 3) for margin_db in lot.margins_db.values()]
-    series = [line(kit(msg("Margin, dB")), margins_db, _BLUE, width=1.5) | {"showSymbol": True}]
-    series[0]["symbolSize"] = 8 if len(margins_db) < 100 else 3
+def control_chart(kit: Kit, spread: Spread) -> Options:
+    margins = [round(margin, 4) for margin in spread.by_serial.values()]
+    series = [line(kit(spread.axis_title), margins, _BLUE, width=1.5) | {"showSymbol": True}]
+    series[0]["symbolSize"] = 8 if len(margins) < 100 else 3
     levels = [(msg("Limit"), 0.0, charts.LIMIT_COLOUR, "solid")]
-    if (capability := lot.capability) is not None:
+    if (capability := spread.capability) is not None:
         levels += [
             (msg("Mean"), capability.mean_db, charts.GREY, "solid"),
             (msg("Control limits"), capability.lower_control_db, "#c26a00", "dashed"),
             (msg("Control limits"), capability.upper_control_db, "#c26a00", "dashed"),
         ]
-    for name, level_db, colour, dash in levels:
-        data = [round(level_db, 3)] * len(margins_db)
+    for name, level, colour, dash in levels:
+        data = [round(level, 4)] * len(margins)
         series.append(charts.backdrop(line(kit(name), data, colour, width=1.5, type=dash)))
-    x = axis(kit, msg("Serial"), type="category", data=list(lot.margins_db), boundaryGap=True)
+    x = axis(kit, msg("Serial"), type="category", data=list(spread.by_serial), boundaryGap=True)
     x["axisLabel"] = {"hideOverlap": True, "width": 110, "overflow": "truncate"}
-    options = charts.figure(kit, x, axis(kit, msg("Margin, dB")), series)
+    options = charts.figure(kit, x, axis(kit, spread.axis_title), series)
     return options | {"dataZoom": [{"type": "inside", "filterMode": "none"}]}
 
 
-def histogram(kit: Kit, lot: LotRecord) -> Options:
+def histogram(kit: Kit, spread: Spread) -> Options:
     """Zero is always an edge, so that no bar holds both passed and failed devices."""
-    margins_db = real(list(lot.margins_db.values()))
-    counts, edges_db = histogram_of(margins_db)
-    names = [f"{kit.number(low)} … {kit.number(high)}" for low, high in pairwise(edges_db.tolist())]
+    counts, edges = histogram_of(spread.margins)
+    names = [f"{kit.number(low)} … {kit.number(high)}" for low, high in pairwise(edges.tolist())]
     bars = [
-        {"value": count, "itemStyle": {"color": charts.LIMIT_COLOUR if low_db < 0.0 else _BLUE}}
-        for count, low_db in zip(counts.tolist(), edges_db, strict=False)
+        {"value": count, "itemStyle": {"color": charts.LIMIT_COLOUR if low < 0.0 else _BLUE}}
+        for count, low in zip(counts.tolist(), edges, strict=False)
     ]
-    x = axis(kit, msg("Margin, dB"), type="category", data=names, axisLabel={"hideOverlap": True})
+    x = axis(kit, spread.axis_title, type="category", data=names, axisLabel={"hideOverlap": True})
     y = axis(kit, msg("Devices"), minInterval=1, min=0)
     return charts.figure(kit, x, y, [{"type": "bar", "data": bars, "barCategoryGap": "6%"}])
+
+
+def pareto_chart(kit: Kit, lot: LotRecord) -> Options:
+    """The devices that failed their first run on each quantity, and the running share."""
+    counts, names = list(lot.causes.values()), [kit(cause_title(each)) for each in lot.causes]
+    shares = [round(100.0 * each / sum(counts), 1) for each in accumulate(counts)]
+    bars = {"type": "bar", "name": kit(msg("Devices")), "data": counts, "barMaxWidth": 120}
+    bars |= {"itemStyle": {"color": _BLUE}, "label": {"show": True, "color": "white"}}
+    running = line(kit(msg("Running share")), shares, charts.LIMIT_COLOUR)
+    x = axis(kit, "", type="category", data=names, axisLabel={"fontSize": 14, "interval": 0})
+    y = axis(kit, msg("Devices"), minInterval=1, min=0, max=sum(counts))
+    options = charts.figure(kit, x, y, [bars, running | {"yAxisIndex": 1, "showSymbol": True}])
+    share = axis(kit, "%", min=0, max=100, nameGap=42, splitLine={"show": False})
+    options["grid"] |= {"right": 58, "bottom": 30}
+    return options | {"yAxis": [options["yAxis"], share]}

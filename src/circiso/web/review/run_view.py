@@ -1,5 +1,6 @@
 """One run for the engineer: traces, the fit, the error budget and the findings."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -7,13 +8,24 @@ from nicegui import events, ui
 
 from circiso.core.evaluate import derived_budget
 from circiso.core.result import Verdict, flag_names
-from circiso.core.text import frequency_text, joined, msg
+from circiso.core.text import Text, frequency_text, joined, msg
 from circiso.core.uncertainty.annex_a import annex_a
+from circiso.record.rows import (
+    by_quantity,
+    cause_text,
+    line_text,
+    scope_text,
+    table_of,
+    worst_lines,
+)
 from circiso.record.run import Run
 from circiso.record.standing import Standing
 from circiso.record.terms import doubt_text, term_text
-from circiso.record.words import as_stated, rounded
-from circiso.reports.wording import Wording, flag_text, is_void, zone_table
+from circiso.record.words import as_stated, rounded, two_digits
+from circiso.reports.budgets import budget_blocks, guard_band_blocks, too_wide
+from circiso.reports.layout import Note, Table
+from circiso.reports.scope import claims
+from circiso.reports.wording import Wording, flag_text
 from circiso.specs.sections.equipment import role_text
 from circiso.store.store import Store
 from circiso.web import charts
@@ -35,6 +47,10 @@ def run_view(kit: Kit, store: Store, run: Run, now: Standing) -> None:
     with box("heading"):
         kit.text(run.serial or run.id, tag="h1")
         kit.outcome(summary)
+        if scope := scope_text(run):
+            kit.text(scope, "strong")
+        if run.verdict in (Verdict.FAIL, Verdict.INDETERMINATE) and not run.withdrawn:
+            kit.text(cause_text(summary, kit.language), "strong")
         for mark in marks(summary, now):
             kit.text(mark, "badge simulated")
         if run.lot:
@@ -46,20 +62,18 @@ def run_view(kit: Kit, store: Store, run: Run, now: Standing) -> None:
         if now.by is not None and store.summary(now.by) is not None:
             kit.link(msg("Open run {run}", run=now.by), address("/run", id=now.by))
     if run.pairs:
+        _results(kit, run)
         _Explorer(kit, run)
     log_card(kit, run)
     with box("columns"):
         with box("stack"):
-            if run.pairs:
-                with kit.card(msg("Worst points")):
-                    outcomes_table(
-                        kit, run, [*run.lines, *(o for o in run.outcomes if not o.decides)]
-                    )
             with kit.card(msg("Findings")):
                 kit.findings(run.findings)
                 if not run.findings:
                     kit.text(msg("There are none."), "caption")
-            _zones(kit, run)
+            say = Wording(kit.language)
+            _blocks(kit, msg("Uncertainty budgets"), budget_blocks(run, say))
+            _blocks(kit, msg("Guard band of the isolation, dB"), guard_band_blocks(run, say))
         with box("stack"):
             with kit.card(msg("Record")):
                 kit.table([], _record(kit, run))
@@ -68,11 +82,27 @@ def run_view(kit: Kit, store: Store, run: Run, now: Standing) -> None:
             amend_run(kit, store, summary)
 
 
-def _zones(kit: Kit, run: Run) -> None:
-    zones = {pair.pair.label: pair.guard_band for pair in run.pairs if pair.guard_band is not None}
-    if zones and not is_void(run):
-        with kit.card(msg("Zone of doubt around the limit, dB")):
-            kit.table([msg("Part of the zone"), *zones], zone_table(Wording(kit.language), zones))
+def _results(kit: Kit, run: Run) -> None:
+    lines = table_of(run)
+    with kit.card(msg("Worst points")):
+        outcomes_table(kit, run, [*lines, *(each for each in run.outcomes if not each.decides)])
+        kit.text(joined([*claims(lines), *filter(None, [too_wide(run)])], " "), "caption")
+    # Isolation alone has the explorer for its plot.
+    if len(lines) > len(run.pairs):
+        with box("quantities"):
+            for own in by_quantity(lines).values():
+                with kit.card(line_text(worst_lines(own)[0], kit.language)):
+                    charts.chart(charts.quantity_chart(kit, run.conditions, own))
+
+
+def _blocks(kit: Kit, title: Text, blocks: Sequence[Table | Note]) -> None:
+    if blocks:
+        with kit.card(title, "terms"):
+            for block in blocks:
+                if isinstance(block, Note):
+                    kit.text(block.words, "caption")
+                else:
+                    kit.table(block.headers, [list(map(str, row)) for row in block.rows])
 
 
 def _record(kit: Kit, run: Run) -> list[list[Cell]]:
@@ -191,10 +221,10 @@ class _Explorer:
             [term_text(name), kit.number(float(term), ".3f")] for name, term in budget.terms.items()
         ]
         kit.table([], rows)
-        minus, plus = (kit.number(float(side), ".2f") for side in (budget.minus_db, budget.plus_db))
-        text = msg(
-            "Error at P = {p:g}: −{minus} / +{plus} dB", p=probability, minus=minus, plus=plus
-        )
+        sides_db = float(budget.minus_db), float(budget.plus_db)
+        minus, plus = (two_digits(side_db, kit.language) for side_db in sides_db)
+        name = doubt_text("ratio" if derived else "method")
+        text = msg("{name}: −{minus} / +{plus} dB", name=name, minus=minus, plus=plus)
         kit.text(text, "strong")
         if conditions.method == 2 and not derived:
             kit.text(msg("Here α_min and α_max are calculated from the load's VSWR."), "caption")

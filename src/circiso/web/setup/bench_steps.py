@@ -55,6 +55,14 @@ class BenchSteps:
                 self._remote("analyser.source", msg("Generator"), self._drivers("source"))
             self._show_when("analyser", source, self._is_scalar)
             self._equipment("analyser")
+            with box("fields"):
+                form.text("analyser.error.offset", msg("Its own error, dB"), kit.number(0.5))
+                form.text(
+                    "analyser.error.slope", msg("plus this share of the reading"), kit.number(0.05)
+                )
+                example = msg("such as 46 dB")
+                form.text("analyser.directivity", msg("Directivity after calibration"), example)
+                form.text("analyser.port_match", msg("Port match after calibration"), example)
             self._show_when("analyser", self._calibration(), self._is_vector)
             outcome = Region("outcome")
             with box("actions"):
@@ -156,6 +164,10 @@ class BenchSteps:
         if not self._is_vector(drivers["analyser"]):
             changes |= {f"analyser.{key}": None for key in ("recall", "on_doubt", "fixturing")}
         absent = {
+            "analyser.error": not any(
+                changes.get(key, self._form.found(key))
+                for key in ("analyser.error.offset", "analyser.error.slope")
+            ),
             "analyser.source": not (
                 drivers["analyser.source"] and self._is_scalar(drivers["analyser"])
             ),

@@ -13,7 +13,7 @@ from circiso.specs.editing import Key, value_at
 from circiso.web.kit import Kit, Region, Words
 
 T = TypeVar("T")
-Typed = str | list[str] | None
+Typed = str | list[Any] | None
 
 
 class SpecForm:
@@ -39,6 +39,32 @@ class SpecForm:
         ends = found if isinstance(found, list) and len(found) == 2 else (found, None)
         fields = [self._input(key, *each) for each in zip(titles, ends, examples, strict=True)]
         self._add(key, lambda: [typed for each in fields if (typed := _typed(each))] or None)
+
+    def limits(self, titles: dict[str, Words], example: Words) -> dict[str, ui.input]:
+        """A field for the general max of each quantity. The file's other limits stay."""
+        found = self.found("limits")
+        listed = found if isinstance(found, list) else []
+
+        def general(line: Any) -> str | None:
+            plain = isinstance(line, dict) and line.keys() == {"quantity", "max"}
+            return str(line["quantity"]) if plain else None
+
+        # Of two lines for one quantity the field has the last.
+        places = {general(line): index for index, line in enumerate(listed)}
+        fields = {}
+        for name, title in titles.items():
+            value = listed[places[name]]["max"] if name in places else None
+            fields[name] = self._input(f"limits.{name}", title, value, example)
+
+        def read() -> Typed:
+            lines = dict(enumerate(listed))
+            for new, (name, field) in enumerate(fields.items(), len(listed)):
+                typed = _typed(field)
+                lines[places.get(name, new)] = typed and {"quantity": name, "max": typed}
+            return list(filter(None, lines.values())) or None
+
+        self._add("limits", read)
+        return fields
 
     def choice(
         self, key: Key, title: Words, options: dict[str, Words], usual: str | None = None

@@ -8,6 +8,7 @@ from nicegui import ui
 from circiso.app.diagnosis import diagnose_bench
 from circiso.app.spec_files import SpecFile, new_product_path
 from circiso.app.workspace import Workspace
+from circiso.core.limits import INSERTION_LOSS, VSWR
 from circiso.core.text import msg
 from circiso.engine.session import CheckResult, Shift
 from circiso.errors import InputError
@@ -105,7 +106,18 @@ def _product(kit: Kit, desk: Desk, workspace: Workspace, own: dict[str, Path], c
         with box("fields"):
             ends = msg("Band from"), msg("Band to")
             form.span("band", ends, (msg("such as 8.5 GHz"), msg("such as 11.5 GHz")))
+        with box("fields"):
             form.text("min_isolation", msg("Least isolation, dB"))
+            limits: dict[str, Words] = {
+                INSERTION_LOSS: msg("Limit on insertion loss, dB"),
+                VSWR: msg("Limit on VSWR"),
+            }
+            form.limits(limits, msg("empty: not judged"))
+        if desk.own is not None and desk.own.bench.analyser.source is not None:
+            kit.text(
+                msg("A scalar analyser reads no reflection. Leave the limit on VSWR empty."),
+                "caption",
+            )
         with box("fields"):
             lines: dict[str, Words] = {
                 "waveguide": msg("Waveguide"),
@@ -116,9 +128,11 @@ def _product(kit: Kit, desk: Desk, workspace: Workspace, own: dict[str, Path], c
             orders: dict[str, Words] = {"1-2-3": "1→2→3→1", "1-3-2": "1→3→2→1"}
             form.choice("circulation", msg("Direction of circulation"), orders, "1-2-3")
         with box("fields"):
-            form.text("max_vswr", msg("VSWR, at most"), kit.number(_default("max_vswr")))
+            form.text(
+                "max_vswr", msg("Device's VSWR, for the error"), kit.number(_default("max_vswr"))
+            )
             loss_db = kit.number(_default("insertion_loss_db"))
-            form.text("insertion_loss", msg("Forward loss at most, dB"), loss_db)
+            form.text("insertion_loss", msg("Loss that means a bad joint, dB"), loss_db)
         rules: dict[str, Words] = {
             "simple": msg("The worst point against the limit"),
             "guarded": msg("Indeterminate when closer to the limit than the error"),

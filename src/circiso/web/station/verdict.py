@@ -9,7 +9,7 @@ from circiso.core.limits import ISOLATION
 from circiso.core.result import GuardPart, Outcome, Verdict
 from circiso.core.text import Text, frequency_text, joined, msg
 from circiso.i18n import Language
-from circiso.record.rows import outcome_row, quantity_title
+from circiso.record.rows import outcome_row, quantity_title, scope_text
 from circiso.record.run import Run
 from circiso.record.terms import doubt_text
 from circiso.record.words import rounded
@@ -19,7 +19,7 @@ def verdict_detail(run: Run, language: Language) -> Text:
     failures = having(Severity.FAILURE, run.findings)
     lines = [line for line in run.lines if line.verdict is run.verdict]
     if failures and len({line.quantity for line in lines}) < 2:
-        return failures[0].text
+        return joined([failures[0].text, *filter(None, [scope_text(run)])], " — ")
     if not lines:
         return msg("The reason is given below.")
     # Margins compare only within one quantity. A pass tells of its doubt, if it has any.
@@ -35,6 +35,8 @@ def verdict_detail(run: Run, language: Language) -> Text:
     if others and run.verdict is not Verdict.PASS:
         titles = joined([quantity_title(name) for name in others], "; ")
         parts.append(msg("likewise: {quantities}", quantities=titles))
+    if scope := scope_text(run):
+        parts.append(scope)
     return joined(parts, "; ")
 
 

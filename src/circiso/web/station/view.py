@@ -10,6 +10,7 @@ from circiso.core.text import msg
 from circiso.core.traces import Pair
 from circiso.engine.planning.plan import Plan
 from circiso.engine.repeating import Repeat, repeatable
+from circiso.record.rows import table_of, worst_lines
 from circiso.record.run import Run, RunSummary
 from circiso.record.words import rounded, verdict_text
 from circiso.web import charts
@@ -29,6 +30,7 @@ from circiso.web.station.verification import coming_due
 from circiso.web.tables import outcomes_table
 
 _RECENT_RUNS = 5
+_LINES_SHOWN = 4
 
 
 def station_view(kit: Kit, controller: StationController) -> None:
@@ -189,8 +191,13 @@ class _Panels:
             kit.findings(_grave(findings))
         else:
             # The table says which pairs are marginal.
+            lines = table_of(run)
+            if len(lines) > _LINES_SHOWN:
+                lines = worst_lines(lines)
+            outcomes_table(kit, run, lines)
+            if len(lines) < len(table_of(run)):
+                kit.text(msg("The worst line of each quantity is shown."), "caption")
             kit.findings(having(Severity.FAILURE, findings))
-            outcomes_table(kit, run, run.lines)
             kit.findings(f for f in having(Severity.WARNING, findings) if f.code != "marginal")
         if run is not None:
             with box("actions"):
