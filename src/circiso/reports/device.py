@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from circiso.core.result import Flag, Verdict
-from circiso.core.text import Text, msg
+from circiso.core.text import Text, joined, msg
 from circiso.record.rows import failed_lines, line_text, scope_text, worst_lines
 from circiso.record.run import Run, RunSummary
 from circiso.record.standing import standing
@@ -135,9 +135,10 @@ def _bias(run: Run, say: Wording) -> list[Block]:
 def _conclusion(run: Run, history: History, say: Wording) -> Conclusion:
     verdict, lines = say.verdict(run), [_meaning(run)]
     if run.verdict not in (None, Verdict.ERROR):
-        failed = failed_lines(run)
-        for line in failed if len(failed) <= _MOST_NAMED else worst_lines(failed):
-            lines.append(msg("Does not conform: {line}.", line=line_text(line, say.language)))
+        if failed := failed_lines(run):
+            shown = failed if len(failed) <= _MOST_NAMED else worst_lines(failed)
+            named = joined([line_text(line, say.language) for line in shown], "; ")
+            lines.append(msg("Does not conform: {line}.", line=named))
         for line in worst_lines(o for o in run.lines if o.verdict is Verdict.INDETERMINATE):
             lines.append(msg("Undecided: {serials}.", serials=line_text(line, say.language)))
         if run.verdict is Verdict.PASS:

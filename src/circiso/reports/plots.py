@@ -81,8 +81,9 @@ def quantities_plot(run: Run, say: Wording, image_format: str) -> bytes:
             axes.set_ylim(_range(own))
             x = name if index >= len(groups) - columns else None
             canvas.label_axes(axes, say, x, quantity_title(worst.quantity))
+            axes.set_ylabel(textwrap.fill(axes.get_ylabel(), 20))
             if columns > 1:
-                axes.set_title(textwrap.fill(axes.get_title("left"), 44), fontsize=8.0)
+                axes.set_title(textwrap.fill(axes.get_title("left"), 40), fontsize=8.0)
             legend |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
             axes.legend(
                 paths.values(),
@@ -93,7 +94,9 @@ def quantities_plot(run: Run, say: Wording, image_format: str) -> bytes:
             )
         figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=4)
 
-    return canvas.drawn(draw, 1.1 + 1.4 * rows, _title(run, say), image_format)
+    return canvas.drawn(
+        draw, 1.0 + (1.5 if columns == 1 else 1.9) * rows, _title(run, say), image_format
+    )
 
 
 def pairs_plot(run: Run, pairs: Sequence[Outcome], say: Wording, image_format: str) -> bytes:

@@ -66,20 +66,19 @@ def run_view(kit: Kit, store: Store, run: Run, now: Standing) -> None:
         _Explorer(kit, run)
     log_card(kit, run)
     with box("columns"):
-        with box("stack"):
-            with kit.card(msg("Findings")):
-                kit.findings(run.findings)
-                if not run.findings:
-                    kit.text(msg("There are none."), "caption")
-            say = Wording(kit.language)
-            _blocks(kit, msg("Uncertainty budgets"), budget_blocks(run, say))
-            _blocks(kit, msg("Guard band of the isolation, dB"), guard_band_blocks(run, say))
+        with box("stack"), kit.card(msg("Findings")):
+            kit.findings(run.findings)
+            if not run.findings:
+                kit.text(msg("There are none."), "caption")
         with box("stack"):
             with kit.card(msg("Record")):
                 kit.table([], _record(kit, run))
                 for source in run.sources:
                     kit.text(source, "caption")
             amend_run(kit, store, summary)
+    say = Wording(kit.language)
+    _blocks(kit, msg("Uncertainty budgets"), budget_blocks(run, say))
+    _blocks(kit, msg("Guard band of the isolation, dB"), guard_band_blocks(run, say))
 
 
 def _results(kit: Kit, run: Run) -> None:
