@@ -112,7 +112,8 @@ def _show_outcomes(terminal: Terminal, run: Run, outcomes: Sequence[Outcome]) ->
         [*row, _verdict(terminal, each.verdict, each.marginal)]
         for each, row in zip(outcomes, table_rows(run, outcomes, terminal.language), strict=True)
     ]
-    head, *rows = ([_fitted(terminal, cell) for cell in row] for row in (headers, *cells))
+    head = [_fitted(terminal, header) for header in headers]
+    rows = [[_fitted(terminal, cell) for cell in row] for row in cells]
     columns = [[cell.plain for cell in column] for column in zip(head, *rows, strict=True)]
     if sum(max(map(len, column)) + 3 for column in columns) <= terminal.out.width:
         show_table(terminal, headers, cells)

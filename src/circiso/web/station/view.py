@@ -103,8 +103,8 @@ class _Panels:
         self._shift.show(key, lambda: self._shift_line(view, plan))
         self._side.element.classes(replace="card side" + (" wide" if _reviews(view) else ""))
         self._side.show((view.step, device.chamber), lambda: self._side_panel(view, plan))
-        self._pairs.show((device.pairs, view.pair), lambda: self._pair_line(view, plan))
         at_c = _temperature_c(view, plan)
+        self._pairs.show((device.pairs, view.pair, at_c), lambda: self._pair_line(view, plan))
         if self._drawn != (drawn := (plan, device.pairs, device.sweeps, at_c)):
             self._drawn = drawn
             pairs = [each for each in device.pairs if each.pair.temperature_c == at_c]
