@@ -29,7 +29,7 @@ def message_calls(paths=(PACKAGE,)):
 def templates(paths=(PACKAGE,)):
     calls = sorted(message_calls(paths), key=lambda found: (found[0], found[1].lineno))
     literals = [getattr(call.args[0], "value", None) for _, call in calls]
-    parts = (part for d in declarations().values() for part in (d.fact, d.advice, d.screen))
+    parts = (p for d in declarations().values() for p in (d.fact, d.advice, d.screen, d.alone))
     declared = list(filter(None, parts))
     helps = [each.help for each in described(typer.main.get_command(app))]
     return list(dict.fromkeys(literals + helps + declared))

@@ -93,7 +93,7 @@ def test_a_reversed_device_fails_its_product_and_is_told_without_one(tmp_path):
 
 def test_missing_pairs_never_pass_a_product(tmp_path):
     files = write_pairs(tmp_path, {"A_12.s2p": (1, 2), "A_23.s2p": (2, 3)})
-    for run in (analyzed(*files, limit=20), analyzed(files[0], product="x-band")):
+    for run in (analyzed(*files, product="x-band"), analyzed(files[0], product="x-band")):
         assert run.verdict == "error"
         assert "pairs_missing" in codes(run)
         assert isolation(run)[2, 1] == expected()[2, 1]
@@ -252,7 +252,7 @@ def test_a_device_that_turns_against_its_lot_never_passes(tmp_path):
     "text",
     [
         "f, GHz;S11, dB\n9;-25\n10;-25\n11;-25\n",
-        "f, GHz;α 2-1;α 3-2\n9;25;26\n10;25;26\n11;25;26\n",
+        "f, GHz;α 2-1;α 3-2;α 1-3\n9;25;26\n10;25;26\n11;25;26\n",
         "f, GHz;α\n9;25\n9.1;25\n9.2;25\n11;25\n",
     ],
 )

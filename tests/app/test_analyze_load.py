@@ -70,3 +70,16 @@ def test_a_stale_characterization_costs_only_the_correction(specs, tmp_path):
     run = on_bench(stale, tmp_path / "files")
     assert corrected_of(run, run.pairs[0]) is None
     assert "characterization_stale" in codes(run)
+
+
+def test_points_outside_the_band_need_no_characterization(specs, tmp_path):
+    saved(specs, 1, tmp_path)
+    for path in (tmp_path / "files").iterdir():
+        # The band's edges now fall between two points, the outer of which was not characterised.
+        option, *rows = path.read_text().splitlines()
+        ends = ((rows[0], -0.01), (rows[-1], 0.01))
+        low, high = (f"{float(r.split()[0]) + by} {r.partition(' ')[2]}" for r, by in ends)
+        path.write_text("\n".join([option, low, *rows[1:-1], high]))
+    run = on_bench(specs, tmp_path / "files")
+    assert len(run.result.three_ports) == 1
+    assert "characterization_band" not in [finding.code for finding in run.findings]

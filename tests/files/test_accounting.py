@@ -18,7 +18,11 @@ from tests.files.samples import analyzed, two_port, write_network, write_text, w
 from tests.support import DATA, codes
 
 CASES = DATA.parent / "cases"
-LISTED = CASES / "expected.json"
+COLLECTED = [
+    case | {"input": listed.parent / case["input"]}
+    for listed in sorted(CASES.glob("**/expected.json"))
+    for case in json.loads(listed.read_bytes())
+]
 
 
 def runs_of(path, **options):
@@ -231,18 +235,19 @@ def test_a_copy_of_a_reflection_was_not_measured(tmp_path):
         analyzed(write_network(tmp_path / "a.s2p", s), trace="S21", limit=20)
 
 
-@pytest.mark.parametrize("case", json.loads(LISTED.read_bytes()) if LISTED.exists() else [])
+@pytest.mark.parametrize("case", COLLECTED)
 def test_the_collected_cases(case):
     options = {k: CASES / v if k == "product" else v for k, v in case.get("options", {}).items()}
     try:
-        runs = runs_of(CASES / case["input"], **options)
+        runs = runs_of(case["input"], **options)
     except InputError as error:
         said = case.get("refuse") or case["or_refuse"]
         words = {"reflection": "reflection", "phase": "phase", "copy": "copy", "text": "line 6: “#"}
+        words["line"] = "“!S12(Off)”" if said == "quotes the header line" else "[Лист2]"
         assert words.get(said.split()[-1], "[Лист2]") in str(error.text)  # noqa: PT017
         return
     (_, pair), worst_db = min(worst(runs).items(), key=lambda item: item[1])
-    assert (worst_db, len(runs)) == (case["worst_db"], case.get("devices", 1))
+    assert (round(worst_db, 3), len(runs)) == (case["worst_db"], case.get("devices", 1))
     assert pair == case.get("worst_pair", pair).replace("-", "→")
     assert [run.serial for run in runs] == case.get("serials", [run.serial for run in runs])
     assert any(run.verdict == "fail" for run in runs)

@@ -30,18 +30,21 @@ class KnownLoad:
     freedom: int | None = None
 
     def on(self, frequency_hz: Real) -> "KnownLoad":
-        """At other frequencies inside its band, with the error of interpolating added."""
+        """At other frequencies, with the error of interpolating, or of leaving its band, added."""
         known_hz = self.frequency_hz
         if known_hz.shape == frequency_hz.shape and np.allclose(known_hz, frequency_hz, 1e-9):
             return self
         # A chord leaves its arc by up to an eighth of the second difference.
         bend = np.abs(np.diff(self.terms[:2], 2)).sum(axis=0) / 8.0
         sigma = np.hypot(self.sigma, np.pad(bend, 1, mode="edge"))
+        # A file's first point beyond a band's edge takes the edge's reflection.
+        slope = (np.abs(np.diff(self.terms[:2])).sum(axis=0) / np.diff(known_hz)).max()
+        beyond_hz = np.abs(frequency_hz - np.clip(frequency_hz, known_hz[0], known_hz[-1]))
         return replace(
             self,
             frequency_hz=frequency_hz,
             terms=np.stack([np.interp(frequency_hz, known_hz, row) for row in self.terms]),
-            sigma=real(np.interp(frequency_hz, known_hz, sigma)),
+            sigma=real(np.hypot(np.interp(frequency_hz, known_hz, sigma), slope * beyond_hz)),
         )
 
     def gamma(self, position_mm: Real | None = None) -> Complex:

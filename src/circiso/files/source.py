@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from circiso.core.arrays import Complex
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text, band_text, joined, msg, verbatim
 from circiso.errors import InputError
+from circiso.files.analysers import is_one_path, with_correction
 from circiso.files.axis import unit_text
 from circiso.files.formats import citi, mdif, qucs, touchstone
 from circiso.files.formats.touchstone import Network, parse_touchstone
@@ -18,10 +18,11 @@ from circiso.files.tables.block import Page
 from circiso.files.tables.blocks import read_blocks
 from circiso.files.tables.kinds import kind_text
 from circiso.files.tables.makers import maker_page
+from circiso.files.tables.named import named_rows
 from circiso.files.tables.reader import table_contents
 from circiso.files.tables.sheets import Sheet, text_sheet, workbook_sheets
 from circiso.files.tables.workbook import is_workbook
-from circiso.files.trace import Contents, Source, TableHints, Trace
+from circiso.files.trace import NAME_THE_COLUMNS, NOTHING, Contents, Source, TableHints, Trace
 from circiso.specs.decoding import decode, encoding_problem, read_bytes
 
 _DATASETS = ((citi.MARK, citi.read_citi), (qucs.MARK, qucs.read_qucs), (mdif.MARK, mdif.read_mdif))
@@ -42,17 +43,24 @@ def read_source(path: Path, name: str, hints: TableHints) -> Source:
     """`name` is what the record will call the file."""
     data = read_bytes(path, MAX_BYTES)
     if is_workbook(data, path):
-        return _table(list(map(_page, workbook_sheets(data, path))), path, name, "xlsx", hints)
+        pages = [_page(sheet, hints) for sheet in workbook_sheets(data, path)]
+        return _table(pages, path, name, "xlsx", hints)
     text, encoding = decode(data, str(path))
     del data
     encoding = encoding.upper().removesuffix("-SIG").replace("CP", "cp")
+    source = _text_source(text, path, name, encoding, hints)
+    return replace(source, traces=with_correction(source.traces, text))
+
+
+def _text_source(text: str, path: Path, name: str, encoding: str, hints: TableHints) -> Source:
     for mark, read in _DATASETS:
         if mark.search(text, 0, 100_000):
             return replace(_source(read(text, str(path)), path, name, encoding), swept=True)
     if touchstone.SUFFIX.search(path.name) or _TOUCHSTONE.search(text, 0, 20_000):
         return _network(parse_touchstone(text, path), path, name, encoding)
     try:
-        page = maker_page(text, str(path)) or _page(text_sheet(text, path))
+        of_maker = None if hints.columns else maker_page(text, str(path))
+        page = of_maker or _page(text_sheet(text, path), hints)
         return _table([page], path, name, encoding, hints)
     except InputError as error:
         # Titles in another code page are the likelier cause.
@@ -71,8 +79,9 @@ def _summary(name: str, parts: list[Text], traces: list[Trace]) -> Text:
     return Text("{file}: {words}.", {"file": name, "words": joined([*parts, span], "; ")})
 
 
-def _page(sheet: Sheet) -> Page:
-    page = read_blocks(sheet.rows, sheet.place)
+def _page(sheet: Sheet, hints: TableHints) -> Page:
+    rows = named_rows(sheet.rows, hints.columns, sheet.place) if hints.columns else sheet.rows
+    page = read_blocks(rows, sheet.place)
     return replace(page, sheet=sheet.name, hidden=sheet.hidden, findings=sheet.findings)
 
 
@@ -80,7 +89,16 @@ def _table(pages: list[Page], path: Path, name: str, encoding: str, hints: Table
     if not any(page.blocks for page in pages):
         text = msg("{file}: there is no table of frequencies and readings in it.", file=path)
         raise NoDataError(text)
-    return _source(table_contents(pages, str(path), path.stem, hints), path, name, encoding)
+    try:
+        contents = table_contents(pages, str(path), path.stem, hints)
+    except InputError as error:
+        if all(block.headed for page in pages for block in page.blocks):
+            raise
+        raise InputError(joined([error.text, NAME_THE_COLUMNS], " ")) from None
+    if hints.columns:
+        titles = "; ".join(title or "-" for title in hints.columns)
+        contents.layout = msg("table with the columns named as “{titles}”", titles=titles)
+    return _source(contents, path, name, encoding)
 
 
 def _source(contents: Contents, path: Path, name: str, encoding: str) -> Source:
@@ -92,7 +110,7 @@ def _source(contents: Contents, path: Path, name: str, encoding: str) -> Source:
             file=path,
             columns=left_out if named else "—",
         )
-        raise InputError(text)
+        raise InputError(joined([text, NAME_THE_COLUMNS], " "))
     summary = _summary(name, [contents.layout, verbatim(encoding)], contents.traces)
     if named:
         summary = joined([summary, msg("Left out: {columns}.", columns=left_out)], " ")
@@ -125,14 +143,21 @@ def _without_copies(traces: list[Trace]) -> tuple[Trace, ...]:
 
 def _network(network: Network, path: Path, name: str, encoding: str) -> Source:
     header, s = network.header, network.s
+    # 0 dB at 0° throughout is a column of zeros, not a perfect through.
+    s = np.where((s == 1.0).all(axis=0) & (header.form == "DB"), 0.0, s)
+    one_path = is_one_path(s)
+    meaningless = one_path and (np.abs(s[:, :, 1]) > NOTHING).any()
+    if one_path:
+        s[:, :, 1] = 0.0
     comma = "," if header.ports > 9 else ""
     traces = [
         Trace(
             str(path),
             f"S{target + 1}{comma}{source + 1}",
             network.frequency_hz,
-            _without_zeros_in_db(s[:, target, source], header.form),
+            s[:, target, source],
             (source + 1, target + 1),
+            one_path=one_path,
         )
         for target in range(header.ports)
         for source in range(header.ports)
@@ -147,6 +172,8 @@ def _network(network: Network, path: Path, name: str, encoding: str) -> Source:
         ohms=ohms,
     )
     parts = [kind, verbatim(encoding)] + [msg("noise data left out")] * bool(header.noise_points)
+    if meaningless:
+        parts.append(msg("S12 and S22 hold meaningless numbers and are left out"))
     findings = []
     if set(header.reference_ohm) != {50.0}:
         findings.append(Finding.of("reference_impedance", file=name, ohms=ohms))
@@ -154,11 +181,6 @@ def _network(network: Network, path: Path, name: str, encoding: str) -> Source:
         findings.append(Finding.of("order_assumed", file=name))
     summary, simulated = _summary(name, parts, traces), SIMULATED in header.comments
     return Source(name, summary, _without_copies(traces), tuple(findings), network, simulated, True)
-
-
-def _without_zeros_in_db(wave: Complex, form: str) -> Complex:
-    """0 dB at 0° throughout is a column of zeros, not a perfect through."""
-    return np.zeros_like(wave) if form == "DB" and (wave == 1.0).all() else wave
 
 
 def _order_in_doubt(network: Network) -> bool:

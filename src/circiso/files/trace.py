@@ -8,7 +8,7 @@ import numpy as np
 
 from circiso.core.arrays import Real, Wave
 from circiso.core.findings import Finding
-from circiso.core.text import Text
+from circiso.core.text import Text, msg
 from circiso.files.formats.touchstone import Network
 from circiso.files.marks import Ports
 from circiso.files.tables.headers import Extreme, Sign
@@ -17,6 +17,7 @@ from circiso.files.tables.kinds import Kind
 MAX_TRACES = 100_000
 # Analysers write what they did not measure as zero or as −200 dB.
 NOTHING = 1.001e-10
+NAME_THE_COLUMNS = msg('Or name the columns, as in --columns "frequency GHz; -; isolation".')
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class TableHints:
     sign: Sign | None = None
     # The product's.
     states: tuple[str, ...] = ()
+    # Titles in place of a table's own; empty for a column that is left out.
+    columns: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +62,10 @@ class Trace:
     spare_db: Real | None = None
     reading: Text | None = None
     problem: Text | None = None
+    # The line of the file's header which says that error correction was off.
+    uncorrected: str | None = None
+    # Its analyser measures S11 and S21 only.
+    one_path: bool = False
 
     @property
     def title(self) -> str:

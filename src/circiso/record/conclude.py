@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from circiso.core.evaluate import evaluate, evaluate_pair
-from circiso.core.findings import Finding
+from circiso.core.findings import Finding, without_product
 from circiso.core.result import Outcome
 from circiso.record.run import Measurement, Run, now
 
@@ -11,7 +11,11 @@ from circiso.record.run import Measurement, Run, now
 def concluded(run: Run) -> Run:
     """The run with its result, finished now."""
     traces = [measured.traces for measured in run.measurements]
-    return replace(run, result=evaluate(traces, run.conditions, _known(run)), finished_at=now())
+    result = evaluate(traces, run.conditions, _known(run))
+    # Earlier releases did not record `of_product`, but they named the product.
+    if not run.conditions.of_product and run.product is None:
+        result = replace(result, findings=tuple(without_product(result.findings)))
+    return replace(run, result=result, finished_at=now())
 
 
 def pair_so_far(run: Run, measured: Measurement) -> list[Outcome]:

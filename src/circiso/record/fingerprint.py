@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from circiso.core.arrays import Real, Wave
+from circiso.core.arrays import Real, Wave, to_amplitude
+from circiso.core.traces import PairTraces
 from circiso.record.run import Run
 
 _STEP_DB = 1e-4
@@ -32,6 +33,20 @@ def fingerprint(frequency_hz: Real, waves: Wave) -> int:
     return int.from_bytes(hashlib.sha256(b"".join(parts)).digest()[:8], "big") >> 1
 
 
+def isolated_path(run: Run, raw: PairTraces) -> tuple[Real, Wave] | None:
+    """The frequencies and the one sweep that an exported matrix has for a vector pair's isolation.
+
+    By method 2 these are the result's magnitudes.
+    """
+    if not raw.is_complex or raw.direct is not None:
+        return None
+    if run.conditions.method == 1:
+        traces = raw.at_device(slice(None), run.conditions.sources.adapter_loss_db)
+        return traces.frequency_hz, traces.transmission[0]
+    own = (each for each in run.pairs if each.pair == raw.pair)
+    return next(((each.frequency_hz, to_amplitude(each.value)) for each in own), None)
+
+
 def readings_of(run: Run) -> list[Reading]:
     """One for each of the run's measurements."""
     three_ports = () if run.result is None else run.result.three_ports
@@ -39,6 +54,8 @@ def readings_of(run: Run) -> list[Reading]:
     for measured in run.measurements:
         traces = measured.traces.at_device(slice(None), 0.0)
         pair, own = traces.pair, {fingerprint(traces.frequency_hz, traces.transmission)}
+        if exported := isolated_path(run, measured.traces):
+            own.add(fingerprint(*exported))
         for each in three_ports:
             if (each.state, each.temperature_c) == pair.setting:
                 path = each.s[:, pair.target - 1, pair.source - 1]

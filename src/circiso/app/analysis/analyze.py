@@ -18,7 +18,7 @@ from circiso.files.devices.exported import exported_runs, mark_of
 from circiso.files.devices.folders import FoundFile, find_files
 from circiso.files.devices.sorting import SortOptions, sort_files
 from circiso.files.source import NoDataError, read_source
-from circiso.files.trace import Source
+from circiso.files.trace import NAME_THE_COLUMNS, Source
 from circiso.i18n import Language
 from circiso.record.conclude import concluded
 from circiso.record.document import Document, run_document
@@ -105,9 +105,9 @@ def _read(
     def read(file: FoundFile) -> Source | None:
         try:
             return read_source(file.path, file.name, request.hints)
-        except NoDataError:
+        except NoDataError as error:
             if not file.in_folder or len(skipped) + 1 == len(found):
-                raise
+                raise InputError(joined([error.text, NAME_THE_COLUMNS], " ")) from None
             skipped.append(Finding.of("file_skipped.empty", file=file.name))
             return None
 
@@ -158,6 +158,8 @@ def analyze(
     bench: FilePath | None = None,
     unit: str | None = None,
     sign: str | None = None,
+    columns: str | None = None,
+    uncorrected: bool = False,
     ports: Sequence[str] | str = (),
     circulation: str | None = None,
     positions: str | None = None,
@@ -184,6 +186,8 @@ def analyze(
         bench: A bench file, for the instruments, loads, adapters and characterization used.
         unit: Of frequency, where a table does not say: `Hz`, `kHz`, `MHz` or `GHz`.
         sign: `gain` (−25 dB) or `attenuation` (25 dB), where a table does not say.
+        columns: A table's, from left to right: `frequency GHz; -; isolation 2-1`.
+        uncorrected: Judge files whose header says that error correction was off.
         ports: The device's ports that a file's were on, as in `2-1`; once, or for each file.
         circulation: `1-2-3` or `1-3-2`.
         positions: Of the short, in mm: `0,2.5,5,7.5`.

@@ -17,6 +17,7 @@ from circiso.core.text import msg
 from circiso.engine.session import Shift, label
 from circiso.errors import InputError
 from circiso.files.axis import unit_scale
+from circiso.files.tables.named import column_titles
 from circiso.files.trace import TableHints
 from circiso.specs.bench import Bench
 from circiso.specs.loading import load, locate
@@ -40,6 +41,8 @@ class AnalyzeOptions:
     bench: FilePath | None = None
     unit: str | None = None
     sign: str | None = None
+    columns: str | None = None
+    uncorrected: bool = False
     # One for all the files, or one for each.
     ports: Sequence[str] = ()
     circulation: str | None = None
@@ -84,7 +87,9 @@ class AnalyzeRequest:
         if o.bench is not None and self.bench and self.bench.characterization is not None:
             self.characterization_path = locate(Bench, o.bench).parent / self.bench.characterization
         states = tuple(state.name for state in self.product.states) if self.product else ()
-        self.hints = replace(_hints(o.unit, o.sign), states=states)
+        columns = () if o.columns is None else values.parsed("--columns", column_titles, o.columns)
+        self.hints = replace(_hints(o.unit, o.sign), states=states, columns=columns)
+        self.uncorrected = o.uncorrected
         self.ports = [values.parsed("--ports", _ports, each) for each in o.ports]
         self.circulation: tuple[int, ...] | None = None
         if o.circulation is not None:

@@ -12,7 +12,7 @@ from circiso.core.checks import conformity
 from circiso.core.checks.conformity import Climate
 from circiso.core.conditions import EDITION, Conditions
 from circiso.core.evaluate import STOPPED_AT_FAIL
-from circiso.core.findings import Finding, Severity
+from circiso.core.findings import Finding, Severity, without_product
 from circiso.core.standard import Method
 from circiso.core.text import msg
 from circiso.core.traces import Pair, isolated_pairs
@@ -21,7 +21,7 @@ from circiso.engine.recompute import MEASURED_AS, require_measured_as
 from circiso.engine.session import label
 from circiso.errors import InputError, refuse_if_forbidden
 from circiso.files.devices import checks
-from circiso.files.devices.assembly import temperature_findings, understanding
+from circiso.files.devices.assembly import correction_findings, temperature_findings, understanding
 from circiso.files.devices.exported import Exported
 from circiso.files.devices.one_connection import connection_traces
 from circiso.files.devices.selection import TraceRequest, labels, opposite, select
@@ -67,6 +67,7 @@ def run_of_device(device: DeviceFiles, method: Method, request: AnalyzeRequest) 
         cutoff_hz = 0.0
     findings = [f for source in device.sources for f in source.findings] + selection.findings
     findings += temperature_findings(selection) + copies(selection, device.sources)
+    findings += correction_findings(selection, allowed=request.uncorrected)
     if cutoff_hz is None and any(raw.position_mm is not None for raw in pairs):
         findings.append(Finding.of("positions_unused"))
         if request.position_mm is not None:
@@ -74,13 +75,13 @@ def run_of_device(device: DeviceFiles, method: Method, request: AnalyzeRequest) 
     own_ports = {port for t in device.traces if not t.on_device for port in t.ports or ()}
     if wanted_traces.pairs and own_ports == {1, 2} and not device.mappings:
         findings.append(Finding.of("ports_assumed"))
-    # More than one pair shows a three-port, and all of its pairs count.
-    count = 3 if len(pairs) > 1 else 1
+    # With no product the files' pairs are all that is asked, unless one was left empty.
+    unfilled = any(finding.code == "readings_missing" for finding in findings)
     files = {frozenset(trace.file for trace in selection.traces[pair]) for pair in selection.pairs}
     conditions = replace(
         run.conditions,
         cutoff_hz=cutoff_hz,
-        pair_count=count,
+        pair_count=3 if unfilled and len(pairs) > 1 else min(len(pairs), 3),
         # A table may have been read by eye, at the frequencies that the product spec names.
         swept=all(source.swept for source in device.sources),
         reconnected=len(files) > 1,
@@ -219,7 +220,7 @@ def judged(run: Run, request: AnalyzeRequest, *, planned: bool, least_pairs: int
     if request.eases_product:
         findings.append(Finding.of("product_eased", product=run.product))
         run = _without_product(run)
-    refuse_if_forbidden(findings)
+    refuse_if_forbidden(findings if run.product else without_product(findings))
     fresh = replace(
         run,
         id=new_run_id(),

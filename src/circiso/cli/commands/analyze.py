@@ -35,6 +35,12 @@ def analyze(
     ] = None,
     unit: Annotated[Word, _settles("--unit", "Of frequency: Hz, kHz, MHz or GHz.")] = None,
     sign: Annotated[Word, _settles("--sign", "gain (-25 dB) or attenuation (25 dB).")] = None,
+    columns: Annotated[
+        Word, _settles("--columns", "A table's, from left to right: frequency GHz; -; isolation.")
+    ] = None,
+    uncorrected: Annotated[
+        bool, Option("--uncorrected", help="Judge files saved with error correction off.")
+    ] = False,
     ports: Annotated[
         list[str] | None,
         _settles("--ports", "The device ports that a file's were on: 2-1. Once, or for each file."),

@@ -15,6 +15,9 @@ _OUT = "A folder for the raw traces as Touchstone; NAME.circiso to replay; NAME.
 def export(
     run: o.RunId,
     out: Annotated[Path, Option("--out", help=_OUT)],
+    plain: Annotated[
+        bool, Option("--plain", help="Touchstone with none of circiso's marks, for customers.")
+    ] = False,
     store: o.Store = o.DEFAULT_STORE,
     lang: o.Lang = None,
 ) -> None:
@@ -22,5 +25,5 @@ def export(
     with command(lang) as terminal:
         from circiso.app.export import export_run
 
-        for file in export_run(run, out, store):
+        for file in export_run(run, out, store, plain=plain):
             terminal.say(msg("Wrote {file}", file=file))

@@ -3,12 +3,13 @@
 Each code is declared once, in a .toml file of this folder, with its `severity`, its `clause`, the
 `fact` that a report prints and the `advice` that a screen adds. A code that has several causes
 gives these keys for each under the cause's name. `screen` replaces the two where the advice stands
-inside the fact.
+inside the fact. `alone` is said in their place where there is no product.
 """
 
+import re
 import tomllib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cache
 from importlib import resources
@@ -36,6 +37,7 @@ class Declaration:
     clause: str = ""
     advice: str = ""
     screen: str = ""
+    alone: str = ""
 
     @property
     def template(self) -> str:
@@ -78,6 +80,26 @@ class Finding:
     @property
     def message(self) -> str:
         return str(self.text)
+
+
+def without_product(findings: Iterable[Finding]) -> list[Finding]:
+    """The same findings, in words that send nobody to a product file which does not exist."""
+    return [replace(finding, text=_alone(finding.text)) for finding in findings]
+
+
+def _alone(text: Text) -> Text:
+    values = {k: _alone(v) if isinstance(v, Text) else v for k, v in text.values.items()}
+    return Text(_alone_templates().get(text.template, text.template), values)
+
+
+@cache
+def _alone_templates() -> dict[str, str]:
+    about = re.compile(r"(?<!-)\bproduct\b")
+    return {
+        each.template: each.alone or each.fact
+        for each in declarations().values()
+        if each.alone or about.search(each.advice + each.screen)
+    }
 
 
 def having(severity: Severity, findings: Iterable[Finding]) -> list[Finding]:

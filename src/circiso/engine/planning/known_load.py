@@ -96,14 +96,14 @@ def with_characterization(
 ) -> tuple[Conditions, list[Finding]]:
     """The conditions with the load as measured. `states` has the state of each pair."""
     readings = known.fixed_load if conditions.method == 1 else known.sliding_load
-    if not all(
-        within(hz, known.frequency_hz[0], known.frequency_hz[-1]) for hz in frequency_hz[[0, -1]]
-    ):
+    # Points outside the band need none.
+    ends_hz = np.clip(frequency_hz[[0, -1]], *(conditions.band_hz or (0.0, np.inf)))
+    if not within(ends_hz, known.frequency_hz[0], known.frequency_hz[-1]).all():
         return conditions, [
             Finding.of(
                 "characterization_band",
                 covered=band_text(known.frequency_hz[0], known.frequency_hz[-1]),
-                band=band_text(float(frequency_hz[0]), float(frequency_hz[-1])),
+                band=band_text(float(ends_hz[0]), float(ends_hz[-1])),
             )
         ]
     if readings is None or known.simulated > bench.simulated or not _same_load(readings, bench):

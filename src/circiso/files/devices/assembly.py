@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -20,7 +21,10 @@ from circiso.files.devices.temperatures import (
     temperatures_text,
     worst_of,
 )
+from circiso.files.lines import quoted
 from circiso.files.trace import Trace, listing
+
+UNCORRECTED = "uncorrected"
 
 
 def pair_traces(
@@ -43,6 +47,12 @@ def pair_traces(
     raw = sweeps[0] if len(sweeps) == 1 else worst_of(sweeps)
     back = [] if pair.source == pair.target else selection.measured(opposite(pair))
     forward = [wave for trace in back if (wave := _at(trace, raw.frequency_hz)) is not None]
+    own = selection.traces[pair]
+    apart = {trace.file for trace in back}.isdisjoint(trace.file for trace in own)
+    if forward and apart and any(trace.one_path for trace in [*back, *own]):
+        # The device was turned round in between, so this says nothing of the isolation's joints.
+        least = forward[0] if len(forward) == 1 else np.abs(forward).min(axis=0)
+        raw, forward = replace(raw, conducting=least), []
     return replace(
         raw,
         forward=_stacked(forward) if forward else None,
@@ -88,6 +98,29 @@ def temperature_findings(selection: Selection) -> list[Finding]:
     if even or max(map(len, groups)) == 1:
         return []
     return [Finding.of("temperatures_uneven", temperatures=temperatures_text(traces))]
+
+
+def correction_findings(selection: Selection, *, allowed: bool) -> list[Finding]:
+    """Of the traces that the result rests on. Unless `allowed`, an uncorrected one is refused."""
+    lines: dict[str, str] = {}
+    for pair in selection.pairs:
+        ports = pair.source, pair.target
+        for source, target in (ports, *product(ports, ports)):
+            for trace in selection.measured(replace(pair, source=source, target=target)):
+                if trace.uncorrected is not None:
+                    lines.setdefault(trace.file, trace.uncorrected)
+    if not lines:
+        return []
+    file, line = next(iter(lines.items()))
+    if not allowed:
+        text = msg(
+            "{file}: its header says that the analyser's error correction was off: “{line}”. "
+            "Calibrate and measure again, or give --uncorrected to judge it as it is.",
+            file=file,
+            line=line,
+        )
+        raise InputError(text)
+    return [Finding.of(UNCORRECTED, files=quoted(", ".join(lines)), line=line)]
 
 
 def _reflection(selection: Selection, pair: Pair, frequency_hz: Real) -> Wave | None:
@@ -210,7 +243,8 @@ def understanding(
                 temperatures=temperatures_text(traces),
             )
             uses[traces[-1].file].append(text)
-        for trace in selection.measured(opposite(raw.pair)) if raw.forward is not None else []:
+        conducts = raw.forward is not None or raw.conducting is not None
+        for trace in selection.measured(opposite(raw.pair)) if conducts else []:
             use = msg("the forward direction of pair {pair}", pair=raw.pair.label)
             uses[trace.file].append(_use(trace, use))
             used.add(trace)

@@ -90,7 +90,8 @@ def trace_findings(raw: PairTraces, conditions: Conditions) -> list[Finding]:
         )
     reading_db = to_attenuation_db(traces.transmission)
     # A forward trace shows the contrast, so that a circulator may be poor at the sweep's ends.
-    least_db = float(reading_db.min() if traces.forward is None else np.median(reading_db))
+    alone = traces.forward is None and traces.conducting is None
+    least_db = float(reading_db.min() if alone else np.median(reading_db))
     if not stopped and least_db < _ISOLATING_DB:
         findings.append(Finding.of("not_isolation.low", reading_db=least_db))
     if conditions.method == 2 and stopped:

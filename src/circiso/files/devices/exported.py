@@ -96,19 +96,19 @@ def _forward_files(traces: PairTraces) -> list[int]:
     return [round(at) for at in np.linspace(0, _sweep_count(traces) - 1, count)]
 
 
-def _moving_port(traces: PairTraces) -> int | None:
+def moving_port(traces: PairTraces) -> int | None:
     """Of a derived pair: which of the file's ports, from 0, has the reflection that gives it."""
     direct = traces.direct_pair
     return None if direct is None else int(traces.pair.target != direct.source)
 
 
-def _comments(run: Run) -> list[str]:
+def title(run: Run) -> str:
+    """The first comment of a file."""
     method = run.conditions.method
-    title = f"circiso {run.software_version}, run {run.id}, serial {run.serial}, method {method}"
-    return [title] + [SIMULATED] * run.simulated
+    return f"circiso {run.software_version}, run {run.id}, serial {run.serial}, method {method}"
 
 
-def _degrees(temperature_c: float | None) -> str:
+def degrees(temperature_c: float | None) -> str:
     """What tells the files of two temperatures apart."""
     return "" if temperature_c is None else f"_{temperature_c:+g}C"
 
@@ -123,15 +123,16 @@ def trace_files(run: Run) -> Iterator[tuple[str, bytes]]:
         ends = traces.direct_pair or pair
         # Numbered, since two states may differ only in signs that a file name cannot hold.
         state = f"_{states.index(pair.state) + 1}-{safe_name(pair.state)}" if pair.state else ""
-        state += _degrees(pair.temperature_c)
+        state += degrees(pair.temperature_c)
         stem = f"{safe_name(run.serial or '')}_{safe_name(run.id)}{state}"
         shapes = replace(measured, traces=traces.at_device(slice(0), 0.0))
         head = _Head(bare, len(run.measurements), shapes, points)
-        for index, (suffix, words, s) in enumerate(_sweeps(traces)):
+        for index, (suffix, words, s) in enumerate(sweep_files(traces)):
             mark = Mark(run.id, sequence, index, None if index else head)
             coded = base64.b64encode(pack(mark)).decode()
             comments = [
-                *_comments(run),
+                title(run),
+                *([SIMULATED] if run.simulated else []),
                 f"This file's port 1 is device port {ends.source}, its port 2 is {ends.target}.",
                 words,
                 "A parameter that is zero throughout was not measured.",
@@ -141,10 +142,11 @@ def trace_files(run: Run) -> Iterator[tuple[str, bytes]]:
             yield name, touchstone_bytes(traces.frequency_hz, s, comments)
 
 
-def _sweeps(traces: PairTraces) -> Iterator[tuple[str, str, Wave]]:
+def sweep_files(traces: PairTraces) -> Iterator[tuple[str, str, Wave]]:
+    """The end of each file's name, what it holds in words, and its two-port."""
     count, forward_files = _sweep_count(traces), _forward_files(traces)
     kind = "S21 is the isolated direction" + ("." if traces.is_complex else "; it has no phase.")
-    if (port := _moving_port(traces)) is not None:
+    if (port := moving_port(traces)) is not None:
         kind += f" The pair is derived from it and from S{port + 1}{port + 1}."
     for index in range(count):
         s = np.zeros((len(traces.frequency_hz), 2, 2), dtype=np.complex128)
@@ -176,22 +178,6 @@ def _sweeps(traces: PairTraces) -> Iterator[tuple[str, str, Wave]]:
             s = np.zeros((len(traces.frequency_hz), 2, 2), dtype=np.complex128)
             s[:, 1, 0] = magnitudes
             yield suffix, words, s
-
-
-def three_port_files(run: Run) -> list[tuple[str, bytes]]:
-    """For each state: what to add to the file's name, and its content."""
-    found = () if run.result is None else run.result.three_ports
-    comments = [*_comments(run), "The device's own S-parameters, with the load taken out."]
-    return [
-        (
-            (f"_{number}-{safe_name(each.state)}" if each.state and len(found) > 1 else "")
-            + _degrees(each.temperature_c),
-            touchstone_bytes(
-                each.frequency_hz, each.s, comments + [f"State {each.state}"] * bool(each.state)
-            ),
-        )
-        for number, each in enumerate(found, start=1)
-    ]
 
 
 def mark_of(source: Source) -> Mark | None:
@@ -267,7 +253,7 @@ def _rebuilt(files: list[tuple[Mark, Source]]) -> tuple[_Head, Measurement, Text
     )
     singles = zip(_single_sweeps(shapes).items(), s[_sweep_count(shapes) :, :, 1, 0], strict=True)
     traces = replace(traces, **{name: like(shape, wave) for (name, shape), wave in singles})  # type: ignore[arg-type]
-    if (port := _moving_port(shapes)) is not None:
+    if (port := moving_port(shapes)) is not None:
         traces = replace(traces, transmission=s[:, :, port, port], direct=s[:, :, 1, 0])
     words = msg(
         "S21 is pair {pair} of run {run}, as circiso exported it (files: {count}).",

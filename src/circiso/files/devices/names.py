@@ -27,6 +27,9 @@ _TEMPERATURE = re.compile(
     rf"(?P<size>\d{{1,3}})(?P<unit>[ _]?(?:[°º˚]|deg|град)[ .]?[cс]?|[ _]?[cс℃])?{_END}",
     re.IGNORECASE,
 )
+_PORT = r"(?:p|ports?|п|порт|плечо|in|out|вх|вых)[ _]?\d\d?"
+# Two ports, each with its own word: p11_p23, port1-port3, in2_out1.
+OWN_PORTS = re.compile(rf"{_START}{_PORT}[ _,-]*(?:to[ _-]*)?{_PORT}{_END}", re.IGNORECASE)
 _GAP = "\0"
 _LEAD = re.compile(
     r"(?<=[ _,;(\[\0])(?:(?:at|при|temp|темп|state|состояние)[ _.=]*|[tт] ?= ?|[tт])(?=\0)", re.I
@@ -46,6 +49,8 @@ class Name:
     state: str | None = None
     temperature_c: float | None = None
     climate: str | None = None
+    # Of a one-path analyser, which takes two files for a pair: A_12 and A_21.
+    one_path: bool = False
 
     @property
     def serial(self) -> str:
@@ -155,7 +160,9 @@ def take_common_ports(names: Sequence[Name]) -> str | None:
 
 def _take_ports(names: Sequence[Name], pattern: re.Pattern[str]) -> None:
     for family, slot, lead in _slots(names, pattern):
-        if len({frozenset(_ports(parts[slot]) or ()) for _, parts in family}) > 1:
+        named = {_ports(parts[slot]) or () for _, parts in family}
+        turned = len(named) > 1 and all(name.one_path for name, _ in family)
+        if turned or len(set(map(frozenset, named))) > 1:
             _cut(family, slot, lead)
 
 

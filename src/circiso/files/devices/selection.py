@@ -10,13 +10,13 @@ from circiso.core.arrays import to_attenuation_db
 from circiso.core.findings import Finding, Severity
 from circiso.core.limits import within
 from circiso.core.standard import Method
-from circiso.core.text import msg
+from circiso.core.text import joined, msg
 from circiso.core.traces import Pair, isolated_pairs
 from circiso.errors import InputError
 from circiso.files.devices.sorting import DeviceFiles
 from circiso.files.devices.spare import is_under_formula_2, require_no_worse, spare_findings
 from circiso.files.marks import Ports, pair_in, parameter_in
-from circiso.files.trace import Trace, listing
+from circiso.files.trace import NAME_THE_COLUMNS, Trace, listing
 
 # The least difference between two directions that tells them apart.
 _CONTRAST_DB = 3.0
@@ -66,7 +66,7 @@ def select(device: DeviceFiles, request: TraceRequest) -> Selection:
             "--trace.",
             spare=listing(spare),
         )
-        raise InputError(text)
+        raise InputError(joined([text, NAME_THE_COLUMNS], " "))
     default = _default_ports(request)
     # Of two traces for one pair, --trace keeps the one that it names.
     taken = {trace.ports for trace in chosen}
@@ -183,6 +183,15 @@ def _reflection(trace: Trace, request: TraceRequest) -> Finding:
 def _require_usable(trace: Trace) -> None:
     if trace.problem is not None:
         raise InputError(trace.problem)
+    if not trace.is_measured and trace.one_path:
+        text = msg(
+            "{file}: {trace} was not measured: a one-path analyser writes zeros or meaningless "
+            "numbers for it. Turn the device round, measure that direction, and name the files "
+            "by their ports (A001_12, A001_21) or give --ports for each.",
+            file=trace.file,
+            trace=trace.name,
+        )
+        raise InputError(text)
     if not trace.is_measured:
         text = msg(
             "{file}: {trace} was not measured: the file holds only zeros for it, which are not "

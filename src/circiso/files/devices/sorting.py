@@ -8,7 +8,7 @@ from circiso.core.standard import Method
 from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.files.devices.folders import FoundFile
-from circiso.files.devices.names import Name, take_common_ports, take_ports
+from circiso.files.devices.names import OWN_PORTS, Name, take_common_ports, take_ports
 from circiso.files.devices.temperatures import temperature_text
 from circiso.files.marks import Ports
 from circiso.files.trace import Source, Trace
@@ -71,7 +71,22 @@ def sort_files(
                     device.sources.append(source)
                 if mapping and not trace.on_device:
                     device.mappings[source.name] = mapping
+    for device in devices.values():
+        device.traces = _without_second_path(device.traces)
     return method, list(devices.values())
+
+
+def _without_second_path(traces: list[Trace]) -> list[Trace]:
+    """A one-path analyser's S12 and S22 yield to the files of the device turned round."""
+    if not any(trace.one_path for trace in traces):
+        return traces
+
+    def path(trace: Trace) -> tuple[object, ...]:
+        return trace.ports, trace.state, trace.temperature_c, trace.climate
+
+    fed = {path(t) for t in traces if t.file_ports in ((1, 1), (1, 2))}
+    second = ((2, 1), (2, 2))
+    return [t for t in traces if t.file_ports not in second or path(t) not in fed]
 
 
 def _method(files: Sequence[tuple[FoundFile, Source]]) -> Method:
@@ -104,6 +119,7 @@ def _names(
 ) -> list[Name]:
     names = [Name(found.label) for found, _ in files]
     for name, (_, source) in zip(names, files, strict=True):
+        name.one_path = source.traces[0].one_path
         name.take_state(sorting.states)
         if sorting.ranges_c and not any(map(temperature_text, source.traces)):
             name.take_temperature(sorting.ranges_c)
@@ -112,6 +128,7 @@ def _names(
         if method == 2 and _is_one_sweep(source):
             name.take_position()
     two_ports = [n for n, (_, s) in zip(names, files, strict=True) if len(s.traces) < 9]
+    _settle_own_ports(files, names, sorting)
     take_ports(two_ports)
     if method == 2 and not sorting.ports:
         doubtful = take_common_ports([name for name in two_ports if name.ports is None])
@@ -130,6 +147,25 @@ def _names(
         if method == 2 and _is_one_sweep(source) and not name.is_position:
             name.take_count()
     return names
+
+
+def _settle_own_ports(
+    files: Sequence[tuple[FoundFile, Source]], names: list[Name], sorting: SortOptions
+) -> None:
+    """Names may give ports in a way of their own. Only --ports says what they mean."""
+    small = [(f, n) for (f, s), n in zip(files, names, strict=True) if len(s.traces) < 9]
+    doubtful = [(found, name) for found, name in small if OWN_PORTS.search(name.rest)]
+    if len(sorting.ports) > 1:
+        for _, name in doubtful:
+            name.take(OWN_PORTS)
+    elif not sorting.ports and len({name.rest for _, name in doubtful}) > 1:
+        text = msg(
+            "The names of {files} could be pairs of one device, with ports written in a way of "
+            "their own. Give --ports for each file, in this order: the device ports that the "
+            "analyser's ports 1 and 2 were on, as in --ports 1-2 --ports 1-3.",
+            files=", ".join(found.name for found, _ in files[:12]) + "…" * (len(files) > 12),
+        )
+        raise InputError(text)
 
 
 def _keys(

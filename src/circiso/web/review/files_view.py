@@ -46,6 +46,7 @@ def files_view(kit: Kit, controller: StationController) -> None:
         for choice in (product, bench):
             choice.set_value("")
         method.set_value(0)
+        uncorrected.set_value(False)
         changed()
 
     def changed() -> None:
@@ -72,6 +73,7 @@ def files_view(kit: Kit, controller: StationController) -> None:
             method=method.value or None,
             product=product.value or None,
             bench=bench.value or None,
+            uncorrected=bool(uncorrected.value),
         )
         options = replace(given, ports=ports, **typed)  # type: ignore[arg-type]
         files = list(dropped)
@@ -86,6 +88,7 @@ def files_view(kit: Kit, controller: StationController) -> None:
             dropped[:] = [each for each in dropped if not any(each is file for file in files)]
             if str(fields["serial"].value or "").strip() == options.serial:
                 fields["serial"].set_value("")
+            uncorrected.set_value(False)
             changed()
             done = not dropped
             result.show(object(), lambda: _show(kit, controller.store, runs))
@@ -125,7 +128,9 @@ def files_view(kit: Kit, controller: StationController) -> None:
                 bench = kit.choice(msg("Bench"), benches, "")
             fields |= climate_fields(kit)
             fields |= _particulars(kit)
-    for field in (product, method, bench, *fields.values()):
+            words = kit(msg("Judge files saved with error correction off"))
+            uncorrected = ui.checkbox(f"{words}, --uncorrected")
+    for field in (product, method, bench, uncorrected, *fields.values()):
         field.on_value_change(forget)
     result = Region("stack result")
 
@@ -145,6 +150,7 @@ def _particulars(kit: Kit) -> dict[str, ui.input]:
             ("positions", msg("Positions"), "0; 2.5; 5; 7.5"),
             ("waveguide", msg("Waveguide"), "23x10"),
         ),
+        (("columns", msg("Columns, from left to right"), kit(msg("frequency GHz; -; isolation"))),),
     )
     fields = {}
     for row in rows:
