@@ -100,3 +100,19 @@ def test_a_new_product_stays_in_its_folder_and_replaces_none(tmp_path):
     (tmp_path / "ФЦВ-1.yaml").touch()
     names = [new_product_path(tmp_path, name) for name in ("../ФЦВ/1", "CON", "?")]
     assert names == [tmp_path / n for n in ("ФЦВ-1-2.yaml", "CON-product.yaml", "product.yaml")]
+
+
+LIMITS = """limits:
+  - {quantity: insertion_loss, max: 0.5 dB}  # clause 3.1
+  - quantity: vswr  # clause 3.2
+    max: 1.25
+name: A
+"""
+LOSS, VSWR = {"quantity": "insertion_loss", "max": "0.5 dB"}, {"quantity": "vswr", "max": "1.25"}
+
+
+def test_an_item_of_a_list_comes_and_goes_and_the_others_keep_their_comments():
+    without = edited(LIMITS, "p.yaml", {"limits": [LOSS]})
+    assert without == LIMITS.replace("- quantity", "# - quantity").replace("    max", "  #   max")
+    again = edited(without, "p.yaml", {"limits": [LOSS, VSWR]})
+    assert again == without.replace("3.1\n", "3.1\n  - {quantity: vswr, max: 1.25}\n")

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import verbatim
+from circiso.record.words import two_digits
 from circiso.store.store import Store
 from tests.support import characterized_specs, cli, write_specs
 
@@ -25,7 +26,7 @@ def test_from_a_search_to_a_runs_circle_and_budget(server, open_tab, tmp_path):
     expect(tab("h1")).to_have_text(f"7{HTML}")
     tab.connected()
     expect(tab(".heading .simulated")).to_be_visible()
-    expect(tab("tr", has_text="load-corrected")).to_have_count(3)
+    expect(tab(".outcomes tr", has_text="load-corrected")).to_have_count(3)
     expect(tab(".finding", has_text="climate")).to_contain_text("clause 4.1.1")
 
     tab.page.get_by_role("button", name="3→2").click()
@@ -37,7 +38,8 @@ def test_from_a_search_to_a_runs_circle_and_budget(server, open_tab, tmp_path):
     expect(tab(".reading")).to_contain_text("9.25 GHz")
     pair = run["pairs"][1]
     isolation_db, error_db = pair["isolation_db"][10], pair["error_minus_db"][10]
-    expect(tab(".budget")).to_contain_text(f"−{error_db:.2f} / +{error_db:.2f} dB")
+    shown = two_digits(error_db, "en")
+    expect(tab(".budget")).to_contain_text(f"(Annex A): −{shown} / +{shown} dB")
     drawn = {name: np.array(xy) @ [1, 1j] for name, xy in tab.series(".rotation").items()}
     assert abs(-20 * np.log10(abs(drawn["Result"][0])) - isolation_db) < 0.01
     # The readings and the fit lie on the circle of a VSWR 1.08 load, less the device's loss.

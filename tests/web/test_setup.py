@@ -133,9 +133,11 @@ def test_from_an_empty_folder_to_a_russian_report(browser, tmp_path):
         onward(tab, ".step-loads .go")
 
         fill(tab, name="Циркулятор ФЦВ-1", band=["8,5 ГГц", "11,5 ГГц"], min_isolation="20")
-        fill(tab, max_vswr="1,25")
+        fill(tab, max_vswr="1,25", limits__insertion_loss="0,6")
         picture(tab, "product")
         onward(tab, ".step-product .go")
+        saved = yaml.safe_load(next((lab / "products").iterdir()).read_text(encoding="utf-8"))
+        assert saved["limits"] == [{"quantity": "insertion_loss", "max": "0,6"}]
         fill(tab, points="41")
         tab(".test").click()
         expect(tab(".outcome .tag.is-pass")).to_be_visible()

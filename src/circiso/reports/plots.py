@@ -40,6 +40,7 @@ _MOST_IN_BAND = 1000
 _HEADROOM_DB = 20.0
 _COLOURS = (BLUE, "#c26a00", "#00838f", "#7a4fb5", "#6d4c41", "#c2408a")
 _DASHES: tuple[Literal["-", "--", ":", "-."], ...] = ("-", "--", ":", "-.")
+_MARKERS: dict[str, str] = dict(zip(_DASHES, "osD^", strict=True))
 _MOST_IN_A_COLUMN = 3
 
 
@@ -158,11 +159,7 @@ def _pair_panel(axes: Axes, run: Run, pair: Outcome, unit_hz: float, say: Wordin
 
 
 def _curve(axes: Axes, outcome: Outcome, unit_hz: float, colour: str, dash: str, name: str) -> None:
-    style = (
-        dict(zip(map(str, _DASHES), "osD^", strict=True))[dash]
-        if outcome.value.size <= _FEW
-        else dash
-    )
+    style = _MARKERS[dash] if outcome.value.size <= _FEW else dash
     axes.plot(outcome.frequency_hz / unit_hz, outcome.value, style, color=colour, ms=4, label=name)
 
 

@@ -7,6 +7,7 @@ import copy
 import json
 import re
 from collections.abc import Collection, Mapping
+from difflib import SequenceMatcher
 from typing import Any
 
 import yaml
@@ -41,7 +42,7 @@ def edited(text: str, name: str, changes: Changes, keys: Collection[str] = ()) -
             raise _by_hand(document, path)
         wanted = _with(document.data, path, value)
         lines = (text.removesuffix("\n") + "\n").split("\n")
-        _change(lines, nodes(text, keys), path, wanted)
+        _change(lines, nodes(text, keys), path, wanted, value_at(document.data, key))
         text = "\n".join(lines)
         try:
             as_meant = _pruned(parse(text, name, keys).data) == _pruned(wanted)
@@ -70,7 +71,9 @@ def _pruned(data: Any) -> Any:
     return {key: value for key, each in data.items() if (value := _pruned(each)) != {}}
 
 
-def _change(lines: list[str], section: Any, path: list[str], wanted: dict[str, Any]) -> None:
+def _change(
+    lines: list[str], section: Any, path: list[str], wanted: dict[str, Any], old: Any
+) -> None:
     name, entries = path[0], section.value if section else []
     if section and section.flow_style:
         _replace(lines, section.start_mark, section.end_mark, _flow(wanted))
@@ -82,16 +85,38 @@ def _change(lines: list[str], section: Any, path: list[str], wanted: dict[str, A
         after = _end(section).line + 1 if section else len(lines) - 1
         lines[after:after] = _block(name, value, indent)
     elif value is None:
-        for number in range(key.start_mark.line, _end(node).line + 1):
-            if lines[number].strip():
-                lines[number] = f"{' ' * indent}# {lines[number].removeprefix(' ' * indent)}"
+        _comment_out(lines, key.start_mark.line, _end(node).line, indent)
     elif path[1:] and isinstance(node, yaml.MappingNode):
-        _change(lines, node, path[1:], value)
-    elif _is_block(node) and isinstance(value, list) and len(value) == len(node.value):
-        for item, new in reversed(list(zip(node.value, value, strict=True))):
-            _replace(lines, item.start_mark, _end(item), _flow(new))
+        _change(lines, node, path[1:], value, old)
+    elif _is_block(node) and isinstance(value, list) and isinstance(old, list):
+        _change_items(lines, node, old, value)
     else:
         _replace(lines, key.end_mark, _end(node), f": {_flow(value, in_block=True)}")
+
+
+def _comment_out(lines: list[str], first: int, last: int, indent: int) -> None:
+    for number in range(first, last + 1):
+        if lines[number].strip():
+            lines[number] = f"{' ' * indent}# {lines[number].removeprefix(' ' * indent)}"
+
+
+def _change_items(lines: list[str], node: Any, old: list[Any], new: list[Any]) -> None:
+    """From the last item up, so that the marks of those above stay true."""
+    indent = node.start_mark.column
+    matcher = SequenceMatcher(None, list(map(repr, old)), list(map(repr, new)), autojunk=False)
+    steps = matcher.get_opcodes()
+    if len(old) == len(new):
+        steps = [("replace", i, i + 1, i, i + 1) for i in range(len(old)) if old[i] != new[i]]
+    for kind, start, stop, first, last in reversed(steps):
+        if kind == "equal":
+            continue
+        items, values = node.value[start:stop], new[first:last]
+        after = _end(node.value[stop - 1]).line + 1 if stop else node.start_mark.line
+        lines[after:after] = [f"{' ' * indent}- {_flow(each)}" for each in values[len(items) :]]
+        for item in items[len(values) :]:
+            _comment_out(lines, item.start_mark.line, _end(item).line, indent)
+        for item, value in reversed(list(zip(items, values, strict=False))):
+            _replace(lines, item.start_mark, _end(item), _flow(value))
 
 
 def _is_block(node: Any) -> bool:
