@@ -50,6 +50,13 @@ def show_table(terminal: Terminal, headers: Sequence[Text], rows: Iterable[Seque
     terminal.out.print(table)
 
 
+def _fits(terminal: Terminal, headers: Sequence[Text], rows: Iterable[Sequence[Cell]]) -> bool:
+    """Whether `show_table` would break no cell."""
+    columns = zip(headers, *rows, strict=True)
+    widths = (max(len(_fitted(terminal, cell)) for cell in column) for column in columns)
+    return sum(width + 3 for width in widths) <= terminal.out.width
+
+
 def _verdict(terminal: Terminal, verdict: Verdict | None, marginal: bool = False) -> Styled:
     text = verdict_text(verdict)
     if marginal and verdict is not Verdict.INDETERMINATE:
@@ -112,12 +119,12 @@ def _show_outcomes(terminal: Terminal, run: Run, outcomes: Sequence[Outcome]) ->
         [*row, _verdict(terminal, each.verdict, each.marginal)]
         for each, row in zip(outcomes, table_rows(run, outcomes, terminal.language), strict=True)
     ]
+    if _fits(terminal, headers, cells):
+        show_table(terminal, headers, cells)
+        return
     head = [_fitted(terminal, header) for header in headers]
     rows = [[_fitted(terminal, cell) for cell in row] for row in cells]
     columns = [[cell.plain for cell in column] for column in zip(head, *rows, strict=True)]
-    if sum(max(map(len, column)) + 3 for column in columns) <= terminal.out.width:
-        show_table(terminal, headers, cells)
-        return
     widths = [max(map(len, [*title.split(), *own])) for title, *own in columns[1:]]
     room = terminal.out.width - len(widths)
     # The verdict's words give way first, and then the ports'.
@@ -188,7 +195,16 @@ def show_summaries(terminal: Terminal, runs: Sequence[RunSummary]) -> None:
     rows: list[list[Cell]] = [
         [*_summary_cells(terminal, r), _run_verdict(terminal, r)] for r in runs
     ]
-    show_table(terminal, _summary_headers(), rows)
+    if _fits(terminal, _summary_headers(), rows):
+        show_table(terminal, _summary_headers(), rows)
+        return
+    # A table would break the ids, which people copy.
+    for run in runs:
+        *names, worst = _summary_cells(terminal, run)
+        head = Styled("".join(f"{name}  " for name in names if name))
+        terminal.out.print(_fitted(terminal, head) + _fitted(terminal, _run_verdict(terminal, run)))
+        if worst:
+            terminal.say(verbatim(f"  {worst}"))
 
 
 def show_summary_lines(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from circiso.core.result import Outcome, Verdict
 from circiso.core.text import Text, frequency_text, msg
-from circiso.record.rows import row_headers, table_of, table_rows, worst_lines
+from circiso.record.rows import outcome_title, row_headers, table_of, table_rows, worst_lines
 from circiso.record.run import Run
 from circiso.record.words import as_stated
 from circiso.reports.budgets import budget_blocks, guard_band_blocks
@@ -13,14 +13,15 @@ from circiso.reports.practice import is_fitted
 from circiso.reports.scope import by_the_standard, claims
 from circiso.reports.wording import ABSENT, Wording, is_void
 
-# More lines than these would push the plots off the second page.
-_MOST_LINES = 36
+# A taller table would push the plots off the second page.
+_MOST_LINES = 28
+_SHORT_TITLE = 20
 
 
 def result_annexes(run: Run, say: Wording) -> list[Block]:
     """What stands behind the results."""
     lines = table_of(run)
-    whole = [_table(run, lines, say)] if len(lines) > _MOST_LINES else []
+    whole = [_table(run, lines, say)] if _too_tall(lines, say) else []
     return [
         *_annex(say(msg("Annex. Every line of the results")), whole),
         *_annex(say(msg("Annex. Uncertainty budgets")), budget_blocks(run, say)),
@@ -28,6 +29,11 @@ def result_annexes(run: Run, say: Wording) -> list[Block]:
         *_extremes(run, say),
         *_annex(say(msg("Annex. Guard band of the isolation, dB")), guard_band_blocks(run, say)),
     ]
+
+
+def _too_tall(lines: Sequence[Outcome], say: Wording) -> bool:
+    wrapped = (each.marginal or len(say(outcome_title(each))) > _SHORT_TITLE for each in lines)
+    return len(lines) + sum(wrapped) > _MOST_LINES
 
 
 def _annex(title: str, blocks: Sequence[Block]) -> list[Block]:
@@ -58,7 +64,7 @@ def results_section(run: Run, say: Wording) -> list[Block]:
         return [heading, Note(say(text))]
     lines = table_of(run)
     notes = [*claims(lines), msg("Results are rounded to match their error.")]
-    if len(lines) > _MOST_LINES:
+    if _too_tall(lines, say):
         lines = worst_lines(lines)
         notes.insert(0, msg("This is the worst line of each quantity; an annex has them all."))
     if run.conditions.limits and not is_void(run):
