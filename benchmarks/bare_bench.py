@@ -89,7 +89,9 @@ class BareBench:
             wiring = Wiring("device", 1, 2, "sliding" if plan.position_mm else "analyser")
             s = self._sweeps(wiring, plan.position_mm or [0.0])
             ports = plan.device_ports
-            traces = traces_of_connection(plan.pairs, ports, self.frequency_hz, s, position_mm)
+            traces = traces_of_connection(
+                plan.pairs, ports, self.frequency_hz, s, position_mm, plan.conditions.topology
+            )
             return traces, plan.conditions
         traces = []
         for pair in plan.pairs:

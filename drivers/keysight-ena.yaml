@@ -4,6 +4,7 @@ protocol: scpi_vna
 simulator: keysight_ena
 # The E5080 speaks the PNA's language.
 three_ports: true
+four_ports: true
 identity: "^(Agilent|Keysight)[^,]*,E50[67]"
 commands:
   maker: "^(Agilent|Keysight)"
@@ -57,6 +58,7 @@ commands:
 evidence:
   tested_against: circiso's simulator only
   unconfirmed:
+    - Sixteen traces of four ports are inferred from those of three, and a three-port calibration of each is accepted.
     - The correction type query, recall, the trigger scope and fixturing were seen only in public code.
     - The E5061B is taken to speak as the E5062A and the E5071C do.
     - No query tells an interpolated or extrapolated calibration from an exact one.

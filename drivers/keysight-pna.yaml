@@ -3,6 +3,7 @@ title: Keysight PNA (N52xx, E836x, E5080, P937x, P50xx, M937x)
 protocol: scpi_vna
 simulator: keysight_pna
 three_ports: true
+four_ports: true
 identity: "^(Agilent|Keysight)[^,]*,(N52|E836|E508|P937|P50|M937)"
 commands:
   maker: "^(Agilent|Keysight)"
@@ -59,6 +60,7 @@ commands:
 evidence:
   tested_against: circiso's simulator only
   unconfirmed:
+    - Sixteen traces of four ports are inferred from those of three, and a three-port calibration of each is accepted.
     - The help does not list CALC1:PAR:SEL, CALC1:DATA? and CALC1:X? for the E5080.
     - The reply to CALC1:CORR:TYPE? is taken to be spelt as its setting is.
     - The shape of the error queue's replies is taken from the ENA.

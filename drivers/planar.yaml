@@ -3,6 +3,7 @@ title: Planar / Copper Mountain (S2VNA, S4VNA)
 protocol: scpi_vna
 simulator: planar
 three_ports: true
+four_ports: true
 identity: "^(Planar|CMT|Copper Mountain[^,]*),"
 commands:
   one_path: ' (TR|Obzor.?TR|Обзор.?TR) ?\d'
@@ -64,6 +65,7 @@ commands:
 evidence:
   tested_against: circiso's simulator only
   unconfirmed:
+    - Sixteen traces of four ports are inferred from those of three, and a three-port calibration of each is accepted.
     - The correction queries, recall and the error queue are from the manual of the one-port program.
     - So are the commands for trace processing and fixturing; the words for a full calibration are a guess from it and from the ENA.
     - CALC1:CORR:STAT? is said to tell an extrapolated calibration (C! on the screen), but its replies are unknown, so it is not asked.

@@ -3,6 +3,7 @@ title: Rohde & Schwarz ZNB, ZNA, ZNC, ZND, ZNL, ZNLE, ZVA, ZVB, ZVL
 protocol: scpi_vna
 simulator: rs_znb
 three_ports: true
+four_ports: true
 identity: "^Rohde ?[-&] ?Schwarz,(ZN[ABCDL]|ZV[ABL])"
 commands:
   maker: "^Rohde ?[-&] ?Schwarz"
@@ -69,6 +70,7 @@ commands:
 evidence:
   tested_against: circiso's simulator only
   unconfirmed:
+    - Sixteen traces of four ports are inferred from those of three, and a three-port calibration of each is accepted.
     - TRIG1:SOUR IMM was seen only in public code.
     - The fixturing queries are from a list of syntax. Other models are taken to speak as the ZNB or the ZVA.
     - Of the networks across a pair of ports only the first is asked for, and those of balanced ports are not.

@@ -22,15 +22,16 @@ def test_the_demo_ends_in_reports_and_replaces_nobodys_file(tmp_path):
     assert 0.5 < statistics["first_pass_yield"] < statistics["final_yield"] < 1.0
     assert statistics["failures_by_quantity"] == {"isolation": 1, "insertion_loss": 1, "vswr": 1}
     reports = list(map(Path, done.json["reports"]))
-    assert [line.strip() for line in done.err.splitlines()[-5:]] == done.json["reports"]
+    assert [line.strip() for line in done.err.splitlines()[-6:]] == done.json["reports"]
     assert [path.name for path in reports] == [
         "demo3-device-method1.pdf",
         "demo3-device-method2.pdf",
+        "demo3-isolator.pdf",
         "demo3-lot.xlsx",
         "demo3-lot.pdf",
         "demo3-study.pdf",
     ]
-    for path in reports[:2] + reports[3:]:
+    for path in reports[:3] + reports[4:]:
         assert all("ИМИТАЦИЯ" in page for page in made.pages(path.read_bytes()))
 
 

@@ -12,7 +12,8 @@ import pypdf
 from circiso.core.checks.conformity import Climate
 from circiso.core.conditions import Conditions
 from circiso.core.limits import Limit
-from circiso.core.traces import PairTraces, isolated_pairs
+from circiso.core.topology import Topology
+from circiso.core.traces import PairTraces
 from circiso.record.conclude import concluded
 from circiso.record.run import InstrumentRecord, Measurement, Run
 
@@ -25,7 +26,7 @@ def made_run(*worst_db, points=21, state=None, forward=0.97, **fields):
     """Method 1, a pair for each value. Each is worst at 8.5 GHz, and 3 dB better at 11.5 GHz."""
     frequency_hz = np.linspace(*BAND_HZ, points)
     measurements = []
-    for pair, least_db in zip(isolated_pairs((1, 2, 3), state), worst_db, strict=False):
+    for pair, least_db in zip(Topology().isolated_pairs(state), worst_db, strict=False):
         wave = 10.0 ** (-np.linspace(least_db, least_db + 3.0, points) / 20.0)
         traces = PairTraces(pair, frequency_hz, wave[None], forward=np.full((1, points), forward))
         measurements.append(Measurement(traces))

@@ -34,7 +34,7 @@ _STUDIED = {"isolation": "21.4 dB", "spread": "1.4 dB"}
 _FAULTY: dict[str, dict[str, object]] = {
     "0005": {"isolation": "19.4 dB", "vswr": 1.17},
     "0009": {"loss": "0.8 dB"},
-    "0013": {"vswr": 1.36, "loss": "0.4 dB"},
+    "0013": {"vswr": 1.36, "loss": "0.33 dB"},
 }
 
 
@@ -48,7 +48,7 @@ class Demo:
 
 
 def run_demo(folder: Path, language: Language, show: Callable[[Run], None]) -> Demo:
-    """`show` gets each method's run as it ends. No file in the folder is replaced."""
+    """`show` gets each single device's run as it ends. No file in the folder is replaced."""
     require_writable(folder / "demo.db")
     stem = _unused_stem(folder)
     location = folder / f"{stem}.db"
@@ -57,6 +57,10 @@ def run_demo(folder: Path, language: Language, show: Callable[[Run], None]) -> D
     for method, sample in _SAMPLES.items():
         runs.append(measure_device(_setup(method, sample), f"M{method}", shift, location, None))
         show(runs[-1])
+    setup = _setup(1, _SAMPLES[1])
+    product = setup.product.model_copy(update={"name": "X-band isolator", "kind": "isolator"})
+    isolator = measure_device(replace(setup, product=product), "I1", shift, location, None)
+    show(isolator)
     shift = replace(shift, lot="DEMO")
     for made, serials in groupby(_SERIALS, lambda serial: _FAULTY.get(serial, {})):
         setup = _setup(2, {**_AS_BUILT, **made})
@@ -70,6 +74,7 @@ def run_demo(folder: Path, language: Language, show: Callable[[Run], None]) -> D
         subjects: dict[str, Subject] = {
             "device-method1.pdf": runs[0],
             "device-method2.pdf": runs[1],
+            "isolator.pdf": isolator,
             "lot.xlsx": lot,
             "lot.pdf": lot,
         }

@@ -25,6 +25,7 @@ from circiso.sim.operator import SimulatedOperator
 from circiso.sim.physics.device import DeviceModel, tabulated
 from circiso.sim.saving import SavingAnalyser
 from circiso.sim.world import Wiring, World
+from circiso.specs.product import Product
 from circiso.specs.profile import FOLDER
 from circiso.specs.sections.control import LoadKind
 from circiso.specs.sections.equipment import MANUAL, Role
@@ -92,7 +93,9 @@ def open_station(
         operator, simulator = person or Unattended(), None
         ports = Ports(setup.bench.visa, read=_read_saved)
         if setup.bench.simulated:
-            device = None if dut is None else _device(Path(dut), setup.product.band_hz)
+            device = (
+                None if dut is None else _device(Path(dut), setup.product, setup.product.band_hz)
+            )
             instant = not setup.bench.simulation.realtime
             simulator = stack.enter_context(simulate(setup, device, None, terminals, instant))
             addresses, save = dict(simulator.addresses), None
@@ -135,7 +138,9 @@ def serve_simulator(bench: FilePath, product: FilePath, dut: FilePath | None) ->
     for role, remote in setup.bench.remotes.items():
         if own := re.fullmatch(_LOOPBACK, remote.address or "", re.IGNORECASE):
             ports[role] = int(own[1])
-    simulator = simulate(setup, None if dut is None else _device(Path(dut), ()), ports)
+    simulator = simulate(
+        setup, None if dut is None else _device(Path(dut), setup.product, ()), ports
+    )
     load: LoadKind = "sliding" if setup.bench.sliding_load else "fixed"
     simulator.world.wiring = Wiring("device", 2, 1, load)
     return simulator
@@ -148,13 +153,18 @@ def _read_saved(path: Path) -> tuple[Real, Complex]:
     return network.frequency_hz, network.s
 
 
-def _device(path: Path, band_hz: tuple[float, ...]) -> DeviceModel:
+def _device(path: Path, product: Product, band_hz: tuple[float, ...]) -> DeviceModel:
     from circiso.files.formats.touchstone import read_touchstone
 
     network = read_touchstone(path)
     known_hz = network.frequency_hz
-    if network.s.shape[1] != 3:
-        raise InputError(msg("{file}: a simulated device needs three ports.", file=path))
+    if network.s.shape[1] != (count := len(product.topology().ports)):
+        text = msg(
+            "{file}: the simulated device needs the product's {count} ports.",
+            file=path,
+            count=count,
+        )
+        raise InputError(text)
     if not all(within(edge_hz, known_hz[0], known_hz[-1]) for edge_hz in band_hz):
         text = msg(
             "{file} covers {covered}, not the product's band, {band}.",

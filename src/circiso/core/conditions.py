@@ -7,9 +7,11 @@ import numpy as np
 
 from circiso.core.arrays import Real, to_vswr
 from circiso.core.estimate import Decision
+from circiso.core.fixture import Fixture
 from circiso.core.known_load import KnownLoad
 from circiso.core.limits import INSERTION_LOSS, ISOLATION, Limit, bounds, isolation_levels_db
 from circiso.core.standard import Method
+from circiso.core.topology import Topology
 from circiso.core.traces import Pair
 from circiso.core.uncertainty.annex_a import ErrorSources, annex_a
 from circiso.core.uncertainty.bench_scatter import BenchScatter
@@ -85,6 +87,8 @@ class Conditions:
     cable_drift_db: float | None = None
     # Whether a product file stated the device's loss and VSWR, which are otherwise assumed.
     of_product: bool = False
+    topology: Topology = field(default_factory=Topology)
+    fixture: Fixture | None = None
 
     @property
     def load_vswr(self) -> float:

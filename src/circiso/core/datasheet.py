@@ -15,18 +15,20 @@ from circiso.core.quantities import Quantity, quantities
 from circiso.core.quantities.vswr import vswr_of
 from circiso.core.result import Outcome, Verdict, most_severe
 from circiso.core.text import Text, frequency_text, joined, msg
+from circiso.core.topology import Topology
 from circiso.core.traces import Pair
 
 # By path or port, each with the faults of the connection that gave it.
 Readings = Mapping[Pair, tuple[Reading, list[Finding]]]
 
 
-def paths_of(quantity: Quantity, pairs: Iterable[Pair]) -> list[Pair]:
+def paths_of(quantity: Quantity, pairs: Iterable[Pair], topology: Topology) -> list[Pair]:
     """Where the quantity is judged on a device whose isolation is judged at these pairs."""
     found: dict[Pair, None] = {}
     for pair in pairs:
         s, t = pair.source, pair.target
-        ends = {"isolating": [(s, t)], "conducting": [(t, s)], "port": [(t, t), (s, s)]}
+        forward = [] if topology.is_across(pair) else [(t, s)]
+        ends = {"isolating": [(s, t)], "conducting": forward, "port": [(t, t), (s, s)]}
         found |= {replace(pair, source=i, target=j): None for i, j in ends[quantity.of]}
     return list(found)
 
@@ -114,7 +116,7 @@ def _lines(
     pairs: Sequence[Pair], conditions: Conditions
 ) -> Iterator[tuple[Quantity, Pair, list[Limit]]]:
     for quantity in (each for each in quantities().values() if each.of != "isolating"):
-        for path in paths_of(quantity, pairs):
+        for path in paths_of(quantity, pairs, conditions.topology):
             yield quantity, path, conditions.limits_of(quantity.name, path)
 
 

@@ -4,7 +4,7 @@ raw traces → correct → estimate → judge → decide
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from circiso.core.checks.temperature import cable_drift, unknown_drift
 from circiso.core.conditions import Conditions
 from circiso.core.datasheet import Readings, judge_datasheet, unjudged_findings, unlimited_findings
 from circiso.core.estimate import Estimate, Reading
+from circiso.core.estimators.deembedding import without_fixture
 from circiso.core.estimators.derived import by_ratio
 from circiso.core.estimators.load_corrected import load_corrected, three_port_of
 from circiso.core.estimators.one_connection import derive, direct_traces
@@ -57,8 +58,9 @@ def evaluate(
     traces: Sequence[PairTraces], conditions: Conditions, known: Sequence[Finding] = ()
 ) -> Result:
     """A device's result. `known` has the findings made so far; a fault among them is an error."""
+    traces, three_ports = without_fixture(traces, conditions)
     pairs = [_judged(raw, conditions, known, traces) for raw in traces]
-    three_ports = _correct(pairs, conditions)
+    three_ports += _correct(pairs, conditions)
     outcomes = [outcome for each in pairs for outcome in each.outcomes]
     found = [finding for each in pairs for finding in each.findings]
     measured, readings = [each.pair for each in traces], _readings(pairs, conditions)
@@ -85,8 +87,14 @@ def evaluate_pair(
     raw: PairTraces, conditions: Conditions, known: Sequence[Finding] = ()
 ) -> list[Outcome]:
     """For a device that is still being measured: the isolation first, and no load taken out."""
-    pair = _judged(raw, conditions, known, ())
-    return pair.outcomes + judge_datasheet([raw.pair], _readings([pair], conditions), conditions)[0]
+    pair = _judged(without_fixture([raw], conditions)[0][0], conditions, known, ())
+    outcomes = (
+        pair.outcomes + judge_datasheet([raw.pair], _readings([pair], conditions), conditions)[0]
+    )
+    if conditions.fixture is None or conditions.topology.is_isolator:
+        return outcomes
+    # The free port's arm is still in these, and goes only with the last pair.
+    return [o if o.verdict is Verdict.ERROR else replace(o, verdict=None) for o in outcomes]
 
 
 def in_band_traces(raw: PairTraces, conditions: Conditions) -> tuple[PairTraces, Mask]:
@@ -128,7 +136,11 @@ def _judged(
         estimate = by_ratio(traces, estimate, conditions)
     outcome, reasons = _judge(estimate, conditions)
     pair = _Judged(raw, traces, estimate, [outcome], reasons)
-    if traces.direct is None and forced_verdict(estimate.findings) is None:
+    if (
+        traces.direct is None
+        and conditions.topology.by_the_standard
+        and forced_verdict(estimate.findings) is None
+    ):
         pair.remarks += isolation_remarks(outcome, traces, conditions)
     return pair
 

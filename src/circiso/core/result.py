@@ -13,8 +13,8 @@ from circiso.core.limits import ISOLATION
 from circiso.core.traces import Pair
 
 # From a connection of its own or of the load; in one sweep of three ports; from a ratio of
-# movements; with the characterised load taken out.
-Basis = Literal["direct", "three_port", "ratio", "corrected"]
+# movements; with the characterised load taken out; of a device or fixture outside the standard.
+Basis = Literal["direct", "three_port", "ratio", "corrected", "other"]
 # `disc` is a wave anywhere inside a circle, and `arcsine` one of known size and any phase.
 Law = Literal["normal", "uniform", "disc", "arcsine"]
 Flags = np.ndarray[Any, np.dtype[np.uint8]]

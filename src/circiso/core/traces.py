@@ -22,7 +22,7 @@ class Pair:
 
     @property
     def load(self) -> int | None:
-        """The free port; None for a trace of something that is not a three-port."""
+        """The free port of a three-port; None if these are not two of its ports."""
         ports = {self.source, self.target}
         return 6 - self.source - self.target if len(ports & {1, 2, 3}) == 2 else None
 
@@ -62,12 +62,6 @@ class Pair:
         return [
             replace(f, text=msg("Pair {pair}: {text}", pair=label, text=f.text)) for f in findings
         ]
-
-
-def isolated_pairs(circulation: tuple[int, ...], state: str | None = None) -> tuple[Pair, ...]:
-    """The pairs against the circulation: 2→1, 3→2 and 1→3 for 1→2→3→1."""
-    a, b, c = circulation
-    return Pair(b, a, state), Pair(c, b, state), Pair(a, c, state)
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,25 @@ from dataclasses import dataclass
 from typing import Literal
 
 # Port 1 feeds the device and port 2 reads it, whichever ports of the analyser those are.
-# Port 3 is the third of `analyser.ports`.
-Parameter = Literal["S21", "S12", "S11", "S22", "S31", "S13", "S32", "S23", "S33"]
+# Ports 3 and 4 are the third and fourth of `analyser.ports`.
+Parameter = Literal[
+    "S21",
+    "S12",
+    "S11",
+    "S22",
+    "S31",
+    "S13",
+    "S32",
+    "S23",
+    "S33",
+    "S41",
+    "S14",
+    "S42",
+    "S24",
+    "S43",
+    "S34",
+    "S44",
+]
 
 
 @dataclass(frozen=True)

@@ -182,7 +182,7 @@ def _pair_head(run: RunSummary, summary: OutcomeSummary) -> Document:
     return {
         "from": summary.pair.source,
         "to": summary.pair.target,
-        "load": summary.pair.load,
+        "load": summary.pair.load if run.topology.by_the_standard else None,
         "state": summary.pair.state,
         "temperature_c": summary.pair.temperature_c,
         "verdict": _word(pair_verdict(run, summary)),
@@ -232,7 +232,7 @@ def _pair_body(run: Run, deciding: Outcome, measured: Measurement) -> Document:
     names = {each: flag_names(each) for each in set(flags)}
     least_db, most_db = (None, None) if pair.extremes is None else pair.extremes.tolist()
     return {
-        "obtained": pair.basis,
+        "obtained": "direct" if pair.basis == "other" else pair.basis,
         "sweeps": len(measured.traces.transmission),
         "position_mm": None if position_mm is None else position_mm.tolist(),
         "bias": measured.bias and asdict(measured.bias),

@@ -11,6 +11,7 @@ from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding
 from circiso.core.result import HasOutcomes, Outcome, OutcomeSummary, Result, Verdict
 from circiso.core.text import Text
+from circiso.core.topology import Topology
 from circiso.core.traces import PairTraces
 from circiso.record.temperature import ChamberRecord, TemperatureLog, joined_logs
 from circiso.version import __version__
@@ -137,6 +138,7 @@ class RunSummary(HasOutcomes[OutcomeSummary], _Remarked):
     outcomes: tuple[OutcomeSummary, ...]
     remarks: tuple[Finding, ...] = ()
     corrected_at: datetime | None = None
+    topology: Topology = field(default_factory=Topology)
 
     @property
     def device(self) -> tuple[object, ...]:
@@ -240,6 +242,7 @@ class Run(HasOutcomes[Outcome], _Remarked):
             station=self.station,
             operator=self.operator,
             method=self.conditions.method,
+            topology=self.conditions.topology,
             origin=self.origin,
             parent=self.parent,
             is_reference=self.is_reference,

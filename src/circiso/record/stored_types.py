@@ -9,7 +9,9 @@ from __future__ import annotations
 from datetime import date, datetime
 from typing import Any, Literal
 
-from circiso.core import conditions, known_load, limits, result, traces
+from msgspec import field
+
+from circiso.core import conditions, fixture, known_load, limits, result, topology, traces
 from circiso.core.checks import conformity
 from circiso.core.limits import corrected_limits
 from circiso.core.uncertainty import annex_a as budget
@@ -90,6 +92,29 @@ class BenchScatter(Stored):
     exceeds: bool
 
 
+@stores(topology.Topology)
+class Topology(Stored):
+    circulation: tuple[int, ...]
+
+
+@stores(fixture.Arm)
+class Arm(Stored):
+    name: str
+    frequency_hz: Array
+    s: Array
+
+
+@stores(fixture.Fixture)
+class Fixture(Stored):
+    arms: tuple[Arm, ...]
+    reflection_error: float
+    loss_error_db: float
+
+
+def _three_port() -> Topology:
+    return Topology(circulation=(1, 2, 3))
+
+
 @stores(conditions.Conditions)
 class Conditions(Stored):
     method: Literal[1, 2]
@@ -119,6 +144,8 @@ class Conditions(Stored):
     load_measured: bool = False
     cable_drift_db: float | None = None
     of_product: bool = False
+    topology: Topology = field(default_factory=_three_port)
+    fixture: Fixture | None = None
 
     def upgrade(self) -> dict[str, Any]:
         most = self.corrected.max_insertion_loss_db, self.corrected.max_vswr
@@ -222,7 +249,7 @@ class GuardBand(Stored):
 class OutcomeSummary(Stored):
     quantity: str
     pair: Pair
-    basis: Literal["direct", "three_port", "ratio", "corrected"]
+    basis: Literal["direct", "three_port", "ratio", "corrected", "other"]
     decides: bool
     verdict: Verdict | None
     marginal: bool
@@ -328,6 +355,7 @@ class RunSummary(Stored):
     outcomes: tuple[OutcomeSummary, ...] = ()
     pairs: tuple[released_results.PairSummary, ...] = ()
     corrected_at: datetime | None = None
+    topology: Topology = field(default_factory=_three_port)
 
     def upgrade(self) -> dict[str, Any]:
         outcomes = tuple(outcome for pair in self.pairs for outcome in pair.read())

@@ -81,7 +81,13 @@ def device_report(run: Run, history: History, say: Wording) -> Report:
         blocks.append(Heading(say(msg("Annex. The files and how they were read")), annex=True))
         blocks += [Note(statement(source, say)) for source in run.sources]
     title = msg("Test report No. {run}", run=attestation.report_number(laboratory, run.id))
-    return sections.framed(say, title, subtitle(run.lines, of_lot=False), run.simulated, blocks)
+    return sections.framed(
+        say,
+        title,
+        subtitle(run.lines, run.conditions.topology, of_lot=False),
+        run.simulated,
+        blocks,
+    )
 
 
 def _identity(run: Run, history: History, say: Wording) -> list[Block]:

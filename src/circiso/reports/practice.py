@@ -1,6 +1,6 @@
 """How a run was really made, read from its traces and instruments and not from what was planned."""
 
-from circiso.core.text import Text, frequency_text, joined, msg
+from circiso.core.text import Text, frequency_text, joined, msg, verbatim
 from circiso.core.traces import PairTraces
 from circiso.record.run import Run
 from circiso.specs.procedure import Procedure
@@ -19,12 +19,19 @@ def practice(run: Run) -> list[Fact]:
     facts = [(msg("Method"), _method(run))]
     if any(each.direct is not None for each in traces):
         facts.append((msg("Derived pairs"), _standing(run)))
+    if (fixture := run.conditions.fixture) is not None:
+        files = "; ".join(f"{port}: {arm.name}" for port, arm in enumerate(fixture.arms, 1))
+        facts.append((msg("Fixture taken off, by port"), verbatim(files)))
     for each in traces:
         facts.append((msg("Readings"), _readings(run, each)))
         facts.append((msg("Frequencies"), _frequencies(each)))
         if run.conditions.method == 2:
             facts.append((msg("Phase of the load"), _rotation(run, each)))
-        if each.shorted is not None:
+        if (
+            each.shorted is not None
+            and run.conditions.connections == "each"
+            and (run.conditions.topology.by_the_standard or not run.sources)
+        ):
             facts.append((msg("Joints"), msg("proved with a short on the free port")))
     return [*facts, (msg("RF power"), _power(run))] if traces else facts
 
@@ -34,6 +41,19 @@ def _analyser_driver(run: Run) -> str | None:
 
 
 def _method(run: Run) -> Text:
+    conditions = run.conditions
+    if conditions.topology.is_isolator:
+        return msg("Direct reading of the two-port; the standard does not cover isolators")
+    if conditions.fixture is not None or not conditions.topology.by_the_standard:
+        loads = (
+            msg("the analyser's ports") if conditions.connections == "one" else msg("fixed loads")
+        )
+        return msg(
+            "As method {method} of the standard, which does not cover this measurement; on the "
+            "free ports: {loads}",
+            method=conditions.method,
+            loads=msg("the sliding load") if conditions.method == 2 else loads,
+        )
     if (run.conditions.method, run.conditions.connections) == (1, "one"):
         return msg("GOST R 71433-2024, method 1 (section 5): the analyser's third port as the load")
     if run.conditions.method == 1:

@@ -6,6 +6,7 @@ from circiso.core.limits import ISOLATION
 from circiso.core.quantities import quantities
 from circiso.core.result import OutcomeSummary
 from circiso.core.text import Text, joined, msg
+from circiso.core.topology import Topology
 from circiso.record.rows import by_quantity, outcome_name
 
 
@@ -14,12 +15,20 @@ def by_the_standard(outcome: OutcomeSummary) -> bool:
     return outcome.quantity == ISOLATION and outcome.basis in ("direct", "three_port")
 
 
-def subtitle(lines: Iterable[OutcomeSummary], *, of_lot: bool) -> Text:
-    """Names what was judged."""
+def subtitle(lines: Sequence[OutcomeSummary], topology: Topology, *, of_lot: bool) -> Text:
+    """Names the device and what was judged, and the standard only where it covers them."""
     others = [quantities()[name].title for name in by_quantity(lines) if name != ISOLATION]
-    title = msg("Isolation of a three-port circulator by GOST R 71433-2024")
-    if of_lot:
-        title = msg("Isolation of three-port circulators by GOST R 71433-2024")
+    one, many = {
+        2: (msg("Isolation of an isolator"), msg("Isolation of isolators")),
+        3: (
+            msg("Isolation of a three-port circulator"),
+            msg("Isolation of three-port circulators"),
+        ),
+        4: (msg("Isolation of a four-port circulator"), msg("Isolation of four-port circulators")),
+    }[len(topology.ports)]
+    title = many if of_lot else one
+    if topology.by_the_standard and not any(each.basis == "other" for each in lines):
+        title = msg("{title} by GOST R 71433-2024", title=title)
     if not others:
         return title
     return msg("{title}. Also judged: {quantities}", title=title, quantities=joined(others, "; "))

@@ -106,9 +106,9 @@ def method_section(say: Wording, runs: Sequence[Run], practice: Iterable[Fact]) 
             rows.add(msg("Decision rule"), _rule_text(conditions))
         if conditions.probability != 0.95:
             rows.add(msg("Probability of the stated error"), say.number(conditions.probability))
-        if conditions.method == 1:
+        if conditions.method == 1 and not conditions.topology.is_isolator:
             rows.add(msg("Load's VSWR"), say.number(conditions.load_vswr, ".4g"))
-        else:
+        elif conditions.method == 2:
             rows.add(msg("Load's VSWR, rotating part"), say.number(conditions.load_vswr, ".4g"))
         if conditions.residual_gamma:
             residual_vswr = to_vswr(conditions.residual_gamma)

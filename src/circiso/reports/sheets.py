@@ -146,7 +146,7 @@ def _further_columns(run: Run, say: Wording) -> dict[str, list[Value]]:
     columns: dict[str, list[Value]] = {}
     for name in by_quantity(lines.values()):
         for pair in run.pairs:
-            for path in paths_of(quantities()[name], [pair.pair]):
+            for path in paths_of(quantities()[name], [pair.pair], run.conditions.topology):
                 head = say(quantity_title(name))
                 if path.is_reflection:
                     at_source = path.source == pair.pair.source

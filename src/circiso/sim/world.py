@@ -11,11 +11,14 @@ import numpy as np
 
 from circiso.core.arrays import Complex, Real, real
 from circiso.core.limits import isolation_levels_db
+from circiso.core.topology import Topology
+from circiso.files.fixture import read_fixture
 from circiso.instruments.operator import Termination
 from circiso.sim.faults import Faults
 from circiso.sim.physics import device as devices
 from circiso.sim.physics.chamber import AMBIENT_C, Chamber
 from circiso.sim.physics.device import DeviceModel
+from circiso.sim.physics.fixture import TrueFixture
 from circiso.sim.physics.flaws import Flaws
 from circiso.sim.physics.loads import Loads
 from circiso.sim.physics.residuals import Residuals
@@ -39,7 +42,7 @@ class Wiring:
     def retyped(self, line: str) -> "Wiring":
         """As changed by a line like `2-1`, `3-2 fixed` or `through`."""
         wiring = self
-        if pair := re.search(r"([123])\W+(?!\1)([123])", line):
+        if pair := re.search(r"([1-4])\W+(?!\1)([1-4])", line):
             wiring = Wiring("device", int(pair[1]), int(pair[2]), self.load)
         for word in line.split():
             if word in ("open", "through", "reflect", *_LOADS):
@@ -58,7 +61,10 @@ class World:
         self.chance = np.random.default_rng([self.simulation.seed, 0])
         self.loads = Loads(bench)
         self._residuals = Residuals(bench)
-        self._flaws = Flaws(bench) if self.simulation.imperfect else None
+        ports = len(product.topology().ports)
+        self._flaws = Flaws(bench, max(ports, 3)) if self.simulation.imperfect else None
+        fixture = read_fixture(bench, product.topology())
+        self._fixture = None if fixture is None else TrueFixture(fixture, self.simulation)
         low_mm, high_mm = bench.sliding_load.travel_mm if bench.sliding_load else (0.0, 0.0)
         self.stage = Stage(self.simulation, self.faults, low_mm + 0.1 * (high_mm - low_mm))
         self.chamber = Chamber(self.faults)
@@ -95,7 +101,7 @@ class World:
         state = self._state()
         reverse = self.faults.holds("reversed_device")
         if state is not None:
-            reverse ^= _sense(state.circulation or self.product.circulation) != self._built_sense()
+            reverse ^= not self._built().same_sense(self.product.topology(state))
         start_hz, stop_hz = self.product.band_hz
         shift_hz = (
             self._warmer_c() * self.simulation.band_shift_percent / 100.0 * (stop_hz - start_hz)
@@ -111,11 +117,11 @@ class World:
     def two_port(self, frequency_hz: Real, short_mm: Real) -> Complex:
         """The 2×2 matrices between the analyser's ports, free of the analyser's own errors.
 
-        They are 3×3 if a third port of the analyser is the load.
+        They have all the device's ports if the analyser is on each.
         """
         wiring = self.wiring
         if wiring.load == "analyser":
-            return self._three_port(frequency_hz)
+            return self._every_port(frequency_hz)
         s = np.zeros((len(frequency_hz), 2, 2), dtype=complex)
         if wiring.kind == "through":
             s[:, 0, 1] = s[:, 1, 0] = 1.0
@@ -124,14 +130,20 @@ class World:
             gamma = np.full(len(frequency_hz), -1.0 + 0j)
         else:
             gamma = self.loads.gamma(wiring.load, frequency_hz, short_mm)
+        # A four-port's second load is of the same make, and has a phase of its own.
+        gammas = [gamma, gamma * np.exp(-2j * np.pi * frequency_hz * 0.13e-9)]
         if self._flaws is not None and wiring.kind == "device":
-            gamma = gamma + self._flaws.load_flange
+            gammas = [
+                g + flange for g, flange in zip(gammas, self._flaws.load_flanges, strict=False)
+            ]
         if wiring.kind == "reflect":
             s[:, 0, 0], s[:, 1, 1] = gamma, 0.9
         elif wiring.kind == "open" or self.faults.holds("open_path"):
             s[:, 0, 0] = s[:, 1, 1] = 0.9
         else:
-            s = devices.terminated(self.true_s(frequency_hz), wiring.source, wiring.target, gamma)
+            s = devices.terminated(
+                self._outer_s(frequency_hz), wiring.source, wiring.target, *gammas
+            )
             matrix = self.bench.matrix
             loss_db = self.bench.adapters.loss_db + (matrix.loss_db if matrix else 0.0)
             loss_db += _LOOSE_CABLE_DB * self.faults.holds("loose_cable")
@@ -139,14 +151,19 @@ class World:
             s = s * 10.0 ** (-loss_db / 20.0)
         return s
 
-    def _three_port(self, frequency_hz: Real) -> Complex:
+    def _every_port(self, frequency_hz: Real) -> Complex:
+        count = len(self.product.topology().ports)
         if self.wiring.kind != "device" or self.faults.holds("open_path"):
-            return np.tile(0.9 * np.eye(3, dtype=complex), (len(frequency_hz), 1, 1))
-        joint = np.array(
-            [10.0 ** (-_LOOSE_CABLE_DB * self.faults.holds("loose_cable") / 20.0), 1, 1]
-        )
+            return np.tile(0.9 * np.eye(count, dtype=complex), (len(frequency_hz), 1, 1))
+        joint = np.ones(count)
+        joint[0] = 10.0 ** (-_LOOSE_CABLE_DB * self.faults.holds("loose_cable") / 20.0)
         joint = joint * 10.0 ** (-self._warmer_c() * self.simulation.cable_loss_db / 40.0)
-        return np.asarray(self.true_s(frequency_hz) * np.outer(joint, joint))
+        return np.asarray(self._outer_s(frequency_hz) * np.outer(joint, joint))
+
+    def _outer_s(self, frequency_hz: Real) -> Complex:
+        """The device in its fixture, if it has one."""
+        s = self.true_s(frequency_hz)
+        return s if self._fixture is None else devices.embedded(s, self._fixture.arms(frequency_hz))
 
     def indicated(self, frequency_hz: Real, short_mm: Real) -> Complex:
         """The two-ports with the bench's systematic errors, but with no noise."""
@@ -197,10 +214,9 @@ class World:
         if self.rf_on or self.bias_a:
             self.hazards.append(f"{what} with RF or bias on")
 
-    def _built_sense(self) -> int:
+    def _built(self) -> Topology:
         """The circulation of the device as it is built: that of its first state."""
-        first = self.product.states[0].circulation if self.product.states else None
-        return _sense(first or self.product.circulation)
+        return self.product.topology(next(iter(self.product.states), None))
 
     def _make_device(self, serial: str) -> DeviceModel:
         if self._given_device is not None:
@@ -215,7 +231,13 @@ class World:
         )
         if self.simulation.vswr is not None:
             device = devices.with_vswr(device, self.product.band_hz, self.simulation.vswr)
-        return device if self._built_sense() == 1 else devices.reversed_device(device)
+        built = self._built()
+        if built.is_isolator:
+            return devices.isolator(device)
+        if not built.by_the_standard:
+            other = devices.y_junction(self.product.band_hz, isolation_db, chance, 0.1)
+            return devices.four_port(device, other, built.circulation)
+        return device if built.same_sense(Topology()) else devices.reversed_device(device)
 
     def _state(self) -> State | None:
         for state in self.product.states:
@@ -224,8 +246,3 @@ class World:
             if abs(applied - (wanted or 0.0)) <= 0.05 * abs(wanted or 0.0):
                 return state
         return None
-
-
-def _sense(circulation: tuple[int, ...]) -> int:
-    """1 for 1→2→3→1 and 2 for the other way round."""
-    return (circulation[1] - circulation[0]) % 3

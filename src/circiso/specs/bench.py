@@ -11,6 +11,7 @@ from circiso.specs.sections.analyser import Analyser
 from circiso.specs.sections.chamber import Chamber
 from circiso.specs.sections.control import Bias, Matrix
 from circiso.specs.sections.equipment import MANUAL, SIMULATED, Remote, Role
+from circiso.specs.sections.fixture import FixtureSpec
 from circiso.specs.sections.laboratory import Laboratory
 from circiso.specs.sections.loads import Adapters, FixedLoad, SlidingLoad
 from circiso.specs.sections.simulation import Simulation
@@ -30,6 +31,7 @@ class Bench(Spec):
     fixed_load: FixedLoad | None = None
     sliding_load: SlidingLoad | None = None
     adapters: Adapters = Adapters()
+    fixture: FixtureSpec | None = None
     bias: Bias | None = None
     matrix: Matrix | None = None
     chamber: Chamber | None = None

@@ -33,14 +33,14 @@ _UNITS = {"dB": DECIBEL, "ns": NANOSECOND, "": NUMBER}
 def parse_pair(value: Any) -> tuple[int, int]:
     """`[2, 1]`, `2-1`, `2->1` and `2→1` all mean from port 2 to port 1."""
     typed = "-".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
-    match = re.fullmatch(r"\s*([123])\s*(?:[-–—−>→]|->)\s*([123])\s*", typed)
+    match = re.fullmatch(r"\s*([1-4])\s*(?:[-–—−>→]|->)\s*([1-4])\s*", typed)
     if match is None or match[1] == match[2]:
         raise InvalidValueError(msg("“{value}” is not a port pair like 2-1", value=typed))
     return int(match[1]), int(match[2])
 
 
 def _port(value: Any) -> tuple[int, int]:
-    if not re.fullmatch("[123]", typed := str(value).strip()):
+    if not re.fullmatch("[1-4]", typed := str(value).strip()):
         raise InvalidValueError(msg("“{value}” is not a port like 1", value=typed))
     return int(typed), int(typed)
 

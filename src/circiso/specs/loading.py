@@ -51,6 +51,8 @@ def read(model: type[SpecT], path: Path) -> tuple[SpecT, Document]:
     document = yaml_document.parse(text, str(path), keys_of(model))
     values = with_study_read(document.data, path.parent) if model is Bench else document.data
     spec = validate(model, values, document)
+    if isinstance(spec, Bench) and spec.fixture is not None:
+        spec.fixture._folder = path.absolute().parent
     if isinstance(spec, Profile):
         spec._document = document
     return spec, document

@@ -1,7 +1,7 @@
 """The product file: what the product spec (ТУ) says."""
 
 import re
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
@@ -11,7 +11,8 @@ from circiso.core.limits import ISOLATION, Limit, corrected_limits, isolation_le
 from circiso.core.quantities import quantities
 from circiso.core.standard import MAX_CIRCULATOR_VSWR, Line
 from circiso.core.text import band_text, msg
-from circiso.core.traces import Pair, isolated_pairs
+from circiso.core.topology import Topology
+from circiso.core.traces import Pair
 from circiso.specs.base import Label, Spec
 from circiso.specs.limits import LimitSpec, parse_pair
 from circiso.specs.sections.chamber import SetPoint, Tolerance
@@ -32,8 +33,9 @@ from circiso.specs.units import (
 
 
 def _circulation(ports: tuple[int, ...]) -> tuple[int, ...]:
-    if sorted(ports) != [1, 2, 3]:
-        raise InvalidValueError(msg("must name ports 1, 2 and 3 once each, as in [1, 2, 3]"))
+    if sorted(ports) not in ([1, 2, 3], [1, 2, 3, 4]):
+        text = msg("must name each port once, as in [1, 2, 3] or [1, 2, 3, 4]")
+        raise InvalidValueError(text)
     return ports
 
 
@@ -146,6 +148,7 @@ class Product(Spec):
     spec: Label | None = None
     # A regular expression for the whole serial.
     serial_pattern: Annotated[Label, AfterValidator(_pattern)] | None = None
+    kind: Literal["circulator", "isolator"] = "circulator"
     line: Line = "waveguide"
     band_hz: Span[Frequency] = Field(alias="band")
     circulation: Circulation = (1, 2, 3)
@@ -179,6 +182,12 @@ class Product(Spec):
         own = (limit for step in (None, *steps) for limit in self._limits(step))
         others = corrected_limits(self.band_hz, rule.max_insertion_loss_db, rule.max_vswr)
         return (*own, *listed, *others)
+
+    def topology(self, state: State | None = None) -> Topology:
+        """An isolator conducts 1→2."""
+        if self.kind == "isolator":
+            return Topology((1, 2))
+        return Topology((state and state.circulation) or self.circulation)
 
     @property
     def levels_db(self) -> list[float]:
@@ -221,13 +230,11 @@ class Product(Spec):
     def each_pair(self) -> tuple[Pair, ...]:
         """In the order of 4.3.6, state by state, at no stated temperature."""
         if not self.states:
-            return _chosen(self.circulation, self.pairs, None)
+            return _chosen(self.topology(), self.pairs, None)
         return tuple(
             pair
             for state in self.states
-            for pair in _chosen(
-                state.circulation or self.circulation, state.pairs or self.pairs, state.name
-            )
+            for pair in _chosen(self.topology(state), state.pairs or self.pairs, state.name)
         )
 
     @property
@@ -251,17 +258,37 @@ class Product(Spec):
                 raise InvalidValueError(
                     msg("{key}: {band} lies outside the band", key=key, band=band)
                 )
+        self._require_one_topology()
         pairs = self.pairs_to_measure()
         if len(set(pairs)) < len(pairs) or len({s.name for s in self.states}) < len(self.states):
             raise InvalidValueError(msg("a pair or a state is listed twice"))
-        _require_limits(self.limits, pairs)
+        _require_limits(self.limits, pairs, self.topology())
         return self
 
+    def _require_one_topology(self) -> None:
+        own, orders = (
+            self.topology(),
+            [state.circulation for state in self.states if state.circulation],
+        )
+        if own.is_isolator and (orders or self.circulation != (1, 2, 3)):
+            raise InvalidValueError(msg("an isolator conducts 1→2, and takes no circulation"))
+        for order in orders:
+            senses = Topology(order), Topology(order[::-1])
+            if len(order) != len(own.ports) or not any(map(own.same_sense, senses)):
+                raise InvalidValueError(
+                    msg("a state's circulation must be the product's, or that backwards")
+                )
+        rule = self.corrected
+        if not own.by_the_standard and (
+            rule.decides or rule.max_vswr or rule.max_insertion_loss_db
+        ):
+            raise InvalidValueError(msg("corrected is for three-ports; use limits"))
 
-def _require_limits(limits: tuple[Limit, ...], pairs: tuple[Pair, ...]) -> None:
+
+def _require_limits(limits: tuple[Limit, ...], pairs: tuple[Pair, ...], topology: Topology) -> None:
     """Each pair has a limit on its isolation, and each limit holds somewhere."""
     for limit in limits:
-        paths = paths_of(quantities()[limit.quantity], pairs)
+        paths = paths_of(quantities()[limit.quantity], pairs, topology)
         if not any(map(limit.applies_to, paths)):
             text = msg(
                 "limits: that of {quantity} for {which} would never be judged. The product's "
@@ -283,9 +310,9 @@ def _require_limits(limits: tuple[Limit, ...], pairs: tuple[Pair, ...]) -> None:
 
 
 def _chosen(
-    circulation: tuple[int, ...], listed: tuple[tuple[int, int], ...], state: str | None
+    topology: Topology, listed: tuple[tuple[int, int], ...], state: str | None
 ) -> tuple[Pair, ...]:
-    isolated = isolated_pairs(circulation, state)
+    isolated = topology.isolated_pairs(state)
     chosen = tuple(Pair(source, target, state) for source, target in listed)
     for pair in chosen:
         if pair not in isolated:

@@ -58,6 +58,7 @@ class Profile(Spec):
     rf_off: RfOff = "command"
     # Whether the driver measures all nine parameters of three ports, on the models that have them.
     three_ports: bool = False
+    four_ports: bool = False
     # Of an analyser that offers only some counts of points.
     point_counts: tuple[int, ...] = ()
     commands: dict[str, Any] = Field(default_factory=dict)

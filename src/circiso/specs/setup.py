@@ -35,6 +35,12 @@ class Setup:
     # Not in the snapshot: a run keeps what it used of it in its conditions.
     characterization: Characterization | None = None
 
+    def __post_init__(self) -> None:
+        if self.product.kind == "isolator":
+            # It has no load to rotate and one pair, so any procedure gives only its sweep.
+            fixed = {"method": 1, "connections": "each", "positions": None, "prove_joints": False}
+            object.__setattr__(self, "procedure", self.procedure.model_copy(update=fixed))
+
     @property
     def reconnects_by_hand(self) -> bool:
         """Whether somebody moves the device's connections from pair to pair."""

@@ -27,7 +27,11 @@ def with_saved_load(
 ) -> tuple[Conditions, list[Finding]]:
     """Files are already measured, so what would refuse a live run only costs the correction."""
     bench, path = request.bench, request.characterization_path
-    if bench is None or path is None or not run.measurements:
+    if (
+        bench is None
+        or path is None
+        or not (run.measurements and conditions.topology.by_the_standard)
+    ):
         return conditions, []
     try:
         known = read_characterization(path)

@@ -14,6 +14,7 @@ from circiso.core.conditions import Connections
 from circiso.core.positions import cutoff_frequency_hz
 from circiso.core.standard import Method
 from circiso.core.text import msg
+from circiso.core.topology import Topology
 from circiso.engine.session import Shift, label
 from circiso.errors import InputError
 from circiso.files.axis import unit_scale
@@ -119,7 +120,7 @@ class AnalyzeRequest:
 
 
 def _require_circulation(product: Product, circulation: tuple[int, ...]) -> None:
-    if circulation not in {product.circulation[at:] + product.circulation[:at] for at in range(3)}:
+    if product.kind == "isolator" or not Topology(circulation).same_sense(product.topology()):
         text = msg("--circulation contradicts the product “{product}”.", product=product.name)
         raise InputError(text)
 
@@ -153,7 +154,7 @@ def _connections(value: object) -> Connections:
 
 def _digits(value: object) -> tuple[int, ...]:
     typed = re.sub(r"[\s,;>→–\[\]-]", "", str(value))
-    return tuple(map(int, typed)) if re.fullmatch("[0-3]*", typed) else ()
+    return tuple(map(int, typed)) if re.fullmatch("[0-4]*", typed) else ()
 
 
 def _ports(value: object) -> tuple[int, ...]:
@@ -166,9 +167,10 @@ def _ports(value: object) -> tuple[int, ...]:
 
 def _circulation(value: object) -> tuple[int, ...]:
     ports = _digits(value)
-    if sorted(ports[:3]) != [1, 2, 3] or ports[3:] not in ((), ports[:1]):
-        raise _not_like(value, "1-2-3, 1-3-2")
-    return ports[:3]
+    ports = ports[:-1] if ports[-1:] == ports[:1] else ports
+    if sorted(ports) not in ([1, 2, 3], [1, 2, 3, 4]):
+        raise _not_like(value, "1-2-3, 1-3-2, 1-2-3-4")
+    return ports
 
 
 def _positions_mm(value: object) -> Real:

@@ -10,18 +10,25 @@ from circiso.core import standard
 from circiso.core.arrays import to_gamma
 from circiso.core.checks import conformity
 from circiso.core.checks.conformity import Climate
+from circiso.core.checks.fixture import check_saved_fixture
 from circiso.core.conditions import EDITION, Conditions
 from circiso.core.evaluate import STOPPED_AT_FAIL
 from circiso.core.findings import Finding, Severity, without_product
 from circiso.core.standard import Method
 from circiso.core.text import msg
-from circiso.core.traces import Pair, isolated_pairs
+from circiso.core.topology import Topology
+from circiso.core.traces import Pair
 from circiso.engine.planning.conditions import bench_conditions, with_product
 from circiso.engine.recompute import MEASURED_AS, require_measured_as
 from circiso.engine.session import label
 from circiso.errors import InputError, refuse_if_forbidden
 from circiso.files.devices import checks
-from circiso.files.devices.assembly import correction_findings, temperature_findings, understanding
+from circiso.files.devices.assembly import (
+    across_its_ports,
+    correction_findings,
+    temperature_findings,
+    understanding,
+)
 from circiso.files.devices.exported import Exported
 from circiso.files.devices.one_connection import connection_traces
 from circiso.files.devices.selection import TraceRequest, labels, opposite, select
@@ -39,7 +46,8 @@ from circiso.version import __version__
 def run_of_device(device: DeviceFiles, method: Method, request: AnalyzeRequest) -> Run:
     """The run that one device's files make, not yet judged."""
     product = request.product
-    wanted = isolated_pairs(request.circulation) if request.circulation else ()
+    topology = product.topology() if product else Topology(request.circulation or (1, 2, 3))
+    wanted = topology.isolated_pairs() if request.circulation else ()
     wanted_traces = TraceRequest(
         method,
         request.trace,
@@ -52,15 +60,20 @@ def run_of_device(device: DeviceFiles, method: Method, request: AnalyzeRequest) 
         select(device, wanted_traces), product.temperatures if product else ()
     )
     pairs = [traces_at(selection, pair, method, request.position_mm) for pair in selection.pairs]
+    pairs = [across_its_ports(selection, each, topology) for each in pairs]
     sources = understanding(device, selection, pairs)
     if request.connections == "one":
         asked = wanted_traces.pairs
         pairs = [t for p in pairs for t in connection_traces(selection, p, asked, device.serial)]
         sources.append(msg("The other pairs are derived from S11 and S22 of the same files."))
-    run = Run(Conditions(method, 0.0, connections=request.connections))
+    run = Run(Conditions(method, 0.0, connections=request.connections, topology=topology))
+    if method == 2 and not topology.by_the_standard:
+        raise InputError(msg("Method 2 is for three-ports. Measure a four-port by method 1."))
     if request.bench is not None:
-        run = _on_bench(request.bench, Procedure(method=method, connections=request.connections))
-    elif request.load_vswr is None:
+        run = _on_bench(
+            request.bench, Procedure(method=method, connections=request.connections), topology
+        )
+    elif request.load_vswr is None and not topology.is_isolator:
         raise InputError(msg("Give the VSWR of the load on the free port with --load-vswr."))
     cutoff_hz = run.conditions.cutoff_hz if request.cutoff_hz is None else request.cutoff_hz
     if cutoff_hz is None and product is not None and product.line == "coaxial":
@@ -73,15 +86,20 @@ def run_of_device(device: DeviceFiles, method: Method, request: AnalyzeRequest) 
         if request.position_mm is not None:
             raise InputError(findings[-1].text)
     own_ports = {port for t in device.traces if not t.on_device for port in t.ports or ()}
-    if wanted_traces.pairs and own_ports == {1, 2} and not device.mappings:
+    if (
+        wanted_traces.pairs
+        and own_ports == {1, 2}
+        and not (device.mappings or topology.is_isolator)
+    ):
         findings.append(Finding.of("ports_assumed"))
     # With no product the files' pairs are all that is asked, unless one was left empty.
+    whole = len(topology.isolated_pairs())
     unfilled = any(finding.code == "readings_missing" for finding in findings)
     files = {frozenset(trace.file for trace in selection.traces[pair]) for pair in selection.pairs}
     conditions = replace(
         run.conditions,
         cutoff_hz=cutoff_hz,
-        pair_count=3 if unfilled and len(pairs) > 1 else min(len(pairs), 3),
+        pair_count=whole if unfilled and len(pairs) > 1 else min(len(pairs), whole),
         # A table may have been read by eye, at the frequencies that the product spec names.
         swept=all(source.swept for source in device.sources),
         reconnected=len(files) > 1,
@@ -117,11 +135,13 @@ def held_against_the_lot(runs: list[Run]) -> list[Run]:
     return held
 
 
-def _on_bench(bench: Bench, procedure: Procedure) -> Run:
+def _on_bench(bench: Bench, procedure: Procedure, topology: Topology) -> Run:
     """The bench file says what the files were measured with; nothing is contacted."""
-    conditions = bench_conditions(procedure, bench)
+    conditions = bench_conditions(procedure, bench, topology)
     used: dict[str, Equipment] = {str(role): each for role, each in bench.remotes.items()}
-    if procedure.method == 1 and bench.fixed_load is not None:
+    if topology.is_isolator:
+        used.pop("sliding_load", None)
+    elif procedure.method == 1 and bench.fixed_load is not None:
         used.pop("sliding_load", None)
         used["fixed_load"] = bench.fixed_load
     findings = conformity.check_adapters(bench.adapters.load_side_vswr, 0.0, None)
@@ -196,6 +216,7 @@ def judged(run: Run, request: AnalyzeRequest, *, planned: bool, least_pairs: int
     conditions = _conditions(run, request, least_pairs)
     for measured in run.measurements:
         checks.require_band(measured.traces, conditions, run.serial or run.id)
+    refuse_if_forbidden(check_saved_fixture([each.traces for each in run.measurements], conditions))
     conditions, of_load = with_saved_load(run, conditions, request)
     product, shift = request.product, request.shift
     climate = run.climate if shift.climate == Climate() else shift.climate
@@ -240,7 +261,7 @@ def judged(run: Run, request: AnalyzeRequest, *, planned: bool, least_pairs: int
 def _conditions(run: Run, request: AnalyzeRequest, least_pairs: int) -> Conditions:
     pair_count = max(run.conditions.pair_count, least_pairs)
     conditions = replace(run.conditions, pair_count=pair_count, edition=EDITION)
-    if request.load_vswr is not None:
+    if request.load_vswr is not None and not conditions.topology.is_isolator:
         conditions = replace(
             conditions, load_gamma=to_gamma(request.load_vswr), load_measured=False
         )
@@ -273,7 +294,9 @@ def _scope_findings(run: Run, conditions: Conditions, request: AnalyzeRequest) -
     wanted = product.pairs_to_measure() if product and product.temperatures else ()
     if not cut_short and (missing := [pair for pair in wanted if pair not in held]):
         findings.append(Finding.of("pairs_missing.temperatures", pairs=labels(missing)))
-    elif not cut_short and len(held) < (conditions.pair_count if product else 3):
+    elif not cut_short and len(held) < (
+        conditions.pair_count if product else len(conditions.topology.isolated_pairs())
+    ):
         severity = Severity.FAULT if len(held) < conditions.pair_count else Severity.WARNING
         findings.append(
             Finding.of("pairs_missing.pairs", pairs=labels(held) or "—", severity=severity)

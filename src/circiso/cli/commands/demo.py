@@ -30,7 +30,7 @@ def demo(
         def show(run: Run) -> None:
             tables.show_run(terminal, run)
             terminal.out.print()
-            if run.conditions.method == 2:
+            if run.conditions.topology.is_isolator:
                 terminal.say(msg("Measuring a small simulated lot and writing the reports…"))
 
         done = run_demo(out.absolute(), terminal.language, show)

@@ -64,6 +64,8 @@ def check_verification(name: Text, until: date | None, today: date) -> list[Find
 
 def check_range(line: str, band_hz: Range, conditions: Conditions) -> list[Finding]:
     """Outside the ranges of 4.2.9 the product spec must set the load limit and the error."""
+    if not conditions.topology.by_the_standard:
+        return []
     low_hz, high_hz = standard.RANGES_HZ.get(line, (np.inf, 0.0))
     if (low_hz <= band_hz[0] and band_hz[1] <= high_hz) or _product_sets_both(conditions):
         return []
@@ -76,7 +78,7 @@ def _product_sets_both(conditions: Conditions) -> bool:
 
 def check_load(conditions: Conditions) -> list[Finding]:
     """The load and the error, judged at the strictest limit."""
-    if not conditions.levels_db:
+    if not conditions.levels_db or conditions.topology.is_isolator:
         return []
     method, clause = conditions.method, standard.LOAD_CLAUSE[conditions.method]
     limit_db = max(conditions.levels_db)
@@ -101,6 +103,8 @@ def check_load(conditions: Conditions) -> list[Finding]:
             whole = msg("That is the whole load: its rotating part, its pad and any adapter.")
             poor = replace(poor, text=joined([poor.text, whole], " "))
         return [poor]
+    if not conditions.topology.by_the_standard:
+        return []
     return _check_error(conditions, limit_db, q) + _check_correction(conditions, limit_db)
 
 

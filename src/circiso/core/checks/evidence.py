@@ -50,6 +50,10 @@ def path_finding(traces: PairTraces, conditions: Conditions) -> Finding | None:
         return Finding.of("looks_reversed.conducts", reading_db=reading_db)
     if forward_db is not None and forward_db > DEAD_FORWARD_DB:
         return Finding.of("path_dead.forward", forward_db=forward_db)
+    if conditions.fixture is not None and forward_db is not None:
+        allowed_db = 4.0 * conditions.fixture.loss_error_db + conditions.sources.analyser_offset_db
+        if forward_db < -allowed_db:
+            return Finding.of("fixture_absent", gain_db=-forward_db)
     if traces.conducting is not None and _median_db(traces.conducting) > DEAD_FORWARD_DB:
         return Finding.of("path_dead.forward", forward_db=_median_db(traces.conducting))
     if traces.shorted is not None and _median_db(traces.shorted) > 2.0 * DEAD_FORWARD_DB:
@@ -60,7 +64,8 @@ def path_finding(traces: PairTraces, conditions: Conditions) -> Finding | None:
             return Finding.of("path_dead.floor", reading_db=top_db, floor_db=floor_db)
     if empty >= min(3, magnitudes.shape[1]):
         return Finding.of("trace_unmeasured.points", count=int(empty))
-    if forward_db is None and reading_db > _IMPLAUSIBLE_DB:
+    proved = traces.shorted is not None and not conditions.topology.by_the_standard
+    if forward_db is None and reading_db > _IMPLAUSIBLE_DB and not proved:
         return Finding.of("path_dead.implausible", reading_db=reading_db)
     if forward_db is not None and forward_db > reading_db - _CONDUCTING_DB:
         return Finding.of("not_isolation.reciprocal", reading_db=reading_db)

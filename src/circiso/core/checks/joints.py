@@ -93,8 +93,8 @@ def path_loss(
         seen_db = to_attenuation_db(np.abs(traces.forward).min(axis=0))
         fails = bool((seen_db > limit_db).any())
         return PathLoss(seen_db, own_db, tolerance_db(own_db), direct=True, judged=fails)
-    # What comes back from the free port has passed through the device twice.
-    own_db *= 2.0
+    # What comes back from a free port has passed through the device again.
+    own_db *= conditions.topology.passes(traces.pair)
     if traces.shorted is not None:
         seen_db, judged = to_attenuation_db(traces.shorted), traces.conducting is not None
         return PathLoss(seen_db, own_db, tolerance_db(own_db), direct=True, judged=judged)

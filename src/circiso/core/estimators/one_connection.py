@@ -21,6 +21,7 @@ from circiso.core.arrays import (
 )
 from circiso.core.conditions import Conditions
 from circiso.core.estimators.correction import pooled
+from circiso.core.topology import Topology
 from circiso.core.traces import Pair, PairTraces
 from circiso.core.uncertainty.annex_a import Budget
 from circiso.core.uncertainty.propagation import DB_PER_NEPER, Leakage, propagate, relative_sigma
@@ -36,7 +37,8 @@ def traces_of_connection(
     ports: Sequence[int],
     frequency_hz: Real,
     s: Complex,
-    position_mm: Real | None = None,
+    position_mm: Real | None,
+    topology: Topology,
 ) -> list[PairTraces]:
     """The raw data of each of `pairs`, which circulate one way.
 
@@ -50,7 +52,12 @@ def traces_of_connection(
         ends = pair.source, pair.target
         reflection = np.stack([read(port, port).mean(axis=0) for port in ends])
         leakage, forward = read(pair.target, pair.source), read(*ends)
-        return PairTraces(pair, frequency_hz, leakage, position_mm, forward, reflection)
+        if not topology.is_across(pair):
+            return PairTraces(pair, frequency_hz, leakage, position_mm, forward, reflection)
+        # The two paths by a port between show the joints, as a short on that port would.
+        ways = [read(pair.target, k) * read(k, pair.source) for k in topology.free_ports(pair)]
+        shorted = real(np.abs(ways).max(axis=0)[0])
+        return PairTraces(pair, frequency_hz, leakage, reflection=reflection, shorted=shorted)
 
     def traces(pair: Pair) -> PairTraces:
         if {pair.source, pair.target} <= set(ports):

@@ -35,7 +35,12 @@ def readings_of(traces: PairTraces, conditions: Conditions, s: Complex | None) -
     frequency_hz, probability = traces.frequency_hz, conditions.probability
     if forward is not None:
         # A circulator's ports reflect about as much as it leaks.
-        ports = np.abs(list(reflections.values())) if len(reflections) == 2 else leakage[None]
+        guess = (
+            leakage + conditions.sources.circulator_gamma
+            if conditions.topology.is_isolator
+            else leakage
+        )
+        ports = np.abs(list(reflections.values())) if len(reflections) == 2 else guess[None]
         port_gamma = real(np.sqrt((ports**2).mean(axis=0)))
         vector = bool(np.iscomplexobj(forward))
         terms = transmission_terms(np.abs(forward), leakage, port_gamma, conditions, vector=vector)

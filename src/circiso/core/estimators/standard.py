@@ -31,8 +31,10 @@ def by_the_standard(
     if one and loss is not None and forced_verdict(findings) is None:
         findings += joints.connection_findings(traces, loss, rotation, conditions)
     misfit = None if rotation is None else rotation.misfit
-    terms = leakage_terms(leakage, misfit, conditions, vector=traces.is_complex)
+    terms = leakage_terms(leakage, misfit, traces, conditions, vector=traces.is_complex)
     basis: Basis = "three_port" if one and rotation is None else "direct"
+    if conditions.fixture is not None or not conditions.topology.by_the_standard:
+        basis = "other"
     reading = Reading(
         traces.pair, basis, traces.frequency_hz, leakage, terms, conditions.probability
     )
@@ -54,6 +56,8 @@ def _flags(
         Flag.BEYOND_STANDARD: isolation_db > HIGHEST_ISOLATION_DB,
         Flag.BEYOND_LOAD_CLASS: isolation_db > (-np.inf if class_db is None else class_db),
     }
+    if not conditions.topology.by_the_standard:
+        raised.clear()
     if traces.floor is not None:
         clearance_db = to_attenuation_db(traces.floor) - isolation_db
         # The floor adds to the reading, or ends the scale.

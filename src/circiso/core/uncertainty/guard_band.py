@@ -14,6 +14,7 @@ from circiso.core.findings import Finding
 from circiso.core.standard import ERROR_CLAUSE
 from circiso.core.text import frequency_text
 from circiso.core.traces import PairTraces
+from circiso.core.uncertainty.coverage import normal_factor
 
 # What tells that a source withheld a pass at a frequency.
 _WITHHELD_BY = {
@@ -79,6 +80,9 @@ class IsolationError:
         parts = [Part("method", minus_db, plus_db, random=True)]
         if conditions.residual_gamma:
             parts.append(Part("pad_residual", *_stray_db(conditions.residual_gamma, limit_db)))
+        if conditions.fixture is not None and not conditions.topology.is_isolator:
+            wave = normal_factor(conditions.probability) * conditions.fixture.reflection_error
+            parts.append(Part("fixture", *_stray_db(wave / np.sqrt(2.0), limit_db), random=True))
         if self.rotation is not None:
             wild = self._at(frequency_hz, poor_fit(self.traces, self.rotation, conditions)) > 0.0
             misfit_db = _stray_db(self._at(frequency_hz, self.rotation.misfit), limit_db)

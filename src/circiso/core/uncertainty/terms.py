@@ -4,11 +4,14 @@ After a calibration a transmission is off by S21·(Tt + Ms·S11 + Ml·S22), and 
 D + Tr·S11 + Ms·S11² + Ml·S21·S12. The load on the free port adds its own wave to both.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from circiso.core.arrays import Real, real
 from circiso.core.conditions import Conditions
 from circiso.core.result import Law, Term
+from circiso.core.traces import PairTraces
 from circiso.core.uncertainty.budget import GAIN
 from circiso.core.uncertainty.propagation import DB_PER_NEPER, relative_sigma
 
@@ -52,43 +55,87 @@ def _mismatch(size: Real, port: Real, conditions: Conditions, *, vector: bool) -
     return _wave("mismatch", "normal", wave, conditions)
 
 
+def _of_the_fixture(size: Real, conditions: Conditions, *, reflects: bool) -> list[Term]:
+    """The files' own errors, and the analyser's in the echo of the arms that was taken out."""
+    if (fixture := conditions.fixture) is None:
+        return []
+    echo = _arms(conditions)[1] * relative_sigma(real(1.0), conditions.sources)
+    stray = np.hypot(fixture.reflection_error / np.sqrt(2.0), np.sqrt(2.0) * echo)
+    # A wave crosses two arms, or one twice.
+    crossing = size * fixture.loss_error_db / DB_PER_NEPER * np.sqrt(2.0)
+    sigma = np.hypot(
+        crossing, stray * (1.0 if reflects else size * conditions.sources.circulator_gamma)
+    )
+    return [Term("fixture", "normal", sigma, "fixture" in conditions.sources.assumed)]
+
+
+def _arms(conditions: Conditions) -> tuple[float, float]:
+    """What a wave keeps through a fixture's arm and back, and what the arm reflects; both rms."""
+    if (fixture := conditions.fixture) is None:
+        return 1.0, 0.0
+    s = np.abs(fixture.on(real(np.linspace(*(conditions.band_hz or fixture.band_hz), 21))))
+    return float((s[..., 0, 1] * s[..., 1, 0]).mean()), float(np.sqrt((s[..., 1, 1] ** 2).mean()))
+
+
+def _loads(transfers: Sequence[Real | float], gamma: float, conditions: Conditions) -> list[Term]:
+    """One term for each free port, with the share of its load's wave that arrives."""
+    names = ("load", "second_load")[: len(conditions.topology.ports) - 2]
+    kept = _arms(conditions)[0]
+    return [
+        _bounded(n, t * kept * gamma, conditions) for n, t in zip(names, transfers, strict=False)
+    ]
+
+
 def leakage_terms(
-    size: Real, misfit: Real | None, conditions: Conditions, *, vector: bool
+    size: Real, misfit: Real | None, traces: PairTraces, conditions: Conditions, *, vector: bool
 ) -> tuple[Term, ...]:
-    """Of an isolating path. Method 2, which has a `misfit`, leaves the pad's wave of the load."""
+    """Of an isolating path. Method 2, which has a `misfit`, leaves the pad's wave of the load.
+
+    A load's wave arrives whole between two paths that conduct, and otherwise by a leakage.
+    """
+    topology, sources = conditions.topology, conditions.sources
     # A circulator's ports reflect about as much as it leaks.
+    port = size + sources.circulator_gamma if topology.is_isolator else size
+    transfers: list[Real | float] = [1.0, size]
+    if len(topology.ports) == 4 and not topology.is_across(traces.pair):
+        transfers = [real(np.hypot(size, conditions.load_gamma)), size]
     terms = [
         *_of_the_analyser(size, conditions),
-        _mismatch(size, size, conditions, vector=vector),
-        _wave("flange", "normal", conditions.sources.flange_gamma, conditions),
+        _mismatch(size, port, conditions, vector=vector),
+        *_of_the_fixture(size, conditions, reflects=topology.passes(traces.pair) == 2),
     ]
+    if not topology.is_isolator:
+        flange = transfers[0] * _arms(conditions)[0] * sources.flange_gamma
+        terms.append(_wave("flange", "normal", flange, conditions))
     if misfit is None:
-        return (_bounded("load", conditions.load_gamma, conditions), *terms)
-    pad = _bounded("pad", conditions.residual_gamma, conditions)
+        return (*_loads(transfers, conditions.load_gamma, conditions), *terms)
+    pad = _bounded("pad", _arms(conditions)[0] * conditions.residual_gamma, conditions)
     return (pad, *terms, Term("misfit", "normal", misfit / 4.0))
 
 
 def transmission_terms(
     size: Real, leakage: Real, port: Real, conditions: Conditions, *, vector: bool
 ) -> tuple[Term, ...]:
-    """Of a path that conducts. The load's wave reaches its output by two leakages."""
+    """Of a path that conducts. A load's wave reaches its output by two leakages."""
     return (
         *_of_the_analyser(size, conditions),
-        _mismatch(size, port, conditions, vector=vector),
-        _bounded("load", leakage**2 * conditions.whole_load_gamma, conditions),
+        _mismatch(size, np.hypot(port, _arms(conditions)[1]), conditions, vector=vector),
+        *_loads([leakage**2] * 2, conditions.whole_load_gamma, conditions),
+        *_of_the_fixture(size, conditions, reflects=False),
     )
 
 
 def reflection_terms(size: Real, leakage: Real, conditions: Conditions) -> tuple[Term, ...]:
-    """Of a port. The other port's match and the load each come back by one leakage."""
-    sources = conditions.sources
+    """Of a port. The other port's match and a load each come back by one leakage."""
+    sources, kept = conditions.sources, _arms(conditions)[0]
     match = sources.port_match * real(np.hypot(size**2, leakage))
     terms = [
         *_of_the_analyser(size, conditions),
-        _wave("directivity", "disc", sources.directivity, conditions),
+        _wave("directivity", "disc", sources.directivity / kept, conditions),
         _wave("port_match", "disc", match, conditions),
-        _wave("flange", "normal", sources.flange_gamma, conditions),
-        _bounded("load", leakage * conditions.whole_load_gamma, conditions),
+        _wave("flange", "normal", sources.flange_gamma / kept, conditions),
+        *_loads([leakage] * 2, conditions.whole_load_gamma, conditions),
+        *_of_the_fixture(size, conditions, reflects=True),
     ]
     if adapters := sources.outside_gamma:
         terms.append(_wave("adapters", "disc", adapters, conditions))

@@ -98,7 +98,8 @@ def _sweep(
     for index in triggered_sweeps(rig, analyser, pair, position_mm, last=last):
         transmission.append(analyser.fetch("S21"))
         # A joint that opens in between shows in the fit.
-        if "S12" in analyser.parameters and index in (0, count - 1):
+        across = rig.plan.conditions.topology.is_across(pair)
+        if "S12" in analyser.parameters and not across and index in (0, count - 1):
             forward.append(analyser.fetch("S12"))
         reading = transmission[-1] / (1.0 if calibration is None else calibration.through)
         loss_db = rig.plan.conditions.sources.adapter_loss_db

@@ -21,19 +21,21 @@ from circiso.record.run import Measurement
 def acquire_connection(rig: Rig, pairs: Sequence[Pair], *, last: bool) -> list[Measurement]:
     """Measure one state's pairs together. Unless they are the `last`, the short starts back."""
     analyser = cast("AnalyserRole", rig.role(AnalyserRole)).driver
-    ports = rig.plan.device_ports
+    ports, topology = rig.plan.device_ports, rig.plan.conditions.topology
     position_mm: list[float] = []
     sweeps: list[Complex] = []
     rig.begin_pair(pairs[0])
     for index in triggered_sweeps(rig, analyser, pairs[0], position_mm, last=last):
         sweeps.append(_fetch_matrix(analyser, len(ports)))
-        (shown,) = traces_of_connection(pairs[:1], ports, rig.frequency_hz, sweeps[-1][None])
+        (shown,) = traces_of_connection(
+            pairs[:1], ports, rig.frequency_hz, sweeps[-1][None], None, topology
+        )
         shown = direct_traces(shown)
         attenuation_db = to_attenuation_db(shown.transmission[0])
         rig.observe(SweepDone(shown.pair, index + 1, rig.frequency_hz, attenuation_db))
     stood_mm = real(position_mm) if position_mm else None
     traces: list[PairTraces] = traces_of_connection(
-        pairs, ports, rig.frequency_hz, np.stack(sweeps), stood_mm
+        pairs, ports, rig.frequency_hz, np.stack(sweeps), stood_mm, topology
     )
     first = rig.end_pair(pairs[0], Measurement(traces[0]))
     return [replace(first, traces=each) for each in traces]

@@ -23,7 +23,24 @@ def _load(load: Termination) -> Text:
     return names.get(load) or msg("a short")
 
 
+def _on_both(free: tuple[int, ...], load: Termination) -> Text:
+    if load == "short":
+        return msg("Put a short on each of ports {one} and {other}.", one=free[0], other=free[1])
+    return msg("Put a fixed load on each of ports {one} and {other}.", one=free[0], other=free[1])
+
+
 def connect(plan: Plan, serial: str | None, pair: Pair, load: Termination) -> Prompt:
+    if len(free := plan.conditions.topology.free_ports(pair)) != 1:
+        text = msg(
+            "Device {serial}, pair {pair}: connect the analyser's output to port {source} and its "
+            "input to port {target}.",
+            serial=serial or "",
+            pair=pair.at(None).label,
+            source=pair.source,
+            target=pair.target,
+        )
+        parts = [_safety(plan), text, *([_on_both(free, load)] if free else [])]
+        return Prompt("connect", joined(parts, " "), serial, pair, load)
     text = msg(
         "Device {serial}, pair {pair}: connect the analyser's output to port {source}, its input "
         "to port {target}, and {load} to port {free}.",
@@ -44,6 +61,10 @@ def connect_forward(plan: Plan, serial: str | None, pair: Pair) -> Prompt:
 
 
 def replace_short(plan: Plan, serial: str | None, pair: Pair) -> Prompt:
+    if len(free := plan.conditions.topology.free_ports(pair)) == 2:
+        off = msg("Take the shorts off, and leave the analyser's two joints as they are.")
+        text = joined([_safety(plan), off, _on_both(free, plan.load)], " ")
+        return Prompt("connect", text, serial, pair, plan.load)
     text = msg(
         "Device {serial}, pair {pair}: take the short off port {free} and put {load} there. Leave "
         "the other two joints as they are.",
@@ -74,6 +95,13 @@ def connect_once(plan: Plan, serial: str | None) -> Prompt:
         second=ports[1],
         third=third,
     )
+    if len(plan.device_ports) == 4:
+        text = msg(
+            "Device {serial}, all pairs: connect the analyser's ports {ports} to ports 1, 2, 3 "
+            "and 4.",
+            serial=serial or "",
+            ports=", ".join(map(str, ports)),
+        )
     load: Termination = "sliding" if plan.load == "sliding" else "analyser"
     return Prompt("device", joined([_safety(plan), text], " "), serial, Pair(1, 2), load)
 

@@ -67,6 +67,7 @@ class Rig:
                 self._on_leaving.setdefault(role, []).append,
                 checking,
                 load_corrected=plan.conditions.known_load is not None
+                or plan.conditions.fixture is not None
                 or plan.conditions.connections == "one",
             )
 

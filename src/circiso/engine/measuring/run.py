@@ -144,7 +144,9 @@ class DeviceRun:
             read = partial(self._read, pairs, calibration, last=pairs == acquisitions[-1])
             measured = read()
             if not self.run.measurements:
-                measured = with_second_try(rig, measured, connect, read)
+                first, measured = measured, with_second_try(rig, measured, connect, read)
+                if forward is not None and measured is not first:
+                    forward = self._forward(pairs[0], calibration, placed)
             measured = with_joints_remade(
                 rig,
                 self.run.measurements,
@@ -161,7 +163,7 @@ class DeviceRun:
     def _stops_at_fail(self) -> bool:
         """Whether the pairs ahead are left out. A corrected result may need them all."""
         rig, run = self._rig, self.run
-        whole = run.is_reference or run.conditions.corrected.required
+        whole = run.is_reference or run.conditions.corrected.required or run.conditions.fixture
         if whole or not (rig.plan.setup.procedure.stop_at_fail and run.measurements):
             return False
         note = Finding.of("stopped_at_fail", pairs=", ".join(pair.label for pair in rig.ahead))
@@ -171,9 +173,10 @@ class DeviceRun:
         rig.ahead = ()
         return True
 
-    @property
-    def _proves_joints(self) -> bool:
+    def _proves_joints(self, pair: Pair) -> bool:
         plan, analyser = self._rig.plan, self._rig.role(AnalyserRole)
+        if plan.conditions.topology.is_across(pair):
+            return True  # neither direction conducts, so nothing else shows the path alive
         if analyser is not None and "S12" not in analyser.driver.parameters:
             return plan.setup.procedure.prove_joints  # it has no forward trace
         return plan.proves_joints
@@ -187,7 +190,11 @@ class DeviceRun:
             return None
         fed = {replace(each, target=each.source) for each in plan.pairs}
         ports = set(limited_paths(plan.conditions, [pair], "port")) - fed
-        if not ports and not limited_paths(plan.conditions, [pair], "conducting"):
+        # With no load's wave, only its forward path shows that an isolator is one.
+        wanted = plan.conditions.topology.is_isolator or limited_paths(
+            plan.conditions, [pair], "conducting"
+        )
+        if plan.conditions.topology.is_across(pair) or not (ports or wanted):
             return None
         connect = placed or prompts.connect_forward(plan, self.run.serial, pair)
         if placed is None:
@@ -204,7 +211,7 @@ class DeviceRun:
     def _connect(self, pair: Pair) -> Prompt:
         """Have the pair connected, and return the prompt that asks for it."""
         plan = self._rig.plan
-        load: Termination = "short" if self._proves_joints else plan.load
+        load: Termination = "short" if self._proves_joints(pair) else plan.load
         prompt = prompts.connect(plan, self.run.serial, pair, load)
         # Two states may share a connection.
         if load == "short" or self._connected != (pair.source, pair.target):
@@ -219,7 +226,7 @@ class DeviceRun:
         rig, pair, shorted = self._rig, pairs[0], None
         if rig.plan.conditions.connections == "one":
             return rig.attempt(partial(acquire_connection, rig, pairs, last=last))
-        if self._proves_joints and rig.role(MatrixRole) is None:
+        if self._proves_joints(pair) and rig.role(MatrixRole) is None:
             shorted = rig.attempt(partial(acquire_shorted, rig, pair))
             rig.ask(prompts.replace_short(rig.plan, self.run.serial, pair))
         measured = rig.attempt(partial(acquire, rig, pair, calibration, last=last))

@@ -10,6 +10,7 @@ from circiso.core.arrays import to_attenuation_db
 from circiso.core.checks.evidence import DEAD_FORWARD_DB, path_finding
 from circiso.core.checks.temperature import is_normal
 from circiso.core.conditions import Conditions
+from circiso.core.estimators.deembedding import without_fixture
 from circiso.core.estimators.one_connection import direct_traces
 from circiso.core.evaluate import in_band_traces
 from circiso.core.findings import Finding, Severity
@@ -77,7 +78,7 @@ def with_joints_remade(
 
 def _excessive_loss_db(raw: PairTraces, conditions: Conditions) -> float | None:
     """The highest loss, if the analyser's error cannot explain it and the path is not dead."""
-    traces = in_band_traces(raw, conditions)[0]
+    traces = in_band_traces(without_fixture([raw], conditions)[0][0], conditions)[0]
     if traces.forward is None or conditions.edition < 3:
         return None
     loss_db = to_attenuation_db(traces.forward.mean(axis=0))
@@ -88,7 +89,8 @@ def _excessive_loss_db(raw: PairTraces, conditions: Conditions) -> float | None:
 
 def _looks_backwards(raw: PairTraces, conditions: Conditions) -> bool:
     """Never for a run of edition 1, whose transcript has no second try to replay."""
-    found = path_finding(in_band_traces(raw, conditions)[0], conditions)
+    traces = in_band_traces(without_fixture([raw], conditions)[0][0], conditions)[0]
+    found = path_finding(traces, conditions)
     return conditions.edition > 1 and found is not None and found.code == "looks_reversed"
 
 

@@ -5,8 +5,10 @@ from dataclasses import replace
 from circiso.core.arrays import to_amplitude, to_gamma
 from circiso.core.conditions import EDITION, Conditions, CorrectedRule
 from circiso.core.text import msg
+from circiso.core.topology import Topology
 from circiso.core.uncertainty.annex_a import ErrorSources
 from circiso.errors import InputError
+from circiso.files.fixture import read_fixture
 from circiso.specs.bench import Bench
 from circiso.specs.procedure import Procedure
 from circiso.specs.product import Product
@@ -32,24 +34,28 @@ def with_product(conditions: Conditions, product: Product) -> Conditions:
         max_step_hz=product.max_step_hz or (span_hz / 10.0 if conditions.swept else None),
         edition=EDITION,
         of_product=True,
+        topology=product.topology(),
         derived_allowed=product.one_connection,
     )
 
 
-def bench_conditions(procedure: Procedure, bench: Bench) -> Conditions:
-    """The bench's load and errors, and the scatter of the study that it names."""
-    scatter = bench.study.scatter if bench.study else None
-    return replace(_load_conditions(procedure, bench), study=scatter)
+def bench_conditions(procedure: Procedure, bench: Bench, topology: Topology) -> Conditions:
+    """The bench's load, errors and fixture, and the scatter of the study that it names."""
+    return replace(
+        _with_load(procedure, bench, topology),
+        study=bench.study.scatter if bench.study else None,
+        cable_drift_db=None if bench.chamber is None else bench.chamber.cable_drift_db,
+        topology=topology,
+        fixture=read_fixture(bench, topology),
+    )
 
 
-def _load_conditions(procedure: Procedure, bench: Bench) -> Conditions:
-    """What the bench and the procedure give of the conditions."""
-    drift_db = None if bench.chamber is None else bench.chamber.cable_drift_db
-    return replace(_with_load(procedure, bench), cable_drift_db=drift_db)
-
-
-def _with_load(procedure: Procedure, bench: Bench) -> Conditions:
+def _with_load(procedure: Procedure, bench: Bench, topology: Topology) -> Conditions:
     """The load is the one that the device sees, through any adapter and switch."""
+    if topology.is_isolator:
+        return Conditions(1, 0.0, sources=error_sources(bench))
+    if procedure.method == 2 and not topology.by_the_standard:
+        raise InputError(msg("Method 2 is for three-ports. Measure a four-port by method 1."))
     if procedure.connections == "one" and procedure.method == 1:
         sources = error_sources(bench)
         return Conditions(1, sources.port_match, sources=sources, connections="one")
@@ -100,6 +106,7 @@ def error_sources(bench: Bench) -> ErrorSources:
         "port_match": "port_match" in keys,
         "mismatch": {"coupler_gamma", "detector_gamma"} <= keys,
         "adapters": bool(gammas),
+        "fixture": bench.fixture is None or "reflection_error" in bench.fixture.model_fields_set,
         "flange": "flange_gamma" in bench.adapters.model_fields_set,
         "pad": short is None or "residual_vswr" in short.model_fields_set,
     }

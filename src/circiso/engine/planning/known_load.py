@@ -81,6 +81,8 @@ def with_known_load(
     # On three analyser ports there is no load to know.
     if setup.characterization is None or (conditions.method, conditions.connections) == (1, "one"):
         return conditions, []
+    if not conditions.topology.by_the_standard:
+        return conditions, []
     states = [pair.state for pair in setup.product.each_pair()]
     return with_characterization(
         conditions, setup.characterization, setup.bench, frequency_hz, states
@@ -122,6 +124,8 @@ def with_characterization(
 def why_not_corrected(bench: Bench) -> Text | None:
     if not bench.analyser.is_vector:
         return msg("A load is characterised and corrected for with a vector analyser.")
+    if bench.fixture is not None:
+        return msg("The load is not corrected for behind a fixture.")
     if bench.matrix is not None:
         return msg("Through a switch matrix each port sees a different load.")
     if bench.adapters.loss_db:

@@ -12,6 +12,7 @@ from circiso.core.arrays import Real, real
 from circiso.core.checks import conformity
 from circiso.core.checks.conformity import Climate
 from circiso.core.checks.evidence import step_findings
+from circiso.core.checks.fixture import check_fixture
 from circiso.core.conditions import Conditions
 from circiso.core.datasheet import limited_paths
 from circiso.core.findings import Finding
@@ -26,6 +27,7 @@ from circiso.engine.planning.temperature_order import ordered_pairs
 from circiso.errors import InputError
 from circiso.instruments.roles import all_roles
 from circiso.instruments.sweep import Parameter, Sweep
+from circiso.specs.bench import Bench
 from circiso.specs.profile import RfOff
 from circiso.specs.sections.control import LoadKind
 from circiso.specs.sections.equipment import MANUAL, Equipment, Remote, Role, role_text
@@ -62,7 +64,7 @@ class Plan:
     @property
     def device_ports(self) -> tuple[int, ...]:
         """For one connection: those that the analyser's ports go on, in their order."""
-        return (1, 2, 3) if self.conditions.method == 1 else (1, 2)
+        return self.conditions.topology.ports if self.conditions.method == 1 else (1, 2)
 
     @property
     def acquisitions(self) -> list[tuple[Pair, ...]]:
@@ -92,6 +94,7 @@ class Plan:
     def equipment(self) -> dict[str, Equipment]:
         fixed_load = self.setup.bench.fixed_load
         uses_it = self.load == "fixed" and self.conditions.connections == "each"
+        uses_it &= not self.conditions.topology.is_isolator
         used: dict[str, Equipment] = {str(role): each for role, each in self.remotes.items()}
         return used | ({"fixed_load": fixed_load} if fixed_load and uses_it else {})
 
@@ -132,11 +135,15 @@ def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
         role.require_fit(setup)
     if procedure.connections == "one":
         _require_one_connection(setup)
+    elif len(product.topology().ports) == 4 and bench.matrix is not None:
+        raise InputError(
+            msg("The joints of a four-port are proved with shorts: there is a matrix.")
+        )
     frequency_hz = _frequencies_hz(setup)
     findings: list[Finding] = []
     if conditions is None:
         stated = replace(
-            bench_conditions(procedure, bench),
+            bench_conditions(procedure, bench, product.topology()),
             swept=bench.analyser.driver != MANUAL,
             # Only on the ideal simulated bench do two connections give the same trace.
             reconnected=not bench.simulated or bench.simulation.imperfect,
@@ -146,6 +153,7 @@ def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
         *conformity.check_range(product.line, product.band_hz, conditions),
         *conformity.check_load(conditions),
         *step_findings(frequency_hz, conditions),
+        *check_fixture(conditions, product.band_hz, pairs, phased=_has_phases(bench)),
         *check_datasheet(setup, conditions, frequency_hz),
         *(finding for role in all_roles() for finding in role.warnings(setup)),
     ]
@@ -170,12 +178,14 @@ def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
         procedure.averages,
     )
     if conditions.connections == "one":
-        sweep = replace(sweep, parameters=get_args(Parameter)[: 9 if conditions.method == 1 else 4])
+        ports = len(conditions.topology.ports) if conditions.method == 1 else 2
+        sweep = replace(sweep, parameters=get_args(Parameter)[: ports**2])
         derives = conditions.method == 2 and any(3 in (p.source, p.target) for p in pairs)
         if derives and not conditions.derived_allowed:
             findings.append(Finding.of("one_connection_not_allowed"))
     elif (conditions.method == 1 and conditions.known_load is not None) or (
-        bench.analyser.is_vector and limited_paths(conditions, pairs, "port")
+        bench.analyser.is_vector
+        and (conditions.fixture or limited_paths(conditions, pairs, "port"))
     ):
         sweep = replace(sweep, parameters=("S21", "S12", "S11", "S22"))
     elif bench.analyser.is_vector:
@@ -183,12 +193,24 @@ def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
     return Plan(setup, conditions, pairs, sweep, frequency_hz, position_mm, tuple(findings))
 
 
+def _has_phases(bench: Bench) -> bool:
+    """At the device's flanges, or at the connectors of its fixture."""
+    return bench.analyser.is_vector and bench.matrix is None and not bench.adapters.loss_db
+
+
 def _require_one_connection(setup: Setup) -> None:
     bench, method = setup.bench, setup.procedure.method
-    if not bench.analyser.is_vector or bench.matrix is not None or bench.adapters.loss_db:
+    if not _has_phases(bench):
         text = msg(
             "One connection needs a vector analyser that is calibrated at the device's flanges, "
             "with no switch matrix and no adapter loss to subtract."
+        )
+        raise InputError(text)
+    four = len(bench.analyser.ports) == 4 and setup.profiles["analyser"].four_ports
+    if method == 1 and len(setup.product.topology().ports) == 4 and not four:
+        text = msg(
+            "One connection of a four-port needs four analyser.ports, and a driver that measures "
+            "them. With two, connect each pair."
         )
         raise InputError(text)
     if method == 1 and not (

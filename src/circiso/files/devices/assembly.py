@@ -11,6 +11,7 @@ from circiso.core.findings import Finding
 from circiso.core.limits import FREQUENCY_TOLERANCE, within
 from circiso.core.standard import Method
 from circiso.core.text import Text, frequency_text, joined, msg
+from circiso.core.topology import Topology
 from circiso.core.traces import Pair, PairTraces
 from circiso.errors import InputError
 from circiso.files.devices.selection import Selection, opposite
@@ -57,6 +58,23 @@ def pair_traces(
         raw,
         forward=_stacked(forward) if forward else None,
         reflection=_reflection(selection, pair, raw.frequency_hz) if len(sweeps) == 1 else None,
+    )
+
+
+def across_its_ports(selection: Selection, raw: PairTraces, topology: Topology) -> PairTraces:
+    """Across a four-port nothing conducts. In one file, two paths in turn show the joints."""
+    pair = raw.pair
+    if not topology.is_across(pair):
+        return raw
+    files, ways = {trace.file for trace in selection.traces[pair]}, []
+    for port in topology.free_ports(pair):
+        legs = replace(pair, target=port), replace(pair, source=port)
+        own = [next((t for t in selection.measured(leg) if t.file in files), None) for leg in legs]
+        waves = [_at(trace, raw.frequency_hz) for trace in own if trace is not None]
+        if len(waves) == 2 and waves[0] is not None and waves[1] is not None:
+            ways.append(np.abs(waves[0] * waves[1]))
+    return replace(
+        raw, forward=None, conducting=None, shorted=real(np.max(ways, axis=0)) if ways else None
     )
 
 

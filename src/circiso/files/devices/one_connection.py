@@ -8,6 +8,7 @@ import numpy as np
 from circiso.core.arrays import Complex
 from circiso.core.estimators.one_connection import traces_of_connection
 from circiso.core.text import msg
+from circiso.core.topology import Topology
 from circiso.core.traces import Pair, PairTraces
 from circiso.errors import InputError
 from circiso.files.devices.selection import Selection, opposite
@@ -47,4 +48,6 @@ def connection_traces(
     wanted = [each.at(pair.temperature_c) for each in wanted]
     pairs = [each for each in wanted or three if each in three]
     s: Complex = np.moveaxis(np.array(waves), (0, 1), (2, 3))
-    return traces_of_connection(pairs, ports, direct.frequency_hz, s, direct.position_mm)
+    return traces_of_connection(
+        pairs, ports, direct.frequency_hz, s, direct.position_mm, Topology()
+    )

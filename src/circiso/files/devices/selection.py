@@ -11,7 +11,8 @@ from circiso.core.findings import Finding, Severity
 from circiso.core.limits import within
 from circiso.core.standard import Method
 from circiso.core.text import joined, msg
-from circiso.core.traces import Pair, isolated_pairs
+from circiso.core.topology import Topology
+from circiso.core.traces import Pair
 from circiso.errors import InputError
 from circiso.files.devices.sorting import DeviceFiles
 from circiso.files.devices.spare import is_under_formula_2, require_no_worse, spare_findings
@@ -21,7 +22,7 @@ from circiso.files.trace import NAME_THE_COLUMNS, Trace, listing
 # The least difference between two directions that tells them apart.
 _CONTRAST_DB = 3.0
 _SENSES = {
-    "1→2→3→1": isolated_pairs((1, 2, 3)),
+    "1→2→3→1": Topology().isolated_pairs(),
     "1→3→2→1": (Pair(1, 2), Pair(2, 3), Pair(3, 1)),
 }
 
@@ -77,7 +78,8 @@ def select(device: DeviceFiles, request: TraceRequest) -> Selection:
         selection.traces.setdefault(pair, []).append(trace)
     held = list(dict.fromkeys(Pair(*(t.ports or default), t.state) for t in chosen))
     transmissions = [pair for pair in held if pair.source != pair.target]
-    _require_device_ports(transmissions, device.sources[0].name)
+    if 4 not in _ports_of(list(request.pairs)):
+        _require_device_ports(transmissions, device.sources[0].name)
     if not transmissions:
         selection.pairs = held
         selection.findings.append(_reflection(chosen[0], request))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from circiso.core.limits import ISOLATION
 from circiso.core.result import OutcomeSummary, Verdict
 from circiso.core.text import msg
+from circiso.core.topology import Topology
 from circiso.record.lot import DeviceHistory, LotRecord
 from circiso.record.rows import (
     by_quantity,
@@ -63,7 +64,10 @@ def lot_report(lot: LotRecord, details: LotDetails, say: Wording, *, annex: bool
         *(_devices(lot, details, say) if annex and lot.devices else ()),
     ]
     title = msg("Test report of lot {lot}", lot=lot.id)
-    return sections.framed(say, title, subtitle(_lines(lot), of_lot=True), lot.simulated, blocks)
+    topology = lot.runs[-1].topology if lot.runs else Topology()
+    return sections.framed(
+        say, title, subtitle(_lines(lot), topology, of_lot=True), lot.simulated, blocks
+    )
 
 
 def _lines(lot: LotRecord) -> list[OutcomeSummary]:

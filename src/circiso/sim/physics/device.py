@@ -1,4 +1,4 @@
-"""Three-ports as functions of frequency, and what a two-port analyser sees of them."""
+"""Devices as functions of frequency, and what a two-port analyser sees of them."""
 
 from collections.abc import Callable
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from circiso.core.arrays import Complex, Real
 
-# Frequencies to an array of 3×3 S-matrices.
+# Frequencies to an array of S-matrices.
 DeviceModel = Callable[[Real], Complex]
 
 _TURN = np.exp(2j * np.pi / 3.0)
@@ -18,9 +18,9 @@ def tabulated(known_hz: Real, s: Complex) -> DeviceModel:
     """Linear between the points, and constant beyond them."""
 
     def at(frequency_hz: Real) -> Complex:
-        columns = s.reshape(len(known_hz), 9).T
+        columns = s.reshape(len(known_hz), -1).T
         rows = [np.interp(frequency_hz, known_hz, column) for column in columns]
-        return np.stack(rows, axis=-1).reshape(-1, 3, 3)
+        return np.stack(rows, axis=-1).reshape(-1, *s.shape[1:])
 
     return at
 
@@ -72,6 +72,40 @@ def with_vswr(device: DeviceModel, band_hz: tuple[float, float], vswr: float) ->
     return at
 
 
+def isolator(junction: DeviceModel) -> DeviceModel:
+    """A junction with a matched load built into port 3."""
+    return lambda frequency_hz: junction(frequency_hz)[:, :2, :2]
+
+
+def four_port(one: DeviceModel, other: DeviceModel, circulation: tuple[int, ...]) -> DeviceModel:
+    """Two junctions joined by their third ports."""
+    order = np.argsort(circulation)
+
+    def at(frequency_hz: Real) -> Complex:
+        s = np.zeros((len(frequency_hz), 6, 6), dtype=complex)
+        for junction, ports in ((one, np.array([0, 1, 4])), (other, np.array([2, 3, 5]))):
+            s[:, ports[:, None], ports] = junction(frequency_hz)
+        return closed(s, 4, np.array([[0.0, 1.0], [1.0, 0.0]]))[:, order[:, None], order]
+
+    return at
+
+
+def embedded(s: Complex, arms: Complex) -> Complex:
+    """Behind a two-port on each port. `arms` is frequencies × ports × 2 × 2, port 2 inwards."""
+    count = s.shape[1]
+    whole, ports = np.zeros((len(s), 2 * count, 2 * count), dtype=complex), np.arange(count)
+    for i, j in np.ndindex(2, 2):
+        whole[:, ports + i * count, ports + j * count] = arms[:, :, i, j]
+    return closed(whole, count, s)
+
+
+def closed(s: Complex, kept: int, network: Complex | Real) -> Complex:
+    """The first `kept` ports, with the others connected to this network."""
+    loop = np.eye(s.shape[1] - kept) - s[:, kept:, kept:] @ network
+    back = network @ np.linalg.solve(loop, s[:, kept:, :kept])
+    return np.asarray(s[:, :kept, :kept] + s[:, :kept, kept:] @ back)
+
+
 def reversed_device(device: DeviceModel) -> DeviceModel:
     """With its magnet turned over."""
     return lambda frequency_hz: device(frequency_hz).transpose(0, 2, 1)
@@ -93,9 +127,12 @@ def mismatched(s: Complex, gamma: Complex) -> Complex:
     return np.asarray(np.linalg.solve(loop, s))
 
 
-def terminated(s: Complex, source: int, target: int, gamma: Complex) -> Complex:
-    """The 2×2 matrices of ports `source` and `target` with Γ on the third: exact."""
-    ends, free = [source - 1, target - 1], 5 - source - target
-    loop = gamma / (1.0 - s[:, free, free] * gamma)
-    around = s[:, ends, free][:, :, None] * s[:, free, ends][:, None, :]
-    return np.asarray(s[:, ends][:, :, ends] + around * loop[:, None, None])
+def terminated(s: Complex, source: int, target: int, *gammas: Complex) -> Complex:
+    """The 2×2 matrices of ports `source` and `target` with these Γ on the others: exact."""
+    ends = [source - 1, target - 1]
+    order = np.array(ends + [port for port in range(s.shape[1]) if port not in ends])
+    s = s[:, order[:, None], order]
+    for gamma in gammas[: s.shape[1] - 2]:
+        loop = gamma / (1.0 - s[:, -1, -1] * gamma)
+        s = s[:, :-1, :-1] + s[:, :-1, -1:] * s[:, -1:, :-1] * loop[:, None, None]
+    return s

@@ -14,7 +14,7 @@ _ADAPTER_GAMMA = 0.13
 class Flaws:
     """The joints of any bench, and the mismatch and harmonics of a scalar one."""
 
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, bench: Bench, joints: int = 3) -> None:
         self._chance = chance = np.random.default_rng([bench.simulation.seed, 3])
         self._scalar = not bench.analyser.is_vector
         vswr = bench.adapters.vswr
@@ -23,22 +23,22 @@ class Flaws:
         self._mismatch = sizes * np.exp(2j * np.pi * chance.random(3))
         self._delay_s = chance.uniform(0.3e-9, 1.5e-9, 3)
         self._flange_gamma = bench.adapters.flange_gamma
-        self._flanges = np.zeros(3, dtype=complex)
+        self._flanges = np.zeros(joints, dtype=complex)
         # Far above its band a circulator hardly isolates.
         self._harmonic_loss_db = chance.uniform(5.0, 15.0)
 
     def reconnect(self, route: str | None) -> None:
-        """Undo and tighten the three joints: the source's, the detector's and the load's.
+        """Undo and tighten the joints: the source's, the detector's and each load's.
 
         A switch matrix undoes none, so each `route` to a device has the same joints every time.
         """
         chance = self._chance if route is None else np.random.default_rng(list(route.encode()))
-        parts = chance.standard_normal((3, 2)) * self._flange_gamma / np.sqrt(2.0)
+        parts = chance.standard_normal((len(self._flanges), 2)) * self._flange_gamma / np.sqrt(2.0)
         self._flanges = parts @ np.array([1.0, 1j])
 
     @property
-    def load_flange(self) -> complex:
-        return complex(self._flanges[2])
+    def load_flanges(self) -> Complex:
+        return self._flanges[2:]
 
     def seen(self, frequency_hz: Real, s: Complex, through: bool) -> Complex:
         """Two-ports as the analyser meets them. A scalar one gets the size of S21 alone right."""

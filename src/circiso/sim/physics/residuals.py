@@ -18,11 +18,12 @@ class Residuals:
             self._error = self._error or analyser.error
             directivity = directivity or analyser.directivity
             match = directivity if analyser.port_match is None else analyser.port_match
-        self._directivity = directivity * np.sqrt(chance.random(3))
-        self._match = match * analyser.is_vector * np.sqrt(chance.random(3))
+        n = max(len(analyser.ports), 3)
+        self._directivity = directivity * np.sqrt(chance.random(n))
+        self._match = match * analyser.is_vector * np.sqrt(chance.random(n))
         # For the level, the phase, the directivity and the match, of each parameter.
-        self._turns = chance.random((4, 3, 3))
-        self._delay_s = chance.uniform(0.1e-9, 0.5e-9, (4, 3, 3))
+        self._turns = chance.random((4, n, n))
+        self._delay_s = chance.uniform(0.1e-9, 0.5e-9, (4, n, n))
 
     def applied(self, frequency_hz: Real, s: Complex) -> Complex:
         """The readings of these two-ports or three-ports."""

@@ -37,8 +37,8 @@ class Analyser(Remote):
     coupler_gamma: Gamma = 0.13
     detector_gamma: Gamma = 0.07
     # Vector: the port that feeds the device and the one that reads it.
-    # For one connection they go on the device's ports 1, 2 and, if there is a third, 3.
-    ports: tuple[Port, ...] = Field(default=(1, 2), min_length=2, max_length=3)
+    # For one connection they go on the device's ports, in their order.
+    ports: tuple[Port, ...] = Field(default=(1, 2), min_length=2, max_length=4)
     # What the calibration leaves of each port's match; by default as much as of the directivity.
     port_match: Directivity | None = None
     recall: Label | None = None

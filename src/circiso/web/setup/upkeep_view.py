@@ -70,7 +70,7 @@ def _prompt(kit: Kit, view: View) -> None:
         setup = view.plan.setup
         with box("card"):
             load, ports = view.prompt.load or "fixed", setup.bench.analyser.ports
-            draw(kit, "reflect", None, load, setup.product.circulation, ports)
+            draw(kit, "reflect", None, load, setup.product.topology(), ports)
 
 
 def _loads(kit: Kit, controller: ErrandController) -> None:

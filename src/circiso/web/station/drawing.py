@@ -5,13 +5,23 @@ import math
 from nicegui import ui
 
 from circiso.core.text import Text, msg
+from circiso.core.topology import Topology
 from circiso.core.traces import Pair
 from circiso.instruments.operator import PromptKind, Termination
 from circiso.web.kit import Kit, Words
 
 _CENTRE = (300.0, 205.0)
-# Ports 1, 2 and 3 go round clockwise. Each has its direction and the middle of its label.
-_PORTS = {1: (150.0, (112.0, 345.0)), 2: (270.0, (300.0, 36.0)), 3: (30.0, (488.0, 345.0))}
+# By the number of ports, which go round clockwise: the direction and the label's middle of each.
+_PORTS = {
+    2: [(180.0, (112.0, 345.0)), (0.0, (488.0, 345.0))],
+    3: [(150.0, (112.0, 345.0)), (270.0, (300.0, 36.0)), (30.0, (488.0, 345.0))],
+    4: [
+        (145.0, (112.0, 345.0)),
+        (215.0, (112.0, 50.0)),
+        (325.0, (488.0, 50.0)),
+        (35.0, (488.0, 345.0)),
+    ],
+}
 
 
 def draw(
@@ -19,7 +29,7 @@ def draw(
     kind: PromptKind,
     pair: Pair | None,
     load: Termination,
-    circulation: tuple[int, ...],
+    topology: Topology,
     ports: tuple[int, ...],
 ) -> None:
     """`ports` are the analyser's, by which one connection is told."""
@@ -38,27 +48,39 @@ def draw(
         if kind in ("through", "reflect"):
             _joint(kit, source, target if kind == "through" else free)
         else:
-            ends = {pair.source: source, pair.target: target, pair.load or 0: free} if pair else {}
-            _circulator(kit, ends, clockwise=(circulation[1] - circulation[0]) % 3 == 1)
+            ends = {pair.source: source, pair.target: target} if pair else {}
+            for port in topology.free_ports(pair) if pair else ():
+                ends[port] = ("load", numbered[port - 1]) if load == "analyser" else free
+            _device(kit, ends, topology)
 
 
-def _circulator(kit: Kit, ends: dict[int, tuple[str, Text]], clockwise: bool) -> None:
-    for port, (angle_deg, (x, y)) in _PORTS.items():
+def _device(kit: Kit, ends: dict[int, tuple[str, Text]], topology: Topology) -> None:
+    """A three-port keeps its ports in place, and its arrow turns. Others are drawn in order."""
+    order = topology.ports if topology.by_the_standard else topology.circulation
+    for port, (angle_deg, (x, y)) in zip(order, _PORTS[len(order)], strict=True):
         role, name = ends.get(port, ("free", None))
         with _shape("g", role, **{"data-port": port}):
             flange = _at(angle_deg, 100.0)
             if name is not None:
-                elbow = (x, flange[1] + abs(x - flange[0]) * math.tan(math.radians(30.0)) * 0.3)
+                elbow = (
+                    x,
+                    flange[1] + abs(x - flange[0]) * math.sin(math.radians(angle_deg)) * 0.35,
+                )
                 _shape("path", "cable", d=_path(flange, elbow, (x, y)))
                 _plate(kit, name, x, y)
             _shape("path", "arm", d=_path(_CENTRE, flange))
             _shape("circle", "port", cx=flange[0], cy=flange[1], r=27)
             _label(kit, str(port), "number", *flange)
     _shape("circle", "body", cx=_CENTRE[0], cy=_CENTRE[1], r=58)
-    mirror = "" if clockwise else " scale(-1 1)"
+    mirror = "" if topology.same_sense(Topology(order)) else " scale(-1 1)"
+    arrow = (
+        ("M-34 0H16", "M12 -16L40 0L12 16z")
+        if topology.is_isolator
+        else ("M-22 22A31 31 0 1 1 27 15", "M15 34L39 21L16 6z")
+    )
     with _shape("g", transform=f"translate({_CENTRE[0]} {_CENTRE[1]}){mirror}"):
-        _shape("path", "turn", d="M-22 22A31 31 0 1 1 27 15")
-        _shape("path", "tip", d="M15 34L39 21L16 6z")
+        _shape("path", "turn", d=arrow[0])
+        _shape("path", "tip", d=arrow[1])
 
 
 def _joint(kit: Kit, left: tuple[str, Text], right: tuple[str, Text]) -> None:

@@ -169,9 +169,8 @@ class _Panels:
             product = plan.setup.product
             state = product.state(view.pair.state if view.pair else None)
             pair = prompt.pair or (None if prompt.kind in ("device", "resume") else view.pair)
-            circulation = (state and state.circulation) or product.circulation
             ports = plan.setup.bench.analyser.ports
-            draw(kit, prompt.kind, pair, prompt.load or plan.load, circulation, ports)
+            draw(kit, prompt.kind, pair, prompt.load or plan.load, product.topology(state), ports)
         elif view.phase.busy:
             kit.text("pan_tool", "material-icons hands-off", "i").props("aria-hidden=true")
             kit.text(msg("Do not touch the bench yet."), "hands-off-words")
