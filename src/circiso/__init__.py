@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from circiso.app.characterize import characterize
     from circiso.app.check import check
     from circiso.app.measure import lot, run
+    from circiso.app.papers.certificate import certificate
     from circiso.app.report import report
     from circiso.app.stored import replay, results
     from circiso.app.study import study
@@ -32,6 +33,7 @@ __all__ = [
     "analyze",
     "backup",
     "budget",
+    "certificate",
     "characterize",
     "check",
     "close",
@@ -55,6 +57,7 @@ _HOMES = {
     "analyze": "app.analysis.analyze",
     "backup": "app.upkeep",
     "budget": "app.budget",
+    "certificate": "app.papers.certificate",
     "characterize": "app.characterize",
     "check": "app.check",
     "close": "app.amend",

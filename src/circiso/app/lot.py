@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 
 from circiso.app.handler import Handler, HandlerOperator
+from circiso.app.papers.order import set_order
 from circiso.app.station import FilePath, open_station, require_unattended
 from circiso.core.findings import Finding
 from circiso.core.text import msg
@@ -44,6 +45,8 @@ class LotOrder:
     reference: Reference | ReferenceOptions | None = None
     handler: Handler | None = None
     scan_confirms: bool = False
+    customer: str | None = None
+    order_number: str | None = None
 
 
 @contextmanager
@@ -73,6 +76,7 @@ def open_lot(
         stack.enter_context(
             opened.database.patience.watched(_teller(observe), station.session.stop)
         )
+        set_order(opened, work.id, order.customer, order.order_number)
         if order.recalibrate:
             work.recalibrate()
         yield work

@@ -126,6 +126,8 @@ def lot(
     reference: str | None = None,
     reference_every: int | None = None,
     max_drift_db: Value | None = None,
+    customer: str | None = None,
+    order: str | None = None,
     operator: str | None = None,
     temperature: Value | None = None,
     humidity: Value | None = None,
@@ -148,6 +150,8 @@ def lot(
         reference: The serial of a device that shows the bench's drift; by default the lot's.
         reference_every: Devices between two references; by default the lot's, or 20.
         max_drift_db: Allowed for the reference; by default the lot's, or 0.5.
+        customer: Whom the lot is made for; by default the lot's.
+        order: The number of the order; by default the lot's.
         operator: The operator's name, for the record.
         temperature: Of the air, in °C.
         humidity: Relative, in %.
@@ -168,14 +172,16 @@ def lot(
     if not listed or not all(isinstance(serial, str) for serial in listed):
         raise InputError(msg("serials must be a list of strings, such as [“0012”, “0013”]."))
     drift_db = None if max_drift_db is None else values.decibels("max_drift_db", max_drift_db)
-    order = LotOrder(
+    asked = LotOrder(
         listed,
         retest,
         recalibrate,
         ReferenceOptions(reference, reference_every, drift_db),
         command_handler(handler) if isinstance(handler, str) else handler,
+        customer=customer,
+        order_number=order,
     )
     shift = Shift(operator, values.climate(temperature, humidity, pressure), lot)
     setup, person = load_setup(procedure, bench, product), ask and CallbackOperator(ask)
-    record, stopped = measure_lot(setup, order, shift, store, person, dut=dut)
+    record, stopped = measure_lot(setup, asked, shift, store, person, dut=dut)
     return cast("LotDocument", lot_document(record, stopped))

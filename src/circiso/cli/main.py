@@ -15,6 +15,7 @@ from circiso.cli.commands import (
     export,
     init,
     measure,
+    papers,
     record,
     report,
     serve,
@@ -49,6 +50,7 @@ _COMMANDS = (
     record.verify,
     record.backup,
     report.report,
+    papers.certificate,
     sim.sim,
     serve.serve,
 )

@@ -32,6 +32,8 @@ Lang = Annotated[
 ]
 Yes = Annotated[bool, Option("--yes", help="Confirm prompts where nobody has to move a cable.")]
 Operator = Annotated[str | None, Option("--operator", help="The operator's name.")]
+Customer = Annotated[str | None, Option("--customer", help="Whom the lot is made for.")]
+Order = Annotated[str | None, Option("--order", help="The number of the lot's order.")]
 Temperature = Annotated[str | None, Option("--temperature", help="Of the air, °C.")]
 Humidity = Annotated[str | None, Option("--humidity", help="Relative, %.")]
 Pressure = Annotated[str | None, Option("--pressure", help="kPa, or with a unit: 750 mmHg.")]

@@ -323,6 +323,8 @@ class LotDocument(TypedDict):
     simulated: bool
     stopped: bool
     closed: bool
+    customer: str | None
+    order: str | None
     amendments: list[AmendmentDocument]
     runs: list[RunSummaryDocument]
     findings: list[FindingDocument]
@@ -335,6 +337,20 @@ class AnalysisDocument(RunDocument):
 
     runs: NotRequired[list[RunDocument]]
     statistics: NotRequired[StatisticsDocument]
+
+
+class CertificateDocument(TypedDict):
+    """A certificate that was written as `file`, with the Touchstone `files` beside it."""
+
+    number: str
+    lot: str
+    customer: str | None
+    order: str | None
+    simulated: bool
+    serials: list[str]
+    runs: list[RunSummaryDocument]
+    file: str
+    files: list[str]
 
 
 class ResultsDocument(TypedDict):

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 
 from circiso.core.arrays import real
@@ -14,6 +14,7 @@ from circiso.core.text import Text, msg
 from circiso.i18n import Language
 from circiso.record.amendment import Amendment
 from circiso.record.document import Document, findings_document, pair_verdict, summary_document
+from circiso.record.order import Order
 from circiso.record.rows import failed_lines
 from circiso.record.run import ALTERED, Run, RunSummary, exit_status
 from circiso.record.spread import Spread, causes_of, spreads_of
@@ -88,6 +89,7 @@ class LotRecord:
     findings: Sequence[Finding] = ()
     under_way: frozenset[str] = frozenset()
     amendments: Sequence[Amendment] = ()
+    order: Order = field(default_factory=Order)
 
     @classmethod
     def of(
@@ -242,6 +244,8 @@ class LotRecord:
             "lot": self.id,
             "simulated": self.simulated,
             "closed": self.closed,
+            "customer": self.order.customer,
+            "order": self.order.number,
             "amendments": [asdict(each) | {"at": each.at.isoformat()} for each in self.amendments],
             "runs": [summary_document(run) for run in self.runs if run.finished_at],
             "findings": findings_document(self.findings, language),

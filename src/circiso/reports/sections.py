@@ -103,7 +103,7 @@ def method_section(say: Wording, runs: Sequence[Run], practice: Iterable[Fact]) 
         rows.add(msg("Band"), _band(run))
         rows.add(msg("Limit"), _limits_text(conditions, say))
         if conditions.limits:
-            rows.add(msg("Decision rule"), _rule_text(conditions))
+            rows.add(msg("Decision rule"), rule_text(conditions))
         if conditions.probability != 0.95:
             rows.add(msg("Probability of the stated error"), say.number(conditions.probability))
         if conditions.method == 1 and not conditions.topology.is_isolator:
@@ -165,7 +165,8 @@ def _limits_text(conditions: Conditions, say: Wording) -> Text:
     return joined(parts) if parts else msg("no limit given")
 
 
-def _rule_text(conditions: Conditions) -> Text:
+def rule_text(conditions: Conditions) -> Text:
+    """The decision rule in words."""
     rule = msg(
         "simple acceptance: the worst point is compared with the limit, and its margin must cover "
         "any unexplained loss or scatter"

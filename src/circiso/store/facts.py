@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
+from circiso.record.order import Order
+
 T = TypeVar("T")
 
 
@@ -17,6 +19,7 @@ class Fact(Generic[T]):
 
 
 SIMULATED = Fact("simulated", bool)
+ORDER = Fact("order", Order)
 # The ids of the runs from before the lot took other specs.
 UNDER_OTHER_SPECS = Fact("under other specs", list[str])
 # How the names of the facts begin that go when it does.

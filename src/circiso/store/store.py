@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from functools import partial
 from typing import Self, TypeVar
 
@@ -15,13 +16,14 @@ from circiso.errors import AlteredError, InputError
 from circiso.record.amendment import Amendment
 from circiso.record.codec import pack, unpack
 from circiso.record.lot import LotRecord, is_closed, lot_altered, lot_closed_text
+from circiso.record.order import Order
 from circiso.record.run import Run, RunSummary
 from circiso.record.standing import Standing, standing
 from circiso.record.transcript import Chunk
 from circiso.store import claims, fingerprints, reading, rows, search, writing
 from circiso.store.bundle import Bundle, Sealed
 from circiso.store.database import Database
-from circiso.store.facts import SIMULATED, Fact
+from circiso.store.facts import ORDER, SIMULATED, Fact
 from circiso.store.schema import amendments, lot_facts, remarks, runs, seals
 from circiso.store.seals import Chain, has_link
 
@@ -200,7 +202,7 @@ class Store:
             findings = reading.remarks(own) + ([] if own.whole else [lot_altered(lot)])
             return LotRecord.of(lot, listed, findings, reading.amendments(every))
 
-        return self.database.read(read)
+        return replace(self.database.read(read), order=self.fact(lot, ORDER) or Order())
 
     def is_closed(self, lot: str) -> bool:
         return self.database.read(partial(_is_closed, lot=lot))

@@ -1,8 +1,6 @@
 """`run` and `lot`."""
 
-import os
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -69,6 +67,8 @@ def lot(
         int | None, Option("--reference-every", min=1, help="Devices between two references.")
     ] = None,
     max_drift: Annotated[str | None, Option("--max-drift", help="Of the reference, dB.")] = None,
+    customer: o.Customer = None,
+    order_number: o.Order = None,
     store: o.Store = o.DEFAULT_STORE,
     operator: o.Operator = None,
     temperature: o.Temperature = None,
@@ -84,6 +84,7 @@ def lot(
         from circiso.app import values
         from circiso.app.handler import command_handler
         from circiso.app.lot import LotOrder, lot_document, measure_lot
+        from circiso.app.serial_lists import listed_serials
         from circiso.cli import tables
         from circiso.cli.progress import Display
         from circiso.engine.lots.reference import ReferenceOptions
@@ -102,6 +103,8 @@ def lot(
             ReferenceOptions(reference, reference_every, drift_db),
             None if handler is None else command_handler(handler),
             scan_confirms and at_keyboard(),
+            customer=customer,
+            order_number=order_number,
         )
         with Display(terminal, each_run=True) as display:
             person = None if yes or setup.bench.simulated else display
@@ -111,18 +114,6 @@ def lot(
             terminal.findings(f for f in stopped.findings if f not in record.findings)
         terminal.document(lot_document(record, stopped, terminal.language))
         terminal.status = record.exit_status if stopped is None else stopped.exit_status
-
-
-def listed_serials(source: str) -> list[str]:
-    """The serials of a range, or of a list in a file."""
-    from circiso.app.lot import serial_range
-    from circiso.files.serials import read_serials
-
-    ranged = None if os.path.exists(source) else serial_range(source)
-    serials = ranged or read_serials(Path(source))
-    if not serials:
-        raise InputError(msg("{file}: there is no serial number in it.", file=source))
-    return serials
 
 
 def _scanned(terminal: Terminal, fresh_only: bool) -> Iterator[str]:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from circiso.cli import options as o
-from circiso.cli.commands.measure import listed_serials
 from circiso.cli.terminal import Terminal, command
 from circiso.core.text import msg, verbatim
 
@@ -111,6 +110,7 @@ def study(
 
 
 def _serials(typed: str) -> list[str]:
+    from circiso.app.serial_lists import listed_serials
     from circiso.app.study_guide import typed_names
 
     is_file = Path(typed[:250]).is_file() or re.search(r"\.(?:txt|csv|xlsx)$", typed, re.IGNORECASE)

@@ -20,6 +20,7 @@ from circiso.web.charts import Options, axis, line
 from circiso.web.kit import Kit, Region, Words, address, box
 from circiso.web.review.amend_view import amend_lot
 from circiso.web.review.downloads import report_buttons
+from circiso.web.review.papers_view import papers_view
 from circiso.web.tables import RUNS_SHOWN, runs_table
 
 _BLUE = charts.PAIR_COLOURS[0]
@@ -63,6 +64,7 @@ def lot_view(kit: Kit, store: Store, names: list[str], lot: LotRecord | None) ->
                 charts.chart(histogram(kit, spread))
     with kit.card(msg("Runs")):
         _runs(kit, lot)
+    papers_view(kit, store, lot)
     amend_lot(kit, store, lot)
 
 

@@ -1,0 +1,1 @@
+"""The papers of a lot: its order and its certificates."""
