@@ -13,6 +13,8 @@ from circiso.version import __version__
 if TYPE_CHECKING:
     from circiso.app.amend import close, correct, void
     from circiso.app.analysis.analyze import analyze
+    from circiso.app.authority.approvals import approve
+    from circiso.app.authority.users import user
     from circiso.app.budget import budget
     from circiso.app.characterize import characterize
     from circiso.app.check import check
@@ -31,6 +33,7 @@ __all__ = [
     "StoreError",
     "__version__",
     "analyze",
+    "approve",
     "backup",
     "budget",
     "certificate",
@@ -44,6 +47,7 @@ __all__ = [
     "results",
     "run",
     "study",
+    "user",
     "verify",
     "void",
 ]
@@ -55,6 +59,7 @@ _HOMES = {
     "SetupError": "errors",
     "StoreError": "errors",
     "analyze": "app.analysis.analyze",
+    "approve": "app.authority.approvals",
     "backup": "app.upkeep",
     "budget": "app.budget",
     "certificate": "app.papers.certificate",
@@ -68,6 +73,7 @@ _HOMES = {
     "results": "app.stored",
     "run": "app.measure",
     "study": "app.study",
+    "user": "app.authority.users",
     "verify": "app.upkeep",
     "void": "app.amend",
 }

@@ -1,6 +1,7 @@
 """The errors that circiso raises on purpose. Each carries the exit status of its kind."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Self
 
 from circiso.core.findings import Finding, Severity, having
@@ -24,6 +25,23 @@ class CircisoError(Exception):
 
 class InputError(CircisoError):
     """A file, option or value that cannot be used."""
+
+
+class AccessError(InputError):
+    """An act that needs a sign-in, a right or an approval. Nothing was done."""
+
+    def __init__(self, finding: Finding) -> None:
+        super().__init__(finding.text)
+        self._finding = replace(finding, severity=Severity.REFUSAL)
+
+    @classmethod
+    def of(cls, name: str, /, **values: Any) -> Self:
+        """The refusal that circiso declares under this name."""
+        return cls(Finding.of(name, **values))
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return (self._finding,)
 
 
 class SetupError(CircisoError):

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import cast
 
+from circiso.app.authority.rights import as_user, require
+from circiso.app.values import reason_given
 from circiso.core.text import msg
 from circiso.engine.lots.lot import Lot, claimed_text
 from circiso.engine.lots.reference import unconfirmed_passes
@@ -25,11 +27,10 @@ from circiso.specs.product import Product
 from circiso.specs.yaml_document import Document
 from circiso.store.store import DEFAULT_LOCATION, Location, Store
 
-_MAX_REASON_LENGTH = 1000
-
 
 def void_run(store: Store, run_id: str, reason: str, operator: str | None = None) -> RunSummary:
-    """Take a run out of every count, for good. `operator` is by default the system's user."""
+    """Take a run out of every count, for good. `operator` counts only in a store without users."""
+    operator = require(store, "void") or operator
     with _amendable(store, run_id) as run:
         store.amend([_of_run("void", run, reason, operator)])
     return _found(store, run_id)
@@ -39,6 +40,7 @@ def correct_serial(
     store: Store, run_id: str, serial: str, reason: str, operator: str | None = None
 ) -> RunSummary:
     """Give a finished run, and those recomputed from it, to the device with this serial."""
+    operator = require(store, "correct") or operator
     serial = label(serial, "serial")
     with _amendable(store, run_id) as run, _held(store, run.lot, serial, run.serial != serial):
         if (product := store.load(run_id).specs.get("product")) is not None:
@@ -70,6 +72,7 @@ def close_lot(
     reopen: bool = False,
 ) -> LotRecord:
     """A closed lot takes no more runs, but can still be amended. Reopening needs a reason."""
+    operator = require(store, "close") or operator
     record = Lot(store, label(lot, "lot")).found()
     if record.closed and not reopen:
         raise InputError(lot_closed_text(record.id))
@@ -86,7 +89,7 @@ def close_lot(
             serials=", ".join(dict.fromkeys(run.serial or run.id for run in waiting)),
         )
         raise InputError(text)
-    why = _reason(reason or "") if reason or reopen else "—"
+    why = reason_given(reason or "") if reason or reopen else "—"
     store.amend([Amendment("reopen" if reopen else "close", _who(operator), why, record.id)])
     return store.lot(record.id)
 
@@ -124,18 +127,8 @@ def _amendable(store: Store, run_id: str) -> Iterator[RunSummary]:
 
 
 def _of_run(kind: Kind, run: RunSummary, reason: str, operator: str | None) -> Amendment:
-    who, why = _who(operator), _reason(reason)
+    who, why = _who(operator), reason_given(reason)
     return Amendment(kind, who, why, run.lot, run.id, run.serial, of_failure=run.shows_failure)
-
-
-def _reason(reason: str) -> str:
-    words = " ".join(reason.split())
-    if not (0 < len(words) <= _MAX_REASON_LENGTH and words.isprintable()):
-        text = msg(
-            "Give the reason, in at most {count} printable characters.", count=_MAX_REASON_LENGTH
-        )
-        raise InputError(text)
-    return words
 
 
 def _who(operator: str | None) -> str:
@@ -146,7 +139,12 @@ def _who(operator: str | None) -> str:
 
 
 def void(
-    run: str, *, reason: str, operator: str | None = None, store: Location = DEFAULT_LOCATION
+    run: str,
+    *,
+    reason: str,
+    operator: str | None = None,
+    store: Location = DEFAULT_LOCATION,
+    user: str | None = None,
 ) -> RunSummaryDocument:
     """Take a run out of every count. It stays in the record, with who voided it and why.
 
@@ -155,6 +153,7 @@ def void(
         reason: Why it is void.
         operator: Who voids it; by default the system's user.
         store: An SQLite file or a PostgreSQL URL.
+        user: Who signs in. The password is in CIRCISO_PASSWORD, or is asked for.
 
     Returns:
         What `circiso void --json` prints: the run as `results` now lists it.
@@ -163,7 +162,7 @@ def void(
         InputError: There is no such run, or it is void, a reference's or being measured.
         StoreError: The store cannot be opened, read or written.
     """
-    with Store(store, create=False) as opened:
+    with as_user(user), Store(store, create=False) as opened:
         return cast("RunSummaryDocument", summary_document(void_run(opened, run, reason, operator)))
 
 
@@ -174,6 +173,7 @@ def correct(
     reason: str,
     operator: str | None = None,
     store: Location = DEFAULT_LOCATION,
+    user: str | None = None,
 ) -> RunSummaryDocument:
     """Correct a run's serial. The old one stays in the record, with who corrected it and why.
 
@@ -183,6 +183,7 @@ def correct(
         reason: Why it is corrected.
         operator: Who corrects it; by default the system's user.
         store: An SQLite file or a PostgreSQL URL.
+        user: Who signs in. The password is in CIRCISO_PASSWORD, or is asked for.
 
     Returns:
         What `circiso correct --json` prints: the run as `results` now lists it.
@@ -191,7 +192,7 @@ def correct(
         InputError: There is no such run, or it is void, interrupted, recomputed or a reference's.
         StoreError: The store cannot be opened, read or written.
     """
-    with Store(store, create=False) as opened:
+    with as_user(user), Store(store, create=False) as opened:
         done = correct_serial(opened, run, serial, reason, operator)
     return cast("RunSummaryDocument", summary_document(done))
 
@@ -203,6 +204,7 @@ def close(
     reopen: bool = False,
     operator: str | None = None,
     store: Location = DEFAULT_LOCATION,
+    user: str | None = None,
 ) -> LotDocument:
     """Close a lot, so that it takes no more runs.
 
@@ -212,6 +214,7 @@ def close(
         reopen: Open a closed lot again.
         operator: Who does it; by default the system's user.
         store: An SQLite file or a PostgreSQL URL.
+        user: Who signs in. The password is in CIRCISO_PASSWORD, or is asked for.
 
     Returns:
         What `circiso close --json` prints: the lot as it stands.
@@ -221,6 +224,6 @@ def close(
             a disputed correction.
         StoreError: The store cannot be opened, read or written.
     """
-    with Store(store, create=False) as opened:
+    with as_user(user), Store(store, create=False) as opened:
         record = close_lot(opened, lot, reason, operator, reopen=reopen)
     return cast("LotDocument", record.document() | {"stopped": False})

@@ -7,6 +7,7 @@ from typing import cast
 
 import numpy as np
 
+from circiso.app.authority.rights import as_user, require
 from circiso.app.output import require_writable, write_file
 from circiso.app.station import CallbackOperator, FilePath, open_station
 from circiso.core.arrays import real, to_vswr
@@ -24,6 +25,7 @@ from circiso.record.document import Document
 from circiso.record.document_types import CharacterizationDocument
 from circiso.specs.characterization import Characterization, LoadReadings, read_characterization
 from circiso.specs.setup import load_setup
+from circiso.store.store import DEFAULT_LOCATION, Location, Store
 
 DEFAULT_PROCEDURE = "method2"
 
@@ -37,8 +39,11 @@ def characterize_bench(
     person: Operator | None,
     observe: Observer = ignore,
     stop: threading.Event | None = None,
+    *,
+    store: Store | Location,
 ) -> Document:
     """Measure the loads and write their file. A simulated bench asks nothing of `person`."""
+    operator = require(store, "characterize") or operator
     setup = load_setup(procedure, bench, product, characterized=False)
     plan, operator = engine.characterization_plan(setup), Shift(operator).operator
     _require_replaceable(out)
@@ -118,6 +123,8 @@ def characterize(
     procedure: FilePath = DEFAULT_PROCEDURE,
     operator: str | None = None,
     ask: Callable[[str], str | None] | None = None,
+    store: Location = DEFAULT_LOCATION,
+    user: str | None = None,
 ) -> CharacterizationDocument:
     """Measure the bench's loads on a vector analyser, for load-corrected results.
 
@@ -129,6 +136,8 @@ def characterize(
         operator: The operator's name, for the record.
         ask: Shows a prompt and returns once it is done, with any typed answer; `input` will
             do. A real bench needs it.
+        store: Read only for its users, if it is there.
+        user: Who signs in. The password is in CIRCISO_PASSWORD, or is asked for.
 
     Returns:
         What `circiso characterize --json` prints.
@@ -139,5 +148,8 @@ def characterize(
         CircisoError: The bench failed, or the readings are not those of a load.
     """
     person = ask and CallbackOperator(ask)
-    document = characterize_bench(bench, product, procedure, Path(out), operator, person)
+    with as_user(user):
+        document = characterize_bench(
+            bench, product, procedure, Path(out), operator, person, store=store
+        )
     return cast("CharacterizationDocument", document)

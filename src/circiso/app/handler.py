@@ -8,6 +8,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 
+from circiso.app.authority.rights import NEW_PASSWORD, PASSWORD
 from circiso.core.text import msg
 from circiso.errors import BenchError, InputError
 from circiso.instruments.operator import Operator, Prompt
@@ -55,7 +56,7 @@ def command_handler(command: str) -> Handler:
             try:
                 status = subprocess.call(
                     [program, *words[1:], *([] if batch else [serial])],
-                    env=os.environ | {"CIRCISO_SERIAL": serial},
+                    env=_without_passwords() | {"CIRCISO_SERIAL": serial},
                     stdin=subprocess.DEVNULL,
                     stdout=output,
                     timeout=_TIMEOUT_S,
@@ -70,6 +71,10 @@ def command_handler(command: str) -> Handler:
             raise ChildProcessError(f"exit status {status}")
 
     return place
+
+
+def _without_passwords() -> dict[str, str]:
+    return {k: v for k, v in os.environ.items() if k not in (PASSWORD, NEW_PASSWORD)}
 
 
 def _text(printed: bytes) -> str:

@@ -5,8 +5,12 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import groupby
 
+from circiso.app.authority.approvals import with_approvals
+from circiso.app.authority.rights import require
+from circiso.app.authority.shifts import signed_shift
 from circiso.app.handler import Handler, HandlerOperator
 from circiso.app.papers.order import set_order
 from circiso.app.station import FilePath, open_station, require_unattended
@@ -45,6 +49,7 @@ class LotOrder:
     reference: Reference | ReferenceOptions | None = None
     handler: Handler | None = None
     scan_confirms: bool = False
+    of_study: bool = False
     customer: str | None = None
     order_number: str | None = None
 
@@ -61,6 +66,8 @@ def open_lot(
     stop: threading.Event | None = None,
 ) -> Iterator[LotSession]:
     """Open the bench for the shift's lot. A `store` that is open already stays open."""
+    signed = partial(signed_shift, of_study=order.of_study)
+    shift = signed(store, setup.product, person, shift)
     operator = person if order.handler is None else HandlerOperator(order.handler, person)
     with open_station(setup, operator, observe, dut, stop) as station, ExitStack() as stack:
         refuse_if_forbidden(station.session.plan.check(shift.climate, now().date()))
@@ -70,7 +77,8 @@ def open_lot(
         if by_hand and not order.scan_confirms:
             raise _nobody_changes_devices()
         opened = store if isinstance(store, Store) else stack.enter_context(Store(store))
-        work = LotSession(station.session, opened, shift, order.reference)
+        admit = partial(signed, opened, setup.product, person)
+        work = LotSession(station.session, opened, shift, order.reference, admit)
         if by_hand and work.reference is not None:
             raise _nobody_changes_devices()
         stack.enter_context(
@@ -118,13 +126,15 @@ def add_runs(runs: Sequence[Run], store: Store | Location, *, named: bool = True
     added: list[Run] = []
     with ExitStack() as stack:
         opened = store if isinstance(store, Store) else stack.enter_context(Store(store))
+        if (who := require(opened, "analyze")) is not None:
+            runs = [replace(run, operator=who) for run in runs]
         for name, group in groupby(runs, lambda run: run.lot):
             own = list(group)
             if name is None:
-                added += [add_from_files(run, opened) for run in own]
+                added += [add_from_files(run, opened) for run in with_approvals(own, opened)]
             elif named:
                 require_one_limit(own, name)
-                added += Lot(opened, name).add(own)
+                added += Lot(opened, name).add(with_approvals(own, opened))
             else:
                 added += _add_to_a_fitting_lot(own, opened, name)
     return added
@@ -135,7 +145,8 @@ def _add_to_a_fitting_lot(runs: list[Run], store: Store, folder: str) -> list[Ru
     while True:
         if not store.is_closed(name):
             with suppress(OtherSpecsError):
-                return Lot(store, name).add([replace(run, lot=name) for run in runs])
+                moved = [replace(run, lot=name) for run in runs]
+                return Lot(store, name).add(with_approvals(moved, store))
         number += 1
         name = f"{folder[: MAX_LABEL_LENGTH - 10]} ({number})"
 

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable
 from typing import cast
 
 from circiso.app import values
+from circiso.app.authority.rights import as_user
+from circiso.app.authority.shifts import retest_reason, signed_shift
 from circiso.app.handler import Handler, command_handler
 from circiso.app.lot import LotOrder, lot_document, measure_lot, open_lot
 from circiso.app.station import CallbackOperator, FilePath, open_station, require_unattended
@@ -43,6 +45,7 @@ def measure_device(
                 raise InputError(claimed_text(serial))
             work.finish()
             return run
+    shift = signed_shift(store, setup.product, person, shift)
     with open_station(setup, person, observe, dut) as station:
         session = station.session
         refuse_if_forbidden(session.plan.check(shift.climate, now().date()))
@@ -80,6 +83,8 @@ def run(
     pressure: Value | None = None,
     dut: FilePath | None = None,
     ask: Callable[[str], str | None] | None = None,
+    reason: str | None = None,
+    user: str | None = None,
 ) -> RunDocument:
     """Measure one device, and store the run.
 
@@ -97,6 +102,8 @@ def run(
         dut: An .s3p file that a simulated bench takes as the device.
         ask: Shows a prompt and returns once it is done, with any typed answer; `input` will
             do. A real bench needs it.
+        reason: Why devices that have failed are measured again.
+        user: Who signs in. The password is in CIRCISO_PASSWORD, or is asked for.
 
     Returns:
         What `circiso run --json` prints. A fault of the bench gives the verdict `error`.
@@ -106,9 +113,12 @@ def run(
         SetupError: The standard forbids the set-up; nothing was measured.
         StoreError: The store cannot be opened, read or written.
     """
-    shift = Shift(operator, values.climate(temperature, humidity, pressure), lot)
+    shift = Shift(
+        operator, values.climate(temperature, humidity, pressure), lot, retest_reason(reason)
+    )
     setup, person = load_setup(procedure, bench, product), ask and CallbackOperator(ask)
-    done = measure_device(setup, serial, shift, store, person, dut=dut)
+    with as_user(user):
+        done = measure_device(setup, serial, shift, store, person, dut=dut)
     return cast("RunDocument", run_document(done))
 
 
@@ -134,6 +144,8 @@ def lot(
     pressure: Value | None = None,
     dut: FilePath | None = None,
     ask: Callable[[str], str | None] | None = None,
+    reason: str | None = None,
+    user: str | None = None,
 ) -> LotDocument:
     """Measure a lot. The same call again resumes it.
 
@@ -159,6 +171,8 @@ def lot(
         dut: An .s3p file that a simulated bench takes as the device.
         ask: Shows a prompt and returns once it is done, with any typed answer; `input` will
             do. A real bench needs it.
+        reason: Why devices that have failed are measured again.
+        user: Who signs in. The password is in CIRCISO_PASSWORD, or is asked for.
 
     Returns:
         What `circiso lot --json` prints. A fault of the bench sets `stopped`.
@@ -181,7 +195,10 @@ def lot(
         customer=customer,
         order_number=order,
     )
-    shift = Shift(operator, values.climate(temperature, humidity, pressure), lot)
+    shift = Shift(
+        operator, values.climate(temperature, humidity, pressure), lot, retest_reason(reason)
+    )
     setup, person = load_setup(procedure, bench, product), ask and CallbackOperator(ask)
-    record, stopped = measure_lot(setup, asked, shift, store, person, dut=dut)
+    with as_user(user):
+        record, stopped = measure_lot(setup, asked, shift, store, person, dut=dut)
     return cast("LotDocument", lot_document(record, stopped))

@@ -2,10 +2,12 @@
 
 import os
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
 from circiso.app import values
+from circiso.app.authority.rights import require
 from circiso.app.station import FilePath
 from circiso.app.values import Value
 from circiso.core.text import msg
@@ -77,7 +79,9 @@ def recompute_run(run: str, product: FilePath | None, limit: Value | None, store
     spec = None if product is None else load(Product, product)
     limit_db = None if limit is None else values.decibels("--limit", limit)
     with Store(store, create=False) as opened:
+        who = require(opened, "recompute")
         fresh = recomputing.recompute(opened.load(run), spec, limit_db)
+        fresh = replace(fresh, operator=who or fresh.operator)
         opened.add(fresh)
     return fresh
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, cast, get_args
 
 from circiso.app import values
+from circiso.app.authority.rights import as_user
 from circiso.app.output import require_writable, write_file
 from circiso.app.station import CallbackOperator, FilePath
 from circiso.app.study_guide import Front, StudyOrder, find_study, guide
@@ -234,6 +235,7 @@ def study(
     lang: Language | None = None,
     store: Location = DEFAULT_LOCATION,
     ask: Callable[[str], str | None] | None = None,
+    user: str | None = None,
 ) -> StudyDocument:
     """Show that a bench repeats and agrees: analyse a table, or guide a study.
 
@@ -267,6 +269,7 @@ def study(
         store: An SQLite file or a PostgreSQL URL.
         ask: Shows a prompt and returns once it is done, with any typed answer; `input` will
             do. A real bench needs it.
+        user: Who signs in. The password is in CIRCISO_PASSWORD, or is asked for.
 
     Returns:
         What `circiso study --json` prints. It has no readings until the study is complete.
@@ -282,7 +285,8 @@ def study(
         raise InputError(msg("The language is en or ru, not “{value}”.", value=language))
     paths = [Path(each) for each in ([out] if isinstance(out, str | os.PathLike) else out)]
     require_outputs(paths)
-    standing = run_study(request, store, Front(ask and CallbackOperator(ask)))
+    with as_user(user):
+        standing = run_study(request, store, Front(ask and CallbackOperator(ask)))
     write_outputs(standing, paths, language)
     return cast("StudyDocument", standing.document())
 

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
+from circiso.app.authority.rights import authority_of, require
 from circiso.app.lot import LotOrder, open_lot, serial_range
 from circiso.app.station import FilePath
 from circiso.core.checks.conformity import Climate
@@ -105,7 +106,7 @@ def find_study(store: Store, name: str) -> Progress:
 
 def guide(order: StudyOrder, store: Store, front: Front) -> tuple[Progress, BenchError | None]:
     """Measure what the study still lacks. Also gives the fault that stopped it, if one did."""
-    name = label(order.name, "--name")
+    name, order = label(order.name, "--name"), _of_the_user(order, store)
     progress = Progress(store, name, _design(order, name, store))
     operator = None if order.operator is None else label(order.operator, "--operator")
     if operator is not None and operator not in progress.design.operators:
@@ -128,7 +129,7 @@ def guide(order: StudyOrder, store: Store, front: Front) -> tuple[Progress, Benc
         while (step := next_step()) is not None:
             # The two sides may share instruments, so only one is open at a time.
             side, shift = step.side, Shift(None, order.climate, lot_of(name, step.side))
-            setup, lot = order.setups[side - 1], LotOrder()
+            setup, lot = order.setups[side - 1], LotOrder(of_study=True)
             attended = front.watches_simulator or not setup.bench.simulated
             handover = _Handover(front.person) if front.person and attended else None
             with open_lot(setup, lot, shift, store, handover, blind, front.dut, front.stop) as work:
@@ -144,6 +145,18 @@ def guide(order: StudyOrder, store: Store, front: Front) -> tuple[Progress, Benc
     except BenchError as error:
         return progress, error
     return progress, None
+
+
+def _of_the_user(order: StudyOrder, store: Store) -> StudyOrder:
+    """With users, the operators are users, and each signs in for their own trials."""
+    if (who := require(store, "measure")) is None:
+        return order
+    known, operators = authority_of(store), []
+    for typed in order.operators:
+        if (found := known.user(typed)) is None:
+            raise InputError(msg("There is no user {name}.", name=typed))
+        operators.append(found.name)
+    return replace(order, operator=who, operators=operators)
 
 
 def _measure(work: LotSession, step: Step) -> None:

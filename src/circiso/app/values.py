@@ -7,6 +7,7 @@ from circiso.core.checks.conformity import Climate
 from circiso.core.standard import Method
 from circiso.core.text import msg
 from circiso.errors import InputError
+from circiso.record.retests import MAX_REASON_LENGTH
 from circiso.specs.units import CELSIUS, DECIBEL, KILOPASCAL, NUMBER, PERCENT, InvalidValueError
 
 T = TypeVar("T")
@@ -64,3 +65,14 @@ def climate(temperature: Value | None, humidity: Value | None, pressure: Value |
         ("pressure", KILOPASCAL, pressure),
     )
     return Climate(*(None if v is None else parsed(name, u.parse, v) for name, u, v in given))
+
+
+def reason_given(reason: str) -> str:
+    """A reason for the record, on one line. Raises InputError if it is empty or unfit."""
+    words = " ".join(reason.split())
+    if not (0 < len(words) <= MAX_REASON_LENGTH and words.isprintable()):
+        text = msg(
+            "Give the reason, in at most {count} printable characters.", count=MAX_REASON_LENGTH
+        )
+        raise InputError(text)
+    return words

@@ -22,9 +22,11 @@ from circiso.cli.commands import (
     sim,
     stored,
     study,
+    users,
 )
 from circiso.cli.log import with_log_option
 from circiso.cli.pipes import forgive_closed_pipes
+from circiso.cli.sign_in import with_user_option
 from circiso.cli.signals import quit_as_interrupt
 from circiso.cli.streams import prepare_streams
 from circiso.cli.usage import Program
@@ -47,6 +49,8 @@ _COMMANDS = (
     record.void,
     record.correct,
     record.close,
+    users.user,
+    users.approve,
     record.verify,
     record.backup,
     report.report,
@@ -64,7 +68,9 @@ app = typer.Typer(
 )
 for _command in _COMMANDS:
     _reaches_nothing = _command in (init.init, budget.budget)
-    app.command()(_command if _reaches_nothing else with_log_option(_command))
+    # The page has its own sign-in.
+    _signed = _command if _command is serve.serve else with_user_option(_command)
+    app.command()(_signed if _reaches_nothing else with_log_option(_signed))
 
 
 def _show_version(wanted: bool) -> None:

@@ -43,3 +43,6 @@ Plot = Annotated[Path | None, Option("--plot", help="Draw the pairs into this .p
 Handler = Annotated[
     str | None, Option("--handler", help="A command that puts each device in place.")
 ]
+RetestReason = Annotated[
+    str | None, Option("--reason", help="Why devices that have failed are measured again.")
+]

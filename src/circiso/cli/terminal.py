@@ -1,5 +1,6 @@
 """What a command prints and reads, in the user's language, and how it ends."""
 
+import getpass
 import json
 import logging
 import sys
@@ -73,6 +74,10 @@ class Terminal:
         if not (sys.stdin and sys.stdin.isatty()):
             self.err.print()
         return decode_piped(line).strip() if line else None
+
+    def password(self, prompt: Text) -> str:
+        """Typed unseen."""
+        return getpass.getpass(self.words(prompt) + " ")
 
     def answer(self, prompt: Text) -> str:
         line = self.read_line(prompt)

@@ -9,6 +9,7 @@ from circiso.core.limits import within
 from circiso.core.text import band_text, msg
 from circiso.engine.planning.conditions import with_product
 from circiso.errors import InputError, refuse_if_forbidden
+from circiso.record.authority import without_approval
 from circiso.record.conclude import concluded
 from circiso.record.run import Run, new_run_id
 from circiso.record.standing import standing
@@ -50,6 +51,7 @@ def recompute(run: Run, product: Product | None, limit_db: float | None) -> Run:
         id=new_run_id(),
         origin="recomputed",
         parent=run.id,
+        specs=without_approval(fresh.specs),
         software_version=__version__,
         setup_findings=tuple({finding.message: finding for finding in findings}.values()),
     )

@@ -3,7 +3,7 @@
 import socket
 import threading
 from dataclasses import dataclass, field, fields
-from typing import Self
+from typing import Any, Self
 
 from circiso.core.checks.conformity import Climate
 from circiso.core.findings import Finding, Severity, having
@@ -15,6 +15,7 @@ from circiso.engine.measuring.rig import Rig
 from circiso.engine.measuring.run import DeviceRun
 from circiso.engine.planning.plan import Plan
 from circiso.engine.repeating import Repeat
+from circiso.engine.retests import RetestReason
 from circiso.engine.serials import require_serial, scan_findings
 from circiso.errors import BenchError, InputError, SetupError, refuse_if_forbidden
 from circiso.instruments.links.ports import Ports
@@ -23,7 +24,8 @@ from circiso.instruments.operator import Operator
 from circiso.instruments.roles.chamber import ChamberRole
 from circiso.instruments.soak import ChamberProgress
 from circiso.instruments.tape import Recorder
-from circiso.record.run import InstrumentRecord, Run, now
+from circiso.record.authority import APPROVAL
+from circiso.record.run import InstrumentRecord, Run, RunSummary, now
 from circiso.specs.base import checked_label
 from circiso.specs.sections.equipment import Remote, Role
 from circiso.specs.units import InvalidValueError
@@ -46,11 +48,13 @@ def label(value: str, what: str) -> str:
 
 @dataclass(frozen=True)
 class Shift:
-    """Who is measuring, in what air, and for which lot."""
+    """Who is measuring, in what air, and for which lot. `approval` is the product's."""
 
     operator: str | None = None
     climate: Climate = field(default_factory=Climate)
     lot: str | None = None
+    retest: RetestReason = field(default_factory=RetestReason)
+    approval: dict[str, Any] | None = None
 
     def __post_init__(self) -> None:
         for name in ("operator", "lot"):
@@ -207,6 +211,7 @@ class Session:
                 # At once, while stopping still saves the measurement.
                 self.observe(Notice(finding))
                 findings.append(finding)
+            findings += shift.retest.findings(serial, self._earlier(serial, store, shift.lot))
         if repeat is not None:
             repeat.require_allowed(serial, self.plan, store)
             findings += repeat.findings()
@@ -223,12 +228,17 @@ class Session:
             is_reference=is_reference,
             simulated=setup.bench.simulated,
             climate=shift.climate,
-            specs=self._specs,
+            specs=self._specs | ({APPROVAL: shift.approval} if shift.approval else {}),
             setup_findings=tuple(findings),
         )
         cache = self.calibrations(store, shift.lot)
         carried = repeat.carried() if repeat else ()
         return DeviceRun(self.rig(), run, store, cache, resume is not None, carried).execute()
+
+    def _earlier(self, serial: str, store: Store, lot: str | None) -> list[RunSummary]:
+        """Outside a lot, a serial is one device in a product."""
+        runs, product = store.summaries(lot, serial), self.plan.setup.product.name
+        return runs if lot else [r for r in runs if r.lot is None and r.product == product]
 
     def forget_calibration(self, store: Store, lot: str | None) -> None:
         """Have the next device start with a new through calibration."""

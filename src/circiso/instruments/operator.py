@@ -21,6 +21,7 @@ PromptKind = Literal[
     "resume",
     "serial",
     "lot",
+    "reason",
 ]
 # What is on the free port. A plain short there proves the other two joints.
 Termination = LoadKind | Literal["short", "analyser"]
@@ -38,6 +39,7 @@ class Prompt:
     `temperature_c`; `temperature` wants its reading typed. `save`: save a new sweep as a file.
     `resume`: an empty line if an interrupted device is still the same, else “no”. `serial` and
     `lot`: an empty line if a name that looks mistyped is right, else the right one or “no”.
+    `reason`: in words, why a failed device is measured again.
     `swap` says that the lot's reference goes in, or comes out for the device.
     """
 
@@ -55,7 +57,7 @@ class Prompt:
     @property
     def is_question(self) -> bool:
         """Whether it comes before a run, and asks for no deed."""
-        return self.kind in ("resume", "serial", "lot")
+        return self.kind in ("resume", "serial", "lot", "reason")
 
     @property
     def wants_text(self) -> bool:

@@ -542,3 +542,39 @@ class StudyDocument(TypedDict):
     agrees: NotRequired[bool]
     stated_within_standard: NotRequired[bool | None]
     differences: NotRequired[list[DifferenceDocument]]
+
+
+class ApprovalDocument(TypedDict):
+    """A product's revision, with who approved it or withdrew the approval."""
+
+    product: str
+    revision: int
+    approved: bool
+    who: str
+    at: str
+
+
+class UserDocument(TypedDict):
+    """A user of the store."""
+
+    name: str
+    role: str
+
+
+class AuthorityEntryDocument(TypedDict):
+    """A change to the user called `name`, or with a `revision` to the product's approval."""
+
+    kind: Literal["add", "role", "password", "remove", "recover", "approve", "withdraw"]
+    name: str
+    role: str | None
+    revision: int | None
+    who: str
+    reason: str | None
+    at: str
+
+
+class UsersDocument(TypedDict):
+    """The users, and every change and approval, oldest first."""
+
+    users: list[UserDocument]
+    history: list[AuthorityEntryDocument]

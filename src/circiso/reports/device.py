@@ -6,6 +6,7 @@ from functools import partial
 
 from circiso.core.result import Flag, Verdict
 from circiso.core.text import Text, joined, msg
+from circiso.record.authority import approval_text
 from circiso.record.rows import failed_lines, line_text, scope_text, worst_lines
 from circiso.record.run import Run, RunSummary
 from circiso.record.standing import standing
@@ -96,6 +97,7 @@ def _identity(run: Run, history: History, say: Wording) -> list[Block]:
     rows.extend(attestation.issuer_facts(say, attestation.laboratory_of([run])))
     rows.add(msg("Product"), say.given(run.product))
     rows.add(msg("Product spec"), sections.stated([run], "product", "spec"))
+    rows.add(msg("Product's revision"), approval_text(run))
     rows.add(msg("Serial"), say.given(run.serial))
     rows.add(msg("Lot"), run.lot)
     # A run from files, recomputed or not, began when they were read.

@@ -73,7 +73,7 @@ def of_runs(connection: sa.Connection, ids: Sequence[str], *, deep: bool) -> dic
     for seal in connection.execute(sealed).mappings():
         if deep or seal["kind"] != "measurements":
             found[seal["run"]].seals.append(seal)
-    for kind in SEALED if deep else _LISTED:
+    for kind in (*_LISTED, "measurements") if deep else _LISTED:
         table, (order, plain, packed) = metadata.tables[kind], SEALED[kind]
         owner = table.c["id" if kind == "runs" else "run"]
         query = sa.select(*(table.c[name] for name in plain + packed * deep)).where(owner.in_(ids))
@@ -89,6 +89,8 @@ def of_lot(connection: sa.Connection, lot: str | None) -> Rows:
     for kind in ("seals", "remarks", "amendments"):
         table = metadata.tables[kind]
         query = sa.select(table).where(table.c.run.is_(None)).order_by(table.c.number)
+        if kind == "seals":
+            query = query.where(table.c.kind != "authority")
         query = query if lot is None else query.where(table.c.lot == lot)
         (rows.seals if kind == "seals" else rows.tables[kind]).extend(
             connection.execute(query).mappings()

@@ -65,6 +65,14 @@ amendments = sa.Table(
     sa.Index("amendments_by_run", "run"),
 )
 
+# Changes of users, and approvals of products. See `record/authority.py`.
+authority = sa.Table(
+    "authority",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("entry", sa.LargeBinary, nullable=False),
+)
+
 # One for each row of the tables above, whose name is its `kind`. See `seals.py`.
 seals = sa.Table(
     "seals",

@@ -21,6 +21,7 @@ SEALED: dict[str, tuple[str | None, tuple[str, ...], tuple[str, ...]]] = {
     "results": (None, ("run", "verdict", "summary"), ("result", "transcript")),
     "remarks": ("number", ("number", "lot", "run", "finding"), ()),
     "amendments": ("number", ("number", "lot", "run", "amendment"), ()),
+    "authority": ("number", ("number", "entry"), ()),
 }
 _LINKED = ("number", "kind", "run", "sequence", "lot", "serial", "head", "body", "at_upgrade")
 _LOCK = 0x7365616C
@@ -79,7 +80,7 @@ class Chain:
         seal = {
             "number": self.last,
             "kind": kind,
-            "run": row["id" if kind == "runs" else "run"],
+            "run": row.get("id" if kind == "runs" else "run"),
             "sequence": sequence(kind, row),
             "lot": row.get("lot"),
             "serial": row.get("serial", serial),

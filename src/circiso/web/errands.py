@@ -62,7 +62,15 @@ class ErrandController(StationController):
                 name = setup.bench.characterization or "loads.json"
                 out, observe = bench.parent / name, panel.observe
                 done = characterize_bench(
-                    bench, product, procedure, out, operator, panel, observe, panel.stop
+                    bench,
+                    product,
+                    procedure,
+                    out,
+                    operator,
+                    panel,
+                    observe,
+                    panel.stop,
+                    store=self.store,
                 )
                 SpecFile(Bench, bench).save({"characterization": name})
                 self.characterized = done

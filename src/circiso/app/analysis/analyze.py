@@ -7,6 +7,8 @@ from typing import TypeVar, cast
 
 from circiso.app.analysis.options import AnalyzeOptions, AnalyzeRequest
 from circiso.app.analysis.runs import held_against_the_lot, judged, run_of_device, run_of_export
+from circiso.app.authority.rights import as_user
+from circiso.app.authority.shifts import retest_reason
 from circiso.app.lot import add_runs
 from circiso.app.station import FilePath
 from circiso.app.values import Value
@@ -67,14 +69,20 @@ def analyze_files(files: Sequence[FilePath], options: AnalyzeOptions) -> list[Ru
     return runs
 
 
-def store_runs(runs: Sequence[Run], store: Store | Location, *, named: bool = True) -> list[Run]:
-    """As `add_runs`, with a warning for each serial that looks mistyped."""
+def store_runs(
+    runs: Sequence[Run], store: Store | Location, *, named: bool = True, reason: str | None = None
+) -> list[Run]:
+    """As `add_runs`, with a warning for each serial that looks mistyped, and a retest's reason."""
+    retest = retest_reason(reason)
     with ExitStack() as stack:
         opened = store if isinstance(store, Store) else stack.enter_context(Store(store))
         known, noted = known_serials(opened, runs[0].lot if runs else None), []
         for run in runs:
             patterned = bool(run.specs.get("product", {}).get("serial_pattern"))
-            if found := serial_findings(run.serial or "", known, patterned=patterned):
+            found = serial_findings(run.serial or "", known, patterned=patterned)
+            if reason and run.lot and run.serial:
+                found += retest.findings(run.serial, opened.summaries(run.lot, run.serial))
+            if found:
                 run = concluded(replace(run, setup_findings=(*run.setup_findings, *found)))
             known.add(run.serial or "")
             noted.append(run)
@@ -171,6 +179,8 @@ def analyze(
     humidity: Value | None = None,
     pressure: Value | None = None,
     store: Location = DEFAULT_LOCATION,
+    reason: str | None = None,
+    user: str | None = None,
 ) -> AnalysisDocument:
     """Compute results from saved files, and store them.
 
@@ -199,6 +209,8 @@ def analyze(
         humidity: Relative, in %.
         pressure: In kPa, or as text with a unit: `750 mmHg`.
         store: An SQLite file or a PostgreSQL URL.
+        reason: Why devices that have failed are measured again.
+        user: Who signs in. The password is in CIRCISO_PASSWORD, or is asked for.
 
     Returns:
         What `circiso analyze --json` prints: a run, or for several devices a lot.
@@ -210,6 +222,6 @@ def analyze(
     """
     ports = [ports] if isinstance(ports, str) else ports
     runs = analyze_files(files, AnalyzeOptions.among(locals() | {"limit": limit_db}))
-    return cast(
-        "AnalysisDocument", analysis_document(store_runs(runs, store, named=lot is not None))
-    )
+    with as_user(user):
+        runs = store_runs(runs, store, named=lot is not None, reason=reason)
+    return cast("AnalysisDocument", analysis_document(runs))

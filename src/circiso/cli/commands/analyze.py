@@ -60,6 +60,7 @@ def analyze(
     temperature: o.Temperature = None,
     humidity: o.Humidity = None,
     pressure: o.Pressure = None,
+    reason: o.RetestReason = None,
     plot: o.Plot = None,
     as_json: o.Json = False,
     lang: o.Lang = None,
@@ -74,7 +75,7 @@ def analyze(
         runs = analyze_files(files, AnalyzeOptions.among(given))
         if len(runs) > 1 and plot is not None:
             raise InputError(msg("--plot draws one device. For a lot use: circiso report --lot"))
-        runs = store_runs(runs, store, named=lot is not None)
+        runs = store_runs(runs, store, named=lot is not None, reason=reason)
         if len(runs) == 1:
             tables.finish_with_run(terminal, runs[0], plot)
         else:

@@ -18,6 +18,7 @@ def characterize(
         str, Option("--procedure", help="The procedure whose sweep settings are used.")
     ] = "method2",
     operator: o.Operator = None,
+    store: o.Store = o.DEFAULT_STORE,
     yes: o.Yes = False,
     as_json: o.Json = False,
     lang: o.Lang = None,
@@ -31,7 +32,7 @@ def characterize(
         with Display(terminal) as display:
             person = None if yes else display
             document = characterize_bench(
-                bench, product, procedure, out, operator, person, display.observe
+                bench, product, procedure, out, operator, person, display.observe, store=store
             )
 
         rows = summary_rows(document, terminal.language)

@@ -1,6 +1,7 @@
 """`run` and `lot`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated
 
 from typer import Option
@@ -25,6 +26,7 @@ def run(
     pressure: o.Pressure = None,
     dut: o.Dut = None,
     plot: o.Plot = None,
+    reason: o.RetestReason = None,
     yes: o.Yes = False,
     as_json: o.Json = False,
     lang: o.Lang = None,
@@ -32,6 +34,7 @@ def run(
     """Measure one device."""
     with command(lang, as_json) as terminal:
         from circiso.app import measure, values
+        from circiso.app.authority.shifts import retest_reason
         from circiso.cli import tables
         from circiso.cli.progress import Display
         from circiso.engine.session import Shift
@@ -42,6 +45,8 @@ def run(
         shift = Shift(operator, values.climate(temperature, humidity, pressure), lot)
         with Display(terminal) as display:
             person = None if yes or setup.bench.simulated else display
+            asked = display if at_keyboard() and not yes else None
+            shift = replace(shift, retest=retest_reason(reason, asked))
             done = measure.measure_device(setup, serial, shift, store, person, display.observe, dut)
         tables.finish_with_run(terminal, done, plot)
 
@@ -75,6 +80,7 @@ def lot(
     humidity: o.Humidity = None,
     pressure: o.Pressure = None,
     dut: o.Dut = None,
+    reason: o.RetestReason = None,
     yes: o.Yes = False,
     as_json: o.Json = False,
     lang: o.Lang = None,
@@ -82,6 +88,7 @@ def lot(
     """Measure a lot. The same command again resumes it."""
     with command(lang, as_json) as terminal:
         from circiso.app import values
+        from circiso.app.authority.shifts import retest_reason
         from circiso.app.handler import command_handler
         from circiso.app.lot import LotOrder, lot_document, measure_lot
         from circiso.app.serial_lists import listed_serials
@@ -108,6 +115,8 @@ def lot(
         )
         with Display(terminal, each_run=True) as display:
             person = None if yes or setup.bench.simulated else display
+            asked = display if at_keyboard() and not yes else None
+            shift = replace(shift, retest=retest_reason(reason, asked))
             record, stopped = measure_lot(setup, order, shift, store, person, display.observe, dut)
         tables.show_lot(terminal, record)
         if stopped is not None:

@@ -90,7 +90,7 @@ class DriftMonitor:
     """
 
     def __init__(self, session: Session, store: Store, shift: Shift, lot: str) -> None:
-        self._session, self._store, self._shift, self._lot = session, store, shift, lot
+        self._session, self._store, self.shift, self._lot = session, store, shift, lot
         self._held = facts.reference_held(session.station)
         self._drifted = facts.reference_drifted(session.station)
 
@@ -153,7 +153,7 @@ class DriftMonitor:
         if not judged and not self._has_drifted():
             # The program was stopped between measuring that one and judging it.
             self._require_steady(reference, store.load(earlier[-1].id), earlier[0])
-        run = session.measure(reference.serial, store, self._shift, is_reference=True)
+        run = session.measure(reference.serial, store, self.shift, is_reference=True)
         if run.verdict is Verdict.ERROR:
             return run
         if earlier:

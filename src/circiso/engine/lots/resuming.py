@@ -10,6 +10,7 @@ from circiso.engine.asking import agrees
 from circiso.engine.lots.specs import differences
 from circiso.engine.session import Session, Shift
 from circiso.instruments.operator import Prompt
+from circiso.record.authority import APPROVAL
 from circiso.record.codec import pack
 from circiso.record.run import Run, RunSummary, now
 from circiso.store.store import Store
@@ -50,7 +51,9 @@ def interrupted(
         # The pairs of one connection are kept all or none.
         and len(run.measurements) in accumulate(map(len, plan.acquisitions), initial=0)
         and pack(run.conditions) == pack(conditions)
-        and not any(differences(run.specs, plan.setup.snapshot(), ("address", "simulation")))
+        and not any(
+            differences(run.specs, plan.setup.snapshot(), ("address", "simulation", APPROVAL))
+        )
     )
     return run if same else None
 

@@ -12,6 +12,7 @@ from circiso.engine.lots.lot import Lot, claimed_text
 from circiso.engine.lots.reference import DriftMonitor, Reference, ReferenceOptions
 from circiso.engine.lots.resuming import interrupted, resumable
 from circiso.engine.repeating import Repeat
+from circiso.engine.retests import RetestReason
 from circiso.engine.serials import lot_findings, require_serial
 from circiso.engine.session import Session, Shift, label
 from circiso.errors import BenchError, InputError, refuse_if_forbidden
@@ -30,7 +31,10 @@ class Outlook:
 
 
 class LotSession:
-    """Measures devices into the shift's lot. Refuses specs other than the lot's."""
+    """Measures devices into the shift's lot. Refuses specs other than the lot's.
+
+    Before each run `admit` gives the shift as it is to be recorded, or refuses.
+    """
 
     def __init__(
         self,
@@ -38,6 +42,7 @@ class LotSession:
         store: Store,
         shift: Shift,
         reference: Reference | ReferenceOptions | None = None,
+        admit: Callable[[Shift], Shift] = lambda shift: shift,
     ) -> None:
         if shift.lot is None:
             raise InputError(msg("A lot needs a name."))
@@ -47,7 +52,7 @@ class LotSession:
         self.lot, shift = Lot(store, self.id), replace(shift, lot=self.id)
         self.session, self._store, self._shift = session, store, shift
         self._monitor = DriftMonitor(session, store, shift, self.id)
-        self._until_reference = 0
+        self._admit, self._until_reference = admit, 0
         self._fixed: list[object] | None = None
         self._holding: str | None = None
         self._claimed_elsewhere: list[str] = []
@@ -187,14 +192,19 @@ class LotSession:
             resume = None if afresh else resumable(earlier, self._store, self.session, self._shift)
             if tune is not None and not (resume and resume.measurements):
                 tune()
-            run = self.session.measure(
-                serial, self._store, self._shift, resume=resume, repeat=repeat
-            )
+            shift = self._shift
+            if repeat is not None:
+                why = msg("a bad connection of pair {pair}", pair=repeat.pair.label)
+                shift = replace(shift, retest=RetestReason(why))
+            elif tune is not None:
+                shift = replace(shift, retest=RetestReason(msg("the device was tuned")))
+            run = self.session.measure(serial, self._store, shift, resume=resume, repeat=repeat)
         self._until_reference -= 1
         return run
 
     def _fix_specs(self) -> None:
         """Before each device: while a lot has no verdict, another station may change its specs."""
+        self._shift = self._monitor.shift = self._admit(self._shift)
         self.lot.require_open()
         if self._fixed is None or self._fixed != self._kept_specs():
             self.lot.require_specs(self.session.plan, fix=True, holding=self._holding)

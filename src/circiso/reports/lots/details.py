@@ -40,8 +40,12 @@ class LotDetails:
         self.intervals[run.id] = interval_title(run, run.pairs)
         findings = findings_of(run)
         self.causes[run.id] = [each for each in findings if each.severity in _GRAVE]
-        # A void run says nothing of the lot, and the amendments have a section of their own.
-        for each in () if run.voided else (f for f in findings if f.code != CORRECTED):
+        # A void run says nothing of the lot, and amendments and retests have their sections.
+        for each in (
+            ()
+            if run.voided
+            else (f for f in findings if f.code not in (CORRECTED, "retest_reason"))
+        ):
             kind = each.code, each.severity, _wording(each.text)
             remark = self.remarks.setdefault(kind, Remark(each))
             remark.alike &= each.text == remark.first.text

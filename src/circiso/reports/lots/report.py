@@ -7,6 +7,7 @@ from circiso.core.limits import ISOLATION
 from circiso.core.result import OutcomeSummary, Verdict
 from circiso.core.text import msg
 from circiso.core.topology import Topology
+from circiso.record.authority import approval_text
 from circiso.record.lot import DeviceHistory, LotRecord
 from circiso.record.rows import (
     by_quantity,
@@ -37,6 +38,7 @@ from circiso.reports.layout import (
 )
 from circiso.reports.lots.amendments import amendments_section
 from circiso.reports.lots.details import LotDetails
+from circiso.reports.lots.retests import retests_section
 from circiso.reports.lots.statistics import failures_section, margins_section, named
 from circiso.reports.scope import claims, subtitle
 from circiso.reports.statements import statement
@@ -56,6 +58,7 @@ def lot_report(lot: LotRecord, details: LotDetails, say: Wording, *, annex: bool
         *failures_section(lot, setups, say),
         *_unjudged(lot, details, say),
         *_references(lot, say),
+        *retests_section(say, lot, setups),
         *amendments_section(say, lot.amendments),
         *_findings(lot, details, say),
         Heading(say(msg("Conclusion"))),
@@ -87,6 +90,7 @@ def _identity(lot: LotRecord, setups: Sequence[Run], say: Wording) -> list[Block
     rows.extend(attestation.issuer_facts(say, laboratory))
     rows.add(msg("Product"), say.given(each_once(run.product for run in own)))
     rows.add(msg("Product spec"), sections.stated(setups, "product", "spec"))
+    rows.extend((msg("Product's revision"), approval_text(run)) for run in setups)
     rows.add(msg("Lot"), lot.id)
     rows.add(msg("State of the lot"), msg("closed") if lot.closed else msg("open"))
     for name, origin in (

@@ -52,11 +52,12 @@ def upgrade() -> None:
     )
     op.create_index("serial_parts_by_part", "serial_parts", ["part", "run_number"])
     for table in ("amendments", "seals"):
-        _guard(table)
+        guard(table)
     _seal(op.get_bind(), seals, parts)
 
 
-def _guard(table: str) -> None:
+def guard(table: str) -> None:
+    """Have the database refuse any change to the rows of a numbered table."""
     if op.get_bind().dialect.name != "sqlite":
         op.execute(
             f"CREATE TRIGGER {table}_no_change BEFORE UPDATE OR DELETE OR TRUNCATE ON {table} "

@@ -1,4 +1,4 @@
-"""The index of readings, with those of the runs that are there."""
+"""The index of readings, with those of the runs that are there; users and approvals."""
 
 from contextlib import suppress
 
@@ -6,6 +6,7 @@ import sqlalchemy as sa
 from alembic import op
 
 from circiso.store.fingerprints import reading_rows
+from circiso.store.migrations.versions.v0002_sealed_record import guard
 from circiso.store.reading import unpacked
 
 revision = "0003"
@@ -20,6 +21,12 @@ _TRACES = sa.text("SELECT traces FROM measurements WHERE run = :run ORDER BY seq
 
 def upgrade() -> None:
     _index_readings(op.get_bind())
+    op.create_table(
+        "authority",
+        sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+        sa.Column("entry", sa.LargeBinary, nullable=False),
+    )
+    guard("authority")
 
 
 def _index_readings(connection: sa.Connection) -> None:
