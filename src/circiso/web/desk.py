@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 from typing import TypeVar
 
+from circiso.app.authority.rights import require
 from circiso.app.workspace import Workspace
 from circiso.core.findings import Finding
 from circiso.core.text import msg
@@ -41,6 +42,11 @@ class Desk:
         """The station of the lab's own bench."""
         return None if self.is_demo else self.controller
 
+    @property
+    def own_store(self) -> Store | str:
+        """Where the lab's users are, even while its bench is not open."""
+        return self._own_store if (own := self.own) is None else own.store
+
     def open_demo(self) -> None:
         """In a store of its own, so that the lab's has no simulated runs."""
         with self._lock:
@@ -49,7 +55,8 @@ class Desk:
                 self.is_demo = True
 
     def alone(self, errand: Callable[[], T]) -> T:
-        """Do what must not meet a shift, and wait for it. Raises InputError during one."""
+        """Do set-up work between shifts, and wait for it. Raises InputError during one."""
+        require(self.own_store, "set_up")
         if (own := self.own) is not None:
             return own.lend(errand).result()
         with self._lock:

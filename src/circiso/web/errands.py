@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextvars import copy_context
 from pathlib import Path
 from typing import TypeVar
 
@@ -37,7 +38,7 @@ class ErrandController(StationController):
                 raise InputError(msg("The bench is in use. End the shift first."))
             self._panel.stop.clear()
             self._panel.advance(Phase.OPENING, hint=None, findings=())
-            return self._worker.submit(self._run, errand)
+            return self._worker.submit(copy_context().run, self._run, errand)
 
     def reload_bench(self) -> None:
         """Within an errand that has changed the bench file."""

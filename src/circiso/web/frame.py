@@ -12,6 +12,7 @@ from circiso.web.kit import Kit, Region, box
 from circiso.web.station import signals
 from circiso.web.station.controller import StationController
 from circiso.web.station.state import Phase, Rf, View
+from circiso.web.users.sign_in_view import user_link
 
 LANGUAGE_COOKIE = "circiso-language"
 # Short enough for the tuning view to miss none of ten sweeps a second.
@@ -53,6 +54,7 @@ def frame(kit: Kit, controller: StationController | None, here: str, setup: bool
             for path, title in views.items():
                 kit.link(title, path, "here" if path == here else "")
         status = Region("status")
+        user_link(kit, here)
         kit.text(other.upper(), "language", "button").on("click", js_handler=switch)
     if controller is None:
         return box("view", "main")

@@ -1,8 +1,10 @@
 """The parts that every view is built of. All text enters the page as text nodes, never as HTML."""
 
+import inspect
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Sequence
 from dataclasses import dataclass
+from dataclasses import field as attribute
 from datetime import date, datetime
 from typing import Any
 from urllib.parse import urlencode
@@ -11,6 +13,7 @@ from nicegui import ui
 from nicegui.elements.mixins.text_element import TextElement
 
 from circiso import i18n
+from circiso.app.authority.rights import acting
 from circiso.core.findings import Finding, Severity
 from circiso.core.result import Verdict
 from circiso.core.text import Text, msg
@@ -19,6 +22,7 @@ from circiso.record.rows import is_marginal
 from circiso.record.run import RunSummary
 from circiso.record.words import severity_text, verdict_text
 from circiso.reports.wording import struck_text
+from circiso.web.seats import Seat
 
 Words = Text | str
 # A cell is words, or a function that builds it.
@@ -49,9 +53,11 @@ class Region:
 
 @dataclass(frozen=True)
 class Kit:
-    """Builds elements in one tab's language."""
+    """Builds elements in one tab's language. What its buttons do is done as the `seat`'s user."""
 
     language: Language
+    seat: Seat = attribute(default_factory=Seat)
+    has_users: bool = False
 
     def __call__(self, words: Words) -> str:
         return words if isinstance(words, str) else i18n.render(words, self.language)
@@ -79,7 +85,27 @@ class Kit:
         return link
 
     def button(self, words: Words, act: Callable[[], Any], classes: str = "") -> TextElement:
-        return self.text(words, f"key {classes}", "button").on("click", act, args=[])
+        return self.text(words, f"key {classes}", "button").on(
+            "click", lambda: self.act(act), args=[]
+        )
+
+    def act(self, work: Callable[..., Any], *arguments: Any) -> Any:
+        """Do the work as whoever is signed in at this browser now."""
+        login = self.seat.login
+
+        async def finished(begun: Awaitable[Any]) -> None:
+            with acting(login):
+                await begun
+
+        with acting(login):
+            done = work(*arguments)
+        return finished(done) if inspect.iscoroutine(done) else done
+
+    def name_field(self, words: Words, value: str = "") -> ui.input:
+        """With users, the name is that of the sign-in and cannot be typed."""
+        if self.has_users:
+            return self.field(words, self.seat.name or "—").props("readonly")
+        return self.field(words, value)
 
     def field(self, words: Words, value: str = "") -> ui.input:
         return ui.input(self(words), value=value).props("outlined stack-label autocomplete=off")

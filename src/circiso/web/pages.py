@@ -4,9 +4,11 @@ from asyncio import to_thread
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from fastapi import HTTPException
-from nicegui import ui
+from fastapi import HTTPException, Request, Response
+from nicegui import app, ui
 
+from circiso.app.authority.rights import authority_of
+from circiso.core.text import msg
 from circiso.errors import AlteredError, CircisoError, InputError
 from circiso.i18n import Language
 from circiso.web.desk import Desk
@@ -20,29 +22,36 @@ from circiso.web.review.lot_view import lot_view
 from circiso.web.review.run_view import run_view
 from circiso.web.review.search_view import search_view
 from circiso.web.review.study_view import study_view
+from circiso.web.seats import Seats
 from circiso.web.setup.upkeep_view import only_here, upkeep_view
 from circiso.web.setup.view import setup_view, welcome_view
 from circiso.web.station.controller import StationController
 from circiso.web.station.state import findings_of
 from circiso.web.station.verification import verification_view
 from circiso.web.station.view import station_view
+from circiso.web.users.sign_in_view import sign_in_view, take_sign_in
+from circiso.web.users.users_view import users_view
 
 _STORE_WAIT_S = 60.0
 
 
 def add_pages(desk: Desk, language: Language) -> None:
+    seats = Seats()
+
     def may_edit() -> bool:
         return is_local(ui.context.client.request)
 
     @contextmanager
     def page(here: str, controller: StationController | None) -> Iterator[Kit]:
         chosen = ui.context.client.request.cookies.get(LANGUAGE_COOKIE, language)
-        kit = Kit("ru" if chosen == "ru" else "en")
+        demo = desk.is_demo and controller is not None
+        seat = seats.of(ui.context.client.request)
+        kit = Kit("ru" if chosen == "ru" else "en", seat, seats.has_users and not demo)
         with frame(kit, controller, here, desk.workspace is not None and may_edit()):
             ui.on_exception(
                 lambda error: ui.notify(kit(findings_of(error)[0].text), type="negative")
             )
-            if desk.is_demo and controller is not None:
+            if demo:
                 # The demo's station is closed once the lab's own is set up.
                 ui.timer(1.0, lambda: None if desk.is_demo else ui.navigate.reload())
             try:
@@ -56,7 +65,10 @@ def add_pages(desk: Desk, language: Language) -> None:
         return desk.controller
 
     @ui.page("/")
-    def station() -> None:
+    async def station() -> None:
+        await seats.look(desk.own_store)
+        if seats.has_users and not (desk.is_demo or seats.of(ui.context.client.request).name):
+            raise HTTPException(303, headers={"Location": "/sign-in"})
         with page("/", controller := desk.controller) as kit:
             if controller is not None:
                 station_view(kit, controller)
@@ -64,6 +76,24 @@ def add_pages(desk: Desk, language: Language) -> None:
                 welcome_view(kit, desk, desk.workspace)
             else:
                 raise InputError(only_here())
+
+    @ui.page("/sign-in")
+    def sign_in(refused: str = "") -> None:
+        with page("/sign-in", desk.own) as kit:
+            sign_in_view(kit, refused)
+
+    @app.post("/sign-in")
+    async def signed_in(request: Request) -> Response:
+        return await take_sign_in(request, seats, desk.own_store)
+
+    @ui.page("/users", response_timeout=_STORE_WAIT_S)
+    async def users() -> None:
+        await seats.look(desk.own_store)
+        with page("/users", own := desk.own) as kit:
+            if own is None:
+                raise InputError(msg("There is no bench here yet"))
+            known = await to_thread(authority_of, own.store)
+            users_view(kit, own.store, own.settings, known, local=may_edit())
 
     @ui.page("/setup", response_timeout=_STORE_WAIT_S)
     def setup(step: str = "", product: str = "") -> None:

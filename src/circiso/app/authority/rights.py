@@ -32,6 +32,7 @@ ACTS: dict[str, tuple[UserRole, Text]] = {
     "analyze": ("operator", msg("store results from saved files")),
     "calcheck": ("operator", msg("check the calibration")),
     "certificate": ("operator", msg("issue a certificate")),
+    "order": ("operator", msg("give a lot its order")),
     "own_password": ("operator", msg("change a password")),
     "set_up": ("engineer", msg("set up benches and products")),
     "characterize": ("engineer", msg("characterise the loads")),

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
 
+from circiso.app.authority.rights import as_user, require
 from circiso.app.output import require_writable, write_file
 from circiso.app.papers.eligible import eligibility, refusals
 from circiso.app.papers.order import changed_order
@@ -81,6 +82,7 @@ def certify(
     order: str | None = None,
 ) -> Papers:
     """Raises InputError, naming each device that has no pass that stands, unless all have one."""
+    require(store, "certificate")
     listed = list(dict.fromkeys(label(each, "serial") for each in serials))
     if not listed:
         raise InputError(msg("Give the serials of the devices to certify."))
@@ -149,6 +151,7 @@ def certificate(
     order: str | None = None,
     lang: Language | None = None,
     store: Location = DEFAULT_LOCATION,
+    user: str | None = None,
 ) -> CertificateDocument:
     """Write a certificate of conformity for devices whose pass stands.
 
@@ -162,6 +165,7 @@ def certificate(
         order: For this certificate, in place of the lot's order number.
         lang: `en` or `ru`; by default the system's.
         store: An SQLite file or a PostgreSQL URL.
+        user: Who signs in. The password is in CIRCISO_PASSWORD, or is asked for.
 
     Returns:
         What `circiso certificate --json` prints.
@@ -174,7 +178,7 @@ def certificate(
     extension, form = path.suffix[1:].lower(), _form(template, path)
     if language not in ("en", "ru"):
         raise InputError(msg("The language is en or ru, not “{value}”.", value=language))
-    with Store(store, create=False) as opened:
+    with as_user(user), Store(store, create=False) as opened:
         record = Lot(opened, label(lot, "lot")).found()
         if isinstance(serials, str | os.PathLike):
             serials = listed_serials(os.fspath(serials), {run.serial or "" for run in record.runs})

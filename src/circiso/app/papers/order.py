@@ -1,5 +1,6 @@
 """Giving a lot its customer and its order number."""
 
+from circiso.app.authority.rights import require
 from circiso.engine.lots.lot import Lot
 from circiso.engine.session import label
 from circiso.record.order import Order
@@ -24,5 +25,6 @@ def set_order(store: Store, lot: str, customer: str | None, number: str | None) 
     """As `changed_order` reads them. Raises InputError if that would change a closed lot."""
     kept = store.fact(lot, facts.ORDER) or Order()
     if (order := changed_order(kept, customer, number)) != kept:
+        require(store, "order")
         Lot(store, lot).require_open()
         store.set_fact(lot, facts.ORDER, order)

@@ -11,6 +11,7 @@ from circiso.core.limits import ISOLATION, Limit
 from circiso.core.result import OutcomeSummary, Point
 from circiso.core.text import Text, band_text, joined, msg, verbatim
 from circiso.core.traces import Pair
+from circiso.record.authority import approval_text
 from circiso.record.order import Order
 from circiso.record.rows import Row, limit_words, outcome_row, quantity_title
 from circiso.record.run import Run, RunSummary, now
@@ -126,6 +127,7 @@ def _identity(certificate: Certificate, say: Wording) -> list[Block]:
     rows.add(msg("Order number"), certificate.order.number)
     rows.add(msg("Product"), say.given(certificate.product))
     rows.add(msg("Product spec"), certificate.spec)
+    rows.extend((msg("Product's revision"), approval_text(r)) for r in certificate.details.setups)
     rows.add(msg("Lot"), certificate.lot)
     rows.add(msg("Devices"), str(len(certificate.devices)))
     for name, origin in (

@@ -71,7 +71,7 @@ class _Form:
     def __init__(self, kit: Kit, then: str) -> None:
         self._kit, self._then, self._busy = kit, then, False
         with box("fields"):
-            self._who, self._why = kit.field(msg("Your name")), kit.field(msg("Reason"))
+            self._who, self._why = kit.name_field(msg("Your name")), kit.field(msg("Reason"))
         self._buttons = box("actions")
         # Below the buttons, so that the second half of a double click answers nothing.
         self._problem = Region("stack")

@@ -42,7 +42,7 @@ def files_view(kit: Kit, controller: StationController) -> None:
     def clear() -> None:
         dropped.clear()
         for field in fields.values():
-            field.set_value("")
+            field.set_value(field.value if field.props.get("readonly") else "")
         for choice in (product, bench):
             choice.set_value("")
         method.set_value(0)
@@ -69,6 +69,7 @@ def files_view(kit: Kit, controller: StationController) -> None:
         nonlocal done
         typed = {name: str(field.value or "").strip() or None for name, field in fields.items()}
         ports = [each for each in re.split(r"[,;]", typed.pop("ports") or "") if each.strip()]
+        reason = typed.pop("reason")
         given = AnalyzeOptions(
             method=method.value or None,
             product=product.value or None,
@@ -79,7 +80,9 @@ def files_view(kit: Kit, controller: StationController) -> None:
         files = list(dropped)
         result.show(object(), lambda: kit.text(msg("Working…"), "card"))
         try:
-            runs = await asyncio.to_thread(analyse_dropped, files, options, controller.store)
+            runs = await asyncio.to_thread(
+                analyse_dropped, files, options, controller.store, reason
+            )
         except CircisoError as error:
             findings = error.findings
             result.show(object(), lambda: kit.findings(findings))
@@ -123,9 +126,10 @@ def files_view(kit: Kit, controller: StationController) -> None:
                 fields["serial"] = kit.field(msg("Serial"))
             with box("fields"):
                 fields["lot"] = kit.field(msg("Lot"))
-                fields["operator"] = kit.field(msg("Operator"))
+                fields["operator"] = kit.name_field(msg("Operator"))
                 benches = {"": "—", controller.settings.bench: controller.bench.name}
                 bench = kit.choice(msg("Bench"), benches, "")
+            fields["reason"] = kit.field(msg("Reason for a retest"))
             fields |= climate_fields(kit)
             fields |= _particulars(kit)
             words = kit(msg("Judge files saved with error correction off"))
@@ -161,7 +165,9 @@ def _particulars(kit: Kit) -> dict[str, ui.input]:
     return fields
 
 
-def analyse_dropped(files: Sequence[Dropped], options: AnalyzeOptions, store: Store) -> list[Run]:
+def analyse_dropped(
+    files: Sequence[Dropped], options: AnalyzeOptions, store: Store, reason: str | None = None
+) -> list[Run]:
     if not files:
         raise InputError(msg("Drop the files in first."))
     names = [plain_name(name) for name, _ in files]
@@ -184,7 +190,7 @@ def analyse_dropped(files: Sequence[Dropped], options: AnalyzeOptions, store: St
     runs = [
         replace(run, sources=tuple(without_prefix(prefix, s) for s in run.sources)) for run in runs
     ]
-    return store_runs(runs, store)
+    return store_runs(runs, store, reason=reason)
 
 
 def plain_name(name: str) -> str:

@@ -104,7 +104,7 @@ def _loads(kit: Kit, controller: ErrandController) -> None:
     offers = choices.procedures(settings)
     procedure = spec_choice(kit, msg("Procedure"), offers, chosen.procedure, "method2")
     with box("fields"):
-        who = kit.field(msg("Your name"))
+        who = kit.name_field(msg("Your name"))
         kit.button(msg("Begin"), start, "go")
     outcome = Region("outcome")
     outcome.show(None, last)

@@ -134,6 +134,7 @@ def _question(prompt: Prompt) -> Headline:
         "device": msg("Connect the device") if prompt.pair else msg("Put the device in"),
         "resume": msg("Is it the same device?"),
         "serial": msg("Is the serial right?"),
+        "reason": msg("Why is it retested?"),
         "lot": msg("Is the lot right?"),
         "through": msg("Through calibration"),
         "reflect": msg("Connect the load"),

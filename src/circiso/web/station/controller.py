@@ -4,9 +4,11 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
+from contextvars import copy_context
 from dataclasses import replace
 from functools import partial
 
+from circiso.app.authority.rights import acting_name, authority_of
 from circiso.app.lot import LotOrder, open_lot
 from circiso.core.findings import Finding
 from circiso.core.result import Verdict
@@ -14,6 +16,7 @@ from circiso.core.text import Text, msg
 from circiso.engine.lots.session import LotSession
 from circiso.engine.planning.plan import Plan
 from circiso.engine.repeating import Repeat
+from circiso.engine.retests import RetestReason
 from circiso.engine.session import label
 from circiso.engine.tuning import tuning_plan
 from circiso.errors import CircisoError, InputError
@@ -72,7 +75,8 @@ class StationController:
 
     def resume(self) -> None:
         """Go on with the last server's shift if it is not over, or make safe what it has left."""
-        if self.view.choices.current:
+        # A sign-in does not outlive its server.
+        if self.view.choices.current and not authority_of(self.store).needs_sign_in:
             self._begin(self.view.choices)
         else:
             self._submit(self._secure_at_rest if self._keeper.is_taken else self._watch)
@@ -180,6 +184,8 @@ class StationController:
                 Phase.REFUSED, device=DeviceView(findings=error.findings), hint=None
             )
         else:
+            if (name := acting_name()) is not None:
+                self._panel.amend(choices=replace(self.view.choices, operator=name))
             plan = self.view.tuning_plan if repeat is None else None
             job = partial(self._measure, serial, retest, repeat, plan)
             self._start(Phase.WORKING, job, device=DeviceView(serial), rf=Rf.LIVE)
@@ -189,7 +195,8 @@ class StationController:
             self._panel.stop.clear()
             self._panel.rf_before = self.view.rf
             self._panel.advance(phase, hint=None, **changes)
-            self._worker.submit(job)
+            # With the sign-in of whoever has asked for it.
+            self._worker.submit(copy_context().run, job)
 
     def _submit(self, job: Callable[[], None]) -> None:
         with self._panel.lock:
@@ -202,7 +209,8 @@ class StationController:
         panel, keeper, choices = self._panel, self._keeper, self.view.choices
         findings: tuple[Finding, ...] = ()
         try:
-            shift, settings = choices.shift(), self.settings
+            shift = replace(choices.shift(), retest=RetestReason(person=panel))
+            settings = self.settings
             setup = load_setup(choices.procedure, settings.bench, choices.product)
             order = LotOrder(reference=choices.reference_device(), handler=settings.handler)
             opening = open_lot(

@@ -17,7 +17,7 @@ class Entry(ui.element, component="entry.js"):
 
         def entered(event: events.GenericEventArguments) -> None:
             step, text = event.args
-            enter(int(step), str(text))
+            kit.act(enter, int(step), str(text))
 
         self.on("entered", entered)
 
@@ -40,6 +40,8 @@ class Entry(ui.element, component="entry.js"):
             placeholder, action = msg("Type “no” to start afresh"), msg("Next")
         elif kind in ("serial", "lot"):
             placeholder, action = msg("The right one, or “no”"), msg("It is right")
+        elif kind == "reason":
+            placeholder, action = msg("The reason, in words"), msg("Next")
         elif kind is not None:
             action = msg("Done")
         self.props.update(

@@ -45,7 +45,9 @@ def shift_form(kit: Kit, controller: StationController, view: View) -> None:
         offers = choices.procedures(controller.settings)
         usual = "method2" if controller.bench.sliding_load else "method1"
         procedure = spec_choice(kit, msg("Procedure"), offers, last.procedure, usual)
-        fields = row(lot=msg("Lot"), operator=msg("Operator"))
+        with box("fields"):
+            fields = {"lot": kit.field(msg("Lot"), last.lot)}
+            fields["operator"] = kit.name_field(msg("Operator"), last.operator)
         fields |= climate_fields(kit, last)
         for field in fields.values():
             field.on("keydown", js_handler=_NEXT_FIELD)

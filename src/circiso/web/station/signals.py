@@ -42,6 +42,6 @@ def catch_scans(kit: Kit, controller: StationController, here: str) -> None:
             ui.notify(kit(words), type="warning")
         elif text:
             # It answers no prompt, since none was on the screen.
-            controller.enter(view.step if view.phase.takes_scan else -1, text)
+            kit.act(controller.enter, view.step if view.phase.takes_scan else -1, text)
 
     ui.on("scanned", scanned)

@@ -161,7 +161,7 @@ class _Panels:
             with box("review"):
                 for line in readings:
                     kit.text(line)
-        elif prompt is not None and prompt.kind in ("serial", "lot"):
+        elif prompt is not None and prompt.kind in ("serial", "lot", "reason"):
             self._run_list(_runs(view))
         elif view.phase.busy and device.chamber and not (prompt and prompt.needs_hands):
             chamber_panel(kit, device.chamber)

@@ -1,0 +1,1 @@
+"""Signing in, the users and the approval of products."""
