@@ -13,5 +13,6 @@ evidence:
     - The correction, fixture and fixed-frequency queries are VectorStar's, and unconfirmed for ShockLine.
     - Whether the calibration type query tells the applied type. The layout of text blocks was seen only in public code.
     - No command for trace maths or the time gate was confirmed, so each parameter is read from two traces that must agree.
-    - Reference plane extensions of a port, and impedance transformation, are not asked for.
+    - Reference plane extensions of a port, and impedance transformation, are not asked for; see that they are off.
     - With three ports, no query is known that tells which three were calibrated.
+    - A model whose power cannot be set in dBm ends in error.

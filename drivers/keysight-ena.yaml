@@ -56,7 +56,7 @@ commands:
     one_port: '^\W*(SOLT1|ERES)'
     three_port: {query: "SENS1:CORR:TYPE{trace}?", accept: '^\W*(SOLT|TRL)[34]'}
 evidence:
-  tested_against: circiso's simulator only
+  tested_against: circiso's simulator only, which PyMeasure's driver reads
   unconfirmed:
     - Sixteen traces of four ports are inferred from those of three, and a three-port calibration of each is accepted.
     - The correction type query, recall, the trigger scope and fixturing were seen only in public code.

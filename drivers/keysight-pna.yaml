@@ -58,7 +58,7 @@ commands:
     one_port: 'Full ?1 ?P|Enh'
     three_port: {query: "CALC1:CORR:TYPE?", accept: 'Full ?[3-9] ?P'}
 evidence:
-  tested_against: circiso's simulator only
+  tested_against: circiso's simulator only, which scikit-rf's driver reads
   unconfirmed:
     - Sixteen traces of four ports are inferred from those of three, and a three-port calibration of each is accepted.
     - The help does not list CALC1:PAR:SEL, CALC1:DATA? and CALC1:X? for the E5080.

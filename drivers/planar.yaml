@@ -63,10 +63,12 @@ commands:
     one_port: '^\W*(SOLT1|F1|1PATH|ERES)'
     three_port: {query: "SENS1:CORR:TYPE{trace}?", accept: '^\W*(SOLT|F|TRL)[34]'}
 evidence:
-  tested_against: circiso's simulator only
+  tested_against: circiso's simulator only, which QCoDeS's driver reads
   unconfirmed:
     - Sixteen traces of four ports are inferred from those of three, and a three-port calibration of each is accepted.
     - The correction queries, recall and the error queue are from the manual of the one-port program.
     - So are the commands for trace processing and fixturing; the words for a full calibration are a guess from it and from the ENA.
     - CALC1:CORR:STAT? is said to tell an extrapolated calibration (C! on the screen), but its replies are unknown, so it is not asked.
     - Traces of a third port, and the reply for a three-port calibration, are inferred from the two-port ones.
+    - CALC1:CONV was seen only in public code.
+    - The one-path TR series is taken to speak as the others do.

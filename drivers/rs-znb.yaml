@@ -68,7 +68,7 @@ commands:
     one_port: '^\W*(FOP|OPTP)'
     three_port: {query: "SENS1:CORR:DATA:PAR? PORT", accept: '^(?=.*\b{receiver}\b)(?=.*\b{source}\b)'}
 evidence:
-  tested_against: circiso's simulator only
+  tested_against: circiso's simulator only, which scikit-rf's driver reads
   unconfirmed:
     - Sixteen traces of four ports are inferred from those of three, and a three-port calibration of each is accepted.
     - TRIG1:SOUR IMM was seen only in public code.

@@ -11,7 +11,7 @@ commands:
   # After *OPC?, for relays that the unit only drives.
   settle: 30 ms
 evidence:
-  tested_against: circiso's simulator only
+  tested_against: circiso's simulator only, which is a 3499A
   unconfirmed:
     - The commands are from the manuals of the 34970A and 34980A and from a public driver for the 3499A.
     - The query may give the commanded state, and not that of the contacts.

@@ -16,7 +16,7 @@ commands:
   # These have no channel to select.
   single_output: "E363[234]A|E364[0-5]A|E3610\\d|DP81\\d"
 evidence:
-  tested_against: circiso's simulator only
+  tested_against: circiso's simulator only, which is an E3633A
   unconfirmed:
     - The commands are those of the E3633A; other models are taken to speak as it does.
     - INST:NSEL was seen only in public code.

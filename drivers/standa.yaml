@@ -5,6 +5,6 @@ simulator: standa
 identity: "^XIMC"
 link: {baud: 115200, stop_bits: 2}
 evidence:
-  tested_against: circiso's simulator, whose frames the maker's library (libximc 3.1.2) accepts
+  tested_against: circiso's simulator, on a socket and a pseudo-terminal; the maker's library (libximc 3.1.2) homes, moves and reads that simulator
   unconfirmed:
     - Which status flags a real stall and a real limit switch set.

@@ -28,4 +28,4 @@ evidence:
   tested_against: circiso's simulator and pymodbus's server
   unconfirmed:
     - A broken sensor is taken to put the loop out of its automatic mode.
-    - The alarms, the limit modules and the start key are as Espec's own library has them.
+    - The 14 alarms, the limit modules, the timed start and the start key are as Espec's own library has them.

@@ -20,27 +20,40 @@ from circiso.specs.units import InvalidValueError, Seconds
 
 
 class Bench(Spec):
-    """The instruments, loads and adapters of one station."""
+    """The instruments, loads and adapters of one station. It is all real, or all `address: sim`."""
 
     name: Label = "bench"
-    # Who signs the reports.
+    """Stations that share a lot each need their own."""
     laboratory: Laboratory | None = None
-    # "@py" is pyvisa-py; "@ivi" or the path of a library selects a vendor's VISA.
+    """Who issues the reports: a name, or a section."""
     visa: Label = "@py"
+    """`"@py"` is pyvisa-py. `"@ivi"` or the path of a library selects a vendor's VISA."""
     analyser: Analyser
+    """A vector or scalar analyser, a meter read by eye, or a watched folder."""
     fixed_load: FixedLoad | None = None
+    """The matched load of method 1."""
     sliding_load: SlidingLoad | None = None
+    """The sliding load of method 2."""
     adapters: Adapters = Adapters()
+    """What stands between the analyser, the device and the load."""
     fixture: FixtureSpec | None = None
+    """The arms of a test fixture, which are taken off the readings."""
     bias: Bias | None = None
+    """The supply that sets a product's `states`."""
     matrix: Matrix | None = None
+    """A switch matrix, which makes the connections."""
     chamber: Chamber | None = None
-    # The output of `circiso characterize`, relative to the bench file.
+    """The chamber for a product's `temperatures`."""
     characterization: str | None = None
+    """The output of `circiso characterize`, relative to the bench file. With it each pair also gets
+    a load-corrected result."""
     characterization_life_s: Seconds = Field(default=30 * 86400.0, alias="characterization_life")
-    # In the file, the JSON of `circiso study`, relative to the bench file; or its figures.
+    """An older characterization is refused."""
     study: BenchStudy | None = None
+    """A study whose scatter enters the guard band: the JSON of `circiso study --out`, relative to
+    the bench file, or its figures."""
     simulation: Simulation = Simulation()
+    """How the bench behaves with `address: sim`."""
 
     @property
     def remotes(self) -> dict[Role, Remote]:

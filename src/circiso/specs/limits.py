@@ -59,15 +59,28 @@ def _shown(ports: tuple[tuple[int, int], ...]) -> list[str]:
 
 
 class LimitSpec(Spec):
-    """`band`, `ports`, `temperature` and `state` are all of them unless given."""
+    """One line of the datasheet.
+
+    Over its band, a limit for one temperature or state replaces the general one; otherwise the
+    strictest holds. One that would never be judged is refused.
+    """
 
     quantity: Annotated[str, AfterValidator(_quantity)]
+    """Loss, flatness and delay are of the paths that conduct. Flatness is the highest less the
+    lowest loss over the limit's band. Delay takes a vector analyser, and steps of at most
+    1/(4·limit)."""
     min: float | None = None
+    """In the quantity's unit."""
     max: float | None = None
+    """In the quantity's unit."""
     band_hz: Span[Frequency] | None = Field(default=None, alias="band")
+    """The product's unless given."""
     ports: Annotated[tuple[tuple[int, int], ...], PlainSerializer(_shown)] = ()
+    """A path `from-to`, or a port for a reflection, or a list of them; all unless given."""
     temperature_c: Celsius | None = Field(default=None, alias="temperature")
+    """One of the product's; all unless given."""
     state: Annotated[Label, BeforeValidator(str)] | None = None
+    """The name of one of the product's; all unless given."""
 
     def limits(self, band_hz: tuple[float, float]) -> list[Limit]:
         """One for each path or port that it names, over its own band or else this one."""

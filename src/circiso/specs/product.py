@@ -56,18 +56,27 @@ Probability = Annotated[Number, Field(ge=0.95, le=0.9999)]
 
 
 class SubBand(Spec):
+    """A part of the band with its own limit on isolation."""
+
     band_hz: Span[Frequency] = Field(alias="band")
+    """Inside the product's band."""
     min_isolation_db: Isolation = Field(alias="min_isolation")
+    """Where limits overlap, the strictest holds."""
 
 
 class Temperature(Spec):
     """One temperature of the test. A limit that it does not give is the product's."""
 
     temperature_c: SetPoint = Field(alias="temperature")
+    """The set point."""
     tolerance_c: Tolerance = Field(default=3.0, alias="tolerance")
+    """To either side of it."""
     soak_s: Seconds = Field(default=1800.0, alias="soak")
+    """The time within the tolerance before the first pair."""
     min_isolation_db: Isolation | None = Field(default=None, alias="min_isolation")
+    """The limit over the whole band at this temperature."""
     sub_bands: tuple[SubBand, ...] | None = None
+    """The product's hold at every temperature; `[]` lifts them for this one."""
 
     @property
     def range_c(self) -> tuple[float, float]:
@@ -78,27 +87,45 @@ class OwnClimate(Spec):
     """The ranges that a product sets in place of those of 4.1.1."""
 
     temperature_c: Span[Celsius] | None = Field(default=None, alias="temperature")
+    """Of the room."""
     humidity_percent: Span[Percent] | None = Field(default=None, alias="humidity")
+    """Relative."""
     pressure_kpa: Span[Kilopascals] | None = Field(default=None, alias="pressure")
+    """Atmospheric. It may be given in hPa or mmHg."""
 
 
 class OwnError(Spec):
+    """The error of the isolation, where the standard leaves it to the product."""
+
     minus_db: Decibels = Field(alias="minus")
+    """Its lower side, as a magnitude."""
     plus_db: Decibels = Field(alias="plus")
+    """Its upper side."""
 
 
 class CorrectedSpec(Spec):
+    """What a three-port's load-corrected result is used for.
+
+    The two limits hold with or without `decides`, under the product's decision rule.
+    """
+
     decides: bool = False
+    """Whether it gives the verdict, as another method under clause 1."""
     probability: Probability = 0.95
+    """Of its error (4.4.5). It is at least the product's."""
     max_insertion_loss_db: Decibels | None = Field(default=None, alias="max_insertion_loss")
+    """A limit on the corrected forward loss; method 1."""
     max_vswr: Vswr | None = None
+    """A limit on the corrected VSWR; method 1."""
 
 
 class Level(Spec):
     """A control current or voltage."""
 
     current_a: Amperes | None = Field(default=None, alias="current")
+    """With its sign; zero is allowed. Give this or `voltage`."""
     voltage_v: Volts | None = Field(default=None, alias="voltage")
+    """With its sign; zero is allowed. Give this or `current`."""
 
     @model_validator(mode="after")
     def _one_quantity(self) -> Self:
@@ -111,18 +138,26 @@ class Step(Level):
     """A level on the way to a state, such as a saturating pulse, and how long it is held."""
 
     hold_s: Seconds = Field(default=0.0, alias="hold")
+    """The supply's speed limits how short a pulse can be."""
 
 
 class State(Level):
     """One steady state of a controlled circulator or a switch (4.1.3, 4.3.1)."""
 
     name: Label
-    # The product's order of setting it (4.1.4).
+    """Shown with each pair, and stored as its `state`."""
     steps: tuple[Step, ...] = ()
+    """The order of setting it (4.1.4): levels of the same quantity, as in
+    `[{current: 0.9 A, hold: 200 ms}]`. A latching switch is a state of 0 A with its pulse here."""
     tolerance_percent: Percent = Field(default=2.0, alias="tolerance")
+    """How far the measured value may lie from it. For zero, a share of the supply's `max_current`
+    or `max_voltage`."""
     soak_s: Seconds = Field(default=0.0, alias="soak")
+    """The wait with bias on before RF comes on (4.3.1), for each pair."""
     circulation: Circulation | None = None
+    """In this state: the product's, or that backwards."""
     pairs: tuple[Ports, ...] = ()
+    """The isolated pairs to measure in this state, in order; the product's unless given."""
 
     @property
     def sequence(self) -> tuple["State", ...]:
@@ -141,35 +176,60 @@ class State(Level):
 
 
 class Product(Spec):
-    """One type of device: its band, its limits and how it is judged."""
+    """One type of device, as its product spec (ТУ) gives it: its band, limits and decision rule."""
 
     name: Label
-    # The designation of the product spec, for the report.
+    """For the report."""
     spec: Label | None = None
-    # A regular expression for the whole serial.
+    """The designation of the product spec, for the report."""
     serial_pattern: Annotated[Label, AfterValidator(_pattern)] | None = None
+    """A regular expression for the whole serial, such as `'A[0-9]{3}'`. Any other serial is
+    refused, except a reference device's."""
     kind: Literal["circulator", "isolator"] = "circulator"
+    """An isolator conducts 1→2, and needs no load."""
     line: Line = "waveguide"
+    """The kind of transmission line."""
     band_hz: Span[Frequency] = Field(alias="band")
+    """The working band, as in `[8.5 GHz, 11.5 GHz]`."""
     circulation: Circulation = (1, 2, 3)
+    """`[1, 2, 3]` is 1→2→3→1, and `[1, 3, 2]` the other way. A four-port names four."""
     min_isolation_db: Isolation | None = Field(default=None, alias="min_isolation")
+    """The limit over the whole band. This, `sub_bands` or isolation in `limits` is required."""
     sub_bands: tuple[SubBand, ...] = ()
+    """Parts of the band with their own limits on isolation."""
     datasheet: tuple[LimitSpec, ...] = Field(default=(), alias="limits")
+    """The datasheet. Without it a verdict is of isolation alone."""
     max_vswr: Vswr = MAX_CIRCULATOR_VSWR
+    """The device's VSWR, for method 2's error. It is not a limit."""
     insertion_loss_db: Decibels = Field(default=1.0, alias="insertion_loss")
+    """Forward loss beyond this is taken for a bad joint. It is not a limit; one in `limits` that is
+    higher takes its place."""
     decision: Decision = "simple"
+    """The decision rule. By `guarded` the margin must cover the whole guard band."""
     probability: Probability = 0.95
-    # Whether pairs that are derived from one connection may decide (clause 1).
+    """Of the stated error (4.4.5)."""
     one_connection: bool = False
+    """Whether pairs that are derived from one connection may decide (clause 1)."""
     max_step_hz: Frequency | None = Field(default=None, alias="max_step")
+    """The widest frequency step that proves the band; for a sweep, a tenth of the band unless
+    given. A coarser run is made, and cannot pass. Readings by eye and typed tables are held to it
+    only if it is given."""
     pairs: tuple[Ports, ...] = ()
+    """Which to measure, and in what order (4.3.6), as in `[2-1, 1-3]`; all unless given."""
     states: tuple[State, ...] = ()
+    """Of a controlled device, in the order of measurement. It must pass in each."""
     climate: OwnClimate = OwnClimate()
+    """Its own ranges, in place of those of 4.1.1."""
     analysers: tuple[Label, ...] = ()
+    """The only ones allowed (5.2.2): driver names, or parts of the instrument's identity."""
     max_load_vswr: Vswr | None = None
+    """The worst load allowed, where the standard leaves that to the product."""
     error: OwnError | None = None
+    """Where the standard leaves it to the product, as in `{minus: 4 dB, plus: 5 dB}`."""
     corrected: CorrectedSpec = CorrectedSpec()
+    """What a load-corrected result is used for."""
     temperatures: tuple[Temperature, ...] = ()
+    """Each pair is measured at each. A missing one never passes."""
 
     @property
     def limits(self) -> tuple[Limit, ...]:

@@ -54,8 +54,10 @@ _THREE_PORT_TRACES: dict[Parameter, tuple[int, int]] = {
 
 
 class Commands(Spec):
-    # Tried in rising order; the limit depends on the model.
+    """An Anritsu ShockLine or VectorStar."""
+
     lowest_power_dbm: tuple[float, ...] = (-30.0, -25.0, -20.0, -10.0)
+    """Tried in rising order; the limit depends on the model."""
 
 
 class Anritsu(VectorAnalyser):

@@ -41,8 +41,10 @@ _FULL = ("CALIFUL2?", "CALITRL2?")
 
 
 class Commands(Spec):
-    # Tried in rising order where RF cannot be switched off; the limit depends on the model.
+    """An HP 8753 or its like."""
+
     lowest_power_dbm: tuple[float, ...] = (-85.0, -70.0, -65.0, -30.0, -10.0)
+    """Tried in rising order where RF cannot be switched off; the limit depends on the model."""
 
 
 class Hp8753(VectorAnalyser):

@@ -36,17 +36,31 @@ _UNLEVELLED_OR_UNLOCKED = 0b0101_0000
 
 
 class Commands(Spec):
+    """An HP 8757 scalar analyser."""
+
     input: Literal["A", "B"] = "B"
+    """The detector's input."""
     detection: tuple[Command, ...] = ()
+    """`[DM1, MD1]` is AC detection. For DC give `[DM0, MD0]`, and remove `MD1` in a copy of the
+    sweeper's profile."""
     sweeper_address: int = Field(default=19, ge=0, le=30)
+    """The sweeper's address on the System Interface."""
     sweep: Literal["free", "hold"] = "free"
+    """`hold` takes one sweep with `SW2` and `TS1`. It is quicker, but one public driver found it
+    unreliable."""
     pause_s: Seconds = Field(default=0.1, alias="pause")
+    """Around each passthrough, and for each retrace."""
 
 
 class SweeperCommands(Spec):
+    """The sweeper behind an HP 8757."""
+
     setup: tuple[Command, ...] = ()
+    """Codes that are sent before the band."""
     power_unit: Literal["DM", "DB"] = "DM"
+    """The code that ends a power level."""
     status: bool = False
+    """Whether its status shows an unlevelled or unlocked output."""
 
 
 class Hp8757(ScalarAnalyser):

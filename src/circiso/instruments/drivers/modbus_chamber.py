@@ -18,56 +18,88 @@ _FRAME_GAP_S = 0.01
 
 
 class Register(Spec):
+    """A Modbus register."""
+
     number: Word = Field(alias="register")
+    """Decimal, counted from 0."""
 
 
 class Degrees(Register):
-    """A temperature. An `int16` is scaled by the map's `decimals`."""
+    """The register of a temperature."""
 
     type: Literal["int16", "float32"] = "int16"
+    """An `int16` is scaled by the map's `decimals`."""
 
 
 class Units(Register):
-    """`serial_register` is for a controller that keeps the units of each link apart."""
+    """The register that tells °C from °F."""
 
     serial_register: Word | None = None
+    """Its number on a serial line, if the controller keeps the units of each link apart."""
     celsius: Word
+    """Its value for °C."""
     fahrenheit: Word
+    """Its value for °F."""
 
 
 class Name(Register):
+    """Registers that hold text."""
+
     count: int = Field(ge=1, le=64)
+    """How many there are."""
 
 
 class Sign(Register):
-    """It shows while the masked value is `any_of`, or else while it is not `none_of`."""
+    """A register that shows a state of the controller."""
 
     mask: Word = 0xFFFF
+    """The bits that count."""
     any_of: tuple[Word, ...] = ()
+    """It shows while the masked value is one of these."""
     none_of: tuple[Word, ...] = (0,)
-    # Whether a controller may lack the register.
+    """Without `any_of`, it shows while the masked value is none of these."""
     optional: bool = False
-    # For a row of like registers: how many there are, and how far apart.
+    """Whether a controller may lack the register."""
     count: int = Field(default=1, ge=1, le=64)
+    """For a row of like registers: how many there are."""
     step: int = Field(default=1, ge=1, le=1000)
+    """How far apart they are."""
 
 
 class RegisterMap(Spec):
+    """A chamber's Modbus controller.
+
+    The units and the decimal point are read before each set point, and the set point is read back.
+    """
+
     word_order: Literal["big", "little"] = "big"
+    """Of floats."""
     name: Name | None = None
+    """Text for the profile's `identity`."""
     units: Units | None = None
+    """Whether it works in °C or °F."""
     decimals: Register | None = None
+    """The count of decimal places in integers."""
     measured: Degrees
+    """The air's temperature."""
     set_point: Degrees
+    """The temperature to reach."""
     lowest: Degrees
+    """The controller's own lower limit."""
     highest: Degrees
+    """The controller's own upper limit."""
     start: tuple[Setting, ...] = ()
-    # Signs of another controller or another data map, and of each state.
+    """The settings that make it run."""
     stranger: tuple[Sign, ...] = ()
+    """Signs of another controller, or of another data map."""
     program: tuple[Sign, ...] = ()
+    """Signs that it runs a program of its own."""
     stopped: tuple[Sign, ...] = ()
+    """Signs that it has stopped."""
     alarm: tuple[Sign, ...] = ()
+    """Signs of an alarm."""
     sensor_failed: tuple[Sign, ...] = ()
+    """Signs of a broken sensor."""
 
 
 class ModbusChamber:

@@ -25,23 +25,35 @@ class Shared(Spec):
     """Keys that name a setting hold its header: `HEADER value` sets it, `HEADER?` reads it."""
 
     errors: Command = "SYST:ERR?"
+    """The error queue's query."""
     fixed: dict[Command, Command] = {}  # noqa: RUF012
-    # As `fixed`, for functions that some models lack.
+    """Headers with their values, set in this order and read back."""
     neutral: dict[Command, Command] = {}  # noqa: RUF012
+    """As `fixed`, for functions that some models lack."""
     frequency: Command
+    """The header for the frequency, in Hz."""
 
 
 class MeterCommands(Shared):
+    """A SCPI power meter."""
+
     average_count: Command
-    # Makes a new reading and gives it in watts.
+    """The header for the count of averages."""
     read: Command
+    """A query that makes a new reading and gives it in watts."""
 
 
 class GeneratorCommands(Shared):
+    """The SCPI generator that goes with a power meter."""
+
     power: Command
+    """The header for the power, in dBm."""
     rf: Command
+    """The header that switches RF, with 1 and 0."""
     power_fault: Command | None = None
+    """A query that shows an unlevelled output."""
     dwell_s: Seconds = Field(default=0.0, alias="dwell")
+    """The wait after each change of frequency."""
 
 
 class PowerMeter(ScalarAnalyser):

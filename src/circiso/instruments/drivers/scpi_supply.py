@@ -24,21 +24,33 @@ _OVERSHOOT = 0.1
 
 
 class Commands(Spec):
-    """Keys that name a setting hold its header: `HEADER value` sets it, `HEADER?` reads it."""
+    """A SCPI bias supply. A header is sent as `HEADER value` and read back as `HEADER?`."""
 
     errors: Command = "SYST:ERR?"
-    # What puts it in remote mode, on the kinds of link that need it.
+    """The error queue's query."""
     remote: dict[Literal["serial", "socket", "bus"], Command] = {}  # noqa: RUF012
+    """What puts it in remote mode, for each kind of link that needs it: `serial`, `socket` or
+    `bus`."""
     bipolar: bool = False
+    """Whether it gives both polarities. If not, a negative state is refused."""
     current_mode: tuple[Command, ...] = ()
+    """Commands that make it regulate the current."""
     voltage_mode: tuple[Command, ...] = ()
+    """Commands that make it regulate the voltage."""
     voltage: Command
+    """The header for the voltage, in V."""
     current: Command
+    """The header for the current, in A."""
     output: Command
+    """The header that switches the output, with ON and OFF."""
     measure_voltage: Command
+    """A query for the measured voltage."""
     measure_current: Command
+    """A query for the measured current."""
     channel: Command | None = None
+    """The header that selects one of several outputs."""
     single_output: Pattern | None = None
+    """A pattern for the models that have only one."""
 
 
 class ScpiSupply:

@@ -27,38 +27,54 @@ Word = Annotated[int, Field(ge=0, le=0xFFFF)]
 
 
 class Setting(Spec):
-    """A Modbus register, counted from 0, and the value that it must hold."""
+    """A Modbus register, and the value that it must hold."""
 
     number: Word = Field(alias="register")
+    """Decimal, counted from 0."""
     value: Word
+    """What it must hold."""
 
 
 class RunSwitch(Setting):
-    """With `key`, the register only shows that the chamber runs, and a press of that starts it."""
+    """The output of the controller that is wired as the chamber's main switch."""
 
     key: Setting | None = None
+    """With this the register only shows that the chamber runs, and this key is pressed once to
+    start it."""
 
 
 class Chamber(Remote):
     """A temperature chamber, and what this bench can stand."""
 
-    # No set point lies outside these.
     min_temperature_c: SetPoint = Field(default=-70.0, alias="min_temperature")
+    """The least that the chamber, cables and fixture can stand. A colder product is refused."""
     max_temperature_c: SetPoint = Field(default=150.0, alias="max_temperature")
+    """The most that they can stand. A hotter product is refused."""
     room_temperature_c: SetPoint = Field(default=25.0, alias="room_temperature")
+    """Where the chamber is left."""
     safe_to_touch_c: Span[SetPoint] = Field(default=(10.0, 40.0), alias="safe_to_touch")
-    # How long the device lags the air on its way back; by default the product's longest soak.
+    """No prompt asks for a hand outside it."""
     touch_soak_s: Seconds | None = Field(default=None, alias="touch_soak")
+    """The time within `safe_to_touch` before a hot or cold device is touched; the product's longest
+    soak unless given."""
     max_wait_s: Seconds = Field(default=4 * 3600.0, alias="max_wait", gt=0.0)
+    """A chamber that is outside the tolerance after this long is faulty."""
     poll_s: Seconds | None = Field(default=None, alias="poll", gt=0.0)
-    # The most by which the loss of the cables changes, over the product's temperatures.
+    """Between two readings: 15 s, or 5 min by hand, unless given."""
     cable_drift_db: Decibels | None = Field(default=None, alias="cable_drift")
+    """The most by which the loss of the cables changes over the product's temperatures. It widens
+    the guard band."""
     dry_air: bool = False
-    # The controller's address on an RS-485 line, or its Modbus unit.
+    """True silences `frost_risk`, the warning for temperatures below 10 °C."""
     unit: int | None = Field(default=None, ge=0, le=255)
+    """The controller's address on an RS-485 line; on Modbus, 1 unless given."""
     framing: Literal["tcp", "rtu"] | None = None
-    # Where the chamber's maker has wired an output of the controller as the main switch.
+    """Of Modbus: `tcp` on a socket and `rtu` on a serial port, unless given. Give `rtu` for a
+    transparent serial converter."""
     run_switch: RunSwitch | None = None
+    """Where an event output of the controller is the chamber's main switch. Event 1 is
+    `{register: 2000, value: 1}` on a Watlow F4 and `{register: 16594, value: 63}` on an F4T.
+    Espec's own F4T is `{register: 33718, value: 63, key: {register: 6850, value: 1457}}`."""
 
     @property
     def interval_s(self) -> float:

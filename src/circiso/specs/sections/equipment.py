@@ -17,21 +17,29 @@ class Equipment(Spec):
     """An instrument or a load, with what the report says of it."""
 
     name: Label | None = None
+    """Its type, for the report."""
     serial: Label | None = None
+    """Its serial number, for the report."""
     verified_until: Date | None = None
-    # The number of its certificate of verification.
+    """The day on which its verification ends."""
     certificate: Label | None = None
+    """The number of its certificate of verification."""
 
 
 class Remote(Equipment):
     """An instrument with a driver. One that is worked by hand has no address."""
 
     driver: Label
+    """The name of a profile or a plug-in, or `manual` for what is worked by hand."""
     address: Label | None = None
+    """A VISA address, a watched folder, or `sim`."""
     timeout_s: Seconds = Field(default=3.0, alias="timeout", gt=0.0)
+    """The wait for an ordinary reply. Sweeps, transfers, recalls and moves get their own time on
+    top. A watched folder waits this long for a file, 20 s unless given."""
     baud: int | None = Field(default=None, gt=0)
-    # Behind a Prologix adapter, which `address` then names.
+    """In place of the profile's baud rate."""
     gpib_address: int | None = Field(default=None, ge=0, le=30)
+    """Behind a Prologix adapter, which `address` then names; 16 unless given."""
 
     @field_validator("driver")
     @classmethod

@@ -8,17 +8,22 @@ from circiso.specs.base import Label, Spec
 
 
 class Laboratory(Spec):
-    """The bench file's `laboratory`: these keys, or the name alone."""
+    """What ISO/IEC 17025, 7.8.2, asks of the issuer. It is stored with each run."""
 
     name: Label | None = None
+    """Printed as given, or as “not recorded”."""
     address: Label | None = None
+    """Printed as given, or as “not recorded”."""
     accreditation: Label | None = None
+    """Printed as given, or left out."""
     customer: Label | None = None
-    # Who authorises the reports, and that person's post.
+    """Printed as given, or as “not recorded”."""
     approver: Label | None = None
+    """The name on the line “Approved by”."""
     approver_post: Label | None = None
-    # Stands before the run's id, or the lot's name, in a report's number.
+    """That person's post."""
     report_prefix: Label | None = None
+    """The start of a report's number; the rest is the run's id or the lot's name."""
 
     @model_validator(mode="before")
     @classmethod

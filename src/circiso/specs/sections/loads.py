@@ -18,24 +18,34 @@ def _known_waveguide(name: str) -> str:
 
 
 class FixedLoad(Equipment):
+    """The matched load on the free port."""
+
     vswr: Vswr
+    """At most."""
 
 
 class SlidingLoad(Remote):
     """The sliding short behind its pad, and the stage that moves it."""
 
-    # Of the rotating part: an upper bound, and its value where that was measured.
     vswr: Vswr = Field(gt=1.0)
+    """Of the rotating part, at most."""
     measured_vswr: Vswr | None = Field(default=None, gt=1.0)
+    """Of the rotating part as measured; it is then used in place of `vswr`. A scalar bench judges
+    its joints by it."""
     residual_vswr: Vswr = 1.0
+    """The pad's own reflection, at most. It counts towards the load's class."""
     waveguide: Annotated[str, AfterValidator(_known_waveguide)] | None = None
+    """`23x10`, or a name such as `WR90`. Without it the line is a coaxial air line."""
     travel_mm: Span[Millimetres] = Field(default=(0.0, 50.0), alias="travel")
-    # Backlash is taken up over this distance, before the first position.
+    """In the controller's coordinates, or the micrometer's range."""
     approach_mm: Millimetres = Field(default=0.5, alias="approach", ge=0.0)
+    """The run-up that takes out backlash before the first position."""
     tolerance_mm: Millimetres = Field(default=0.02, alias="tolerance", gt=0.0)
+    """Of the position that is read back."""
     speed_mm_s: Speed = Field(default=5.0, alias="speed")
-    # The travel of one full step, for a controller that counts in steps.
+    """The stage's, as far as its controller allows. Time-outs follow from it."""
     step_mm: Millimetres | None = Field(default=None, alias="step", gt=0.0)
+    """The travel of one full step, such as `2.5 um`. A real `standa` needs it."""
 
     @property
     def cutoff_hz(self) -> float:
@@ -49,13 +59,15 @@ class SlidingLoad(Remote):
 
 
 class Adapters(Spec):
-    """Adapters between the analyser and the device; `loss` is that of both together."""
+    """Adapters between the analyser and the device, and between the device and the load."""
 
     vswr: Vswr | None = None
-    # The loss left outside the calibration, which formula (1) subtracts.
+    """Of those between the analyser and the device; the standard's 1.3 unless given."""
     loss_db: Decibels = Field(default=0.0, alias="loss")
+    """Of both together, as far as it is outside the calibration. Formula (1) subtracts it."""
     loss_error_db: Decibels | None = Field(default=None, alias="loss_error")
-    # Of an adapter between the free port and the load.
+    """The error of `loss` (4.3.4)."""
     load_side_vswr: Vswr = 1.0
-    # What a joint with the device reflects, rms. It enters the error of one connection.
+    """Of one between the free port and the load. It adds to the load's reflection."""
     flange_gamma: Gamma = 0.004
+    """What a joint with the device reflects, rms, for one connection and the simulator."""

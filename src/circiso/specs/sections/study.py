@@ -20,20 +20,26 @@ _MAX_BYTES = 100_000_000
 
 
 class BenchStudy(Spec):
-    """The standard deviation of single readings, with its degrees of freedom.
-
-    `isolation` is that of the study's devices; `exceeds` if it did not fit the stated error.
-    """
+    """The scatter that a study found. Each run keeps these figures."""
 
     name: Label
+    """Printed in each report."""
     date: Date
+    """Printed in each report."""
     scatter_db: Decibels = Field(alias="scatter")
+    """The standard deviation of single readings."""
     freedom: Number = Field(default=30.0, ge=1.0, le=1e6)
+    """Its degrees of freedom."""
     isolation_db: Decibels | None = Field(default=None, alias="isolation")
+    """That of the study's devices. For a higher limit the scatter grows."""
     method: int | None = Field(default=None, ge=1, le=2)
+    """A study of another method gives a warning."""
     bench: Label | None = None
+    """A study of another bench gives a warning."""
     exceeds: bool = False
+    """That it was beyond the stated error. The margin must then cover it by `simple` too."""
     simulated: bool = False
+    """Such a study is refused on a real bench."""
 
     @property
     def scatter(self) -> BenchScatter:
