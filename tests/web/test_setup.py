@@ -235,5 +235,5 @@ def test_the_demo_a_second_start_and_a_browser_elsewhere(browser, tmp_path, mock
         tab(".characterize .go").click()
         expect(tab(".characterize .outcome")).to_contain_text("named it in the bench file")
         picture(tab, "en-characterized")
-        assert server.specs.bench.read_text().endswith("characterization: loads.json\n")
+        assert server.specs.bench.read_text().endswith("characterization: loads\n")
         assert (tab.problems, server.errors) == ([], "")

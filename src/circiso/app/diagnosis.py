@@ -20,6 +20,7 @@ from circiso.i18n import Language, render
 from circiso.instruments.links.pyvisa_internals import library_of
 from circiso.record.run import now
 from circiso.record.transcript import Exchange
+from circiso.specs.profile import FOLDER
 from circiso.specs.setup import Setup
 from circiso.version import __version__
 
@@ -43,7 +44,9 @@ def diagnose_link(setup: Setup, language: Language) -> tuple[CheckResult, str]:
     """Of a bench with one instrument: only have it name itself and switch off."""
     with open_station(setup, None) as station:
         rig = station.session.rig(checking=True)
-        return _diagnosis(rig, survey(rig, 2), language)
+        # A folder names nobody, and is first read when the sweep is set.
+        count = None if setup.profiles["analyser"].protocol == FOLDER else 2
+        return _diagnosis(rig, survey(rig, count), language)
 
 
 def _diagnosis(rig: Rig, steps: list[Step], language: Language) -> tuple[CheckResult, str]:

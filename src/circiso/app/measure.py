@@ -8,6 +8,7 @@ from circiso.app import values
 from circiso.app.authority.rights import as_user
 from circiso.app.authority.shifts import retest_reason, signed_shift
 from circiso.app.handler import Handler, command_handler
+from circiso.app.lab.open_lots import named_setup
 from circiso.app.lot import LotOrder, lot_document, measure_lot, open_lot
 from circiso.app.station import CallbackOperator, FilePath, open_station, require_unattended
 from circiso.app.values import Value
@@ -22,7 +23,7 @@ from circiso.instruments.operator import Operator
 from circiso.record.document import run_document
 from circiso.record.document_types import LotDocument, RunDocument
 from circiso.record.run import Run, now
-from circiso.specs.setup import Setup, load_setup
+from circiso.specs.setup import Setup
 from circiso.store.store import DEFAULT_LOCATION, Location, Store
 
 
@@ -116,7 +117,8 @@ def run(
     shift = Shift(
         operator, values.climate(temperature, humidity, pressure), lot, retest_reason(reason)
     )
-    setup, person = load_setup(procedure, bench, product), ask and CallbackOperator(ask)
+    setup = named_setup(procedure, bench, product, store, lot)
+    person = ask and CallbackOperator(ask)
     with as_user(user):
         done = measure_device(setup, serial, shift, store, person, dut=dut)
     return cast("RunDocument", run_document(done))
@@ -152,7 +154,8 @@ def lot(
     Args:
         procedure: A procedure file, or `method1`, `method2`, `method2-step`.
         bench: A bench file, or a bundled name such as `sim-vector`.
-        product: A product file, or a bundled name such as `x-band`.
+        product: A product file, or a bundled name such as `x-band`. With `as-begun` the lot goes
+            on by its own copies of its product and procedure.
         lot: The lot's name.
         serials: The devices, in order.
         store: An SQLite file or a PostgreSQL URL.
@@ -198,7 +201,8 @@ def lot(
     shift = Shift(
         operator, values.climate(temperature, humidity, pressure), lot, retest_reason(reason)
     )
-    setup, person = load_setup(procedure, bench, product), ask and CallbackOperator(ask)
+    setup = named_setup(procedure, bench, product, store, lot)
+    person = ask and CallbackOperator(ask)
     with as_user(user):
         record, stopped = measure_lot(setup, asked, shift, store, person, dut=dut)
     return cast("LotDocument", lot_document(record, stopped))

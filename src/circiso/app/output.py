@@ -3,8 +3,10 @@
 import os
 import secrets
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain, count
 from pathlib import Path
 
 from circiso.core.text import msg
@@ -26,6 +28,25 @@ def require_writable(path: Path) -> None:
     probe.unlink()
 
 
+def unused_path(path: Path, taken: Iterable[str] = ()) -> Path:
+    """With a number if it exists, or if its name is `taken` in any letter case."""
+    names = {name.casefold() for name in taken}
+    numbered = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+    free = (p for p in chain([path], numbered) if not p.exists() and p.name.casefold() not in names)
+    return next(free)
+
+
+def move_file(path: Path, target: Path) -> Path:
+    """Replaces nothing. Returns where the file now is."""
+    target = unused_path(target)
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        _replace(path, target)
+    except OSError as error:
+        raise _not_written(target, error) from None
+    return target
+
+
 def _replace(draft: Path, path: Path) -> None:
     for wait_s in _HELD_WAITS_S:
         with suppress(PermissionError):
@@ -44,9 +65,13 @@ def write_file(path: Path, content: bytes) -> None:
     except OSError as error:
         with suppress(OSError):
             draft.unlink()
-        text = msg(
-            "{file}: cannot be written: {cause}. Is it open in another program?",
-            file=path,
-            cause=error.strerror or error,
-        )
-        raise InputError(text) from None
+        raise _not_written(path, error) from None
+
+
+def _not_written(path: Path, error: OSError) -> InputError:
+    text = msg(
+        "{file}: cannot be written: {cause}. Is it open in another program?",
+        file=path,
+        cause=error.strerror or error,
+    )
+    return InputError(text)

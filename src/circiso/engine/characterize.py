@@ -88,6 +88,7 @@ def characterize(session: Session, operator: str | None) -> Characterization:
         analyser=analyser.identity or "",
         operator=operator,
         simulated=bench.simulated or analyser.is_simulator,
+        served_at=bench.analyser.address if analyser.is_simulator > bench.simulated else None,
         directivity=bench.analyser.directivity,
         frequency_hz=rig.frequency_hz.tolist(),
         fixed_load=fixed,

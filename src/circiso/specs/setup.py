@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from circiso.errors import InputError
 from circiso.specs import loading, plugins
 from circiso.specs.base import validate
 from circiso.specs.bench import Bench
-from circiso.specs.characterization import Characterization, read_characterization
+from circiso.specs.characterization import Characterization, characterization_for
 from circiso.specs.decoding import read_text
 from circiso.specs.loading import Reference
 from circiso.specs.procedure import Procedure
@@ -72,10 +72,17 @@ def load_setup(
     """Read the three spec files. Without `characterized`, the loads' file need not exist yet."""
     loaded_bench, profiles = load_bench(bench)
     specs = loading.load(Procedure, procedure), loaded_bench, loading.load(Product, product)
-    if loaded_bench.characterization is None or not characterized:
-        return Setup(*specs, profiles)
-    path = loading.locate(Bench, bench).parent / loaded_bench.characterization
-    return Setup(*specs, profiles, read_characterization(path))
+    setup = Setup(*specs, profiles)
+    return with_characterization_read(setup, bench) if characterized else setup
+
+
+def with_characterization_read(setup: Setup, bench: Reference) -> Setup:
+    """With what the bench file keeps for the procedure's load and the product's band."""
+    if setup.bench.characterization is None:
+        return setup
+    path = loading.locate(Bench, bench).parent / setup.bench.characterization
+    known = characterization_for(path, setup.bench, setup.procedure.method, setup.product.band_hz)
+    return replace(setup, characterization=known)
 
 
 def load_bench(reference: Reference) -> tuple[Bench, dict[Role, Profile]]:

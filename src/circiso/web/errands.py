@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import TypeVar
 
 from circiso.app.characterize import characterize_bench
-from circiso.app.spec_files import SpecFile
+from circiso.app.lab.loads import Characterizations
+from circiso.app.output import unused_path
 from circiso.core.findings import Finding
 from circiso.core.text import msg
 from circiso.engine.characterize import characterization_plan
 from circiso.errors import CircisoError, InputError
 from circiso.record.document import Document
-from circiso.specs.bench import Bench
 from circiso.specs.setup import load_bench, load_setup
 from circiso.web.station.controller import StationController
 from circiso.web.station.keeper import unsafe
@@ -50,7 +50,7 @@ class ErrandController(StationController):
         self._keeper.take(procedure, product)
 
     def characterize(self, product: str, procedure: str, operator: str) -> "Future[None]":
-        """Measure the loads, and name their file in the bench file."""
+        """Measure the loads, and keep the result with the bench's others."""
         panel, bench = self._panel, Path(self.settings.bench)
 
         def errand() -> None:
@@ -60,8 +60,7 @@ class ErrandController(StationController):
                 setup = load_setup(procedure, bench, product, characterized=False)
                 self.uses(procedure, product)
                 panel.advance(Phase.WORKING, plan=characterization_plan(setup), rf=Rf.LIVE)
-                name = setup.bench.characterization or "loads.json"
-                out, observe = bench.parent / name, panel.observe
+                out, observe = unused_path(bench.with_name("measured-loads.json")), panel.observe
                 done = characterize_bench(
                     bench,
                     product,
@@ -73,8 +72,8 @@ class ErrandController(StationController):
                     panel.stop,
                     store=self.store,
                 )
-                SpecFile(Bench, bench).save({"characterization": name})
-                self.characterized = done
+                self.characterized = done | {"file": str(Characterizations(bench).add(out))}
+                self.reload_bench()
             except CircisoError as error:
                 self.characterized = error
             except KeyboardInterrupt:

@@ -16,7 +16,7 @@ from circiso.engine.planning.known_load import age_findings, with_characterizati
 from circiso.errors import InputError
 from circiso.record.run import Run, now
 from circiso.specs.bench import Bench
-from circiso.specs.characterization import Characterization, read_characterization
+from circiso.specs.characterization import Characterization, characterization_for
 
 # The fit has three unknowns, and its scatter needs one reading more.
 _MIN_POSITIONS = 4
@@ -33,14 +33,20 @@ def with_saved_load(
         or not (run.measurements and conditions.topology.by_the_standard)
     ):
         return conditions, []
+    pairs = [in_band_traces(each.traces, conditions)[0] for each in run.measurements]
+    ends_hz = np.clip(pairs[0].frequency_hz[[0, -1]], *(conditions.band_hz or (0.0, np.inf)))
+    # Files cannot show that they came from a simulator at the analyser's address.
+    unplugged = bench.analyser.model_copy(update={"address": None})
+    bench = bench if bench.simulated else bench.model_copy(update={"analyser": unplugged})
     try:
-        known = read_characterization(path)
+        known = characterization_for(path, bench, conditions.method, ends_hz.tolist())
     except InputError as error:
         return conditions, [_not_corrected(error.text, Severity.WARNING)]
+    if known is None:
+        return conditions, []
     if _is_another_load(bench, conditions, request):
         cause = msg("--load-vswr or --waveguide gives another load than the bench file's.")
         return conditions, [_not_corrected(cause, Severity.NOTE)]
-    pairs = [in_band_traces(each.traces, conditions)[0] for each in run.measurements]
     states = [each.pair.state for each in pairs]
     applied, findings = with_characterization(
         conditions, known, bench, pairs[0].frequency_hz, states

@@ -35,13 +35,13 @@ def run(
     with command(lang, as_json) as terminal:
         from circiso.app import measure, values
         from circiso.app.authority.shifts import retest_reason
+        from circiso.app.lab.open_lots import named_setup
         from circiso.cli import tables
         from circiso.cli.progress import Display
         from circiso.engine.session import Shift
-        from circiso.specs.setup import load_setup
 
         tables.require_plot_format(plot)
-        setup = load_setup(procedure, bench, product)
+        setup = named_setup(procedure, bench, product, store, lot)
         shift = Shift(operator, values.climate(temperature, humidity, pressure), lot)
         with Display(terminal) as display:
             person = None if yes or setup.bench.simulated else display
@@ -90,15 +90,15 @@ def lot(
         from circiso.app import values
         from circiso.app.authority.shifts import retest_reason
         from circiso.app.handler import command_handler
+        from circiso.app.lab.open_lots import named_setup
         from circiso.app.lot import LotOrder, lot_document, measure_lot
         from circiso.app.serial_lists import listed_serials
         from circiso.cli import tables
         from circiso.cli.progress import Display
         from circiso.engine.lots.reference import ReferenceOptions
         from circiso.engine.session import Shift
-        from circiso.specs.setup import load_setup
 
-        setup = load_setup(procedure, bench, product)
+        setup = named_setup(procedure, bench, product, store, lot)
         shift = Shift(operator, values.climate(temperature, humidity, pressure), lot)
         drift_db = None if max_drift is None else values.decibels("--max-drift", max_drift)
         # Where nothing but the scan says that the device is in place, an early one must not count.

@@ -12,6 +12,7 @@ from circiso.engine.lots.files import add_from_files
 from circiso.engine.lots.specs import (
     OtherSpecsError,
     judged_ids,
+    kept_specs,
     like_the_latest,
     release_specs,
     require_same_specs,
@@ -21,6 +22,8 @@ from circiso.engine.planning.plan import Plan
 from circiso.errors import InputError
 from circiso.record.lot import LotRecord, lot_closed_text
 from circiso.record.run import Run, RunSummary
+from circiso.specs.procedure import Procedure
+from circiso.specs.product import Product
 from circiso.store.store import Store
 
 
@@ -49,6 +52,11 @@ class Lot:
             if fix:
                 release_specs(self.store, record)
                 check(fix=True)
+
+    def own_specs(self) -> tuple[Product | None, Procedure | None]:
+        """The copies that it goes on by. A lot that is not yet bound to any has none."""
+        record = self.store.lot(self.id)
+        return kept_specs(self.store, record) if self._is_bound(record) else (None, None)
 
     def claim(self, serial: str) -> AbstractContextManager[bool]:
         """Yields whether this process now has the serial to itself."""

@@ -6,12 +6,13 @@ from typing import Any
 
 from circiso.core.conditions import Conditions
 from circiso.core.result import Verdict
-from circiso.core.text import msg
+from circiso.core.text import joined, msg
 from circiso.errors import InputError
 from circiso.record.lot import LotRecord
 from circiso.record.run import Run
 from circiso.specs.base import Spec, validate
 from circiso.specs.bench import Bench
+from circiso.specs.procedure import Procedure
 from circiso.specs.product import Product
 from circiso.specs.setup import Setup
 from circiso.specs.yaml_document import Document
@@ -22,6 +23,8 @@ from circiso.store.store import Store
 _FREE_KEYS = (
     "address", "timeout", "baud", "visa", "verified_until", "certificate", "simulation",
     "serial_pattern", "max_wait", "dry_air", "laboratory",
+    # Renewed while lots are open. Each run keeps what it used.
+    "characterization", "characterization_life", "measured_vswr",
 )  # fmt: skip
 _LATEST = 10
 
@@ -61,8 +64,29 @@ def require_same_specs(
         changed = _changed(type(spec), store.fact(lot, fact) or current, current, store)
         if changed and spec is setup.bench and _never_worked(record, setup.bench.name):
             store.set_fact(lot, fact, current if fix else None)
-        elif changed:
+        elif changed and spec is setup.bench:
             raise _other_specs(lot, name, changed)
+        elif changed:
+            way_out = msg("With --product as-begun the lot goes on by its own copies.")
+            raise OtherSpecsError(joined([_other_specs(lot, name, changed).text, way_out], " "))
+
+
+def kept_specs(store: Store, record: LotRecord) -> tuple[Product | None, Procedure | None]:
+    """The lot's own copies. One that was begun from files has no procedure yet."""
+    judged, document = judged_ids(record), Document(store.name)
+    product, procedure = (store.fact(record.id, facts.spec(n)) for n in ("product", "procedure"))
+    if product is None:
+        whole = [run.id for run in record.runs if run.id in judged and not run.altered]
+        product = next((run.specs.get("product") for run in store.headers(whole[:1])), None)
+    return (
+        None if product is None else validate(Product, product, document),
+        None if procedure is None else validate(Procedure, procedure, document),
+    )
+
+
+def changed_keys(kept: Spec, current: Spec) -> list[str]:
+    """The keys that a lot is held to, and in which the two differ."""
+    return sorted(differences(kept.snapshot(), current.snapshot(), _FREE_KEYS))
 
 
 def release_specs(store: Store, record: LotRecord) -> None:
@@ -152,8 +176,7 @@ def _changed(kind: type[Spec], first: Any, current: Any, store: Store) -> list[s
     if first == current:
         return []
     # Validated again, so that defaults added by a later release are no change.
-    first, current = (validate(kind, s, Document(store.name)).snapshot() for s in (first, current))
-    return sorted(differences(first, current, _FREE_KEYS))
+    return changed_keys(*(validate(kind, s, Document(store.name)) for s in (first, current)))
 
 
 def _other_specs(lot: str, name: str, keys: list[str]) -> InputError:

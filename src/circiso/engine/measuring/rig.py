@@ -126,6 +126,8 @@ class Rig:
             yield role.name, msg("identify"), partial(self._identify, role)
             yield role.name, msg("switch off or stop"), role.make_safe
         yield "analyser", msg("allowed by the product"), self._require_allowed_analyser
+        if (known := self.plan.setup.characterization) is not None and known.served_at:
+            yield "analyser", msg("the one that measured the loads"), self._require_simulator
         for role in self._roles:
             yield role.name, msg("set up and read back"), partial(role.open, move=move)
 
@@ -302,6 +304,12 @@ class Rig:
         if self._identities.setdefault(role.name, found) != found:
             self._strangers.add(role.name)
             raise BenchError.of("wrong_instrument.reconnected", name=role_text(role.name))
+
+    def _require_simulator(self) -> None:
+        """A real analyser may have taken the address at which the loads were simulated."""
+        analysers = (each for each in self.instruments() if each.role == "analyser")
+        if not self.plan.setup.bench.simulated and not any(a.is_simulator for a in analysers):
+            raise SetupError([Finding.of("characterization_mismatch")])
 
     def _require_allowed_analyser(self) -> None:
         allowed, spec = self.plan.setup.product.analysers, self.plan.setup.bench.analyser

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -10,7 +10,6 @@ from circiso.core.arrays import Real, real, to_attenuation_db, to_vswr
 from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding
 from circiso.core.known_load import KnownLoad
-from circiso.core.limits import within
 from circiso.core.standard import LOAD_CLAUSE
 from circiso.core.text import Text, band_text, msg
 from circiso.specs.bench import Bench
@@ -65,12 +64,17 @@ def check_age(setup: Setup, today: date) -> list[Finding]:
     return [] if known is None else age_findings(known, setup.bench, today)
 
 
+def last_day(known: Characterization, bench: Bench) -> date:
+    """The last day on which it may be used."""
+    return known.measured_at.date() + timedelta(bench.characterization_life_s // _SECONDS_A_DAY)
+
+
 def age_findings(known: Characterization, bench: Bench, today: date) -> list[Finding]:
     """The refusal of a characterization that has outlived the bench's term for it."""
     measured = known.measured_at.date()
     life_days = bench.characterization_life_s / _SECONDS_A_DAY
     # A day's grace for a file from another time zone.
-    if -1 <= (today - measured).days <= life_days:
+    if measured - timedelta(1) <= today <= last_day(known, bench):
         return []
     return [Finding.of("characterization_stale", measured=measured, days=life_days)]
 
@@ -97,18 +101,17 @@ def with_characterization(
     states: Sequence[str | None],
 ) -> tuple[Conditions, list[Finding]]:
     """The conditions with the load as measured. `states` has the state of each pair."""
-    readings = known.fixed_load if conditions.method == 1 else known.sliding_load
     # Points outside the band need none.
     ends_hz = np.clip(frequency_hz[[0, -1]], *(conditions.band_hz or (0.0, np.inf)))
-    if not within(ends_hz, known.frequency_hz[0], known.frequency_hz[-1]).all():
+    if not known.covers(ends_hz.tolist()):
         return conditions, [
             Finding.of(
                 "characterization_band",
-                covered=band_text(known.frequency_hz[0], known.frequency_hz[-1]),
+                covered=band_text(*known.band_hz),
                 band=band_text(float(ends_hz[0]), float(ends_hz[-1])),
             )
         ]
-    if readings is None or known.simulated > bench.simulated or not _same_load(readings, bench):
+    if (readings := known.readings_of(bench, conditions.method)) is None:
         return conditions, [Finding.of("characterization_mismatch")]
     load = model_of(known, readings).on(frequency_hz)
     conditions, findings = _as_measured(conditions, load)
@@ -131,17 +134,6 @@ def why_not_corrected(bench: Bench) -> Text | None:
     if bench.adapters.loss_db:
         return msg("The adapters must be inside the calibration, so that their phase is known.")
     return None
-
-
-def _same_load(readings: LoadReadings, bench: Bench) -> bool:
-    short, positions_mm = bench.sliding_load, readings.position_mm
-    if not positions_mm or short is None:
-        return bench.fixed_load is not None and readings.serial == bench.fixed_load.serial
-    low_mm, high_mm = short.travel_mm
-    slack_mm = short.tolerance_mm
-    covered = min(positions_mm) - slack_mm <= low_mm + short.approach_mm
-    covered &= max(positions_mm) + slack_mm >= high_mm
-    return covered and (readings.serial, readings.cutoff_hz) == (short.serial, short.cutoff_hz)
 
 
 def _as_measured(conditions: Conditions, load: KnownLoad) -> tuple[Conditions, list[Finding]]:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 
 from circiso.app.authority.rights import acting_name, authority_of
+from circiso.app.lab.open_lots import setup_of_lot
 from circiso.app.lot import LotOrder, open_lot
 from circiso.core.findings import Finding
 from circiso.core.result import Verdict
@@ -23,7 +24,7 @@ from circiso.errors import CircisoError, InputError
 from circiso.record.run import now
 from circiso.specs.bench import Bench
 from circiso.specs.sections.equipment import MANUAL
-from circiso.specs.setup import load_bench, load_setup
+from circiso.specs.setup import load_bench
 from circiso.store.store import Store
 from circiso.web.station.choices import Settings, ShiftForm, recall, remember
 from circiso.web.station.keeper import Keeper, unsafe
@@ -211,7 +212,8 @@ class StationController:
         try:
             shift = replace(choices.shift(), retest=RetestReason(person=panel))
             settings = self.settings
-            setup = load_setup(choices.procedure, settings.bench, choices.product)
+            files = choices.procedure, settings.bench, choices.product
+            setup, kept = setup_of_lot(*files, self.store, label(choices.lot, "lot"))
             order = LotOrder(reference=choices.reference_device(), handler=settings.handler)
             opening = open_lot(
                 setup, order, shift, self.store, panel, panel.observe, settings.dut, panel.stop
@@ -222,7 +224,7 @@ class StationController:
             choices = replace(choices, lot=work.id)
             panel.amend(plan=session.plan, tuning_plan=None, choices=choices)
             checked = session.check(shift.climate)
-            findings = _lasting(checked.findings)
+            findings = _lasting([*kept, *checked.findings])
             served = any(each.is_simulator for each in checked.instruments)
             panel.amend(simulated=setup.bench.simulated or served)
             if not checked.exit_status:

@@ -1,9 +1,12 @@
 """The form that begins a shift."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from nicegui import ui
 
+from circiso.app.lab.open_lots import AS_BEGUN
+from circiso.app.lab.products import own_procedure, procedure_of
 from circiso.core.text import msg
 from circiso.engine.lots.reference import Reference
 from circiso.web.kit import Kit, Words, box
@@ -39,12 +42,8 @@ def shift_form(kit: Kit, controller: StationController, view: View) -> None:
             return {name: kit.field(title, getattr(last, name)) for name, title in titles.items()}
 
     with kit.card(msg("Begin a shift at {bench}", bench=controller.bench.name), "shift-form"):
-        product = spec_choice(
-            kit, msg("Product"), choices.products(controller.settings), last.product
-        )
-        offers = choices.procedures(controller.settings)
-        usual = "method2" if controller.bench.sliding_load else "method1"
-        procedure = spec_choice(kit, msg("Procedure"), offers, last.procedure, usual)
+        as_begun = SpecChoice(AS_BEGUN, msg("As the lot was begun"), own=False)
+        product, procedure = product_and_procedure(kit, controller, last, as_begun)
         with box("fields"):
             fields = {"lot": kit.field(msg("Lot"), last.lot)}
             fields["operator"] = kit.name_field(msg("Operator"), last.operator)
@@ -76,6 +75,34 @@ def climate_fields(kit: Kit, last: ShiftForm | None = None) -> dict[str, ui.inpu
         }
     fields["pressure"].props["placeholder"] = kit(msg("or 750 mmHg"))
     return fields
+
+
+def product_and_procedure(
+    kit: Kit, controller: StationController, last: ShiftForm, *others: SpecChoice
+) -> tuple[ui.select, ui.select]:
+    """Choosing a product chooses its procedure. Both lists end in `others`."""
+    settings = controller.settings
+    products, procedures = choices.products(settings), choices.procedures(settings)
+    usual = "method2" if controller.bench.sliding_load else "method1"
+    product = spec_choice(kit, msg("Product"), [*products, *others], last.product)
+    procedure = spec_choice(kit, msg("Procedure"), [*procedures, *others], last.procedure, usual)
+
+    own = [Path(each.reference) for each in products if each.own]
+    # These belong to one choice of product, and must not stay for another.
+    bound = {*(str(own_procedure(path)) for path in own), *(each.reference for each in others)}
+
+    def follow() -> None:
+        path = Path(product.value or "")
+        found = str(procedure_of(path)) if path in own else product.value
+        if found in procedure.options:
+            procedure.value = found
+        elif procedure.value in bound:
+            procedure.value = None
+
+    if not procedure.value or Path(last.procedure).name in ("", "procedure.yaml"):
+        follow()
+    product.on_value_change(follow)
+    return product, procedure
 
 
 def spec_choice(

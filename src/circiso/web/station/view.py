@@ -180,7 +180,7 @@ class _Panels:
         elif device.run is not None or device.findings:
             self._result(view, plan)
         else:
-            kit.findings([*_grave(view.findings), *coming_due(plan.setup.bench)])
+            kit.findings([*_grave(view.findings), *coming_due(plan.setup)])
             self._run_list(_runs(view))
 
     def _result(self, view: View, plan: Plan) -> None:
