@@ -1,5 +1,12 @@
+import os
+import sys
+
 import pytest
 from hypothesis import settings
+
+# Many tests start the program, and each start would compile all of it again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

@@ -11,19 +11,16 @@ from pathlib import Path
 import nicegui
 import pytest
 import pyvisa
-from pyvisa_py.tcpip import TCPIPSocketSession
 
 from circiso.instruments.links import pyvisa_internals
 from tests.catalogue import PACKAGE
 
 
-def test_pyvisa_py_keeps_its_socket_where_we_look_and_reads_in_4096s():
+def test_pyvisa_py_keeps_its_socket_where_we_look():
     with socket.create_server(("127.0.0.1", 0)) as server:
         address = f"TCPIP0::127.0.0.1::{server.getsockname()[1]}::SOCKET"
         with pyvisa.ResourceManager("@py").open_resource(address) as resource:
             assert pyvisa_internals.socket_of(resource).getpeername() == server.getsockname()
-            assert resource.visalib.sessions[resource.session].max_recv_size == 4096
-    assert "max_recv_size" in inspect.getsource(TCPIPSocketSession.read)
 
 
 def test_pyvisa_py_connects_through_our_code_and_so_tells_a_refusal():

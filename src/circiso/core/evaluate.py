@@ -3,6 +3,7 @@
 raw traces → correct → estimate → judge → decide
 """
 
+from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -16,7 +17,7 @@ from circiso.core.checks.remarks import isolation_remarks
 from circiso.core.checks.temperature import cable_drift, unknown_drift
 from circiso.core.conditions import Conditions
 from circiso.core.datasheet import Readings, judge_datasheet, unjudged_findings, unlimited_findings
-from circiso.core.estimate import Estimate, Reading
+from circiso.core.estimate import Estimate, Part, Reading
 from circiso.core.estimators.deembedding import without_fixture
 from circiso.core.estimators.derived import by_ratio
 from circiso.core.estimators.load_corrected import load_corrected, three_port_of
@@ -52,6 +53,10 @@ class _Judged:
     @property
     def findings(self) -> list[Finding]:
         return [*self.estimate.findings, *self.reasons, *self.remarks]
+
+
+# A pair is judged as soon as it is measured, and is not worked out again for its device's result.
+_LATEST: deque[tuple[Conditions, _Judged]] = deque(maxlen=6)
 
 
 def evaluate(
@@ -131,6 +136,19 @@ def _judged(
     traces = in_band_traces(raw, conditions)[0]
     drift = cable_drift(raw, others, conditions, traces.frequency_hz)
     further = tuple(filter(None, [drift, analyser_doubt(traces, conditions, known)]))
+    if further:
+        return _estimated(raw, traces, conditions, further)
+    kept = next((each for c, each in tuple(_LATEST) if each.raw is raw and c is conditions), None)
+    if kept is None:
+        _LATEST.append((conditions, kept := _estimated(raw, traces, conditions, ())))
+    return replace(
+        kept, outcomes=[*kept.outcomes], reasons=[*kept.reasons], remarks=[*kept.remarks]
+    )
+
+
+def _estimated(
+    raw: PairTraces, traces: PairTraces, conditions: Conditions, further: tuple[Part, ...]
+) -> _Judged:
     estimate = by_the_standard(direct_traces(traces), conditions, further)
     if traces.direct is not None:
         estimate = by_ratio(traces, estimate, conditions)

@@ -39,7 +39,7 @@ def require_serial(serial: str, product: Product | None) -> None:
 
 def known_serials(store: Store, lot: str | None) -> set[str]:
     """The latest of a lot, or without one of the whole store."""
-    return {run.serial for run in store.summaries(lot, last=_LATEST) if run.serial}
+    return store.latest_serials(lot, _LATEST)
 
 
 def serial_findings(serial: str, known: Collection[str], *, patterned: bool) -> list[Finding]:

@@ -3,8 +3,10 @@
 import math
 import re
 import string
+from contextlib import suppress
 from typing import Annotated
 
+import msgspec
 import numpy as np
 from pydantic import AfterValidator
 
@@ -149,7 +151,7 @@ class Scpi:
     def query_numbers(self, command: str, count: int, timeout_s: float | None = None) -> Real:
         reply = self.link.query(command, timeout_s)
         try:
-            values = real(np.array(reply.split(","), dtype=np.float64))
+            values = _numbers(reply)
         except ValueError:
             raise self.link.garbled(command, reply) from None
         if values.size != count:
@@ -168,6 +170,15 @@ class Scpi:
         if np.isnan(values).any():
             raise self.link.garbled(command, "NaN")
         return values.astype(np.float64)
+
+
+def _numbers(reply: str) -> Real:
+    """Raises ValueError. But for its plus signs a trace is mostly JSON, which reads faster."""
+    if "+-" not in reply:
+        with suppress(msgspec.DecodeError):
+            listed = f",{reply}".replace(",+", ",")[1:]
+            return real(msgspec.json.decode(f"[{listed}]", type=list[float]))
+    return real(np.array(reply.split(","), dtype=np.float64))
 
 
 def _has_own_profile(said: str) -> bool:

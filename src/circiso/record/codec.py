@@ -13,11 +13,13 @@ import numpy as np
 
 from circiso.record import stored_types  # noqa: F401 (it registers them)
 from circiso.record.stored import from_stored, stored_type, to_stored
+from circiso.record.stored_basics import by_columns, by_rows
 
 T = TypeVar("T")
 
 MAX_UNPACKED_BYTES = 2_000_000_000
 _DTYPES = ("<f8", "<c16", "|u1")
+_IN_COLUMNS = "columns "
 # How msgspec words a value that is none of a field's choices.
 _UNKNOWN_VALUE = "Invalid enum value"
 
@@ -71,11 +73,16 @@ def _from_array(value: Any) -> Any:
     if isinstance(value, np.generic):
         return value.item()
     dtype = {"c": "<c16", "u": "|u1"}.get(value.dtype.kind, "<f8")
-    return [dtype, value.shape, value.astype(dtype).tobytes()]
+    data = value.astype(dtype).tobytes()
+    if dtype == "|u1":
+        return [dtype, value.shape, data]
+    return [_IN_COLUMNS + dtype, value.shape, by_columns(data, 8)]
 
 
 def _to_array(_: type, value: Any) -> Any:
     dtype, shape, data = value
+    if isinstance(dtype, str) and dtype.startswith(_IN_COLUMNS):
+        dtype, data = dtype.removeprefix(_IN_COLUMNS), by_rows(data, 8)
     if dtype not in _DTYPES:
         raise ValueError(f"{_UNKNOWN_VALUE} {dtype!r}")
     return np.frombuffer(data, dtype=dtype).reshape(shape)

@@ -20,6 +20,9 @@ class Stored(msgspec.Struct, kw_only=True):
         """The class's values that follow from fields which only earlier releases wrote."""
         return {}
 
+    def compact(self) -> None:
+        """Take a smaller form before being written. `upgrade` undoes it."""
+
 
 StoredT = TypeVar("StoredT", bound=type[Stored])
 Convert = Callable[[Any], Any]
@@ -31,7 +34,7 @@ _LINKS: dict[type, tuple[type, Mapping[str, str]]] = {}
 def stores(kind: type, *retired: str, **renamed: str) -> Callable[[StoredT], StoredT]:
     """Declare the stored type of a dataclass. `renamed` maps stored names to the class's own.
 
-    The `retired` fields are no longer written, and only `Stored.upgrade` reads them.
+    The class lacks the `retired` fields, and only `Stored.upgrade` reads them.
     """
 
     def link(stored: StoredT) -> StoredT:
@@ -51,12 +54,15 @@ def stored_type(kind: Any) -> Any:
 
 def to_stored(value: Any) -> Any:
     """The value with each dataclass in it replaced by its stored type."""
-    if dataclasses.is_dataclass(value):
-        stored = _STORED_TYPES[type(value)]
-        values = {name: getattr(value, own) for name, own, _ in _fields(stored)}
-        nested = {name: to_stored(values[name]) for name, _, read in _fields(stored) if read}
-        return stored(**values | nested)
-    return _each(to_stored, value)
+    if not hasattr(value, "__dataclass_fields__"):
+        return _each(to_stored, value)
+    stored, values = _STORED_TYPES[type(value)], {}
+    for name, own, read in _fields(stored):
+        field = getattr(value, own)
+        values[name] = field if read is None or field is None else to_stored(field)
+    made = stored(**values)
+    made.compact()
+    return made
 
 
 def from_stored(value: Any) -> Any:
@@ -71,7 +77,7 @@ def from_stored(value: Any) -> Any:
 
 
 def _each(convert: Convert, value: Any) -> Any:
-    if isinstance(value, tuple | list):
+    if isinstance(value, (tuple, list)):
         return type(value)(map(convert, value))
     if isinstance(value, dict):
         return {key: convert(item) for key, item in value.items()}

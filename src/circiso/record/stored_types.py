@@ -18,7 +18,16 @@ from circiso.core.uncertainty import annex_a as budget
 from circiso.core.uncertainty import bench_scatter
 from circiso.record import released_results, run, temperature, transcript
 from circiso.record.stored import Stored, from_stored, stores
-from circiso.record.stored_basics import Array, Finding, Pair, Text, Verdict
+from circiso.record.stored_basics import (
+    Array,
+    Finding,
+    Pair,
+    Text,
+    Verdict,
+    by_columns,
+    by_rows,
+    number_width,
+)
 
 Origin = Literal["measured", "files", "recomputed"]
 
@@ -362,7 +371,7 @@ class RunSummary(Stored):
         return {"outcomes": outcomes} if outcomes else {}
 
 
-@stores(transcript.Exchange)
+@stores(transcript.Exchange, "width")
 class Exchange(Stored):
     channel: str
     action: str
@@ -370,6 +379,15 @@ class Exchange(Stored):
     received: bytes
     error: tuple[str, Text] | None
     link_error: bool
+    # If set, `received` is in so many columns.
+    width: int = 0
+
+    def compact(self) -> None:
+        if width := number_width(self.received):
+            self.received, self.width = by_columns(self.received, width), width
+
+    def upgrade(self) -> dict[str, Any]:
+        return {"received": by_rows(self.received, self.width)} if self.width > 0 else {}
 
 
 @stores(transcript.Chunk)

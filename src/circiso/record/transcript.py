@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from circiso.core.text import Text
 
 
-@dataclass(frozen=True)
+# Not frozen: a device has hundreds, and a frozen one takes four times as long to make.
+@dataclass(slots=True)
 class Exchange:
     """`error` holds the code and text of a fault that came instead of the reply."""
 

@@ -14,6 +14,8 @@ from circiso.sim.server import Conversation, Hangup
 
 # How soon a client that does not call `serve` is answered.
 _IDLE_S = 0.02
+# The same while another does, whom each waking of the thread holds up.
+_BUSY_S = 0.1
 
 
 @dataclass
@@ -37,6 +39,10 @@ class LockstepServer:
         """For a client that has just written."""
         with self._lock:
             self._served = True
+            # Nearly always there is one client, and its message has arrived.
+            only = next(iter(self._clients)) if len(self._clients) == 1 else None
+            if only is not None and not self._attend(only, readable=True):
+                return
             while self._step(_IDLE_S):
                 pass
 
@@ -47,7 +53,8 @@ class LockstepServer:
             each.close()
 
     def _serve_others(self) -> None:
-        while not self._closing.wait(_IDLE_S):
+        served = False
+        while not self._closing.wait(_BUSY_S if served else _IDLE_S):
             served, self._served = self._served, False
             if not served:
                 with self._lock:
@@ -63,14 +70,20 @@ class LockstepServer:
             if each is self._listener:
                 self._accept()
                 again = True
-                continue
-            try:
-                again |= self._exchange(each, each in readable)
-            except (OSError, Hangup):
-                del self._clients[each]
-                each.close()
-                again = True
+            else:
+                again |= self._attend(each, readable=each in readable)
         return again
+
+    def _attend(self, connection: socket.socket, *, readable: bool) -> bool:
+        """True if a message may still wait."""
+        try:
+            return self._exchange(connection, readable)
+        except BlockingIOError:
+            return True
+        except (OSError, Hangup):
+            del self._clients[connection]
+            connection.close()
+            return True
 
     def _accept(self) -> None:
         with suppress(OSError):

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 
 from circiso.sim.instrument import Instrument
 from circiso.sim.world import World
@@ -25,6 +25,14 @@ def _pattern(header: str) -> re.Pattern[str]:
     pattern = re.escape(header).replace(r"\[", "(?:").replace(r"\]", ")?").replace(r"\#", "#")
     pattern = re.sub(r"([A-Z]+)([a-z]+)", r"\1(?:\2)?", pattern).replace("#", r"(\d*)")
     return re.compile(f":?{pattern}", re.IGNORECASE)
+
+
+@lru_cache(maxsize=1024)
+def _commands(message: bytes) -> list[tuple[str, str]]:
+    """The header and the argument of each command in a line."""
+    commands = re.findall(r"""(?:[^;"']|"[^"]*"|'[^']*')+""", message.decode("latin-1"))
+    parts = (command.strip().partition(" ") for command in commands)
+    return [(header, argument.strip()) for header, _, argument in parts]
 
 
 def parse_number(argument: str) -> float:
@@ -103,11 +111,10 @@ class ScpiInstrument(Instrument):
 
     def handle(self, message: bytes) -> bytes:
         replies = []
-        for command in re.findall(r"""(?:[^;"']|"[^"]*"|'[^']*')+""", message.decode("latin-1")):
-            header, _, argument = command.strip().partition(" ")
+        for header, argument in _commands(message):
             try:
                 handler, suffixes = self._found.get(header) or self._find(header)
-                reply = handler(argument.strip(), *suffixes)
+                reply = handler(argument, *suffixes)
             except ScpiError as error:
                 self.errors = [*self.errors, error.args][:100]
             else:

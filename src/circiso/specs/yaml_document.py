@@ -8,6 +8,7 @@ import difflib
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import yaml
@@ -72,7 +73,7 @@ def parse(text: str, name: str, keys: Collection[str] = ()) -> Document:
     text = _without_title(text.replace("\u00a0", " "), keys)
     document = Document(name)
     try:
-        root = yaml.compose(text, Loader=_Composer)
+        root = _tree(text)
         document.data = {} if root is None else _convert(root, (), document, text)
     except _TooLargeError as error:
         problem = msg(
@@ -92,6 +93,12 @@ def parse(text: str, name: str, keys: Collection[str] = ()) -> Document:
         )
         raise InputError(at_line(name, line + 1, problem)) from None
     return document
+
+
+@lru_cache(maxsize=16)
+def _tree(text: str) -> Any:
+    """Kept, since each run reads its drivers' profiles anew."""
+    return yaml.compose(text, Loader=_Composer)
 
 
 def nodes(text: str, keys: Collection[str] = ()) -> Any:

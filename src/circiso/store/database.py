@@ -8,6 +8,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -166,17 +167,18 @@ class Database:
         with self.engine.connect() as connection:
             if self._is_current(connection):
                 return
-        from alembic import command, config
-
         with _ALEMBIC, self._writing() as connection:
             if self.path is None:
                 connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_MIGRATION_LOCK)))
             # Another station may have got there first.
-            if not self._is_current(connection):
-                settings = config.Config(attributes={"connection": connection})
-                settings.set_main_option("script_location", "circiso.store:migrations")
-                _log.info("Bringing %s to format %s", self.name, schema.REVISIONS[-1])
-                command.upgrade(settings, "head")
+            if self._is_current(connection):
+                return
+            _log.info("Bringing %s to format %s", self.name, schema.REVISIONS[-1])
+            if self.path is None or sa.inspect(connection).get_table_names():
+                _upgrade(connection)
+            else:
+                for statement in _empty_store():
+                    connection.exec_driver_sql(statement)
 
     def _is_current(self, connection: sa.Connection) -> bool:
         tables = sa.inspect(connection).get_table_names()
@@ -187,6 +189,27 @@ class Database:
                 raise self._foreign()
             return False
         return self.require_known_format(connection) == schema.REVISIONS[-1]
+
+
+def _upgrade(connection: sa.Connection) -> None:
+    from alembic import command, config
+
+    settings = config.Config(attributes={"connection": connection})
+    settings.set_main_option("script_location", "circiso.store:migrations")
+    command.upgrade(settings, "head")
+
+
+@cache
+def _empty_store() -> list[str]:
+    """The statements that make a new SQLite file what the migrations make it, in far less time."""
+    engine = sa.create_engine("sqlite://")
+    with engine.begin() as connection:
+        _upgrade(connection)
+        sqlite: Any = connection.connection.driver_connection
+        # Without its own BEGIN and COMMIT.
+        statements = list(sqlite.iterdump())[1:-1]
+    engine.dispose()
+    return statements
 
 
 def store_name(location: str | os.PathLike[str]) -> str:

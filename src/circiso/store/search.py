@@ -1,5 +1,6 @@
 """Finding runs by lot, by serial or by any part of a serial, without reading the others."""
 
+from functools import cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -27,21 +28,45 @@ def run_ids(
     connection: sa.Connection, lot: str | None, serial: str | None, last: int | None = None
 ) -> list[str]:
     """Oldest first. The seals are asked too, so that a run that was moved or removed is found."""
-
-    def of(table: sa.Table, query: Any) -> Any:
-        for column, value in ((table.c.lot, lot), (table.c.serial, serial)):
-            query = query if value is None else query.where(column == value)
-        return connection.execute(query.order_by(table.c.number.desc()).limit(last))
-
-    sealed = sa.select(seals.c.run, seals.c.sequence).where(seals.c.kind == "runs")
-    queries = [(runs, sa.select(runs.c.id, runs.c.number)), (seals, sealed)]
-    if serial is not None:
-        queries.append((seals, _corrected(runs.c.id, runs.c.number)))
     numbers: dict[str, int] = {}
-    for table, query in queries:
-        for run_id, number in of(table, query):
+    for query in _run_queries(by_lot=lot is not None, by_serial=serial is not None):
+        newest = query if last is None else query.limit(last)
+        for run_id, number in connection.execute(newest, {"lot": lot, "serial": serial}):
             numbers[str(run_id)] = number if isinstance(number, int) else 0
     return sorted(numbers, key=numbers.__getitem__)
+
+
+@cache
+def _run_queries(*, by_lot: bool, by_serial: bool) -> list[Any]:
+    """Kept, since building a query takes longer than running it."""
+
+    def of(table: sa.Table, query: Any) -> Any:
+        for name, wanted in (("lot", by_lot), ("serial", by_serial)):
+            query = query.where(table.c[name] == sa.bindparam(name)) if wanted else query
+        return query.order_by(table.c.number.desc())
+
+    sealed = sa.select(seals.c.run, seals.c.sequence).where(seals.c.kind == "runs")
+    queries = [of(runs, sa.select(runs.c.id, runs.c.number)), of(seals, sealed)]
+    if by_serial:
+        queries.append(of(seals, _corrected(runs.c.id, runs.c.number)))
+    return queries
+
+
+def latest_serials(connection: sa.Connection, lot: str | None, count: int) -> set[str]:
+    """Those that the newest runs now have, of a lot or of the whole store."""
+    serials = connection.scalars(_latest_query(count, by_lot=lot is not None), {"lot": lot})
+    return {str(serial) for serial in serials.all() if serial}
+
+
+@cache
+def _latest_query(count: int, *, by_lot: bool) -> sa.Select[Any]:
+    other = runs.alias()
+    newest = sa.select(other.c.number).order_by(other.c.number.desc()).limit(count)
+    newest = newest.where(other.c.lot == sa.bindparam("lot")) if by_lot else newest
+    corrected = sa.select(seals.c.serial).where(seals.c.run == runs.c.id)
+    corrected = corrected.where(seals.c.kind == "amendments", seals.c.serial.is_not(None))
+    latest = corrected.order_by(seals.c.number.desc()).limit(1).scalar_subquery()
+    return sa.select(sa.func.coalesce(latest, runs.c.serial)).where(runs.c.number.in_(newest))
 
 
 def run_ids_containing(connection: sa.Connection, part: str, last: int | None) -> list[str]:

@@ -178,6 +178,10 @@ class Store:
             batch = ids[at : at + rows.BATCH]
             yield from self.database.read(partial(reading.summaries, ids=batch, deep=deep))
 
+    def latest_serials(self, lot: str | None, count: int) -> set[str]:
+        """Of so many of the newest runs, as corrected. No run is read, and no seal is checked."""
+        return self.database.read(lambda c: search.latest_serials(c, lot, count))
+
     def holders(self, marks: Collection[int], serial: str | None) -> list[fingerprints.Holder]:
         """The runs that hold readings with these fingerprints, from the index alone."""
         return self.database.read(lambda c: fingerprints.holders(c, marks, serial))

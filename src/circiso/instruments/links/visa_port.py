@@ -99,7 +99,10 @@ class VisaPort:
                 resource.close()
 
     def write(self, data: bytes) -> None:
-        self._resource.write_raw(data)
+        if self._socket is None:
+            self._resource.write_raw(data)
+        else:
+            self._socket.sendall(data)
         if self.after_write is not None:
             self.after_write()
 
@@ -107,7 +110,7 @@ class VisaPort:
         """Take whatever has arrived, without waiting."""
         while self._receive_waiting(0.0) and len(self._buffer) < _MAX_REPLY_BYTES:
             pass
-        return self._take(len(self._buffer))
+        return self._take(len(self._buffer)) if self._buffer else b""
 
     def read_line(self, deadline: float, tick: Callable[[], None]) -> bytes:
         self._skip_trailer(deadline, tick)
@@ -178,14 +181,16 @@ class VisaPort:
 
     def _receive_waiting(self, wait_s: float) -> bool:
         """Read just the bytes that are there, so that PyVISA never blocks or spins."""
-        count = 0
         if self._socket is not None:
-            if select.select([self._socket], [], [], wait_s)[0]:
-                count = len(self._socket.recv(1 << 16, socket.MSG_PEEK))
-                if count == 0:
-                    raise ConnectionResetError("the instrument closed the connection")
-                count = pyvisa_internals.whole_reads(count)
-        elif self._serial:
+            # Past pyvisa-py, whose own reading costs more than the instrument's reply.
+            if not select.select([self._socket], [], [], wait_s)[0]:
+                return False
+            if not (data := self._socket.recv(1 << 16)):
+                raise ConnectionResetError("the instrument closed the connection")
+            self._buffer += data
+            return True
+        count = 0
+        if self._serial:
             until = time.monotonic() + wait_s
             while not (count := self._resource.bytes_in_buffer) and time.monotonic() < until:
                 time.sleep(0.001)

@@ -124,7 +124,12 @@ def demagnetised(device: DeviceModel) -> DeviceModel:
 def mismatched(s: Complex, gamma: Complex) -> Complex:
     """With what leaves each port sent back into it by these reflections."""
     loop = np.eye(s.shape[1]) - s * gamma[..., None, :]
-    return np.asarray(np.linalg.solve(loop, s))
+    if s.shape[1] != 2:
+        return np.asarray(np.linalg.solve(loop, s))
+    # By Cramer's rule, which for so small a matrix takes a third of the time.
+    a, b, c, d = loop.reshape(-1, 4).T[..., None]
+    rows = d * s[:, 0] - b * s[:, 1], a * s[:, 1] - c * s[:, 0]
+    return np.asarray(np.stack(rows, axis=1) / (a * d - b * c)[..., None])
 
 
 def terminated(s: Complex, source: int, target: int, *gammas: Complex) -> Complex:
