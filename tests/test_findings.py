@@ -4,7 +4,6 @@ import tomllib
 from collections import Counter
 
 from circiso.core.findings import Severity, declarations
-from tests import reference
 from tests.catalogue import PACKAGE
 
 TREES = {path: ast.parse(path.read_bytes()) for path in PACKAGE.rglob("*.py")}
@@ -51,7 +50,3 @@ def test_each_code_is_declared_once_and_in_one_way():
     for name, each in declarations().items():
         assert each.severity in list(Severity), name
         assert not (each.advice and each.screen), name
-
-
-def test_the_manuals_list_is_current():
-    assert reference.PAGE.with_name("findings.md").read_text("utf-8") == reference.findings_page()

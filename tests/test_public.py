@@ -12,9 +12,9 @@ from typing import Literal, Union, get_args, get_origin, get_type_hints, is_type
 import pytest
 
 import circiso
-from tests import reference
 from tests.catalogue import PACKAGE
 from tests.engine.benches import switched_specs
+from tests.reference.python import sections
 from tests.support import ROOT, characterized_specs, cli, write_specs
 
 
@@ -83,10 +83,9 @@ def test_each_kind_of_trouble_has_its_error(tmp_path):
     assert all(issubclass(kind, circiso.CircisoError) for kind in kinds)
 
 
-def test_the_reference_is_current_and_has_every_argument():
-    assert reference.PAGE.read_text(encoding="utf-8") == reference.page()
+def test_the_reference_has_every_argument():
     for function in filter(inspect.isfunction, (getattr(circiso, n) for n in circiso.__all__)):
-        parts = reference.sections(function)[1]
+        parts = sections(function)[1]
         documented = [entry.split(":")[0] for entry in parts["Args"]]
         assert documented == list(inspect.signature(function).parameters)
         assert {"Returns", "Raises"} <= parts.keys()

@@ -45,7 +45,7 @@ def test_quantities_take_units_and_decimal_commas_and_serials_stay_text(tmp_path
         (Product, PRODUCT.replace("8.5 GHz", "8.5"), ["line 2", "band", "8.5 GHz"]),
         (Product, PRODUCT.replace("8.5", "12"), ["line 2", "lower"]),
         (Product, PRODUCT + "min_isolation: 10 dB", ["line 4", "twice"]),
-        (Product, PRODUCT + "circulation: [1, 2, 2]", ["line 4", "once each"]),
+        (Product, PRODUCT + "circulation: [1, 2, 2]", ["line 4", "each port once"]),
         (Product, PRODUCT + "pairs: [1-2]", ["conducts"]),
         (Product, PRODUCT + "max_vswr: 0.9", ["line 4", "≥ 1"]),
         (Product, PRODUCT + "corrected: {probability: 0.9}", ["line 4", "≥ 0.95"]),

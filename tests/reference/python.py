@@ -1,7 +1,4 @@
-"""Builds docs/reference.md from the public names' own docstrings.
-
-python -m tests.reference
-"""
+"""The public functions, classes and results, from their own docstrings."""
 
 import inspect
 import re
@@ -9,11 +6,12 @@ from typing import get_type_hints
 
 import circiso
 import circiso.plugin
-from circiso.core.findings import declarations
 from circiso.record import document_types
-from tests.support import ROOT
+from tests.reference.markup import meanings, one_line, table
 
-PAGE = ROOT / "docs" / "reference.md"
+RESULTS = """What the functions return, as plain dictionaries, and what the commands print with
+`--json`. Keys are only ever added. A command that cannot go on prints `error`, `findings` and
+`verdict`, which is `error` for a fault of the bench and otherwise null."""
 # What a driver may call, of a class that has more.
 PROMISED = {
     "Link": "write write_bytes query query_number query_block read_line read_bytes garbled sleep",
@@ -53,16 +51,16 @@ def described(name, thing):
             link = f"[{kind}](#{kind.lower()})" if kind.endswith("Document") else f"`{kind}`"
             lines += [f"Returns {link}. {entries[0]}", ""]
         else:
-            rows = ["| `{}` | {} |".format(*entry.split(": ", 1)) for entry in entries]
-            lines += [f"| {heading} | |", "|---|---|", *rows, ""]
+            named = (entry.split(": ", 1) for entry in entries)
+            lines += table((heading, "Meaning"), ((f"`{key}`", words) for key, words in named))
     members = vars(thing) if inspect.isclass(thing) and not issubclass(thing, Exception) else {}
     names = PROMISED[name].split() if name in PROMISED else [n for n in members if n[0] != "_"]
     rows = [
-        f"| `{call(n, m) if inspect.isfunction(m) else n}` | {' '.join(m.__doc__.split())} |"
+        (f"`{call(n, m) if inspect.isfunction(m) else n}`", m.__doc__)
         for n in names
         if inspect.isfunction(m := members[n]) or isinstance(m, property)
     ]
-    return lines + (["| Member | |", "|---|---|", *rows, ""] if rows else [])
+    return lines + table(("Member", "Meaning"), rows)
 
 
 def keys(name, kind):
@@ -70,40 +68,27 @@ def keys(name, kind):
         words = annotation.__name__ if type(annotation) is type else str(annotation)
         words = re.sub(r"<class '(.*?)'>", r"\1", words)
         words = re.sub(r"\b(typing|circiso\.record\.document_types)\.", "", words)
-        return re.sub(r"Optional\[(.*)\]$", r"\1 | None", words)
+        words = re.sub(r"Optional\[(.*)\]$", r"\1 | None", words).replace(" | ", " or ")
+        words = re.sub(r"Literal\[(.*?)\]", lambda found: found[1].replace("'", "`"), words)
+        words = words.replace("[", "\\[")
+        return re.sub(r"\w+Document", lambda found: f"[{found[0]}](#{found[0].lower()})", words)
 
-    listed = (f"`{key}: {shown(each)}`" for key, each in get_type_hints(kind).items())
-    return [f"### {name}", "", " ".join(kind.__doc__.split()), "", ", ".join(listed), ""]
+    said = meanings(kind)
+    rows = ((f"`{k}`", shown(each), said.get(k, "")) for k, each in get_type_hints(kind).items())
+    opening = [f"### {name}", "", one_line(kind.__doc__), ""]
+    return [*opening, *table(("Key", "Type", "Meaning"), rows)]
 
 
-def page():
-    lines = ["# Python reference", "", "`python -m tests.reference` builds this page.", ""]
+def lines():
+    found = ["# Python and JSON", ""]
     for module in (circiso, circiso.plugin):
-        lines += [f"## {module.__name__}", ""]
+        found += [f"## {module.__name__}", ""]
         for name in sorted(
             set(module.__all__) - {"__version__"}, key=lambda n: (n[0].isupper(), n)
         ):
-            lines += described(name, getattr(module, name))
-    lines += ["## Results", "", "Plain dictionaries, typed as below for type checkers.", ""]
+            found += described(name, getattr(module, name))
+    found += ["## Results", "", RESULTS, ""]
     for name, kind in vars(document_types).items():
         if name.endswith("Document"):
-            lines += keys(name, kind)
-    return "\n".join(lines)
-
-
-def findings_page():
-    def cell(template):
-        return re.sub(r"\{.*?\}", "…", template).replace("|", "\\|")
-
-    lines = ["# Findings", "", "`python -m tests.reference` builds this page. A report prints the"]
-    lines += ["fact, and a screen adds the advice. Scripts match on the code.", ""]
-    lines += ["| Code | Severity | Clause | Fact | Advice |", "|---|---|---|---|---|"]
-    for _, each in sorted(declarations().items()):
-        cells = f"`{each.code}`", each.severity, each.clause, cell(each.fact), cell(each.advice)
-        lines.append(f"| {' | '.join(cells)} |")
-    return "\n".join(lines) + "\n"
-
-
-if __name__ == "__main__":
-    PAGE.write_text(page(), encoding="utf-8", newline="\n")
-    PAGE.with_name("findings.md").write_text(findings_page(), encoding="utf-8", newline="\n")
+            found += keys(name, kind)
+    return found
