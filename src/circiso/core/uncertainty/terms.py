@@ -31,7 +31,8 @@ def _bounded(source: str, most: Real | float, conditions: Conditions) -> Term:
 
 def _of_the_analyser(size: Real, conditions: Conditions) -> list[Term]:
     sources = conditions.sources
-    gain = size * relative_sigma(size, sources)
+    # Its error grows with the reading, which a fixture's loss has lowered.
+    gain = size * relative_sigma(size * _arms(conditions)[0], sources)
     return [
         Term(GAIN, "uniform", gain, GAIN in sources.assumed),
         Term("noise", "normal", size * sources.noise_db / DB_PER_NEPER, "noise" in sources.assumed),
@@ -55,17 +56,23 @@ def _mismatch(size: Real, port: Real, conditions: Conditions, *, vector: bool) -
     return _wave("mismatch", "normal", wave, conditions)
 
 
-def _of_the_fixture(size: Real, conditions: Conditions, *, reflects: bool) -> list[Term]:
-    """The files' own errors, and the analyser's in the echo of the arms that was taken out."""
+def _of_the_fixture(
+    size: Real, conditions: Conditions, transfer: Real | float, *, crosses: bool = True
+) -> list[Term]:
+    """The files' own errors, and the analyser's in the echo of the arms that was taken out.
+
+    `transfer` is the share of an arm's echo that arrives. If the echo `crosses` the device, two
+    forward readings go into taking it out.
+    """
     if (fixture := conditions.fixture) is None:
         return []
-    echo = _arms(conditions)[1] * relative_sigma(real(1.0), conditions.sources)
-    stray = np.hypot(fixture.reflection_error / np.sqrt(2.0), np.sqrt(2.0) * echo)
+    kept, echo = _arms(conditions)
+    read = relative_sigma(real(kept * np.hypot(size, echo * transfer)), conditions.sources)
+    forward = np.sqrt(2.0) * relative_sigma(real(kept), conditions.sources) if crosses else 0.0
+    stray = np.hypot(fixture.reflection_error / np.sqrt(2.0), echo * np.hypot(read, forward))
     # A wave crosses two arms, or one twice.
     crossing = size * fixture.loss_error_db / DB_PER_NEPER * np.sqrt(2.0)
-    sigma = np.hypot(
-        crossing, stray * (1.0 if reflects else size * conditions.sources.circulator_gamma)
-    )
+    sigma = np.hypot(crossing, stray * transfer)
     return [Term("fixture", "normal", sigma, "fixture" in conditions.sources.assumed)]
 
 
@@ -97,12 +104,15 @@ def leakage_terms(
     # A circulator's ports reflect about as much as it leaks.
     port = size + sources.circulator_gamma if topology.is_isolator else size
     transfers: list[Real | float] = [1.0, size]
+    echoed: Real | float = size * sources.circulator_gamma if topology.is_isolator else 1.0
     if len(topology.ports) == 4 and not topology.is_across(traces.pair):
-        transfers = [real(np.hypot(size, conditions.load_gamma)), size]
+        # Each load's wave comes by a path across the device, however deep this one is.
+        across = float(np.hypot(sources.circulator_gamma / 2.0, conditions.load_gamma))
+        transfers, echoed = [across, across], float(np.hypot(across, _arms(conditions)[1]))
     terms = [
         *_of_the_analyser(size, conditions),
         _mismatch(size, port, conditions, vector=vector),
-        *_of_the_fixture(size, conditions, reflects=topology.passes(traces.pair) == 2),
+        *_of_the_fixture(size, conditions, echoed),
     ]
     if not topology.is_isolator:
         flange = transfers[0] * _arms(conditions)[0] * sources.flange_gamma
@@ -121,7 +131,7 @@ def transmission_terms(
         *_of_the_analyser(size, conditions),
         _mismatch(size, np.hypot(port, _arms(conditions)[1]), conditions, vector=vector),
         *_loads([leakage**2] * 2, conditions.whole_load_gamma, conditions),
-        *_of_the_fixture(size, conditions, reflects=False),
+        *_of_the_fixture(size, conditions, size * conditions.sources.circulator_gamma),
     )
 
 
@@ -135,7 +145,7 @@ def reflection_terms(size: Real, leakage: Real, conditions: Conditions) -> tuple
         _wave("port_match", "disc", match, conditions),
         _wave("flange", "normal", sources.flange_gamma / kept, conditions),
         *_loads([leakage] * 2, conditions.whole_load_gamma, conditions),
-        *_of_the_fixture(size, conditions, reflects=True),
+        *_of_the_fixture(size, conditions, 1.0, crosses=False),
     ]
     if adapters := sources.outside_gamma:
         terms.append(_wave("adapters", "disc", adapters, conditions))
