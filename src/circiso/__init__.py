@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from circiso.app.check import check
     from circiso.app.measure import lot, run
     from circiso.app.papers.certificate import certificate
+    from circiso.app.papers.selftest import selftest
     from circiso.app.report import report
     from circiso.app.stored import replay, results
     from circiso.app.study import study
@@ -46,6 +47,7 @@ __all__ = [
     "report",
     "results",
     "run",
+    "selftest",
     "study",
     "user",
     "verify",
@@ -72,6 +74,7 @@ _HOMES = {
     "report": "app.report",
     "results": "app.stored",
     "run": "app.measure",
+    "selftest": "app.papers.selftest",
     "study": "app.study",
     "user": "app.authority.users",
     "verify": "app.upkeep",

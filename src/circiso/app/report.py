@@ -2,6 +2,8 @@
 
 import json
 import os
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from circiso.app.output import write_file
@@ -14,16 +16,20 @@ from circiso.files.devices.exported import safe_name
 from circiso.i18n import Language, system_language
 from circiso.record.document import Document, run_document
 from circiso.record.lot import LotRecord, run_with
+from circiso.record.order import NO_ORDER
 from circiso.record.run import Run
 from circiso.record.standing import standing
 from circiso.reports import sheets
+from circiso.reports.attestation import laboratory_of
 from circiso.reports.device import History, device_report
 from circiso.reports.formats.csv_file import csv_bytes
 from circiso.reports.formats.pdf import pdf_bytes
 from circiso.reports.formats.workbook import xlsx_bytes
+from circiso.reports.layout import Report
 from circiso.reports.lots.details import LotDetails
 from circiso.reports.lots.report import lot_report
 from circiso.reports.wording import Wording
+from circiso.store.facts import ORDER
 from circiso.store.store import DEFAULT_LOCATION, Location, Store
 
 EXTENSIONS = ("pdf", "xlsx", "csv", "json")
@@ -62,7 +68,9 @@ def _of_run(
     if store is not None:
         listed = store.summary(run.id)
         history = History(
-            store.history(listed or run.summary()), store.digest(run.id) if listed else digest
+            store.history(listed or run.summary()),
+            store.digest(run.id) if listed else digest,
+            (run.lot and store.fact(run.lot, ORDER)) or NO_ORDER,
         )
         # It may have been loaded, or exported, before a drift or a void came to light.
         source = listed or (store.summary(run.parent) if run.parent else None)
@@ -72,7 +80,7 @@ def _of_run(
         return _json_bytes(run_document(run, say.language))
     if extension == "csv":
         return csv_bytes(sheets.trace_sheet(run, say), say.language)
-    made = device_report(run, history, say)
+    made = with_logo(device_report(run, history, say), [run], store)
     if extension == "pdf":
         return pdf_bytes(made)
     from circiso.reports.temperature import log_sheets
@@ -89,11 +97,17 @@ def _of_lot(lot: LotRecord, extension: str, say: Wording, store: Store | None) -
         return _json_bytes(lot.document(say.language))
     if extension == "csv":
         return csv_bytes(sheets.devices_sheet(lot, say), say.language)
-    made = lot_report(lot, _details(lot, store), say, annex=extension == "pdf")
+    details = _details(lot, store)
+    made = with_logo(lot_report(lot, details, say, annex=extension == "pdf"), details.setups, store)
     if extension == "pdf":
         return pdf_bytes(made)
     data = [sheets.devices_sheet(lot, say), sheets.runs_sheet(lot, say)]
     return xlsx_bytes(made, say(msg("Report")), data)
+
+
+def with_logo(made: Report, runs: Sequence[Run], store: Store | None) -> Report:
+    """With the logo that the latest of these runs' benches named."""
+    return made if store is None else replace(made, logo=store.logo(laboratory_of(runs).logo))
 
 
 def _json_bytes(document: Document) -> bytes:

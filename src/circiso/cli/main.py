@@ -53,6 +53,7 @@ _COMMANDS = (
     users.approve,
     record.verify,
     record.backup,
+    papers.selftest,
     report.report,
     papers.certificate,
     sim.sim,

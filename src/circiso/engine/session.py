@@ -233,7 +233,10 @@ class Session:
         )
         cache = self.calibrations(store, shift.lot)
         carried = repeat.carried() if repeat else ()
-        return DeviceRun(self.rig(), run, store, cache, resume is not None, carried).execute()
+        run = DeviceRun(self.rig(), run, store, cache, resume is not None, carried).execute()
+        for finding in store.courier.findings():
+            self.observe(Notice(finding))
+        return run
 
     def _earlier(self, serial: str, store: Store, lot: str | None) -> list[RunSummary]:
         """Outside a lot, a serial is one device in a product."""

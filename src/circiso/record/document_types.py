@@ -353,6 +353,24 @@ class CertificateDocument(TypedDict):
     files: list[str]
 
 
+class SelftestCheckDocument(TypedDict):
+    """One case. Numbers agree to 0.001."""
+
+    name: str
+    expected: list[float | str | None]
+    found: list[float | str | None]
+    ok: bool
+
+
+class SelftestDocument(TypedDict):
+    """`checksum` is the SHA-256 of the code that computes results."""
+
+    ok: bool
+    version: str
+    checksum: str
+    checks: list[SelftestCheckDocument]
+
+
 class ResultsDocument(TypedDict):
     """Stored runs, oldest first."""
 

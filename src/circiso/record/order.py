@@ -13,6 +13,9 @@ class Order:
     number: str | None = None
 
 
+NO_ORDER = Order()
+
+
 @stores(Order)
 class _StoredOrder(Stored):
     customer: str | None = None

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from circiso.core.text import Text, msg
+from circiso.record.order import NO_ORDER, Order
 from circiso.record.run import Run
 from circiso.reports.layout import Block, EndMark, Note, Signatures
 from circiso.reports.wording import Wording
@@ -24,14 +25,31 @@ def report_number(laboratory: Laboratory, name: str) -> str:
     return f"{laboratory.report_prefix or ''}{name}"
 
 
-def issuer_facts(say: Wording, laboratory: Laboratory) -> list[tuple[Text, str | None]]:
+def issuer_facts(
+    say: Wording, laboratory: Laboratory, order: Order = NO_ORDER
+) -> list[tuple[Text, str | None]]:
     """What the standard asks for is printed even where it is missing."""
     return [
         (msg("Laboratory"), say.given(laboratory.name)),
         (msg("Laboratory's address"), say.given(laboratory.address)),
         (msg("Accreditation"), laboratory.accreditation),
-        (msg("Customer"), say.given(laboratory.customer)),
+        (msg("Customer"), say.given(order.customer or laboratory.customer)),
+        (msg("Order number"), order.number),
     ]
+
+
+def software_note(say: Wording, runs: Iterable[Run]) -> list[Block]:
+    """What computed the results, which need not be what prints them."""
+    used = {(run.software_version, None) for run in runs if run.finished_at}
+    texts = (
+        msg(
+            "Calculated by circiso {version}. Checksum of its code, SHA-256: {checksum}",
+            version=version,
+            checksum=say.given(checksum),
+        )
+        for version, checksum in used
+    )
+    return [Note(words) for words in sorted(say.all(*texts))]
 
 
 def signatures(

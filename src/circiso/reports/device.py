@@ -7,6 +7,7 @@ from functools import partial
 from circiso.core.result import Flag, Verdict
 from circiso.core.text import Text, joined, msg
 from circiso.record.authority import approval_text
+from circiso.record.order import NO_ORDER, Order
 from circiso.record.rows import failed_lines, line_text, scope_text, worst_lines
 from circiso.record.run import Run, RunSummary
 from circiso.record.standing import standing
@@ -33,7 +34,6 @@ from circiso.reports.statements import statement
 from circiso.reports.temperature import temperature_section
 from circiso.reports.wording import ABSENT, Wording, is_void
 from circiso.specs.product import Product
-from circiso.version import __version__
 
 _PAIRS_ON_A_PAGE = 3
 _MOST_NAMED = 6
@@ -48,6 +48,7 @@ class History:
 
     runs: Sequence[RunSummary] = ()
     digest: str | None = None
+    order: Order = NO_ORDER
 
 
 def device_report(run: Run, history: History, say: Wording) -> Report:
@@ -94,7 +95,7 @@ def device_report(run: Run, history: History, say: Wording) -> Report:
 def _identity(run: Run, history: History, say: Wording) -> list[Block]:
     rows = sections.Rows(say)
     rows.add(msg("Revision of the report"), str(1 + len(run.summary().remarks)))
-    rows.extend(attestation.issuer_facts(say, attestation.laboratory_of([run])))
+    rows.extend(attestation.issuer_facts(say, attestation.laboratory_of([run]), history.order))
     rows.add(msg("Product"), say.given(run.product))
     rows.add(msg("Product spec"), sections.stated([run], "product", "spec"))
     rows.add(msg("Product's revision"), approval_text(run))
@@ -109,15 +110,18 @@ def _identity(run: Run, history: History, say: Wording) -> list[Block]:
         rows.add(msg("Source of the data"), parent if run.parent else msg("saved files"))
     rows.add(msg("Station"), run.bench)
     rows.add(msg("Operator"), say.given(run.operator))
-    if run.software_version != __version__:
-        rows.add(msg("Calculated by"), f"circiso {run.software_version}")
     for other in history.runs:
         if (other.counts or other.altered) and other.id != run.id:
             verdict = say.verdict(other).words
             words = f"{verdict}, {say.moment(other.started_at)}, {other.id}"
             rows.add(msg("Other runs of this device"), words)
     digest = msg("Digest of the record, SHA-256: {digest}", digest=say.given(history.digest))
-    return [Heading(say(msg("General"))), rows.facts(), Note(say(digest))]
+    return [
+        Heading(say(msg("General"))),
+        rows.facts(),
+        Note(say(digest)),
+        *attestation.software_note(say, [run]),
+    ]
 
 
 def _bias(run: Run, say: Wording) -> list[Block]:

@@ -103,6 +103,8 @@ class Report:
     pages: str
     made_at: datetime
     blocks: Sequence[Block]
+    # A PNG.
+    logo: bytes | None = None
 
 
 @dataclass(frozen=True)

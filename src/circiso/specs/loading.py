@@ -12,6 +12,7 @@ from circiso.specs.decoding import read_text
 from circiso.specs.procedure import Procedure
 from circiso.specs.product import Product
 from circiso.specs.profile import Profile
+from circiso.specs.sections.papers import read_logo, with_full_paths
 from circiso.specs.sections.study import with_study_read
 from circiso.specs.yaml_document import Document
 
@@ -49,10 +50,14 @@ def read(model: type[SpecT], path: Path) -> tuple[SpecT, Document]:
     """A spec file as its model, and the document that knows its lines."""
     text = read_text(path, yaml_document.MAX_BYTES)
     document = yaml_document.parse(text, str(path), keys_of(model))
-    values = with_study_read(document.data, path.parent) if model is Bench else document.data
+    values = document.data
+    if model is Bench:
+        values = with_full_paths(with_study_read(values, path.parent), path.parent)
     spec = validate(model, values, document)
     if isinstance(spec, Bench) and spec.fixture is not None:
         spec.fixture._folder = path.absolute().parent
+    if isinstance(spec, Bench) and spec.laboratory and spec.laboratory.logo:
+        read_logo(spec.laboratory.logo)
     if isinstance(spec, Profile):
         spec._document = document
     return spec, document

@@ -105,6 +105,7 @@ def _copy(source: Database, target: sa.Connection) -> int:
                     chain.c.number > ends["seals"],
                 )
                 copy(own, own.c.run.in_([row["id"] for row in rows]), ~later)
+    copy(schema.hand_offs, schema.hand_offs.c.seal <= ends["seals"])
     _index_serials(target)
     _copy_readings(source, target)
     return count

@@ -31,6 +31,11 @@ def spec(name: str) -> Fact[dict[str, Any]]:
     return Fact(name, dict)
 
 
+def logo(path: str) -> Fact[bytes]:
+    """The picture last seen at this path. It belongs to no lot, and is kept under the name ""."""
+    return Fact(f"logo {path}", bytes)
+
+
 def retest(serials: Iterable[str]) -> Fact[list[str]]:
     """The ids of the runs that an unfinished retest of these serials replaces."""
     digest = hashlib.sha256("\n".join(sorted(serials)).encode()).hexdigest()

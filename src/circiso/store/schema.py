@@ -112,6 +112,22 @@ readings = sa.Table(
     sa.Index("readings_by_fingerprint", "fingerprint", "run"),
 )
 
+# The files for the plant's own systems, by the `seal` of what each tells of. See `hand_offs.py`.
+hand_offs = sa.Table(
+    "hand_offs",
+    metadata,
+    sa.Column("run", sa.Text, primary_key=True),
+    sa.Column("seal", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("event", sa.Text, nullable=False),
+    sa.Column("parent", sa.Text),
+    sa.Column("bench", sa.Text),
+    sa.Column("folder", sa.Text, nullable=False),
+    sa.Column("home", sa.Text, nullable=False),
+    sa.Column("written", sa.Integer, nullable=False),
+    sa.Index("hand_offs_by_parent", "parent"),
+    sa.Index("hand_offs_waiting", "written", "seal"),
+)
+
 # Small facts by lot: its specs, through calibrations, the reference's state and open retests.
 lot_facts = sa.Table(
     "lot_facts",

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Self, TypeVar
@@ -15,17 +15,20 @@ from circiso.core.text import msg
 from circiso.errors import AlteredError, InputError
 from circiso.record.amendment import Amendment
 from circiso.record.codec import pack, unpack
+from circiso.record.document import Document, run_document, summary_document
 from circiso.record.lot import LotRecord, is_closed, lot_altered, lot_closed_text
 from circiso.record.order import Order
 from circiso.record.run import Run, RunSummary
 from circiso.record.standing import Standing, standing
 from circiso.record.transcript import Chunk
-from circiso.store import claims, fingerprints, reading, rows, search, writing
+from circiso.specs.sections.papers import logo_path, read_logo
+from circiso.store import claims, facts, fingerprints, hand_offs, reading, rows, search, writing
 from circiso.store.bundle import Bundle, Sealed
+from circiso.store.courier import Courier
 from circiso.store.database import Database
 from circiso.store.facts import ORDER, SIMULATED, Fact
 from circiso.store.schema import amendments, lot_facts, remarks, runs, seals
-from circiso.store.seals import Chain, has_link
+from circiso.store.seals import Chain, Row, has_link
 
 T = TypeVar("T")
 Location = str | os.PathLike[str]
@@ -39,6 +42,8 @@ class Store:
     def __init__(self, location: Location = DEFAULT_LOCATION, *, create: bool = True) -> None:
         self.database = Database(location, create=create)
         self.name = self.database.name
+        self.courier = Courier(self.database, self._handed_off)
+        self.courier.send(own_only=True)
 
     def __enter__(self) -> Self:
         return self
@@ -47,9 +52,13 @@ class Store:
         self.close()
 
     def close(self) -> None:
-        self.database.close()
+        try:
+            self.courier.close()
+        finally:
+            self.database.close()
 
     def begin(self, run: Run) -> None:
+        self._keep_logo(run)
         self._append(partial(self._open, run=run))
 
     def add_measurement(self, run: Run, chunk: Chunk) -> None:
@@ -58,7 +67,8 @@ class Store:
         self._append(lambda chain: writing.add_measurement(chain, run, last, chunk))
 
     def finish(self, run: Run, chunk: Chunk) -> None:
-        self._append(lambda chain: writing.add_result(chain, run, chunk))
+        self._append(partial(self._finish, run=run, chunk=chunk))
+        self.courier.send()
 
     def add(self, run: Run) -> None:
         """A finished run that had no instruments, all at once."""
@@ -67,9 +77,11 @@ class Store:
             self._open(chain, run)
             for sequence in range(len(run.measurements)):
                 writing.add_measurement(chain, run, sequence, None)
-            writing.add_result(chain, run, None)
+            self._finish(chain, run, None)
 
+        self._keep_logo(run)
         self._append(add)
+        self.courier.send()
 
     def withdraw(self, lot: str, finding: Finding, run_ids: Iterable[str], why: Finding) -> None:
         """Note `finding` for the lot and `why` for each run, all or nothing."""
@@ -78,8 +90,11 @@ class Store:
         def add(chain: Chain) -> None:
             for run_id, each in noted:
                 chain.add(remarks, {"lot": lot, "run": run_id, "finding": pack(each)})
+                if run_id is not None:
+                    hand_offs.queue_news(chain, run_id, "withdrawal", inherited=True)
 
         self._append(add)
+        self.courier.send()
 
     def amend(self, added: Sequence[Amendment]) -> None:
         """All or nothing. `app.amend` has the rules for what may be amended."""
@@ -88,12 +103,16 @@ class Store:
             for each in added:
                 row = {"lot": each.lot, "run": each.run, "amendment": pack(each)}
                 chain.add(amendments, row, each.new_serial)
+                if each.run is not None:
+                    event = "correction" if each.kind == "correct" else each.kind
+                    hand_offs.queue_news(chain, each.run, event, inherited=each.kind == "void")
                 if each.new_serial is not None:
                     number = sa.select(runs.c.number).where(runs.c.id == each.run)
                     found = chain.connection.execute(number).scalar_one()
                     search.index_serial(chain.connection, found, each.new_serial)
 
         self._append(add)
+        self.courier.send()
 
     def load(self, run_id: str) -> Run:
         """The run under its corrected serial. Raises AlteredError if it is not as it was sealed.
@@ -260,6 +279,39 @@ class Store:
 
     def claim(self, lot: str, serial: str) -> AbstractContextManager[bool]:
         return claims.claim(self.database, lot, serial)
+
+    def logo(self, path: str | None) -> bytes | None:
+        """A PNG of what the last run that named this file found in it."""
+        return None if path is None else self.fact("", facts.logo(path))
+
+    def _keep_logo(self, run: Run) -> None:
+        """A report may be made on a computer that does not have the file."""
+        # It was checked with the bench file, and its loss since must not cost a measurement.
+        with suppress(InputError):
+            if (path := logo_path(run.specs)) and (png := read_logo(path)) != self.logo(path):
+                self.set_fact("", facts.logo(path), png)
+
+    def _finish(self, chain: Chain, run: Run, chunk: Chunk | None) -> None:
+        writing.add_result(chain, run, chunk)
+        hand_offs.queue_run(chain, run, self.courier.home)
+
+    def _handed_off(self, row: Row) -> Document:
+        """The run as it stands now: a file that has waited brings no pass that is void since."""
+        listed = self.summary(row["run"]) or self.load(row["run"]).summary()
+        try:
+            document = run_document(self.load(listed.id))
+        except AlteredError:
+            listed = next(self.listed([listed.id], deep=True))
+            document = summary_document(listed)
+        order = (listed.lot and self.fact(listed.lot, ORDER)) or Order()
+        return document | {
+            "event": row["event"],
+            "sequence": row["seal"],
+            "standing": standing(listed, self.history(listed)).kind,
+            "former_serials": listed.serials[1:],
+            "customer": order.customer,
+            "order": order.number,
+        }
 
     def _append(self, add: Callable[[Chain], None]) -> None:
         tried: list[tuple[int, str]] = []

@@ -10,6 +10,7 @@ from circiso.app.analysis.runs import held_against_the_lot, judged, run_of_devic
 from circiso.app.authority.rights import as_user
 from circiso.app.authority.shifts import retest_reason
 from circiso.app.lot import add_runs
+from circiso.app.papers.order import changed_order, set_order
 from circiso.app.station import FilePath
 from circiso.app.values import Value
 from circiso.core.findings import Finding
@@ -26,6 +27,7 @@ from circiso.record.conclude import concluded
 from circiso.record.document import Document, run_document
 from circiso.record.document_types import AnalysisDocument
 from circiso.record.lot import LotRecord
+from circiso.record.order import Order
 from circiso.record.run import Run
 from circiso.store.store import DEFAULT_LOCATION, Location, Store
 
@@ -70,10 +72,18 @@ def analyze_files(files: Sequence[FilePath], options: AnalyzeOptions) -> list[Ru
 
 
 def store_runs(
-    runs: Sequence[Run], store: Store | Location, *, named: bool = True, reason: str | None = None
+    runs: Sequence[Run],
+    store: Store | Location,
+    *,
+    named: bool = True,
+    reason: str | None = None,
+    customer: str | None = None,
+    order: str | None = None,
 ) -> list[Run]:
     """As `add_runs`, with a warning for each serial that looks mistyped, and a retest's reason."""
     retest = retest_reason(reason)
+    if changed_order(Order(), customer, order) != Order() and not any(run.lot for run in runs):
+        raise InputError(msg("A customer and an order number belong to a lot. Give --lot."))
     with ExitStack() as stack:
         opened = store if isinstance(store, Store) else stack.enter_context(Store(store))
         known, noted = known_serials(opened, runs[0].lot if runs else None), []
@@ -86,7 +96,10 @@ def store_runs(
                 run = concluded(replace(run, setup_findings=(*run.setup_findings, *found)))
             known.add(run.serial or "")
             noted.append(run)
-        return add_runs(noted, opened, named=named)
+        added = add_runs(noted, opened, named=named)
+        for lot in {run.lot for run in added if run.lot}:
+            set_order(opened, lot, customer, order)
+        return added
 
 
 def _each(work: Callable[[T], U], items: Iterable[T]) -> list[U]:
@@ -180,6 +193,8 @@ def analyze(
     pressure: Value | None = None,
     store: Location = DEFAULT_LOCATION,
     reason: str | None = None,
+    customer: str | None = None,
+    order: str | None = None,
     user: str | None = None,
 ) -> AnalysisDocument:
     """Compute results from saved files, and store them.
@@ -210,6 +225,8 @@ def analyze(
         pressure: In kPa, or as text with a unit: `750 mmHg`.
         store: An SQLite file or a PostgreSQL URL.
         reason: Why devices that have failed are measured again.
+        customer: Whom the lot is made for; by default the lot's.
+        order: The number of the order; by default the lot's.
         user: Who signs in. The password is in CIRCISO_PASSWORD, or is asked for.
 
     Returns:
@@ -223,5 +240,7 @@ def analyze(
     ports = [ports] if isinstance(ports, str) else ports
     runs = analyze_files(files, AnalyzeOptions.among(locals() | {"limit": limit_db}))
     with as_user(user):
-        runs = store_runs(runs, store, named=lot is not None, reason=reason)
+        runs = store_runs(
+            runs, store, named=lot is not None, reason=reason, customer=customer, order=order
+        )
     return cast("AnalysisDocument", analysis_document(runs))

@@ -40,6 +40,7 @@ from circiso.specs.bench import Bench
 from circiso.specs.procedure import Procedure
 from circiso.specs.product import OwnClimate
 from circiso.specs.sections.equipment import Equipment, role_text
+from circiso.specs.sections.papers import without_paths
 from circiso.version import __version__
 
 
@@ -190,6 +191,7 @@ def run_of_export(exported: Exported, request: AnalyzeRequest) -> Run:
     run = replace(run, setup_findings=tuple(f for f in run.setup_findings if f.code not in again))
     if request.cutoff_hz is not None:
         conditions = replace(conditions, cutoff_hz=request.cutoff_hz)
+    run = replace(run, specs=without_paths(run.specs))
     if "product" in run.specs:
         run = replace(run, specs={MEASURED_AS: run.specs["product"]} | run.specs)
     if request.product is not None:

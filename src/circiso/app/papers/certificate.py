@@ -103,6 +103,7 @@ def certify(
         papers.certificate.add(run := store.load(passes[serial].id))
         if files:
             _add_files(papers.files, run)
+    papers.certificate.logo = store.logo(papers.certificate.laboratory.logo)
     return papers
 
 

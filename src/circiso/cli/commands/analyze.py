@@ -61,6 +61,8 @@ def analyze(
     humidity: o.Humidity = None,
     pressure: o.Pressure = None,
     reason: o.RetestReason = None,
+    customer: o.Customer = None,
+    order: o.Order = None,
     plot: o.Plot = None,
     as_json: o.Json = False,
     lang: o.Lang = None,
@@ -70,12 +72,17 @@ def analyze(
     with command(lang, as_json) as terminal:
         from circiso.app.analysis.analyze import AnalyzeOptions, analyze_files, store_runs
         from circiso.cli import tables
+        from circiso.store.store import Store
 
         tables.require_plot_format(plot)
         runs = analyze_files(files, AnalyzeOptions.among(given))
         if len(runs) > 1 and plot is not None:
             raise InputError(msg("--plot draws one device. For a lot use: circiso report --lot"))
-        runs = store_runs(runs, store, named=lot is not None, reason=reason)
+        with Store(store) as opened:
+            runs = store_runs(
+                runs, opened, named=lot is not None, reason=reason, customer=customer, order=order
+            )
+            terminal.findings(opened.courier.findings(), terminal.err)
         if len(runs) == 1:
             tables.finish_with_run(terminal, runs[0], plot)
         else:

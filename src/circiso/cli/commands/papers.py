@@ -1,4 +1,4 @@
-"""`certificate`."""
+"""`certificate` and `selftest`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from circiso.cli import options as o
 from circiso.cli.terminal import command
-from circiso.core.text import msg
+from circiso.core.text import msg, verbatim
 from circiso.errors import InputError
 
 
@@ -59,3 +59,35 @@ def certificate(
             terminal.say(msg("Wrote {file}", file=file))
         terminal.say(msg("Devices that conform: {count}", count=len(done["serials"])))
         terminal.document(done)
+
+
+def selftest(as_json: o.Json = False, lang: o.Lang = None) -> None:
+    """Check this installation on known figures, and print its version and checksum."""
+    with command(lang, as_json) as terminal:
+        from circiso.app.papers.selftest import selftest as run_selftest
+        from circiso.i18n import number
+
+        def shown(figures: list[float | str | None]) -> str:
+            language = terminal.language
+            words = (number(x, ".5g", language) if isinstance(x, float) else x for x in figures)
+            return "; ".join(each or "—" for each in words)
+
+        done = run_selftest(lang=terminal.language)
+        for check in done["checks"]:
+            terminal.say(verbatim(f"{check['name']}: {shown(check['found'])}"))
+            if not check["ok"]:
+                terminal.say(
+                    msg("WRONG; expected: {figures}", figures=shown(check["expected"])), "red"
+                )
+        text = msg(
+            "circiso {version}, checksum {checksum}",
+            version=done["version"],
+            checksum=done["checksum"],
+        )
+        terminal.say(text)
+        if done["ok"]:
+            terminal.say(msg("All checks hold. This is no attestation of the software."), "green")
+        else:
+            terminal.say(msg("The self-test FAILED. Install circiso again before use."), "bold red")
+        terminal.document(done)
+        terminal.status = 0 if done["ok"] else 4

@@ -31,6 +31,7 @@ def void(
 
         with Store(store, create=False) as opened:
             _show(terminal, void_run(opened, run, reason, operator))
+            terminal.findings(opened.courier.findings())
 
 
 def correct(
@@ -49,7 +50,7 @@ def correct(
 
         with Store(store, create=False) as opened:
             _show(terminal, correct_serial(opened, run, serial, reason, operator))
-            terminal.findings(opened.standing(run).findings)
+            terminal.findings([*opened.standing(run).findings, *opened.courier.findings()])
 
 
 def _show(terminal: Terminal, run: "RunSummary") -> None:

@@ -45,15 +45,14 @@ def interrupted(
     run, plan = store.load(last.id), session.plan
     # That much is known only once the instruments have answered.
     conditions = replace(plan.conditions, real_bench=run.conditions.real_bench)
+    free = "address", "simulation", "logo", APPROVAL
     same = (
         (run.operator, run.climate) == (shift.operator, shift.climate)
         and run.software_version == __version__
         # The pairs of one connection are kept all or none.
         and len(run.measurements) in accumulate(map(len, plan.acquisitions), initial=0)
         and pack(run.conditions) == pack(conditions)
-        and not any(
-            differences(run.specs, plan.setup.snapshot(), ("address", "simulation", APPROVAL))
-        )
+        and not any(differences(run.specs, plan.setup.snapshot(), free))
     )
     return run if same else None
 

@@ -28,6 +28,8 @@ def pdf_bytes(report: Report) -> bytes:
 def _plain(part: Any) -> Any:
     if isinstance(part, str):
         return part if part.isprintable() else spelt_out(part, _is_text)
+    if isinstance(part, bytes):
+        return list(part)
     if isinstance(part, Picture):
         return {"kind": "Picture", "svg": part.draw("svg").decode()}
     if isinstance(part, list | tuple):

@@ -102,6 +102,10 @@
   )
 })
 
+#if report.logo != none {
+  align(center, image(bytes(report.logo), format: "png", width: 70mm, height: 14mm, fit: "contain"))
+}
+
 #align(center, {
   text(size: 14pt, weight: "bold", fitted(report.title))
   parbreak()

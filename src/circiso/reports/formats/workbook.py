@@ -29,6 +29,7 @@ _HEADER = {"bold": True, "bg_color": "#EEEEEE", "border": 1, "text_wrap": True, 
 # The first sheet is a grid of narrow columns, which its cells span as their table needs.
 _COLUMNS, _COLUMN_WIDTH = 36, 3
 _LINE_PT, _PICTURE_ROW_PX = 15, 20
+_LOGO_ROWS, _LOGO_WIDTH_PX = 3, 300
 
 
 def xlsx_bytes(report: Report, name: str, sheets: Sequence[Sheet]) -> bytes:
@@ -76,6 +77,8 @@ class _Page:
     def write_report(self) -> None:
         self._sheet.hide_gridlines(2)
         self._sheet.set_column(0, _COLUMNS - 1, _COLUMN_WIDTH - 0.7)
+        if self._report.logo is not None:
+            self._logo(self._report.logo)
         self._line([self._report.title], bold=True)
         self._line([self._report.subtitle])
         for block in self._report.blocks:
@@ -108,6 +111,13 @@ class _Page:
                     self._line(["", *block.captions], [1] * 4, font_size=8)
             case Picture():
                 self._picture(block.draw("png"))
+
+    def _logo(self, png: bytes) -> None:
+        scale = _LOGO_ROWS * _PICTURE_ROW_PX / int.from_bytes(png[20:24])
+        scale = min(scale, _LOGO_WIDTH_PX / int.from_bytes(png[16:20]))
+        placing = {"image_data": io.BytesIO(png), "x_scale": scale, "y_scale": scale}
+        self._sheet.insert_image(self._row, 0, "logo.png", placing)
+        self._row += _LOGO_ROWS
 
     def _picture(self, png: bytes) -> None:
         # Drawn at 150 dots an inch, and shown at 96.

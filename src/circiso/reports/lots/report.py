@@ -87,7 +87,7 @@ def _identity(lot: LotRecord, setups: Sequence[Run], say: Wording) -> list[Block
     entries = len(lot.runs) + len(lot.amendments) + len(_drifted(lot))
     revision = msg("{count} (the number of entries in the lot's record)", count=entries)
     rows.add(msg("Revision of the report"), revision)
-    rows.extend(attestation.issuer_facts(say, laboratory))
+    rows.extend(attestation.issuer_facts(say, laboratory, lot.order))
     rows.add(msg("Product"), say.given(each_once(run.product for run in own)))
     rows.add(msg("Product spec"), sections.stated(setups, "product", "spec"))
     rows.extend((msg("Product's revision"), approval_text(run)) for run in setups)
@@ -101,7 +101,7 @@ def _identity(lot: LotRecord, setups: Sequence[Run], say: Wording) -> list[Block
             rows.add(name, each_once(map(say.moment, (min(moments), max(moments))), " – "))
     rows.add(msg("Station"), each_once(run.bench for run in own))
     rows.add(msg("Operator"), say.given(each_once(run.operator for run in own)))
-    return [Heading(say(msg("General"))), rows.facts()]
+    return [Heading(say(msg("General"))), rows.facts(), *attestation.software_note(say, setups)]
 
 
 def _percent(say: Wording, share: float | None) -> str:

@@ -56,6 +56,7 @@ class Certificate:
     order: Order
     devices: list[Device] = field(default_factory=list)
     details: LotDetails = field(default_factory=LotDetails)
+    logo: bytes | None = None
     made_at: datetime = field(default_factory=now)
 
     def add(self, run: Run) -> None:
@@ -115,7 +116,8 @@ def certificate_report(certificate: Certificate, say: Wording) -> Report:
     title = msg("Certificate of conformity No. {number}", number=certificate.number)
     subtitle = msg("Issued on the results of acceptance measurements")
     report = sections.framed(say, title, subtitle, certificate.simulated, blocks)
-    return replace(report, blocks=[*blocks, EndMark(say(msg("End of the certificate")))])
+    end = EndMark(say(msg("End of the certificate")))
+    return replace(report, blocks=[*blocks, end], logo=certificate.logo)
 
 
 def _identity(certificate: Certificate, say: Wording) -> list[Block]:
@@ -128,6 +130,7 @@ def _identity(certificate: Certificate, say: Wording) -> list[Block]:
     rows.add(msg("Product"), say.given(certificate.product))
     rows.add(msg("Product spec"), certificate.spec)
     rows.extend((msg("Product's revision"), approval_text(r)) for r in certificate.details.setups)
+    rows.add(msg("Product's revision"), revision(certificate, say))
     rows.add(msg("Lot"), certificate.lot)
     rows.add(msg("Devices"), str(len(certificate.devices)))
     for name, origin in (
@@ -137,7 +140,13 @@ def _identity(certificate: Certificate, say: Wording) -> list[Block]:
         if moments := [d.run.started_at for d in certificate.devices if d.run.origin == origin]:
             rows.add(name, each_once(map(say.day, (min(moments), max(moments))), " – "))
     rows.add(msg("Decision rule"), decision_rule(certificate, say))
-    return [Heading(say(msg("General"))), rows.facts()]
+    software = attestation.software_note(say, certificate.details.setups)
+    return [Heading(say(msg("General"))), rows.facts(), *software]
+
+
+def revision(certificate: Certificate, say: Wording) -> str:
+    """The product's, with who approved it; empty in a store with no users."""
+    return each_once(map(say, filter(None, map(approval_text, certificate.details.setups))))
 
 
 def decision_rule(certificate: Certificate, say: Wording) -> str:

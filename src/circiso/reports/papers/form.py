@@ -19,10 +19,11 @@ from circiso.reports.papers.certificate import (
     conclusion,
     decision_rule,
     remarks,
+    revision,
     row_of,
     scope_of,
 )
-from circiso.reports.wording import Wording
+from circiso.reports.wording import Wording, each_once
 
 MAX_BYTES = 50_000_000
 
@@ -38,6 +39,8 @@ def form_fields(certificate: Certificate, say: Wording) -> dict[str, Any]:
         "order": certificate.order.number,
         "product": certificate.product,
         "spec": certificate.spec,
+        "revision": revision(certificate, say),
+        "version": each_once(run.software_version for run in certificate.details.setups),
         "laboratory": laboratory.name,
         "address": laboratory.address,
         "accreditation": laboratory.accreditation,

@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from circiso.specs.base import Label, Spec
+from circiso.specs.sections.papers import PathText
 
 
 class Laboratory(Spec):
@@ -22,6 +23,8 @@ class Laboratory(Spec):
     """The name on the line “Approved by”."""
     approver_post: Label | None = None
     """That person's post."""
+    logo: PathText | None = None
+    """A picture for the head of each report, relative to the bench file."""
     report_prefix: Label | None = None
     """The start of a report's number; the rest is the run's id or the lot's name."""
 

@@ -1,8 +1,11 @@
 """The report of a study of the bench (протокол исследования измерительного процесса)."""
 
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from circiso.core.text import Text, msg
+from circiso.errors import InputError
 from circiso.record.run import Run
 from circiso.reports import attestation, sections
 from circiso.reports.layout import Block, Heading, Note, Picture, Report
@@ -10,6 +13,7 @@ from circiso.reports.practice import practice
 from circiso.reports.statements import statement
 from circiso.reports.wording import Wording, each_once
 from circiso.specs.sections.laboratory import Laboratory
+from circiso.specs.sections.papers import read_logo
 from circiso.studies.outcome import Outcome
 from circiso.studies.reports.charts import study_charts
 from circiso.studies.reports.results import (
@@ -46,7 +50,11 @@ def study_report(outcome: Outcome, say: Wording) -> Report:
     subtitle = msg(
         "{kind}: measurement of isolation by GOST R 71433-2024", kind=kind_text(study.kind)
     )
-    return sections.framed(say, title, subtitle, study.simulated, blocks)
+    report = sections.framed(say, title, subtitle, study.simulated, blocks)
+    # A study may come from a table, with no run that had the store keep its logo.
+    with suppress(InputError):
+        report = replace(report, logo=read_logo(laboratory.logo) if laboratory.logo else None)
+    return report
 
 
 def _identity(study: Study, laboratory: Laboratory, say: Wording) -> list[Block]:
@@ -72,7 +80,12 @@ def _identity(study: Study, laboratory: Laboratory, say: Wording) -> list[Block]
         if study.limit_db is not None:
             rows.add(msg("Limit"), msg("≥ {limit:g} dB", limit=study.limit_db))
     digest = msg("Digest of the record, SHA-256: {digest}", digest=say.given(study.digest))
-    return [Heading(say(msg("General"))), rows.facts(), Note(say(digest))]
+    return [
+        Heading(say(msg("General"))),
+        rows.facts(),
+        Note(say(digest)),
+        *attestation.software_note(say, study.runs),
+    ]
 
 
 def _course(study: Study) -> Text:

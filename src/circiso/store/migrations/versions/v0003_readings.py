@@ -1,4 +1,4 @@
-"""The index of readings, with those of the runs that are there; users and approvals."""
+"""The index of readings, with those of the runs that are there; users, approvals, hand-offs."""
 
 from contextlib import suppress
 
@@ -27,6 +27,23 @@ def upgrade() -> None:
         sa.Column("entry", sa.LargeBinary, nullable=False),
     )
     guard("authority")
+    _add_hand_offs()
+
+
+def _add_hand_offs() -> None:
+    op.create_table(
+        "hand_offs",
+        sa.Column("run", sa.Text, primary_key=True),
+        sa.Column("seal", sa.Integer, primary_key=True, autoincrement=False),
+        sa.Column("event", sa.Text, nullable=False),
+        sa.Column("parent", sa.Text),
+        sa.Column("bench", sa.Text),
+        sa.Column("folder", sa.Text, nullable=False),
+        sa.Column("home", sa.Text, nullable=False),
+        sa.Column("written", sa.Integer, nullable=False),
+    )
+    op.create_index("hand_offs_by_parent", "hand_offs", ["parent"])
+    op.create_index("hand_offs_waiting", "hand_offs", ["written", "seal"])
 
 
 def _index_readings(connection: sa.Connection) -> None:
