@@ -1,6 +1,7 @@
-"""Set up a private environment in .venv, then run the demo, the tests or the linters.
+"""Set up a private environment in .venv, then run the demo, the tests or another job.
 
 python3 dev.py demo | test | lint [arguments for circiso demo or pytest]
+python3 dev.py manual [arguments for mkdocs build]  (the pages that Help opens)
 python3 dev.py test-lowest [arguments for pytest]   (at the lowest versions allowed)
 python3 dev.py test-windows | installer [--help]    (on Linux; see docs/install.md)
 """
@@ -72,13 +73,15 @@ def main() -> int:
     if job == "test-lowest":
         # Old libraries call what their own, newest, dependencies have since deprecated.
         return run_tests(install_lowest(), ["-W", "ignore::DeprecationWarning", *arguments])
-    if job not in ("demo", "test", "lint"):
+    if job not in ("demo", "test", "lint", "manual"):
         sys.exit(__doc__)
     install("" if job == "demo" else "[dev]")
     if job == "demo":
         return subprocess.call([PYTHON, "-m", "circiso", "demo", *arguments])
     if job == "test":
         return run_tests(PYTHON, arguments)
+    if job == "manual":
+        return subprocess.call([PYTHON, "-m", "mkdocs", "build", "--strict", *arguments], cwd=ROOT)
     commands = [
         [PYTHON, "-m", "ruff", "check", "."],
         [PYTHON, "-m", "ruff", "format", "--check", "."],

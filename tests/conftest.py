@@ -1,5 +1,7 @@
 import os
+import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -18,3 +20,13 @@ def _own_folder_and_english(tmp_path, monkeypatch):
     monkeypatch.setenv("LANGUAGE", "en")
     for name in ("CIRCISO_LANG", "CIRCISO_STORE"):
         monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture(scope="session")
+def manual(tmp_path_factory):
+    """The folder of the built manual. A broken link or anchor fails the build."""
+    folder = tmp_path_factory.mktemp("manual")
+    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", folder]
+    done = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True)
+    assert done.returncode == 0, done.stderr.decode(errors="replace")
+    return folder

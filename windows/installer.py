@@ -69,6 +69,8 @@ def _stage(python: Path, work: Path) -> Path:
     pip("wheel", "--no-deps", "--wheel-dir", work, ROOT)
     extras = [name for name in PROJECT["optional-dependencies"] if name not in _EXTRAS_LEFT_OUT]
     runtime.install([*requirements(*extras), *work.glob("circiso-*.whl")])
+    if not (runtime.packages / "circiso" / "data" / "manual" / "index.html").is_file():
+        sys.exit("The wheel was built without the manual, so Help would show nothing.")
     for folder in runtime.packages.glob("*.dist-info"):
         # They hold paths of this computer.
         for name in ("direct_url.json", "uv_cache.json"):

@@ -76,6 +76,8 @@ def _serve(wine: Wine, program: Path, lab: Path, setup: Path) -> None:
                 found = re.search(rb"http://127\.0\.0\.1:\d+/", line)
             page = _fetch(found[0].decode()) if found else b""
             _expect(b"<title>circiso" in page, "it serves the page", printed)
+            manual = _fetch(f"{found[0].decode()}manual/ru/index.html") if found else b""
+            _expect(b'lang="ru"' in manual, "it serves the manual")
             status = wine.status(setup, "/S")
             whole = (program / "circiso.exe").is_file()
             _expect(status == 2 and whole, "an update is refused while the program runs")

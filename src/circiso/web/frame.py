@@ -9,6 +9,7 @@ from circiso.core.text import Text, msg
 from circiso.i18n import Language
 from circiso.web import nicegui_internals
 from circiso.web.kit import Kit, Region, box
+from circiso.web.manual import help_link
 from circiso.web.station import signals
 from circiso.web.station.controller import StationController
 from circiso.web.station.state import Phase, Rf, View
@@ -55,6 +56,7 @@ def frame(kit: Kit, controller: StationController | None, here: str, setup: bool
                 kit.link(title, path, "here" if path == here else "")
         status = Region("status")
         user_link(kit, here)
+        help_link(kit, has_bench=controller is not None)
         kit.text(other.upper(), "language", "button").on("click", js_handler=switch)
     if controller is None:
         return box("view", "main")

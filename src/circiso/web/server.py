@@ -19,6 +19,7 @@ from circiso.i18n import Language
 from circiso.specs.setup import load_bench
 from circiso.web.desk import Desk
 from circiso.web.guard import Guard
+from circiso.web.manual import add_manual
 from circiso.web.nicegui_internals import drop_tabs
 from circiso.web.pages import add_pages
 from circiso.web.station.choices import Settings
@@ -75,6 +76,7 @@ def serve(
         desk = Desk(settings, store, workspace)
         try:
             add_pages(desk, language)
+            add_manual()
             nicegui_app.on_shutdown(drop_tabs)
             ui.run_with(
                 app,
