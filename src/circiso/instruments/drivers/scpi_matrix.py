@@ -15,12 +15,19 @@ from circiso.specs.units import Seconds
 
 
 class Commands(Spec):
+    """A SCPI switch unit."""
+
     errors: Command = "SYST:ERR?"
+    """The error queue's query."""
     close: Command
+    """Closes the `{channels}`."""
     open: Command | None = None
-    # Gives 1 or 0 for each channel, in the order asked.
+    """Opens the `{channels}`. The 34941A, 34942A, 34946A and 34947A modules refuse it: leave it
+    out, and name a channel of every bank in every route."""
     closed: Command
+    """Gives 1 or 0 for each of the `{channels}`, in the order asked."""
     settle_s: Seconds = Field(default=0.0, alias="settle")
+    """The wait after switching."""
 
 
 class ScpiMatrix:

@@ -20,32 +20,44 @@ class Bias(Remote):
     """The supply of a controlled device, and the most that it may give."""
 
     channel: int = Field(default=1, ge=1, le=9)
-    # The supply's limit on the quantity that the state does not set.
+    """The output of a supply that has several. On some, such as the E3631A, all outputs switch
+    together."""
     max_voltage_v: Volts = Field(alias="max_voltage", gt=0.0)
+    """The voltage limit in a current state, and the most that a state may ask for."""
     max_current_a: Amperes = Field(alias="max_current", gt=0.0)
+    """The current limit in a voltage state, and the most that a state may ask for."""
 
 
 class Route(Spec):
-    """The channels that connect one pair. Without `load` it serves both methods."""
+    """The channels that connect one pair. No two routes may close the same ones."""
 
     pair: Ports
+    """As in `2-1`."""
     load: LoadKind | None = None
+    """Which load it connects, if the bench has both. Without it the route serves both methods."""
     close: tuple[Channel, ...] = Field(min_length=1)
+    """The channels. Those that only other routes name are opened, and the rest left alone."""
 
 
 class Matrix(Remote):
     """A switch matrix: its routes, and what its paths reflect and lose."""
 
     routes: tuple[Route, ...] = Field(min_length=1)
-    # The channels that join the analyser to itself, for a scalar bench's calibration.
+    """One for each pair, or for each pair and load."""
     through: tuple[Channel, ...] = ()
-    # The paths are adapters (4.2.8, 4.3.4).
+    """The channels that join source and detector, for a scalar bench's calibration."""
     vswr: Vswr
+    """Of the worst path to the analyser. The paths are adapters, so at most 1.3 (4.2.8)."""
     loss_db: Decibels = Field(default=0.0, alias="loss")
+    """Of both paths together, as far as it is outside the calibration; on a scalar bench, the
+    excess over `through`. Formula (1) subtracts it."""
     loss_error_db: Decibels | None = Field(default=None, alias="loss_error")
-    # The path from the free port to the load, one way.
+    """Required with `loss`, and at most 0.05·`loss` + 0.5 dB (4.3.4). It must cover the differences
+    between routes."""
     load_path_vswr: Vswr
+    """Of the path from the free port to the load."""
     load_path_loss_db: Decibels = Field(default=0.0, alias="load_path_loss")
+    """Of that path, one way."""
 
     def channels(self, pair: Pair, load: LoadKind) -> tuple[int, ...] | None:
         ports = (pair.source, pair.target)
