@@ -16,8 +16,9 @@ from circiso.app.serial_lists import listed_serials
 from circiso.core.limits import Limit
 from circiso.engine.lots.reference import Reference
 from circiso.errors import BenchError, InputError
-from circiso.record.worst_values import worst_values
+from circiso.reports.papers.worst_values import worst_values
 from circiso.store.store import Store
+from tests.engine.test_datasheet import FLAT, device
 from tests.reports.made import BAND_HZ, CONDITIONS, made_run, unfinished, words
 from tests.store.lots import ODD_SERIALS, lot_cli, opened_lot, quick_specs, saved_device
 from tests.support import ROOT, cli
@@ -97,6 +98,25 @@ def test_each_limit_gets_its_own_worst_value():
         upper: ("3→2", 25.5),
         narrow: ("3→2", 24.52),
     }
+
+
+def test_each_band_gets_its_own_flatness(tmp_path):
+    limits = [FLAT | {"max": 0.9}, FLAT | {"band": ["8.5 GHz", "10 GHz"]}]
+    specs = quick_specs(tmp_path, product={"limits": limits})
+    file = device(tmp_path / "A1.s3p", loss_db=np.linspace(0.3, 0.5, 41))
+    run = circiso.analyze(file, product=specs.product, load_vswr=1.02)["run"]
+    with Store() as store:
+        found = worst_values(store.load(run))
+    flatness = {limit.max: line.worst.value for limit, line in found.items() if limit.max}
+    assert flatness == pytest.approx({0.9: 0.2, 0.2: 0.1})
+
+
+def test_an_isolator_is_not_claimed_for_the_standard_and_its_file_conducts_in_s21(tmp_path):
+    lot_cli(quick_specs(tmp_path, product={"kind": "isolator"}), "A1")
+    assert certify("A1", "c.pdf", "--files").json["files"] == ["A1.s2p"]
+    assert "Measured by GOST" not in words(Path("c.pdf").read_bytes())
+    level_db = skrf.Network("A1.s2p").s_db
+    assert level_db[:, 1, 0].min() > -1 > -20 > level_db[:, 0, 1].max()
 
 
 def test_the_lots_order_is_kept_and_printed_in_both_languages(tmp_path):

@@ -19,7 +19,7 @@ from circiso.engine.lots.lot import Lot
 from circiso.engine.session import label
 from circiso.errors import InputError
 from circiso.files.devices.exported import safe_name
-from circiso.files.devices.plain import plain_files, three_port_files
+from circiso.files.devices.plain import device_files
 from circiso.i18n import Language, system_language
 from circiso.record.document import summary_document
 from circiso.record.document_types import CertificateDocument
@@ -108,9 +108,7 @@ def certify(
 
 
 def _add_files(files: dict[str, bytes], run: Run) -> None:
-    stem = safe_name(run.serial or "")
-    own = {f"{stem}{tail}.s3p": data for tail, data in three_port_files(run, plain=True)}
-    own = own or dict(plain_files(run))
+    stem, own = safe_name(run.serial or ""), device_files(run)
     if not own:
         raise InputError(msg("Run {run} has no traces to export.", run=run.id))
     # Two serials may differ only in what a file name cannot hold, or in capitals.

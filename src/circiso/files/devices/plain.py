@@ -66,6 +66,28 @@ def plain_files(run: Run) -> Iterator[tuple[str, bytes]]:
             yield name, touchstone_bytes(traces.frequency_hz, s, comments)
 
 
+def device_files(run: Run) -> dict[str, bytes]:
+    """By their names. A customer gets the device's whole matrix, where the run has it."""
+    stem = safe_name(run.serial or "")
+    whole = {f"{stem}{tail}.s3p": data for tail, data in three_port_files(run, plain=True)}
+    return whole or _isolator_files(run, stem) or dict(plain_files(run))
+
+
+def _isolator_files(run: Run, stem: str) -> dict[str, bytes]:
+    """With the device's own port numbers, so that S21 conducts."""
+    files = {}
+    for each in run.measurements if run.conditions.topology.is_isolator else ():
+        traces = each.traces.at_device(slice(None), 0.0)
+        (_, _, s), *others = sweep_files(traces)
+        if not traces.is_complex or any(tail not in ("_floor", "_shorted") for tail, *_ in others):
+            return {}
+        comments = [*_comments(run, plain=True), "A parameter that is zero was not measured."]
+        own = s[:, ::-1, ::-1] if traces.pair.source == 2 else s
+        tail = _state(run, traces.pair.state) + degrees(traces.pair.temperature_c)
+        files[f"{stem}{tail}.s2p"] = touchstone_bytes(traces.frequency_hz, own, comments)
+    return files
+
+
 def _comments(run: Run, *, plain: bool) -> list[str]:
     """What must never be lost on the way stays in a plain file too."""
     comments = [f"Serial {run.serial}" if plain else title(run)]

@@ -15,7 +15,6 @@ from circiso.record.authority import approval_text
 from circiso.record.order import Order
 from circiso.record.rows import Row, limit_words, outcome_row, quantity_title
 from circiso.record.run import Run, RunSummary, now
-from circiso.record.worst_values import worst_values
 from circiso.reports import attestation, sections
 from circiso.reports.layout import (
     Block,
@@ -31,6 +30,7 @@ from circiso.reports.layout import (
 )
 from circiso.reports.lots.details import LotDetails
 from circiso.reports.lots.statistics import named
+from circiso.reports.papers.worst_values import worst_values
 from circiso.reports.scope import claims
 from circiso.reports.statements import statement
 from circiso.reports.wording import ABSENT, Wording, each_once
@@ -132,7 +132,7 @@ def _identity(certificate: Certificate, say: Wording) -> list[Block]:
     rows.extend((msg("Product's revision"), approval_text(r)) for r in certificate.details.setups)
     rows.add(msg("Product's revision"), revision(certificate, say))
     rows.add(msg("Lot"), certificate.lot)
-    rows.add(msg("Devices"), str(len(certificate.devices)))
+    rows.add(msg("Number of devices"), str(len(certificate.devices)))
     for name, origin in (
         (msg("Date of measurement"), "measured"),
         (msg("Date of calculation from saved files"), "files"),
@@ -169,7 +169,9 @@ def scope_of(limit: Limit) -> Text:
 def row_of(limit: Limit, value: OutcomeSummary | None, say: Wording) -> Row:
     """A limit that was not measured has a row too, which says so."""
     if value is not None:
-        return outcome_row(value, say.language)
+        row = outcome_row(value, say.language)
+        port = say(msg("port {port}", port=row.ports))
+        return row._replace(ports=port) if value.pair.is_reflection else row
     bound = limit_words(Point(0.0, 0.0, min=limit.min, max=limit.max), say.language)
     name = say(quantity_title(limit.quantity))
     return Row(name, ABSENT, ABSENT, say(msg("not measured")), ABSENT, bound, ABSENT)

@@ -7,7 +7,10 @@ import numpy as np
 
 from circiso.core.arrays import finite_or_none
 from circiso.core.limits import Limit, within
+from circiso.core.quantities import quantities
 from circiso.core.result import Outcome, OutcomeSummary, Point
+from circiso.record.conclude import concluded
+from circiso.record.rows import by_quantity
 from circiso.record.run import Run
 
 
@@ -18,10 +21,10 @@ def worst_values(run: Run) -> dict[Limit, OutcomeSummary | None]:
     """
     found: dict[Limit, list[OutcomeSummary]] = {}
     applied: set[Limit] = set()
-    for line in run.lines:
+    for line, band_hz in _lines(run):
         limits = run.conditions.limits_of(line.quantity, line.pair)
         applied.update(limits)
-        for limit in limits:
+        for limit in (each for each in limits if band_hz in (None, each.band_hz)):
             points = [
                 replace(p, min=limit.min, max=limit.max) for p in _points(line, limit, limits)
             ]
@@ -34,17 +37,29 @@ def worst_values(run: Run) -> dict[Limit, OutcomeSummary | None]:
     return values | dict.fromkeys(each for each in run.conditions.limits if each not in applied)
 
 
+def _lines(run: Run) -> Iterator[tuple[Outcome, tuple[float, float] | None]]:
+    """Each line, with the band that its figure is of, if it has one for each band.
+
+    Of those, as of a flatness, a run keeps only the worst. The others come from its traces again.
+    """
+    every = run.conditions.limits
+    for name, lines in by_quantity(run.lines).items():
+        bands_hz = dict.fromkeys(each.band_hz for each in every if each.quantity == name)
+        if len(bands_hz) < 2 or not quantities()[name].of_band:
+            yield from ((line, None) for line in lines)
+            continue
+        for band_hz in bands_hz:
+            limits = tuple(e for e in every if e.quantity != name or e.band_hz == band_hz)
+            again = concluded(replace(run, conditions=replace(run.conditions, limits=limits)))
+            yield from ((line, band_hz) for line in again.lines if line.quantity == name)
+
+
 def _points(line: Outcome, limit: Limit, limits: Sequence[Limit]) -> Iterator[Point]:
     """Those of the line that may be the worst against this limit."""
     replacing = [each for each in limits if each.replaces(limit)]
     holds = within(line.frequency_hz, *limit.band_hz)
     if not holds.any() and not any(each.covers(limit) for each in replacing):
         yield from _edges(line, limit)
-    # A flatness over a wider band is another line, with a looser limit.
-    if limit.min is not None:
-        holds &= line.min >= limit.min
-    if limit.max is not None:
-        holds &= line.max <= limit.max
     for other in replacing:
         holds &= ~within(line.frequency_hz, *other.band_hz)
     if (at := np.flatnonzero(holds)).size:
