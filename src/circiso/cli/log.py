@@ -18,7 +18,11 @@ from circiso.errors import InputError
 from circiso.version import __version__
 
 Log = Annotated[
-    Path | None, Option("--log", help="Add the steps and the instrument traffic to this file.")
+    Path | None,
+    Option(
+        "--log",
+        help="Add the steps and the instrument traffic to this file, with times and no password.",
+    ),
 ]
 
 _LOGGER = logging.getLogger("circiso")

@@ -30,7 +30,12 @@ Lang = Annotated[
     LanguageName | None,
     Option("--lang", envvar="CIRCISO_LANG", help="The language; by default the system's."),
 ]
-Yes = Annotated[bool, Option("--yes", help="Confirm prompts where nobody has to move a cable.")]
+Yes = Annotated[
+    bool,
+    Option(
+        "--yes", help="Confirm prompts. Refused where a person has to move a real cable or load."
+    ),
+]
 Operator = Annotated[str | None, Option("--operator", help="The operator's name.")]
 Customer = Annotated[str | None, Option("--customer", help="Whom the lot is made for.")]
 Order = Annotated[str | None, Option("--order", help="The number of the lot's order.")]

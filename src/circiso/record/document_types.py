@@ -13,7 +13,10 @@ class FindingDocument(TypedDict):
 
     code: str
     clause: str
+    """The standard's, if it has one."""
     severity: Literal["note", "warning", "failure", "refusal", "fault"]
+    """`failure`: the device cannot pass. `refusal`: the set-up is not allowed. `fault`: the
+    measurement cannot be trusted."""
     message: str
 
 
@@ -36,10 +39,12 @@ class PointDocument(TypedDict):
     frequency_hz: float
     isolation_db: float
     error_minus_db: float | None
+    """Errors are magnitudes."""
     error_plus_db: float | None
     limit_db: float | None
     margin_db: float | None
     flags: list[str]
+    """Of `beyond_standard`, `beyond_load_class`, `lower_bound`, `near_floor` and `poor_fit`."""
 
 
 class DoubtDocument(TypedDict):
@@ -49,6 +54,7 @@ class DoubtDocument(TypedDict):
     minus_db: float | None
     plus_db: float | None
     counted: bool
+    """That the simple rule too wants the margin to cover it."""
 
 
 class ZoneDocument(TypedDict):
@@ -88,6 +94,7 @@ class CorrectedSummaryDocument(TypedDict):
     """A load-corrected result without its arrays."""
 
     decides: bool
+    """Whether it gives the pair's verdict."""
     worst: PointDocument
 
 
@@ -97,9 +104,11 @@ class CorrectedDocument(CorrectedSummaryDocument):
     probability: float
     verdict: Verdict | None
     standard_verdict: Verdict | None
+    """That of the standard's result for the same pair."""
     marginal: bool
     isolation_db: list[float]
     error_minus_db: list[float | None]
+    """A magnitude. It is None at a null, whose isolation has no upper bound."""
     error_plus_db: list[float | None]
     insertion_loss_db: list[float] | None
     vswr: list[float] | None
@@ -110,10 +119,15 @@ _Ports = TypedDict("_Ports", {"from": int, "to": int})
 
 class _PairHead(_Ports):
     load: int | None
+    """The device's free port, as `from` and `to` are those that are fed and read."""
     state: str | None
+    """Of a controlled device."""
     temperature_c: float | None
+    """The set point. A pair is listed once for each."""
     verdict: Verdict | None
+    """It takes in the loss of the pair's forward path and the VSWR of its source port."""
     marginal: bool
+    """Whether the result lies in the guard band."""
     worst: PointDocument
 
 
@@ -127,21 +141,31 @@ class PairDocument(_PairHead):
     """One pair. The lists have one entry for each frequency, but for `position_mm`."""
 
     corrected: NotRequired[CorrectedDocument]
+    """Only with a characterised load."""
     obtained: Literal["direct", "ratio", "three_port"]
+    """All but `direct` are derived from one connection."""
     insertion_loss_db: list[float] | None
+    """Of the forward path, from one connection."""
     vswr: list[float] | None
+    """Of the source port, from one connection."""
     sweeps: int
     position_mm: list[float] | None
+    """Of the short, one for each sweep."""
     bias: BiasDocument | None
     chamber: ChamberDocument | None
     calibrated_at: str | None
+    """The time of a scalar bench's through calibration."""
     frequency_hz: list[float]
     isolation_db: list[float]
     error_minus_db: list[float | None]
+    """Errors are magnitudes, and None where none exists."""
     error_plus_db: list[float | None]
     min_attenuation_db: list[float] | None
+    """α_min. It is None for method 1, and for runs stored by 0.1.0."""
     max_attenuation_db: list[float] | None
+    """α_max, likewise."""
     zone: ZoneDocument | None
+    """The guard band."""
     limit_db: list[float | None]
     flags: list[list[str]]
 
@@ -165,6 +189,7 @@ class TermDocument(TypedDict):
     law: Literal["normal", "uniform", "disc", "arcsine"]
     sigma: float | None
     assumed: bool
+    """That the bench file is silent on it."""
 
 
 class OutcomeSummaryDocument(_Ports):
@@ -191,6 +216,7 @@ class OutcomeDocument(OutcomeSummaryDocument):
 
 class _RunHead(TypedDict):
     run: str
+    """Its id."""
     serial: str | None
     lot: str | None
     product: str | None
@@ -199,15 +225,22 @@ class _RunHead(TypedDict):
     method: int
     origin: Literal["measured", "files", "recomputed"]
     parent: str | None
+    """The run that was recomputed."""
     reference: bool
+    """That it checks the bench, and counts in no yield."""
     simulated: bool
     started_at: str
     finished_at: str | None
     verdict: Verdict | None
+    """None with no limit. A withdrawn run has `error`, whatever it recorded."""
     recorded_verdict: Verdict | None
+    """As it was stored; None for an altered run."""
     withdrawn: bool
+    """That its verdict must not be used: after a drift, a void or a broken seal."""
     voided: bool
+    """That somebody took it out of every count."""
     altered: bool
+    """That its seal is broken."""
 
 
 class RunSummaryDocument(_RunHead):
@@ -229,16 +262,21 @@ class RunDocument(_RunHead):
     """One device's measurement."""
 
     pairs: list[PairDocument]
+    """A view of the outcomes. They are there whenever data were read, whatever the verdict."""
     outcomes: list[OutcomeDocument]
+    """One for each judged quantity, path or port, state and temperature."""
     software_version: str
     decision: Literal["simple", "guarded"]
     probability: float
     connections: Literal["each", "one"]
     characterized_at: str | None
+    """When the loads were characterised."""
     studied_on: str | None
+    """The date of the study that the bench file names."""
     climate: ClimateDocument
     instruments: list[InstrumentDocument]
     sources: list[str]
+    """How each saved file was understood."""
     findings: list[FindingDocument]
     temperature_log: TemperatureLogDocument | None
 
@@ -286,18 +324,26 @@ class StatisticsDocument(TypedDict):
     """A lot's counts and yields. Yields run from 0 to 1."""
 
     devices: int
+    """Those with a verdict. `passed`, `failed` and `indeterminate` count them by their latest."""
     passed: int
     failed: int
     indeterminate: int
     unjudged: list[str | None]
+    """The serials that were begun and have no verdict."""
     retested: int
+    """Devices with more than one run."""
     voided: int
+    """Runs that were voided."""
     voided_failures: int
+    """Those of them that showed a failure."""
     first_pass_yield: float | None
+    """The share of passes among the devices' first verdicts; None with no device."""
     final_yield: float | None
+    """The same among their latest."""
     margin: MarginDocument | None
     failures_by_pair: dict[str, int]
     failure_frequency_hz: list[float]
+    """The worst point of each pair that failed."""
     quantities: dict[str, QuantityDocument]
     failures_by_quantity: dict[str, int]
 
@@ -313,7 +359,9 @@ class AmendmentDocument(TypedDict):
     run: str | None
     serial: str | None
     new_serial: str | None
+    """Of a correction."""
     of_failure: bool
+    """That the run showed a failure."""
 
 
 class LotDocument(TypedDict):
@@ -327,6 +375,7 @@ class LotDocument(TypedDict):
     order: str | None
     amendments: list[AmendmentDocument]
     runs: list[RunSummaryDocument]
+    """Every finished run, references and faults included."""
     findings: list[FindingDocument]
     statistics: StatisticsDocument
 
@@ -376,6 +425,7 @@ class ResultsDocument(TypedDict):
 
     runs: list[RunSummaryDocument]
     interrupted: list[RunSummaryDocument]
+    """Those that were begun and not finished."""
 
 
 class VerificationDocument(TypedDict):
@@ -409,6 +459,7 @@ class _Budget(TypedDict):
     terms: dict[str, float | None]
     variance_shares: dict[str, float]
     dominant: str
+    """The term with the largest share of the variance."""
 
 
 class CorrectedBudgetDocument(_Budget):
@@ -436,21 +487,27 @@ class BudgetDocument(_Budget):
     load_vswr: float
     circulator_vswr: float
     stated_minus_db: float | None
+    """With `stated_plus_db`, the error that the standard states."""
     stated_plus_db: float | None
     max_load_vswr: float | None
+    """The worst load that the standard allows at this isolation."""
     corrected: CorrectedBudgetDocument
     target_db: float | None
     options: list[OptionDocument]
+    """What would reach `target_db`."""
 
 
 class LoadDocument(TypedDict):
     """One load as it was measured. The last two keys are a sliding load's."""
 
     vswr: float
+    """The highest."""
     repeatability: float
     uncertainty: float
     class_db: float | None
+    """The highest isolation that the standard lets it measure."""
     residual_vswr: NotRequired[float]
+    """The pad's own reflection."""
     phase_range_deg: NotRequired[float]
 
 
@@ -482,10 +539,14 @@ class ScatterDocument(TypedDict):
 
     deviation_db: float
     freedom: float
+    """The effective degrees of freedom."""
     reach_db: float
+    """The standard deviation times Student's factor."""
     isolation_db: float | None
     fit: Verdict
+    """Whether that fits inside the stated error."""
     dominant: Literal["connection", "instrument", "operator", "connection_or_instrument"] | None
+    """The largest cause of scatter."""
     causes_db: dict[str, float]
 
 
@@ -524,6 +585,7 @@ class StudyDocument(TypedDict):
     done: int
     count: int
     verdict: Verdict | None
+    """Within the error, not proven or beyond it. It is None for a table with no method."""
     findings: list[FindingDocument]
     date: NotRequired[str]
     simulated: NotRequired[bool]
@@ -541,17 +603,22 @@ class StudyDocument(TypedDict):
     intervals: NotRequired[dict[str, list[float]]]
     scatter: NotRequired[ScatterDocument]
     repeatability_db: NotRequired[float]
+    """A standard deviation, as are `reproducibility_db`, `grr_db` and `part_db`."""
     bias_db: NotRequired[float]
+    """Of a repeatability study, from the known isolation."""
     drift_db: NotRequired[float]
     reproducibility_db: NotRequired[float]
+    """Operator and interaction together, without the repeatability."""
     grr_db: NotRequired[float]
     part_db: NotRequired[float]
     ndc: NotRequired[int | None]
+    """1.41·part/GRR, truncated, and at least 1; None when GRR is 0."""
     operator_db: NotRequired[float]
     interaction_db: NotRequired[float]
     total_db: NotRequired[float]
     grr_percent: NotRequired[float | None]
     pooled: NotRequired[bool]
+    """That the interaction's p-value is above `alpha`."""
     alpha: NotRequired[float]
     anova: NotRequired[list[AnovaDocument]]
     offsets_db: NotRequired[dict[str, list[float]]]
@@ -560,6 +627,7 @@ class StudyDocument(TypedDict):
     agrees: NotRequired[bool]
     stated_within_standard: NotRequired[bool | None]
     differences: NotRequired[list[DifferenceDocument]]
+    """Of a comparison."""
 
 
 class ApprovalDocument(TypedDict):

@@ -24,36 +24,105 @@ def analyze(
     files: Annotated[
         list[Path], Argument(help="Touchstone files, trace exports, tables or folders of them.")
     ],
-    load_vswr: Annotated[Word, Option("--load-vswr", help="Of the load on the free port.")] = None,
-    method: Annotated[int | None, Option("--method", help="1 or 2; by default 1.")] = None,
-    trace: Annotated[Word, Option("--trace", help="Such as S12, 2-1, a title or a number.")] = None,
-    band: Annotated[Word, Option("--band", help="Such as 2GHz:5GHz.")] = None,
+    load_vswr: Annotated[
+        Word,
+        Option(
+            "--load-vswr",
+            help="Of the load on the free port; for method 2, its rotating part. Needed unless "
+            "--bench or exported traces give it.",
+        ),
+    ] = None,
+    method: Annotated[
+        int | None,
+        Option("--method", help="1 or 2; by default 1, or 2 for a table of α_min and α_max."),
+    ] = None,
+    trace: Annotated[
+        Word,
+        Option(
+            "--trace",
+            help="Which trace: S12 as the file calls it, a pair as 2-1, words of a title or of a "
+            "sheet's name, or numbers among the traces as 1,3,4.",
+        ),
+    ] = None,
+    band: Annotated[
+        Word,
+        Option(
+            "--band",
+            help="Such as 2GHz:5GHz. Like --limit, it replaces the product's; a run that asks less "
+            "than the product does not carry its name.",
+        ),
+    ] = None,
     limit: o.Limit = None,
     product: o.MaybeProduct = None,
     bench: Annotated[
-        Word, Option("--bench", help="A bench file, for the instruments, loads and adapters used.")
+        Word,
+        Option(
+            "--bench",
+            help="A bench file, for the loads, adapters, errors, characterization and instruments "
+            "used. Nothing is contacted. Each verification must be valid today.",
+        ),
     ] = None,
-    unit: Annotated[Word, _settles("--unit", "Of frequency: Hz, kHz, MHz or GHz.")] = None,
+    unit: Annotated[
+        Word,
+        _settles(
+            "--unit", "Of frequency: Hz, kHz, MHz or GHz. Bare frequencies from 1e8 up are hertz."
+        ),
+    ] = None,
     sign: Annotated[Word, _settles("--sign", "gain (-25 dB) or attenuation (25 dB).")] = None,
     columns: Annotated[
-        Word, _settles("--columns", "A table's, from left to right: frequency GHz; -; isolation.")
+        Word,
+        _settles(
+            "--columns",
+            "A table's, from left to right, in place of its header: frequency GHz; -; "
+            "isolation 2-1. A - leaves one out. The frequencies must run down the table.",
+        ),
     ] = None,
     uncorrected: Annotated[
-        bool, Option("--uncorrected", help="Judge files saved with error correction off.")
+        bool,
+        Option(
+            "--uncorrected", help="Judge files saved with error correction off. The report says so."
+        ),
     ] = False,
     ports: Annotated[
         list[str] | None,
-        _settles("--ports", "The device ports that a file's were on: 2-1. Once, or for each file."),
+        _settles(
+            "--ports",
+            "The device ports that a file's were on: 2-1, or 1-2-0-3 with 0 for an unused "
+            "one. Once, or for each file in turn. For an unnamed trace it is the pair.",
+        ),
     ] = None,
     connections: Annotated[
-        Word, _settles("--connections", "one: all pairs from one connection's two-ports.")
+        Word,
+        _settles(
+            "--connections",
+            "one: the files are positions of the short in one connection, and give all three "
+            "pairs.",
+        ),
     ] = None,
-    circulation: Annotated[Word, _settles("--circulation", "1-2-3 or 1-3-2.")] = None,
-    positions: Annotated[Word, _settles("--positions", "Of the short, mm: 0,2.5,5,7.5.")] = None,
+    circulation: Annotated[
+        Word,
+        _settles(
+            "--circulation",
+            "1-2-3 or 1-3-2: the direction to hold the device to, without a product.",
+        ),
+    ] = None,
+    positions: Annotated[
+        Word,
+        _settles(
+            "--positions",
+            "Of the short, mm, in the order of the files: 0,2.5,5,7.5. With decimal commas, "
+            "put ; between them.",
+        ),
+    ] = None,
     waveguide: Annotated[
         Word, _settles("--waveguide", "The short's: 23x10, WR90, coaxial.")
     ] = None,
-    serial: Annotated[Word, Option("--serial", help="By default from the files' names.")] = None,
+    serial: Annotated[
+        Word,
+        Option(
+            "--serial", help="By default from the files' names, as the lot is from their folder's."
+        ),
+    ] = None,
     lot: o.MaybeLot = None,
     store: o.Store = o.DEFAULT_STORE,
     operator: o.Operator = None,

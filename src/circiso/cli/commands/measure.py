@@ -60,18 +60,33 @@ def lot(
         str,
         Option("--serials", help="A text, CSV or xlsx list; A001..A100; or - for a scanner."),
     ],
-    retest: Annotated[bool, Option("--retest", help="Measure finished serials again.")] = False,
+    retest: Annotated[
+        bool, Option("--retest", help="Measure finished serials again, each from its first pair.")
+    ] = False,
     recalibrate: Annotated[
-        bool, Option("--recalibrate", help="Start with a new through calibration.")
+        bool,
+        Option(
+            "--recalibrate",
+            help="Start with a new through calibration. A scalar bench otherwise keeps the lot's "
+            "for its calibration_life, across restarts.",
+        ),
     ] = False,
     handler: o.Handler = None,
     reference: Annotated[
         str | None, Option("--reference", help="The serial of a device that shows drift.")
     ] = None,
     reference_every: Annotated[
-        int | None, Option("--reference-every", min=1, help="Devices between two references.")
+        int | None,
+        Option(
+            "--reference-every",
+            min=1,
+            help="Devices between two references; by default the lot's, or 20.",
+        ),
     ] = None,
-    max_drift: Annotated[str | None, Option("--max-drift", help="Of the reference, dB.")] = None,
+    max_drift: Annotated[
+        str | None,
+        Option("--max-drift", help="Allowed for the reference, dB; by default the lot's, or 0.5."),
+    ] = None,
     customer: o.Customer = None,
     order_number: o.Order = None,
     store: o.Store = o.DEFAULT_STORE,

@@ -23,11 +23,20 @@ _LOOPBACK_URL = re.compile(r"http://(127\.0\.0\.1|localhost|\[::1\]):\d+/")
 def serve(
     context: typer.Context,
     bench: Annotated[
-        str | None, Option("--bench", help="A bench file or a bundled name, for no workspace.")
+        str | None,
+        Option(
+            "--bench",
+            help="A bench file or a bundled name, in place of a workspace; there is then no "
+            "set-up. It is read again whenever a shift begins.",
+        ),
     ] = None,
     workspace: Annotated[
         Path | None,
-        Option("--workspace", help="The lab's folder; by default circiso-lab in the user's."),
+        Option(
+            "--workspace",
+            help="The lab's folder, which also has the store unless --store is given; by default "
+            "circiso-lab in the user's. It is made if need be.",
+        ),
     ] = None,
     port: Annotated[int, Option("--port", min=0, max=65535, help="0 takes a free one.")] = 8433,
     specs: Annotated[
@@ -39,9 +48,20 @@ def serve(
         str, Option("--host", help="The address to listen on; any but loopback needs a token.")
     ] = "127.0.0.1",
     token: Annotated[
-        str | None, Option("--token", envvar="CIRCISO_TOKEN", help="What a browser must present.")
+        str | None,
+        Option(
+            "--token",
+            envvar="CIRCISO_TOKEN",
+            help="What a browser must present; at least 16 characters.",
+        ),
     ] = None,
-    no_browser: Annotated[bool, Option("--no-browser", help="Do not open a browser.")] = False,
+    no_browser: Annotated[
+        bool,
+        Option(
+            "--no-browser",
+            help="Do not open a browser. With --bench, one is opened only from a terminal.",
+        ),
+    ] = False,
     handler: o.Handler = None,
     dut: o.Dut = None,
     lang: o.Lang = None,
