@@ -16,6 +16,7 @@ FaultKind = Literal[
     "invalid_data",
     "clamped_setting",
     "correction_off",
+    "stale_calibration",
     "power_reset",
     "limit_switch",
     "stalled_motor",
