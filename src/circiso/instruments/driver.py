@@ -59,6 +59,8 @@ class Context:
     on_leaving: Callable[[Callable[[], None]], None] = field(default_factory=lambda: lambda _: None)
     checking: bool = False
     load_corrected: bool = False
+    # Whether a morning check shows the calibration to hold over the sweep's band.
+    band_proven: Callable[[], bool] = field(default_factory=lambda: lambda: False)
 
     def warn(self, code: str, text: Text | str, clause: str = "") -> None:
         """Add a warning to the run or the check. One that is repeated is kept once."""

@@ -12,6 +12,7 @@ PromptKind = Literal[
     "connect",
     "through",
     "reflect",
+    "piece",
     "position",
     "reading",
     "confirm",
@@ -25,6 +26,8 @@ PromptKind = Literal[
 ]
 # What is on the free port. A plain short there proves the other two joints.
 Termination = LoadKind | Literal["short", "analyser"]
+# What a morning check connects.
+Piece = LoadKind | Literal["short", "through", "attenuator"]
 Reading = Literal["attenuation", "min", "max", "loss", "vswr"]
 
 
@@ -40,6 +43,7 @@ class Prompt:
     `resume`: an empty line if an interrupted device is still the same, else “no”. `serial` and
     `lot`: an empty line if a name that looks mistyped is right, else the right one or “no”.
     `reason`: in words, why a failed device is measured again.
+    `piece`: for a morning check, put it on the `pair`'s port, or between its two.
     `swap` says that the lot's reference goes in, or comes out for the device.
     """
 
@@ -53,6 +57,7 @@ class Prompt:
     reading: Reading | None = None
     temperature_c: float | None = None
     swap: Literal["in", "out"] | None = None
+    piece: Piece | None = None
 
     @property
     def is_question(self) -> bool:
@@ -66,7 +71,7 @@ class Prompt:
     @property
     def needs_hands(self) -> bool:
         """Whether the device or its cables will be touched. RF is then off (4.5.4)."""
-        return self.kind in ("device", "connect", "through", "reflect")
+        return self.kind in ("device", "connect", "through", "reflect", "piece")
 
 
 class Operator(Protocol):

@@ -64,10 +64,9 @@ class CalibrationGuard:
         covered, wanted = band_text(*edges_hz), band_text(sweep.start_hz, sweep.stop_hz)
         if band.start or self._spec.recall:
             raise self.fault(Finding.of("correction_off.band", covered=covered, band=wanted))
-        doubt(
-            self._context,
-            Finding.of("calibration_band_unproven", covered=covered, band=wanted),
-        )
+        if not self._context.band_proven():
+            unproven = Finding.of("calibration_band_unproven", covered=covered, band=wanted)
+            doubt(self._context, unproven)
 
     def objection(self, needed: Needed, **names: object) -> Finding | None:
         """What is wrong with the selected trace's correction."""

@@ -127,6 +127,8 @@ class View:
     turn: Text | None = None
     # Whether the loads' characterisation has it.
     characterizing: bool = False
+    # Whether the morning check has it.
+    checking: bool = False
     # Set while each scan leads to the tuning view first.
     tuning_plan: Plan | None = None
     tuned: Tuned | None = None
