@@ -19,7 +19,7 @@ class Procedure(Spec):
     """The method, the sweep and the positions of the short."""
 
     name: Label | None = None
-    """For the record."""
+    """Shown in the page's list of procedures."""
     method: Annotated[Method, BeforeValidator(_method)]
     """1 ends the free port in a matched load, and 2 in a sliding one."""
     connections: Connections = "each"

@@ -55,8 +55,9 @@ def frame(kit: Kit, controller: StationController | None, here: str, setup: bool
             for path, title in views.items():
                 kit.link(title, path, "here" if path == here else "")
         status = Region("status")
-        user_link(kit, here)
-        help_link(kit, has_bench=controller is not None)
+        with box("aids"):
+            user_link(kit, here)
+            help_link(kit, has_bench=controller is not None)
         kit.text(other.upper(), "language", "button").on("click", js_handler=switch)
     if controller is None:
         return box("view", "main")
