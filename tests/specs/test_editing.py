@@ -3,7 +3,9 @@
 import pytest
 import yaml
 
-from circiso.app.spec_files import SpecFile, new_product_path, visa_address
+from circiso.app.lab.products import new_product_path
+from circiso.app.spec_files import SpecFile, visa_address
+from circiso.app.workspace import Workspace
 from circiso.errors import InputError
 from circiso.specs import loading
 from circiso.specs.bench import Bench
@@ -97,9 +99,11 @@ def test_addresses_as_people_know_them(typed, driver, expected):
 
 
 def test_a_new_product_stays_in_its_folder_and_replaces_none(tmp_path):
-    (tmp_path / "ФЦВ-1.yaml").touch()
-    names = [new_product_path(tmp_path, name) for name in ("../ФЦВ/1", "CON", "?")]
-    assert names == [tmp_path / n for n in ("ФЦВ-1-2.yaml", "CON-product.yaml", "product.yaml")]
+    folder = (lab := Workspace(tmp_path)).products
+    folder.mkdir()
+    (folder / "ФЦВ-1.yaml").touch()
+    names = [new_product_path(lab, name) for name in ("../ФЦВ/1", "CON", "?")]
+    assert names == [folder / n for n in ("ФЦВ-1-2.yaml", "CON-product.yaml", "product.yaml")]
 
 
 LIMITS = """limits:

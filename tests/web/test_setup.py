@@ -8,7 +8,9 @@ import os
 import re
 import socket
 import subprocess
+import zipfile
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -21,6 +23,7 @@ from circiso.app.workspace import Workspace
 from tests.support import ROOT, cli, start_cli, write_specs
 from tests.web.harness import Tab, WorkspaceServer
 
+NEXT_YEAR = f"01.06.{date.today().year + 1}"
 FROM_ELSEWHERE = """
 from circiso.cli.main import main
 from circiso.web.guard import Guard
@@ -70,7 +73,7 @@ def picture(tab, name):
         for each, ending in ((twin.page, f"-in-{other}"), (page, "")):
             each.wait_for_timeout(600)
             each.add_style_tag(content=".folder { visibility: hidden }")
-            each.screenshot(path=Path(folder) / f"{name}{ending}.png")
+            each.screenshot(path=Path(folder) / f"{name}{ending}.png", full_page=True)
 
 
 def fill(tab, **values):
@@ -80,7 +83,7 @@ def fill(tab, **values):
 
 
 def choose(tab, key, words):
-    tab(f".at-{key}").click()
+    tab(f".at-{key} .q-select").click()
     tab(".q-menu .q-item", has_text=words).first.click()
     expect(tab(".q-menu")).to_have_count(0)
 
@@ -110,30 +113,33 @@ def test_from_an_empty_folder_to_a_russian_report(browser, tmp_path):
             tab(".test").click()
             expect(tab(".advice").first).to_contain_text("Вероятная причина")
         picture(tab, "no-link")
-        fill(tab, analyser__address=addresses["analyser"], analyser__verified_until="01.06.2099")
+        fill(tab, analyser__address=addresses["analyser"], analyser__verified_until=NEXT_YEAR)
         tab(".test").click()
         expect(tab(".step-analyser .outcome")).to_contain_text("SIMULATED")
         expect(tab(".step-analyser .tag.is-pass")).to_be_visible()
         picture(tab, "analyser")
+        tab(".at-analyser > .more > summary").click()
         choose(tab, "analyser-on_doubt", "Не измерять")
         fill(tab, analyser__recall="Полоса X.sta")
-        tab(".step-analyser .go").click()
+        tab(".step-analyser .next").click()
 
         choose(tab, "sliding_load-driver", "SMC100")
         fill(tab, fixed_load__vswr="0,9", sliding_load__address=addresses["sliding_load"])
         fill(tab, sliding_load__vswr="1,08", sliding_load__waveguide="23x10")
         tab(".step-loads .go").click()
-        expect(tab(".step-loads .outcome")).to_contain_text("fixed_load.vswr")
+        expect(tab(".step-loads .outcome")).to_contain_text("Исправьте отмеченное")
+        expect(tab(".at-fixed_load-vswr .remark")).to_contain_text("≥ 1")
         assert not (lab / "bench.yaml").exists()
         fill(tab, fixed_load__vswr="1,04", sliding_load__travel=["0", "50"])
-        fill(tab, fixed_load__verified_until="01.06.2099")
-        fill(tab, sliding_load__verified_until="01.06.2099")
-        tab(".step-loads .outcome").evaluate("element => element.style.opacity = 0")
+        fill(tab, fixed_load__verified_until=NEXT_YEAR)
+        fill(tab, sliding_load__verified_until=NEXT_YEAR)
         picture(tab, "loads")
         onward(tab, ".step-loads .go")
 
         fill(tab, name="Циркулятор ФЦВ-1", band=["8,5 ГГц", "11,5 ГГц"], min_isolation="20")
-        fill(tab, max_vswr="1,25", limits__insertion_loss="0,6")
+        tab(".at-limits > .add").click()
+        choose(tab, "limits-0-quantity", "потери")
+        fill(tab, max_vswr="1,25", limits__0__max="0,6")
         picture(tab, "product")
         onward(tab, ".step-product .go")
         saved = yaml.safe_load(next((lab / "products").iterdir()).read_text(encoding="utf-8"))
@@ -183,7 +189,8 @@ def test_from_an_empty_folder_to_a_russian_report(browser, tmp_path):
         onward(tab, "nav a[href='/upkeep']")
         tab(".backup button").click()
         expect(tab(".backup .outcome")).to_contain_text("Runs in it: 1.")
-        assert circiso.verify(next((lab / "backups").iterdir()))["runs"] == 1
+        with zipfile.ZipFile(next((lab / "backups").iterdir())) as packed:
+            assert circiso.verify(packed.extract("circiso.db", tmp_path))["runs"] == 1
         tab(".verify button").click()
         expect(tab(".verify .outcome")).to_contain_text("All is whole. Runs checked: 1.")
         picture(tab, "en-upkeep")
@@ -197,7 +204,7 @@ def test_from_an_empty_folder_to_a_russian_report(browser, tmp_path):
         expect(tab(".banner .detail")).to_contain_text("Connection 2 of")
         tab.keys.press("Escape")
         expect(tab(".characterize .outcome")).to_contain_text("Interrupted.")
-        assert not (lab / "loads.json").exists()
+        assert not list(lab.rglob("*.json"))
         assert (tab.problems, server.errors) == ([], "")
 
 
@@ -233,7 +240,7 @@ def test_the_demo_a_second_start_and_a_browser_elsewhere(browser, tmp_path, mock
         tab.open(f"{server.url}upkeep")
         tab(".characterize .q-input input").fill("Engineer 1")
         tab(".characterize .go").click()
-        expect(tab(".characterize .outcome")).to_contain_text("named it in the bench file")
+        expect(tab(".characterize .kept")).to_contain_text("days left: 30")
         picture(tab, "en-characterized")
         assert server.specs.bench.read_text().endswith("characterization: loads\n")
         assert (tab.problems, server.errors) == ([], "")

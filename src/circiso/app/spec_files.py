@@ -34,16 +34,19 @@ _SOCKET_PORTS = {
 
 @dataclass(frozen=True)
 class SpecFile:
-    """One that does not exist yet starts as the commented starter in `language`."""
+    """One that does not exist yet starts as `earlier`, or as the commented starter."""
 
     model: type[Spec]
     path: Path
     language: Language = "en"
+    earlier: Path | None = None
 
     def data(self) -> Any:
         """What the file says. A starter's figures are nobody's, so it says nothing."""
-        if not self.path.exists():
-            return {}
+        return self.start() if self.path.exists() or self.earlier else {}
+
+    def start(self) -> Any:
+        """What changes are made to."""
         return parse(self._text(), str(self.path), keys_of(self.model)).data
 
     def draft(self, changes: Changes) -> str:
@@ -74,7 +77,7 @@ class SpecFile:
     def _text(self) -> str:
         starters = DATA / "config" / "starter" / ("ru" if self.language == "ru" else "")
         starter = starters / f"{self.model.__name__.lower()}.yaml"
-        return read_text(self.path if self.path.exists() else starter, MAX_BYTES)
+        return read_text(self.path if self.path.exists() else self.earlier or starter, MAX_BYTES)
 
 
 def _renamed(value: Any, old: str, new: str) -> Any:
@@ -104,15 +107,3 @@ def visa_address(typed: str, driver: str) -> str:
     if driver in _SOCKET_PORTS and re.fullmatch(r"\d+(\.\d+){3}|localhost", typed):
         return f"TCPIP0::{typed}::{_SOCKET_PORTS[driver]}::SOCKET"
     return typed
-
-
-def new_product_path(folder: Path, name: str) -> Path:
-    """A file name that any system takes, and that no other product has."""
-    stem = re.sub(r"\W+", "-", name).strip("-")[:60] or "product"
-    if re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem, re.IGNORECASE):
-        stem += "-product"
-    path, number = folder / f"{stem}.yaml", 1
-    while path.exists():
-        number += 1
-        path = folder / f"{stem}-{number}.yaml"
-    return path

@@ -100,6 +100,19 @@ def validate(model: type[SpecT], data: Any, document: Document, under: Place = (
         raise InputError(joined(texts)) from None
 
 
+def problems_of(model: type[Spec], data: Any) -> list[tuple[Place, Text]]:
+    """What `validate` would refuse, each problem with its place."""
+    try:
+        model.model_validate(data)
+    except ValidationError as error:
+        errors = error.errors()
+        # A list whose item is refused is also said to be too short.
+        within = {each["loc"][:-1] for each in errors}
+        own = (e for e in errors if e["type"] != "too_short" or e["loc"] not in within)
+        return [(tuple(each["loc"]), _problem(model, each)) for each in own]
+    return []
+
+
 def _problem(model: type[BaseModel], error: Mapping[str, Any]) -> Text:
     kind, context, value = error["type"], error.get("ctx", {}), error["input"]
     if isinstance(context.get("error"), InvalidValueError):

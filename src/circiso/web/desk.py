@@ -2,9 +2,12 @@
 
 import threading
 from collections.abc import Callable
-from typing import TypeVar
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
 
 from circiso.app.authority.rights import require
+from circiso.app.lab import archive
 from circiso.app.workspace import Workspace
 from circiso.core.findings import Finding
 from circiso.core.text import msg
@@ -27,6 +30,8 @@ class Desk:
         self.location = self._own_store = store
         # Why the workspace's bench file cannot be used.
         self.problems: tuple[Finding, ...] = ()
+        # What was typed into the set-up and not saved, by the file that it is for.
+        self.unsaved: dict[Path, dict[str, Any]] = {}
         self._lock = threading.RLock()
         self._closed = False
         if workspace is None:
@@ -74,6 +79,21 @@ class Desk:
                 self.is_demo, self.problems = False, ()
 
         self.alone(errand)
+
+    def restore(self, backup: Path) -> archive.Archive:
+        """Fill the empty workspace from a backup, and open its station."""
+        if self.workspace is None or self._own_store != str(self.workspace.store):
+            raise InputError(msg("This station keeps its results outside its workspace."))
+        restored = self.alone(partial(archive.restore, backup, self.workspace))
+        with self._lock:
+            self.unsaved.clear()
+            try:
+                if self.workspace.bench.exists():
+                    self._open(self.settings, self._own_store)
+                    self.is_demo = False
+            except InputError as error:
+                self.problems = error.findings
+        return restored
 
     def close(self) -> tuple[Finding, ...]:
         """Returns once the bench is safe, with the findings of what could not be made so."""

@@ -23,6 +23,7 @@ from circiso.record.run import RunSummary
 from circiso.record.words import severity_text, verdict_text
 from circiso.reports.wording import struck_text
 from circiso.web.seats import Seat
+from circiso.web.wording import said
 
 Words = Text | str
 # A cell is words, or a function that builds it.
@@ -60,7 +61,7 @@ class Kit:
     has_users: bool = False
 
     def __call__(self, words: Words) -> str:
-        return words if isinstance(words, str) else i18n.render(words, self.language)
+        return words if isinstance(words, str) else said(words, self.language)
 
     def number(self, value: float | None, spec: str = "g") -> str:
         if value is None or not math.isfinite(value):

@@ -3,12 +3,17 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
+from circiso.app.lab.draft import Draft
+from circiso.app.lab.loads import Characterizations
 from circiso.app.output import move_file, unused_path
 from circiso.app.workspace import Workspace
 from circiso.errors import InputError
 from circiso.specs import loading
+from circiso.specs.bench import Bench
 from circiso.specs.product import Product
 
 _RETIRED = "retired"
@@ -60,8 +65,32 @@ def retired(workspace: Workspace) -> list[Path]:
 
 def retire(workspace: Workspace, product: Path) -> None:
     """No new lot is offered it. Open lots have their own copies."""
-    move_file(product, workspace.folder / _RETIRED / product.name)
+    _move(product, workspace.folder / _RETIRED)
 
 
 def bring_back(workspace: Workspace, product: Path) -> Path:
-    return move_file(product, workspace.products / product.name)
+    return _move(product, workspace.products)
+
+
+def _move(product: Path, folder: Path) -> Path:
+    moved = move_file(product, folder / product.name)
+    if own_procedure(product).is_file():
+        move_file(own_procedure(product), own_procedure(moved))
+    return moved
+
+
+def add(workspace: Workspace, draft: Draft, path: Path) -> None:
+    """Save a new product, which one characterization for all bands must not block."""
+    replace(draft.file, path=path).save(draft.changes())
+    loads = Characterizations(workspace.bench)
+    if loads.kept():
+        loads.folder()
+
+
+def usual_procedure(bench: Bench, product: Product) -> dict[str, Any]:
+    """What a new procedure's form begins with."""
+    usual = {"method": "2" if bench.sliding_load else "1"}
+    by_hand = bench.matrix is None and not product.temperatures
+    if by_hand and not bench.analyser.is_vector:
+        usual["prove_joints"] = "true"
+    return usual

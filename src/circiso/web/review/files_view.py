@@ -132,15 +132,14 @@ def files_view(kit: Kit, controller: StationController) -> None:
             fields["reason"] = kit.field(msg("Reason for a retest"))
             fields |= climate_fields(kit)
             fields |= _particulars(kit)
-            words = kit(msg("Judge files saved with error correction off"))
-            uncorrected = ui.checkbox(f"{words}, --uncorrected")
+            uncorrected = ui.checkbox(kit(msg("Judge files saved with error correction off")))
     for field in (product, method, bench, uncorrected, *fields.values()):
         field.on_value_change(forget)
     result = Region("stack result")
 
 
 def _particulars(kit: Kit) -> dict[str, ui.input]:
-    """What a file may leave unsaid, each with its option's name, which the messages use."""
+    """What a file may leave unsaid."""
     rows = (
         (
             ("trace", msg("Trace"), "S12"),
@@ -160,7 +159,7 @@ def _particulars(kit: Kit) -> dict[str, ui.input]:
     for row in rows:
         with box("fields"):
             for name, title, example in row:
-                fields[name] = kit.field(f"{kit(title)}, --{name}")
+                fields[name] = kit.field(title)
                 fields[name].props["placeholder"] = example
     return fields
 

@@ -4,58 +4,55 @@ from functools import partial
 from pathlib import Path
 
 from circiso.app.characterize import summary_rows
-from circiso.app.output import require_writable
-from circiso.app.upkeep import backup, verify_record
+from circiso.app.lab.loads import Characterizations, Kept
 from circiso.core.text import Text, msg
 from circiso.errors import CircisoError, InputError
-from circiso.record.document_types import BackupDocument
-from circiso.record.run import now
-from circiso.store.audit import Audit
 from circiso.web.desk import Desk
 from circiso.web.errands import ErrandController
 from circiso.web.frame import follow
 from circiso.web.kit import Kit, Region, box
+from circiso.web.setup.backup_view import backup_view, verify_view
 from circiso.web.setup.spec_form import slow_button
-from circiso.web.station import choices
 from circiso.web.station.banner import banner, headline
 from circiso.web.station.drawing import draw
 from circiso.web.station.entry import Entry
-from circiso.web.station.shift_form import spec_choice
+from circiso.web.station.shift_form import product_and_procedure
 from circiso.web.station.state import View
+from circiso.web.station.verification import characterizations_table
 
 
 def upkeep_view(kit: Kit, desk: Desk, controller: ErrandController, may_edit: bool) -> None:
     """Without `may_edit` there is nothing that writes a file."""
-    whole, prompted = Region("upkeep"), Region("prompted")
+    prompted, line = Region("prompted"), Region()
     entry: Entry | None = None
+    loads = None
+    with box("columns upkeep") as cards:
+        with kit.card(msg("Characterise the loads"), "characterize"):
+            if not may_edit:
+                kit.text(only_here())
+            elif not Path(controller.settings.bench).is_file():
+                kit.text(msg("This needs a bench file of your own."))
+            else:
+                loads = _Loads(kit, desk, controller)
+        with box("stack"):
+            with kit.card(msg("Backup"), "backup"):
+                backup_view(kit, desk) if may_edit else kit.text(only_here())
+            with kit.card(msg("Check the record"), "verify"):
+                verify_view(kit, desk)
 
-    def cards() -> None:
-        with box("columns"):
-            with kit.card(msg("Characterise the loads"), "characterize"):
-                if not may_edit:
-                    kit.text(only_here())
-                elif not Path(controller.settings.bench).is_file():
-                    kit.text(msg("This needs a bench file of your own."))
-                else:
-                    _loads(kit, controller)
-            with box("stack"):
-                with kit.card(msg("Back up the results"), "backup"):
-                    _backup(kit, desk) if may_edit else kit.text(only_here())
-                with kit.card(msg("Check the record"), "verify"):
-                    _verify(kit, desk)
-
-    def build(working: bool) -> None:
+    def build(*, working: bool) -> None:
         nonlocal entry
         entry = Entry(kit, controller.enter) if working else None
-        if not working:
-            cards()
 
     def show(view: View) -> None:
         working = view.characterizing and view.phase.busy
-        whole.show(working, partial(build, working))
+        cards.set_visibility(not working)
+        line.show(working, partial(build, working=working))
         prompted.show(working and view.step, lambda: _prompt(kit, view) if working else None)
         if entry is not None:
             entry.show(view)
+        if loads is not None:
+            loads.show()
 
     follow(controller, show)
 
@@ -73,18 +70,43 @@ def _prompt(kit: Kit, view: View) -> None:
             draw(kit, "reflect", None, load, setup.product.topology(), ports)
 
 
-def _loads(kit: Kit, controller: ErrandController) -> None:
-    def start() -> None:
+class _Loads:
+    """Built once, so that what was typed is still there after a refusal."""
+
+    def __init__(self, kit: Kit, desk: Desk, controller: ErrandController) -> None:
+        self._kit, self._desk, self._controller = kit, desk, controller
+        self._characterizations = Characterizations(Path(controller.settings.bench))
+        note = msg(
+            "A vector analyser measures the loads themselves, over the product's band. Later "
+            "results then have a load-corrected value with a smaller error."
+        )
+        kit.text(note, "caption")
+        self._chosen = product_and_procedure(kit, controller, controller.view.choices)
+        with box("fields"):
+            self._who = kit.name_field(msg("Your name"))
+            kit.button(msg("Begin"), self._start, "go")
+        self._outcome, self._kept = Region("outcome"), Region("kept")
+        self._shown: object = self
+
+    def show(self) -> None:
+        """By the outcome itself: an errand that fails at once is never seen at work."""
+        if (done := self._controller.characterized) is not self._shown:
+            self._shown = done
+            self._outcome.show(object(), self._last)
+            self._kept.show(object(), self._table)
+
+    def _start(self) -> None:
+        product, procedure = (each.value for each in self._chosen)
         try:
-            if not (product.value and procedure.value and (name := (who.value or "").strip())):
+            if not (product and procedure and (name := (self._who.value or "").strip())):
                 raise InputError(msg("Choose a product and a procedure, and enter your name."))
-            controller.characterize(product.value, procedure.value, name)
+            self._controller.characterize(product, procedure, name)
         except CircisoError as error:
             findings = error.findings
-            outcome.show(object(), lambda: kit.findings(findings))
+            self._outcome.show(object(), lambda: self._kit.findings(findings))
 
-    def last() -> None:
-        done = controller.characterized
+    def _last(self) -> None:
+        kit, done = self._kit, self._controller.characterized
         if isinstance(done, CircisoError):
             kit.findings(done.findings)
         elif done is not None:
@@ -92,58 +114,23 @@ def _loads(kit: Kit, controller: ErrandController) -> None:
                 kit.text(msg("SIMULATED: not a measurement of a real device."), "strong")
             headers = [msg("Quantity"), msg("Fixed load"), msg("Sliding load")]
             kit.table(headers, summary_rows(done, kit.language))
-            kit.text(msg("Wrote {file}, and named it in the bench file.", file=done["file"]))
 
-    note = msg(
-        "A vector analyser measures the loads themselves, over the product's band. Later results "
-        "then have a load-corrected value with a smaller error."
-    )
-    kit.text(note, "caption")
-    settings, chosen = controller.settings, controller.view.choices
-    product = spec_choice(kit, msg("Product"), choices.products(settings), chosen.product)
-    offers = choices.procedures(settings)
-    procedure = spec_choice(kit, msg("Procedure"), offers, chosen.procedure, "method2")
-    with box("fields"):
-        who = kit.name_field(msg("Your name"))
-        kit.button(msg("Begin"), start, "go")
-    outcome = Region("outcome")
-    outcome.show(None, last)
+    def _table(self) -> None:
+        def take_off(each: Kept) -> None:
+            work = partial(self._characterizations.take_off, each.path)
+            slow_button(
+                self._kit,
+                msg("Take off"),
+                self._outcome,
+                partial(self._desk.change_bench, work),
+                lambda _: self._kept.show(object(), self._table),
+                "small",
+            )
 
-
-def _backup(kit: Kit, desk: Desk) -> None:
-    def copy() -> BackupDocument:
-        typed = (folder.value or "").strip().strip('"')
-        target = Path(typed).expanduser() if typed else usual
-        if not target.is_absolute():
-            raise InputError(msg("{folder}: give the folder's whole path.", folder=typed))
-        out = target / f"circiso-{now():%Y%m%d-%H%M%S}.db"
-        require_writable(out)
-        return backup(out=out, store=desk.location)
-
-    def done(copied: BackupDocument) -> None:
-        kit.text(
-            msg("Wrote {file}. Runs in it: {count}.", file=copied["file"], count=copied["runs"])
-        )
-
-    usual = (desk.workspace.folder if desk.workspace else Path.cwd()) / "backups"
-    folder = kit.field(msg("Folder, best on another disk"), str(usual))
-    actions, outcome = box("actions"), Region("outcome")
-    with actions:
-        slow_button(kit, msg("Make a copy"), outcome, copy, done)
-
-
-def _verify(kit: Kit, desk: Desk) -> None:
-    def done(found: Audit) -> None:
-        if found.ok:
-            kit.text(msg("All is whole. Runs checked: {count}.", count=found.runs), "tag is-pass")
-            if found.chain:
-                kit.text(msg("The chain ends in {digest}", digest=found.chain), "caption")
+        try:
+            kept = self._characterizations.kept()
+        except InputError as error:
+            self._kit.findings(error.findings)
         else:
-            kit.text(msg("The record is NOT whole."), "tag is-fail")
-        kit.findings(found.findings)
-
-    kit.text(msg("Check that no record was changed, removed or slipped in."), "caption")
-    actions, outcome = box("actions"), Region("outcome")
-    with actions:
-        check = partial(verify_record, None, None, desk.location)
-        slow_button(kit, msg("Check now"), outcome, check, done)
+            if kept:
+                characterizations_table(self._kit, self._controller.bench, kept, take_off)
