@@ -48,7 +48,7 @@ class Repeat:
     def require_allowed(self, serial: str, plan: Plan, store: Store) -> None:
         """The first try may have been voided, renamed or withdrawn since it was shown."""
         stored = store.load(self.first.id)
-        stands = stored.serial == serial and not stored.withdrawn
+        stands = stored.serial == serial and not (stored.withdrawn or stored.in_doubt)
         if not stands or self.pair not in repeatable(self.first, plan):
             text = msg(
                 "Pair {pair} cannot be repeated by itself. Measure the whole device again.",

@@ -74,6 +74,7 @@ def summary_document(summary: RunSummary) -> Document:
         "withdrawn": withdrawn,
         "voided": summary.voided,
         "altered": summary.altered,
+        "in_doubt": summary.in_doubt,
         "pairs": [_pair_head(summary, pair) for pair in summary.pairs],
         "outcomes": [_outcome_head(line) for line in summary.lines],
     }

@@ -240,6 +240,7 @@ class _RunHead(TypedDict):
     voided: bool
     """That somebody took it out of every count."""
     altered: bool
+    in_doubt: bool
     """That its seal is broken."""
 
 
@@ -450,6 +451,43 @@ class CheckDocument(TypedDict):
 
     ok: bool
     instruments: list[InstrumentDocument]
+    findings: list[FindingDocument]
+
+
+class ResidualsDocument(TypedDict):
+    """The worst of each over the band and the ports, as magnitudes. Null if it was not read."""
+
+    directivity: float | None
+    source_match: float | None
+    load_match: float | None
+    transmission_db: float | None
+
+
+class CheckReadingDocument(TypedDict):
+    """What one piece showed at its worst frequency, and what the bench's errors allow."""
+
+    name: Literal["directivity", "source_match", "load_match", "transmission", "attenuation"]
+    ports: list[int]
+    value: float
+    allowed: float
+    frequency_hz: float
+    ok: bool
+
+
+class CalCheckDocument(TypedDict):
+    """A morning check. `calcheck` is its id, or null if it was not completed and not stored."""
+
+    ok: bool
+    calcheck: str | None
+    checked_at: str
+    bench: str
+    product: str
+    operator: str | None
+    simulated: bool
+    band_hz: list[float]
+    residuals: ResidualsDocument
+    readings: list[CheckReadingDocument]
+    runs_in_doubt: list[str]
     findings: list[FindingDocument]
 
 

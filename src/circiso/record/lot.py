@@ -43,6 +43,7 @@ class DeviceHistory:
 
 def run_with(remarks: Sequence[Finding], run: Run) -> Run:
     """The run with these findings before its own."""
+    remarks = [each for each in remarks if each not in run.findings]
     if run.result is None:
         return replace(run, setup_findings=(*remarks, *run.setup_findings))
     return replace(run, result=replace(run.result, findings=(*remarks, *run.findings)))
@@ -113,6 +114,8 @@ class LotRecord:
                 )
             )
         found += lot.clashes
+        if lot.in_doubt:
+            found.append(Finding.of("devices_in_doubt", serials=", ".join(lot.in_doubt)))
         references = [run for run in runs if run.is_reference and not run.is_trial]
         serials = {run.serial for run in references}
         for run in (run for run in runs if run.serial in serials and run.stands):
@@ -140,6 +143,11 @@ class LotRecord:
     def clashes(self) -> list[Finding]:
         """The corrections that are still to be settled."""
         return open_clashes(self.runs)
+
+    @cached_property
+    def in_doubt(self) -> list[str]:
+        """The serials of the devices whose last verdict a failed morning check has put in doubt."""
+        return [each.serial for each in self.devices if standing(each.final).kind == "doubted"]
 
     @cached_property
     def voided_failures(self) -> dict[str, RunSummary]:

@@ -23,6 +23,7 @@ WITHDRAWN = "run_withdrawn"
 VOIDED = "run_voided"
 ALTERED = "record_altered"
 CORRECTED = "serial_corrected"
+IN_DOUBT = "calibration_in_doubt"
 
 # How the name of a study's lot begins.
 STUDY_LOT = "study: "
@@ -70,6 +71,15 @@ class InstrumentRecord:
 
 
 @dataclass(frozen=True)
+class Cover:
+    """The passed morning check that a run was made under, and who its analyser said it was."""
+
+    id: str
+    at: datetime
+    analyser: str | None
+
+
+@dataclass(frozen=True)
 class BiasRecord:
     """The control current and voltage as last measured, and the soak before the sweeps."""
 
@@ -105,6 +115,11 @@ class _Remarked:
     @property
     def voided(self) -> bool:
         return any(finding.code == VOIDED for finding in self.remarks)
+
+    @property
+    def in_doubt(self) -> bool:
+        """Whether a morning check has failed, with no passed one between it and the run."""
+        return any(finding.code == IN_DOUBT for finding in self.remarks)
 
     @property
     def altered(self) -> bool:
@@ -223,8 +238,8 @@ class Run(HasOutcomes[Outcome], _Remarked):
     @property
     def remarks(self) -> tuple[Finding, ...]:
         """What was found out since it was recorded."""
-        corrections = (finding for finding in self.findings if finding.code == CORRECTED)
-        return (*disqualifying(self.findings), *corrections)
+        others = (finding for finding in self.findings if finding.code in (CORRECTED, IN_DOUBT))
+        return (*disqualifying(self.findings), *others)
 
     @property
     def temperature_log(self) -> TemperatureLog | None:

@@ -1,17 +1,25 @@
 """What a stored run is worth now, by what was added to it and by its device's other runs."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from circiso.core.findings import Finding
 from circiso.core.result import Verdict
 from circiso.core.text import Text, msg
-from circiso.record.run import RunSummary, disqualifying
+from circiso.record.run import IN_DOUBT, RunSummary, disqualifying
 from circiso.record.words import verdict_text
 
 Kind = Literal[
-    "altered", "void", "withdrawn", "repeated", "reference", "disputed", "superseded", "current"
+    "altered",
+    "void",
+    "withdrawn",
+    "repeated",
+    "reference",
+    "disputed",
+    "superseded",
+    "doubted",
+    "current",
 ]
 
 
@@ -20,7 +28,8 @@ class Standing:
     """`by` is the run to look at instead, and `findings` say why.
 
     A repeated run has another's readings. A disputed one came to its device by a correction, and
-    would have overturned what that device had shown.
+    would have overturned what that device had shown. A doubted one would be current, but for a
+    failed morning check.
     """
 
     kind: Kind
@@ -40,16 +49,26 @@ class Standing:
             "reference": msg("reference"),
             "disputed": msg("disputed"),
             "superseded": msg("superseded"),
+            "doubted": msg("in doubt"),
         }.get(self.kind)
 
 
 def standing(run: RunSummary, history: Sequence[RunSummary] = ()) -> Standing:
     """`history` is the device's runs, oldest first. Without it a run speaks only for itself."""
+    now = _among(run, history)
+    if now.struck or not run.in_doubt:
+        return now
+    doubt = next(finding for finding in run.remarks if finding.code == IN_DOUBT)
+    kind = "doubted" if now.kind == "current" else now.kind
+    return replace(now, kind=kind, findings=(*now.findings, doubt))
+
+
+def _among(run: RunSummary, history: Sequence[RunSummary]) -> Standing:
     if why := tuple(disqualifying(run.remarks)):
         return Standing("altered" if run.altered else "void" if run.voided else "withdrawn", why)
     if run.origin == "recomputed":
         source = next((each for each in history if each.id == run.parent), None)
-        later = source and standing(source, [each for each in history if each.id != run.id])
+        later = source and _among(source, [each for each in history if each.id != run.id])
         if later and later.kind in ("superseded", "disputed", "repeated") and later.findings:
             return Standing("repeated", later.findings, later.by)
         return Standing("repeated", by=run.parent)
@@ -111,7 +130,7 @@ def open_clashes(runs: Sequence[RunSummary]) -> list[Finding]:
     found: list[Finding] = []
     devices = _by_device(runs)
     for run in (run for run in runs if run.corrected_at):
-        now = standing(run, devices[run.device])
+        now = _among(run, devices[run.device])
         if now.kind == "disputed" and now.by == _evidence(devices[run.device])[-1].id:
             found += now.findings
     return found

@@ -38,6 +38,8 @@ def interrupted(
     last = earlier[-1] if earlier else None
     if last is None or last.finished_at or last.withdrawn or last.station != session.station:
         return None
+    if last.in_doubt:
+        return None
     longest = _OVER_TEMPERATURE if session.plan.setup.product.temperatures else SHIFT_LENGTH
     # A negative age means that the clock was set back, and the true one is unknown.
     if not timedelta() <= now() - last.started_at < longest:
