@@ -141,6 +141,9 @@ class Kit:
     def outcome(self, run: RunSummary) -> None:
         if mark := struck_text(run):
             self.text(mark, "tag is-error", "span")
+        elif run.in_doubt and run.verdict is Verdict.PASS:
+            words = msg("{verdict}, in doubt", verdict=verdict_text(run.verdict))
+            self.text(words, "tag is-indeterminate", "span")
         elif run.finished_at is None:
             self.text(msg("interrupted"), "tag is-none", "span")
         else:
