@@ -17,6 +17,7 @@ from circiso.specs.decoding import decode_piped
 Handler = Callable[[str], object]
 
 _TIMEOUT_S = 600.0
+_SOCKET = "CIRCISO_SOCKET"
 
 
 class HandlerOperator:
@@ -28,15 +29,20 @@ class HandlerOperator:
 
     def ask(self, prompt: Prompt) -> str:
         if prompt.serial is not None and (prompt.kind == "device" or prompt.serial != self._serial):
-            self._place(prompt.serial)
+            self._place(prompt.serial, prompt.socket)
             self._serial = prompt.serial
         return "" if prompt.kind == "device" or not self._person else self._person.ask(prompt)
 
-    def _place(self, serial: str) -> None:
+    def _place(self, serial: str, socket: int | None) -> None:
+        # In the program's own environment, so that a Python function finds it as a command does.
+        if socket is not None:
+            os.environ[_SOCKET] = str(socket)
         try:
             cause = "False" if self._handler(serial) is False else None
         except (Exception, SystemExit) as error:
             cause = str(error).rstrip(".") or type(error).__name__
+        finally:
+            os.environ.pop(_SOCKET, None)
         if cause is not None:
             raise BenchError.of("handler_failed", serial=serial, cause=cause)
 

@@ -20,6 +20,11 @@ class RunStarted:
     sweeps_per_pair: int
 
 
+@dataclass(frozen=True)
+class TurnStarted(RunStarted):
+    """A device of a tray has the bench again, and what follows is said of it."""
+
+
 @dataclass(frozen=True, eq=False)
 class SweepDone:
     """`number` counts from 1; the reading is at the device's ports."""

@@ -44,7 +44,8 @@ class Prompt:
     `lot`: an empty line if a name that looks mistyped is right, else the right one or “no”.
     `reason`: in words, why a failed device is measured again.
     `piece`: for a morning check, put it on the `pair`'s port, or between its two.
-    `swap` says that the lot's reference goes in, or comes out for the device.
+    `swap` says that the lot's reference goes in, or comes out for the device. `socket` is the
+    place in a tray for the device or the through; `tray` has the sockets and serials to resume.
     """
 
     kind: PromptKind
@@ -58,6 +59,8 @@ class Prompt:
     temperature_c: float | None = None
     swap: Literal["in", "out"] | None = None
     piece: Piece | None = None
+    socket: int | None = None
+    tray: tuple[tuple[int, str], ...] = ()
 
     @property
     def is_question(self) -> bool:

@@ -45,6 +45,24 @@ class Soak:
 
 
 @dataclass(frozen=True)
+class ChamberState:
+    """What one run of a tray knows of the chamber, for the next to go on from.
+
+    `away` if the device may be too hot or cold. `last` is the time and value of the last reading.
+    The rows of `log` are time, set point and reading; the first `recorded` are in the run's record.
+    """
+
+    set_point_c: float | None
+    soak: Soak | None
+    away: bool
+    touch_soak_s: float
+    rate_c_s: float
+    last: tuple[float, float] | None
+    log: tuple[tuple[float, float, float], ...]
+    recorded: int
+
+
+@dataclass(frozen=True)
 class ChamberProgress:
     """One reading of the chamber. `left_s` is an estimate of all the waiting still to come."""
 

@@ -21,6 +21,7 @@ class Faults:
         self.messages = 0
         self.sweeps = 0
         self.serial: str | None = None
+        self.socket: int | None = None
 
     def holds(self, kind: FaultKind) -> bool:
         """For a lasting fault."""
@@ -35,7 +36,8 @@ class Faults:
 
     def _due(self, kind: FaultKind) -> Fault | None:
         for fault in self.pending:
-            if fault.kind == kind and fault.serial in (None, self.serial):
+            here = fault.serial in (None, self.serial) and fault.socket in (None, self.socket)
+            if fault.kind == kind and here:
                 if fault.at is not None and self.messages >= fault.at:
                     return fault
                 if fault.at is None and (kind not in _ONE_OFF or self.sweeps):

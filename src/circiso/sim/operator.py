@@ -7,6 +7,7 @@ import numpy as np
 
 from circiso.core.arrays import real
 from circiso.instruments.operator import Operator, Prompt
+from circiso.sim.physics.sockets import Insert
 from circiso.sim.world import Wiring, World
 
 _METER_FLOOR_DB = 60.0
@@ -21,11 +22,11 @@ class SimulatedOperator:
     def __init__(
         self, world: World, person: Operator | None = None, save: Callable[[], None] | None = None
     ) -> None:
-        self._world, self._person, self._save = world, person, save
+        self.world, self._person, self._save = world, person, save
 
     def ask(self, prompt: Prompt) -> str:
         answer = None if self._person is None else self._person.ask(prompt)
-        world = self._world
+        world = self.world
         if prompt.kind in ("connect", "device") and world.simulation.realtime:
             time.sleep(world.simulation.reconnect_time_s)
         with world.lock:
@@ -33,9 +34,15 @@ class SimulatedOperator:
         return answer or done
 
     def _do(self, prompt: Prompt) -> str:
-        world, load = self._world, prompt.load or "fixed"
+        world, load = self.world, prompt.load or "fixed"
         if prompt.needs_hands:
             world.touch()
+        # A simulated bench is born anew with each start, and a real tray is still loaded.
+        world.sockets.held.update(prompt.tray)
+        if prompt.socket is not None:
+            if content := Insert.THROUGH if prompt.kind == "through" else prompt.serial:
+                world.put(prompt.socket, content)
+            return ""
         if prompt.serial is not None:
             world.mount(prompt.serial)
         if prompt.kind in ("connect", "device") and prompt.pair is not None:
@@ -60,7 +67,7 @@ class SimulatedOperator:
         return ""
 
     def _read_meter(self, frequency_hz: float, most: bool) -> str:
-        world = self._world
+        world = self.world
         short = world.bench.sliding_load
         short_mm = real(np.linspace(*(short.travel_mm if short else (0.0, 0.0)), 4000))
         if world.faults.holds("uncoupled_short") or world.faults.holds("stalled_motor"):

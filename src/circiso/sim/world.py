@@ -22,6 +22,7 @@ from circiso.sim.physics.fixture import TrueFixture
 from circiso.sim.physics.flaws import Flaws
 from circiso.sim.physics.loads import Loads
 from circiso.sim.physics.residuals import Residuals
+from circiso.sim.physics.sockets import Insert, Sockets
 from circiso.sim.physics.stage import Stage
 from circiso.specs.bench import Bench
 from circiso.specs.product import Product, State
@@ -68,6 +69,7 @@ class World:
         low_mm, high_mm = bench.sliding_load.travel_mm if bench.sliding_load else (0.0, 0.0)
         self.stage = Stage(self.simulation, self.faults, low_mm + 0.1 * (high_mm - low_mm))
         self.chamber = Chamber(self.faults)
+        self.sockets = Sockets(bench, self.faults)
         self.wiring = Wiring("open")
         self._connected = False
         self.rf_on = False
@@ -84,6 +86,22 @@ class World:
             self.faults.serial = serial
             self._device, self._cached = self._make_device(serial), None
             self._connected = False
+
+    def put(self, socket: int, content: str | Insert) -> None:
+        """A hand loads a socket, and first takes the device out of any other."""
+        self._require_off("a socket was loaded")
+        others = {at: held for at, held in self.sockets.held.items() if held != content}
+        self.sockets.held = others | {socket: content}
+
+    def select(self, socket: int, wiring: Wiring) -> None:
+        """The matrix makes this wiring at a socket."""
+        self.sockets.select(socket)
+        content = self.sockets.content
+        if isinstance(content, str):
+            self.mount(content)
+        elif wiring.kind == "device":
+            wiring = Wiring("through" if content is Insert.THROUGH else "open")
+        self.rewire(wiring)
 
     def rewire(self, wiring: Wiring) -> None:
         """Undo the joints and make these, even if they are the same."""
@@ -168,6 +186,7 @@ class World:
     def indicated(self, frequency_hz: Real, short_mm: Real) -> Complex:
         """The two-ports with the bench's systematic errors, but with no noise."""
         s, through = self.two_port(frequency_hz, short_mm), self.wiring.kind == "through"
+        s = s * self.sockets.gain()
         if self._flaws is not None:
             s = self._flaws.seen(frequency_hz, s, through)
         return s if through else self._residuals.applied(frequency_hz, s)

@@ -266,8 +266,9 @@ def _sqlite(path: Path, create: bool) -> sa.Engine:
 def _postgresql(url: sa.URL) -> sa.Engine:
     try:
         defaults = {name: value for name, value in _CONNECTION.items() if name not in url.query}
+        # Each claim keeps a connection, and a tray holds one for each socket.
         return sa.create_engine(
-            url, connect_args=defaults, pool_pre_ping=True, hide_parameters=True
+            url, connect_args=defaults, pool_pre_ping=True, hide_parameters=True, max_overflow=-1
         )
     except ImportError:
         text = msg("PostgreSQL needs its driver: install circiso with the extra “postgresql”.")

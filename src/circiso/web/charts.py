@@ -24,6 +24,7 @@ PAIR_COLOURS = ("#1b5fb0", "#c26a00", "#00838f", "#7a4fb5", "#6d4c41", "#c2408a"
 LIMIT_COLOUR = "#c62828"
 GREY = "#7b8794"
 _LIVE_POINTS = 1_000
+_TUNING_POINTS = 120
 _ZOOM_POINTS = 20_000
 # A null in mid-band would flatten what happens near the limit.
 _SHOWN_ABOVE_LIMIT_DB = 30.0
@@ -191,6 +192,41 @@ def quantity_chart(kit: Kit, conditions: Conditions, outcomes: Sequence[Outcome]
     options = figure(kit, x, y, series)
     options["grid"]["left"] = 68
     return options
+
+
+def tuning_chart(
+    kit: Kit,
+    conditions: Conditions,
+    lines: Sequence[Outcome],
+    best: Sequence[Outcome],
+    *,
+    small: bool,
+) -> Options:
+    """One quantity's lines over those of the best sweep, on a scale that seldom moves."""
+    quantity, span_hz = lines[0].quantity, tuple(lines[0].frequency_hz[[0, -1]].tolist())
+    every = (_limit_steps(conditions.limits_of(quantity, each.pair), span_hz) for each in lines)
+    limits = {str(s): s for sides in every for s in sides if any(y is not None for _, y in s)}
+    series = [line(kit(msg("Limit")), steps, LIMIT_COLOUR, width=3) for steps in limits.values()]
+
+    def data(outcome: Outcome) -> list[list[float | None]]:
+        return points(outcome.frequency_hz / 1e9, outcome.value, _TUNING_POINTS)
+
+    series += [line(kit(msg("Best so far")), data(e), GREY, width=6, opacity=0.35) for e in best]
+    series += [line(e.pair.label, data(e), pair_colour(i), width=3) for i, e in enumerate(lines)]
+    levels = real([level for steps in limits.values() for _, level in steps if level is not None])
+    shown = np.concatenate([levels, *(each.value for each in lines)])
+    # An attenuation's null has no top.
+    top = min(np.nanmax(shown), levels.max() + _SHOWN_ABOVE_LIMIT_DB)
+    step = 10.0 ** math.floor(math.log10(max(top - np.nanmin(shown), 0.1)))
+    low, high = step * math.floor(np.nanmin(shown) / step - 0.1), step * math.ceil(top / step + 0.1)
+    x = axis(
+        kit, "" if small else msg("Frequency, GHz"), min=span_hz[0] / 1e9, max=span_hz[1] / 1e9
+    )
+    y = axis(kit, "", min=round(low, 6), max=round(high, 6), splitNumber=2 if small else 5)
+    options = figure(kit, x, y, series)
+    options["legend"] |= {"show": not small, "data": [each.pair.label for each in lines]}
+    options["grid"] |= {"left": 46, "right": 16} | ({"top": 12, "bottom": 26} if small else {})
+    return options | {"tooltip": {"show": False}}
 
 
 def _limit_steps(

@@ -57,12 +57,12 @@ def acquire_forward(rig: Rig, pair: Pair, *, match: bool) -> PairTraces:
         analyser.driver.trigger()
         wave = analyser.driver.fetch("S21")
         traces = PairTraces(
-            path, rig.frequency_hz, wave[None], reflection=_reflection(analyser.driver)
+            path, rig.frequency_hz, wave[None], reflection=fetch_reflection(analyser.driver)
         )
     return rig.end_pair(path, Measurement(traces)).traces
 
 
-def _reflection(analyser: Analyser) -> Complex | None:
+def fetch_reflection(analyser: Analyser) -> Complex | None:
     """A one-path analyser reads the first port alone."""
     if "S11" not in analyser.parameters:
         return None
@@ -111,5 +111,5 @@ def _sweep(
         np.stack(transmission),
         position_mm=real(position_mm) if position_mm else None,
         forward=np.stack(forward) if forward else None,
-        reflection=_reflection(analyser),
+        reflection=fetch_reflection(analyser),
     )

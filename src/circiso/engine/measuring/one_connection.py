@@ -26,7 +26,7 @@ def acquire_connection(rig: Rig, pairs: Sequence[Pair], *, last: bool) -> list[M
     sweeps: list[Complex] = []
     rig.begin_pair(pairs[0])
     for index in triggered_sweeps(rig, analyser, pairs[0], position_mm, last=last):
-        sweeps.append(_fetch_matrix(analyser, len(ports)))
+        sweeps.append(fetch_matrix(analyser, len(ports)))
         (shown,) = traces_of_connection(
             pairs[:1], ports, rig.frequency_hz, sweeps[-1][None], None, topology
         )
@@ -41,7 +41,7 @@ def acquire_connection(rig: Rig, pairs: Sequence[Pair], *, last: bool) -> list[M
     return [replace(first, traces=each) for each in traces]
 
 
-def _fetch_matrix(analyser: Analyser, ports: int) -> Complex:
+def fetch_matrix(analyser: Analyser, ports: int) -> Complex:
     """The last sweep as frequencies × ports × ports."""
     names = (f"S{i}{j}" for i, j in product(range(1, ports + 1), repeat=2))
     waves = [analyser.fetch(cast("Parameter", name)) for name in names]

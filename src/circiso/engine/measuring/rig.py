@@ -193,12 +193,16 @@ class Rig:
         notes, self.notes = tuple(self.notes), []
         return notes
 
-    def make_safe(self) -> list[Finding]:
-        """For every exit. Goes on past faults and past Ctrl-C, and says what it could not do."""
+    def make_safe(self, leaving: type[BenchRole[Any]] | None = None) -> list[Finding]:
+        """For every exit. Goes on past faults and past Ctrl-C, and says what it could not do.
+
+        The role that it is `leaving` goes on with its work, for the next device of a tray.
+        """
         interrupts: list[KeyboardInterrupt] = []
+        roles = [role for role in self._roles if type(role) is not leaving]
         with self.tape.unstoppable():
-            causes = {role.name: self._make_safe(role, interrupts) for role in self._roles}
-            for role in self._roles:
+            causes = {role.name: self._make_safe(role, interrupts) for role in roles}
+            for role in roles:
                 safe = causes[role.name] is None and role.name not in self._strangers
                 # On some analysers a setting starts a sweep, which only the last step stops.
                 if safe and not interrupts and not self._put_back(role.name, interrupts):

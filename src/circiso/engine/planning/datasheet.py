@@ -9,6 +9,7 @@ from circiso.core.findings import Finding
 from circiso.core.limits import Limit
 from circiso.core.quantities import Quantity
 from circiso.core.traces import Pair
+from circiso.specs.sections.control import LoadKind
 from circiso.specs.sections.equipment import MANUAL
 from circiso.specs.setup import Setup
 
@@ -32,7 +33,8 @@ def check_datasheet(setup: Setup, conditions: Conditions, frequency_hz: Real) ->
     def routed(quantity: Quantity, path: Pair, limit: Limit) -> bool:
         if vector or matrix is None or quantity.of == "port":
             return True
-        return bool(matrix.channels(path, "fixed" if conditions.method == 1 else "sliding"))
+        load: LoadKind = "fixed" if conditions.method == 1 else "sliding"
+        return all(matrix.channels(path, load, socket) for socket in matrix.sockets or [None])
 
     reasons = {"scalar": reflects, "sweep": resolves, "connection": connected, "route": routed}
     findings = [

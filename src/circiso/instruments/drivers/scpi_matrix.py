@@ -37,7 +37,7 @@ class ScpiMatrix:
         self._link = self._scpi.link
         self._settle_s = settling_s(context.bench, self._commands.settle_s)
         # Channels that no route names may serve something else, and are left alone.
-        self._known = sorted({*spec.through, *(n for route in spec.routes for n in route.close)})
+        self._known = spec.known_channels
 
     def identify(self) -> list[Identity]:
         return [self._scpi.identify()]

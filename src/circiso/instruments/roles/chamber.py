@@ -12,7 +12,7 @@ from circiso.core.traces import Pair
 from circiso.errors import BenchError, LinkError
 from circiso.instruments.memory import Note
 from circiso.instruments.roles import BenchRole, Job, StateLostError, Tell
-from circiso.instruments.soak import ChamberProgress, Soak, Stage
+from circiso.instruments.soak import ChamberProgress, ChamberState, Soak, Stage
 from circiso.instruments.tape import Tape
 from circiso.instruments.thermostat import SET_POINT_SLACK_C, ChamberReading, Thermostat
 from circiso.instruments.thermostat_plan import (
@@ -53,6 +53,7 @@ class ChamberRole(BenchRole[Thermostat]):
         self._away = False
         self._touch_soak_s = touch_soak_s(job.setup)
         self._log: list[tuple[float, float, float]] = []
+        self._recorded = 0
         self._last: tuple[float, float] | None = None
         self._around_c: list[float] = []
         self._soaked_s, self._rate_c_s, self._ahead = 0.0, _USUAL_RATE_C_S, job.pairs
@@ -107,6 +108,29 @@ class ChamberRole(BenchRole[Thermostat]):
         self._wait(cooling or Soak(*spec.safe_to_touch_c, needed_s), "return")
         self._away = False
         self.tape.remember({})
+
+    def hand_over(self) -> ChamberState:
+        """For the next run of a tray."""
+        return ChamberState(
+            self._set_point_c,
+            self._soak,
+            self._away,
+            self._touch_soak_s,
+            self._rate_c_s,
+            self._last,
+            tuple(self._log),
+            self._recorded,
+        )
+
+    def take_over(self, state: ChamberState) -> None:
+        """Go on with another run's soak, which any reading or a long silence may still end."""
+        self._set_point_c, self._soak, self._away = state.set_point_c, state.soak, state.away
+        self._touch_soak_s, self._rate_c_s = state.touch_soak_s, state.rate_c_s
+        self._last, self._log, self._recorded = state.last, list(state.log), state.recorded
+
+    def recall_heat(self) -> None:
+        """For a run that goes on with no hand: mild air may hold a device that was left hot."""
+        self._away |= self._left_away() is not None
 
     def watch(self) -> ChamberProgress | Finding | None:
         """Between runs, without waiting: why the device may not be touched, or None if it may.
@@ -312,5 +336,5 @@ class ChamberRole(BenchRole[Thermostat]):
         return act()
 
     def _take_log(self) -> TemperatureLog:
-        rows, self._log = real(self._log).reshape(-1, 3), []
+        rows, self._recorded = real(self._log[self._recorded :]).reshape(-1, 3), len(self._log)
         return TemperatureLog(*(real(column) for column in rows.T.copy()))

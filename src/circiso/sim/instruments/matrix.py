@@ -25,6 +25,10 @@ class SwitchUnit(ScpiInstrument):
         }
         if spec.through:
             self._wirings[frozenset(spec.through)] = Wiring("through")
+        self._sockets = {frozenset(route.close): route.socket for route in spec.routes}
+        for through in spec.throughs or ():
+            self._wirings[frozenset(through.close)] = Wiring("through")
+            self._sockets[frozenset(through.close)] = through.socket
         self._cabled = frozenset[int]().union(*self._wirings)
         self.closed: set[int] = set(self._cabled)  # as the last user left it
         self.on("[ROUTe:]CLOSe", lambda a: self._switch(self.closed | set(_channels(a))))
@@ -38,7 +42,11 @@ class SwitchUnit(ScpiInstrument):
 
     def _switch(self, closed: set[int]) -> None:
         self.closed = closed
-        self.world.rewire(self._wirings.get(self._cabled & closed, Wiring("open")))
+        wiring = self._wirings.get(route := self._cabled & closed, Wiring("open"))
+        if (socket := self._sockets.get(route)) is None:
+            self.world.rewire(wiring)
+        else:
+            self.world.select(socket, wiring)
 
     def _states(self, argument: str) -> str:
         return ",".join(self.show(channel in self.closed) for channel in _channels(argument))

@@ -26,6 +26,7 @@ FaultKind = Literal[
     "loose_cable",
     "reversed_device",
     "not_reconnected",
+    "stuck_switch",
     "chamber_stuck",
     "chamber_alarm",
     "chamber_sensor",
@@ -44,6 +45,9 @@ class Fault(Spec):
     """It begins when the instruments have received this many messages."""
     serial: str | None = None
     """The only device that it strikes."""
+    socket: int | None = Field(default=None, ge=1)
+    """The only socket that it strikes: with `open_path` a dead one. A `stuck_switch` stays on
+    it."""
 
 
 def _named(value: Any) -> Any:

@@ -75,7 +75,7 @@ class Tuner:
                 best = self._panel.view.best
                 best = tuned if best is None or tuned.merit > best.merit else best
                 self._panel.amend(tuned=tuned, best=best)
-            leakage = to_amplitude([each.isolation_db for each in tuned.curves])
+            leakage = to_amplitude([each.value for each in tuned.isolations])
             now = time.monotonic()
             if settled is None or np.abs(leakage - settled).mean() > _MOVED * settled.max():
                 settled, self._touched_at = leakage, now

@@ -3,23 +3,20 @@
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
 from nicegui import ui
 
-from circiso.core.arrays import Real
-from circiso.core.limits import ISOLATION
-from circiso.core.text import Text, msg
-from circiso.engine.planning.plan import Plan
-from circiso.engine.tuning import Curves, Tuned, other_limits
+from circiso.core.conditions import Conditions
+from circiso.core.quantities import quantities
+from circiso.core.result import Outcome
+from circiso.core.text import Text, joined, msg
+from circiso.engine.tuning import Tuned, centre_offset_hz
+from circiso.record.rows import limit_words, with_unit
 from circiso.web import charts
-from circiso.web.charts import Options, axis, line, points
 from circiso.web.kit import Kit, Region, box
 from circiso.web.station.controller import StationController
 from circiso.web.station.entry import Entry
+from circiso.web.station.smith import SmithChart
 from circiso.web.station.state import View
-
-_POINTS = 300
-_Pick = Callable[[Curves], Real | None]
 
 
 class _Presence(ui.element, component="presence.js"):
@@ -45,84 +42,84 @@ class TuningView:
                 label = ", ".join(pair.label for pair in pairs)
                 kit.button(label, partial(controller.tune_at, place), look)
             kit.button(msg("Forget the best"), tuner.forget_best)
-        names = (msg("Isolation margin, dB"), msg("Loss margin, dB"), msg("VSWR margin"))
-        with box("tuning"):
-            self._gauges = [_Gauge(kit, name) for name in names]
+        conditions = self._plan.conditions
+        limited = [name for name in quantities() if conditions.limits_of(name)]
+        many = len(limited) > 3
+        with box("tuning many" if many else "tuning"):
+            self._gauges = [
+                _Gauge(kit, conditions, name, small=many and name != limited[0]) for name in limited
+            ]
+            with box("card match"):
+                kit.text(msg("Isolation's centre from the band's"), "name")
+                self._centre = kit.text("—", "centre")
+                self._smith = SmithChart(kit)
         self._hint = Region()
         self._entry = Entry(kit, controller.enter)
         self._drawn: object = None
 
     def show(self, view: View) -> None:
-        kit, tuned, best = self._kit, view.tuned, view.best
+        kit, tuned, best, hint = self._kit, view.tuned, view.best, view.hint
         self._entry.show(view)
-        self._hint.show(view.hint, lambda: view.hint and kit.text(view.hint, "hint"))
+        if tuned is not None and not tuned.is_sound:
+            hint = msg("These are not the readings of a connected device. Check the joints.")
+        self._hint.show(hint, lambda: hint and kit.text(hint, "hint"))
         if tuned is None or best is None or self._drawn == (tuned, best):
             return
         self._drawn = tuned, best
-        isolation, loss, vswr = self._gauges
-        most_loss_db, most_vswr = other_limits(self._plan)
-        drawn = partial(_ceiling_chart, kit, tuned, best)
-        isolation.show(tuned.isolation_margin_db, best.isolation_margin_db, "+.1f")
-        isolation.draw(_isolation_chart(kit, self._plan, tuned, best))
-        loss.show(tuned.loss_margin_db, best.loss_margin_db, "+.2f")
-        loss.draw(drawn(lambda c: c.loss_db, msg("Forward loss, dB"), 0.0, most_loss_db))
-        vswr.show(tuned.vswr_margin, best.vswr_margin, "+.2f")
-        vswr.draw(drawn(lambda c: c.vswr, msg("VSWR"), 1.0, most_vswr))
+        for gauge in self._gauges:
+            gauge.show(tuned, best)
+        self._centre.text = "\n".join(_centre(kit, tuned, each) for each in tuned.isolations)
+        self._smith.show(tuned.reflections)
+
+
+def _centre(kit: Kit, tuned: Tuned, isolation: Outcome) -> str:
+    offset_hz = centre_offset_hz(isolation) if tuned.is_sound else None
+    offset = "—"
+    if offset_hz is not None:
+        offset = kit(msg("{offset} MHz", offset=kit.number(offset_hz / 1e6, "+.0f")))
+    return f"{isolation.pair.label}: {offset}"
 
 
 class _Gauge:
-    """Neither green nor red, which are a verdict's."""
+    """One quantity. Neither green nor red, which are a verdict's."""
 
-    def __init__(self, kit: Kit, name: Text) -> None:
-        self._kit = kit
+    def __init__(self, kit: Kit, conditions: Conditions, quantity: str, *, small: bool) -> None:
+        self._small = small
+        self._kit, self._conditions, self._quantity = kit, conditions, quantity
+        title: Text = joined([quantities()[quantity].title, msg("margin")], ": ")
         with box("card gauge"):
             with box("readout") as self._readout:
-                kit.text(name, "name")
+                kit.text(with_unit(title, quantity), "name")
                 self._margin, self._best = kit.text("—", "margin"), kit.text("", "best")
+                self._lines = kit.text("", "lines")
             self._chart = charts.chart({"series": []})
 
-    def show(self, margin: float | None, best: float | None, spec: str) -> None:
-        kit = self._kit
-        self._margin.text = kit.number(margin, spec)
-        self._best.text = kit(msg("Best so far: {margin}", margin=kit.number(best, spec)))
-        self._readout.classes(replace="readout" + " short" * ((margin or 0.0) < 0.0))
+    def show(self, tuned: Tuned, best: Tuned) -> None:
+        kit, tightest = self._kit, tuned.tightest(self._quantity)
+        lines, behind = (
+            [line for line in sweep.lines if line.quantity == self._quantity]
+            for sweep in (tuned, best)
+        )
+        self._margin.text = self._margin_of(tightest)
+        short = tightest is not None and (tightest.worst.margin or 0.0) < 0.0
+        self._readout.classes(replace="readout short" if short else "readout")
+        if not lines:
+            self._lines.text = kit(msg("This connection does not read it."))
+            return
+        margin = self._margin_of(best.tightest(self._quantity))
+        self._best.text = kit(msg("Best so far: {margin}", margin=margin))
+        self._lines.text = " · ".join(self._line_of(line) for line in lines if tuned.is_sound)
+        options = charts.tuning_chart(kit, self._conditions, lines, behind, small=self._small)
+        charts.redraw(self._chart, options)
 
-    def draw(self, options: Options) -> None:
-        if options["series"] or self._chart.options["series"]:
-            charts.redraw(self._chart, options | {"tooltip": {"show": False}})
+    def _line_of(self, line: Outcome) -> str:
+        """In words that no line break parts."""
+        limit = limit_words(line.worst, self._kit.language)
+        return f"{line.pair.label} ({limit}): {self._margin_of(line)}".replace(" ", "\u00a0")
 
-
-def _series(kit: Kit, tuned: Tuned, best: Tuned, pick: _Pick) -> list[Options]:
-    series = []
-    for sweep, behind in ((best, True), (tuned, False)):
-        for index, curves in enumerate(sweep.curves):
-            if (values := pick(curves)) is not None:
-                data = points(sweep.frequency_hz / 1e9, values, _POINTS)
-                grey = line(kit(msg("Best so far")), data, charts.GREY, width=6, opacity=0.35)
-                own = line(curves.pair.label, data, charts.pair_colour(index), width=3)
-                series.append(grey if behind else own)
-    return series
-
-
-def _isolation_chart(kit: Kit, plan: Plan, tuned: Tuned, best: Tuned) -> Options:
-    series = _series(kit, tuned, best, lambda curves: curves.isolation_db)
-    shown = [curves.isolation_db for curves in (*tuned.curves, *best.curves)]
-    return charts.isolation_chart(
-        kit, plan.conditions.limits_of(ISOLATION), plan.setup.product.band_hz, series, shown
-    )
-
-
-def _ceiling_chart(
-    kit: Kit, tuned: Tuned, best: Tuned, pick: _Pick, name: Text, least: float, most: float
-) -> Options:
-    series = _series(kit, tuned, best, pick)
-    span_ghz = (tuned.frequency_hz[[0, -1]] / 1e9).tolist()
-    known = [values.max() for curves in tuned.curves if (values := pick(curves)) is not None]
-    if series:
-        ceiling = [[edge_ghz, most] for edge_ghz in span_ghz]
-        series.append(line(kit(msg("Limit")), ceiling, charts.LIMIT_COLOUR, width=3))
-    # The scale doubles or halves, and so stands still for the most part.
-    reach = 1.1 * (max([*known, most, least + 0.1]) - least)
-    top = least + 0.1 * 2.0 ** float(np.ceil(np.log2(reach / 0.1)))
-    x = axis(kit, msg("Frequency, GHz"), min=span_ghz[0], max=span_ghz[1])
-    return charts.figure(kit, x, axis(kit, name, min=least, max=round(top, 1)), series)
+    def _margin_of(self, line: Outcome | None) -> str:
+        """A limit of tens needs one decimal, and a smaller one two."""
+        if line is None:
+            return "—"
+        limit = line.worst.min or line.worst.max or 0.0
+        return self._kit.number(line.worst.margin, "+.1f" if limit >= 10.0 else "+.2f")
