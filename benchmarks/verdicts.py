@@ -42,6 +42,12 @@ FAULTS = {
 
 def judge(model, method, procedure=None, bench=None, product=None):
     """circiso's result for the model, with these changes to spec files that describe it."""
+    plan = planned(model, method, procedure, bench, product)
+    traces = traces_of(model, plan, shorted=plan.proves_joints)
+    return evaluate(traces, replace(plan.conditions, real_bench=True), plan.findings)
+
+
+def planned(model, method, procedure=None, bench=None, product=None):
     manual = model.kind == "manual"
     analyser = {"driver": "manual"} if manual else {"driver": "planar", "address": "x"}
     if model.kind == "scalar":
@@ -65,12 +71,15 @@ def judge(model, method, procedure=None, bench=None, product=None):
         )
     )
     refuse_if_forbidden(plan.findings)
-    by_hand = np.linspace(0.0, 30.0, 120) if manual else plan.position_mm
-    traces = [
+    return plan
+
+
+def traces_of(model, plan, *, shorted):
+    position_mm = np.linspace(0.0, 30.0, 120) if model.kind == "manual" else plan.position_mm
+    return [
         PairTraces(Pair(*pair), model.frequency_hz, **arrays)
-        for pair, arrays in model.measure(by_hand if method == 2 else None, plan.proves_joints)
+        for pair, arrays in model.measure(position_mm if plan.load == "sliding" else None, shorted)
     ]
-    return evaluate(traces, replace(plan.conditions, real_bench=True), plan.findings)
 
 
 @dataclass(frozen=True)

@@ -39,12 +39,16 @@ sliding_load:
   driver: smc100                     # smc100, grbl, standa; with a micrometer: manual
   address: sim
   vswr: 1.065                        # the rotating part, at most
-  # measured_vswr: 1.06              # the same as measured; a scalar bench needs it
+  # measured_vswr: 1.06              # the same as measured, if it is known
   residual_vswr: 1.01                # the pad's own reflection, at most
   waveguide: 23x10                   # or WR90; leave out for a coaxial air line
   travel: [0 mm, 50 mm]
   # serial: "00000000"
   # verified_until: 2030-06-01
+
+# A scalar analyser or a meter, by method 1: read each connection with a short on its free port
+# first. Without that, a loose joint reads as isolation.
+prove_joints: true
 
 # Adapters that are outside the calibration (4.3.4).
 # adapters: {vswr: 1.15, loss: 0.4 dB, loss_error: 0.1 dB}

@@ -3,7 +3,7 @@
 method: 2
 search: fit                          # fit: a few positions; step: the extremes over fine steps
 positions: 8
-# prove_joints: true                 # scalar and manual benches: a short on the free port first
+# prove_joints: true                 # scalar and manual benches: a short first, by method 2 too
 # stop_at_fail: true                 # leave out the pairs after one that fails
 
 # The sweep. Calibrate a vector analyser over the product's band with the same settings.

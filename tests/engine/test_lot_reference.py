@@ -6,7 +6,7 @@ from circiso.engine.lots import reference as watching
 from circiso.engine.lots.reference import Reference
 from circiso.errors import BenchError
 from tests.store.lots import interrupt, lot_cli, opened_lot, quick_specs, verdicts
-from tests.support import cli
+from tests.support import ORDINARY, cli, write_specs
 
 WATCHED = ("--reference", "R", "--reference-every", "2")
 ONE_PAIR = {"pairs": [[2, 1]]}
@@ -100,3 +100,11 @@ def test_the_allowed_drift_is_in_decibels(allowed, status, tmp_path):
 def test_a_fault_at_the_reference_stops_the_lot(tmp_path):
     done = lot_cli(specs_at(tmp_path, 26, ("open_path", "R")), "A1..A2", *WATCHED)
     assert (done.status, verdicts(done.json)) == (4, [("R", "error")])
+
+
+def test_by_default_a_reference_may_move_as_new_flanges_move_it(tmp_path):
+    """Two flanges of 0.004 rms differ by 0.0057, which moves a leakage of 26 dB by 0.9 dB."""
+    specs = write_specs(tmp_path, {"method": 1, "points": 11}, ORDINARY, ONE_PAIR)
+    assert lot_cli(specs, "A1..A8", "--reference", "R", "--reference-every", "1").status == 0
+    assert lot_cli(specs, "A1..A9", "--max-drift", "9").status == 2
+    assert lot_cli(specs, "A1..A12", "--max-drift", "0.1").status == 4

@@ -167,8 +167,12 @@ def test_a_cable_that_falls_off_late_in_the_sweep_hides_no_failure(driver, store
 @each_analyser
 def test_method_2_sees_a_loose_joint_by_the_loads_wave(driver, store, tmp_path):
     bench = {"simulation": FAILING | {"faults": ["loose_cable"]}}
-    run = measured(scalar_specs(tmp_path, driver, 2, bench), store)[0]
+    specs = scalar_specs(tmp_path, driver, 2, bench)
+    run = specs.measure()[0]
     assert (run.verdict, "path_lossy" in codes(run)) == ("indeterminate", True)
+    # Somebody who is there is asked for the short, which shows the joint.
+    run = measured(specs, store)[0]
+    assert (run.verdict, "path_lossy" in codes(run)) == ("error", True)
 
 
 @pytest.mark.parametrize("driver", [*SCALARS, "manual"])

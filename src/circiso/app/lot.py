@@ -70,6 +70,8 @@ def open_lot(
     shift = signed(store, setup.product, person, shift)
     operator = person if order.handler is None else HandlerOperator(order.handler, person)
     with open_station(setup, operator, observe, dut, stop) as station, ExitStack() as stack:
+        # A handler changes devices, and puts no short on.
+        station.session.attended = person is not None
         refuse_if_forbidden(station.session.plan.check(shift.climate, now().date()))
         if person is None:
             require_unattended(station.session.plan)

@@ -164,7 +164,7 @@ def lot(
         handler: Puts each device in place: a function of the serial, or a command.
         reference: The serial of a device that shows the bench's drift; by default the lot's.
         reference_every: Devices between two references; by default the lot's, or 20.
-        max_drift_db: Allowed for the reference; by default the lot's, or 0.5.
+        max_drift_db: Allowed for the reference; by default the lot's, or by its budget.
         customer: Whom the lot is made for; by default the lot's.
         order: The number of the order; by default the lot's.
         operator: The operator's name, for the record.

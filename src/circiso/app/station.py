@@ -110,6 +110,7 @@ def open_station(
         elif dut is not None:
             raise InputError(msg("--dut names a simulated device, but this bench is real."))
         session = stack.enter_context(Session(plan, operator, observe, ports, stop))
+        session.attended = person is not None
         yield Station(session, simulator)
 
 

@@ -179,7 +179,9 @@ def show_run_line(terminal: Terminal, run: Run) -> None:
     parts = (_name(terminal, summary), "  ", _run_verdict(terminal, summary), "  ")
     terminal.out.print(Styled.assemble(*parts, _worst(terminal, summary)), soft_wrap=True)
     # What holds for the whole bench was said before the first device.
-    own = (f for f in run.findings if f not in run.setup_findings and f.code != "marginal")
+    own = [f for f in run.findings if f not in run.setup_findings]
+    if run.verdict is not Verdict.INDETERMINATE:
+        own = [f for f in own if f.code != "marginal"]
     terminal.findings(f for f in own if f.severity is not Severity.NOTE)
 
 

@@ -52,7 +52,7 @@ def judge_datasheet(
         whole = conditions.connections == "one" or reading.basis == "corrected"
         if limits or (whole and quantity.name in (INSERTION_LOSS, VSWR)):
             outcomes.append(_judged(quantity, reading, faults, limits, conditions))
-            findings += _beyond(quantity, outcomes[-1])
+            findings += _beyond(quantity, outcomes[-1]) + _undecided(quantity, outcomes[-1])
     return outcomes, findings
 
 
@@ -166,6 +166,12 @@ def _named(lines: Sequence[tuple[Quantity, Pair]]) -> Text:
         for name, paths in by_quantity.items()
     ]
     return joined(parts, "; ")
+
+
+def _undecided(quantity: Quantity, outcome: Outcome) -> list[Finding]:
+    if outcome.verdict is not Verdict.INDETERMINATE:
+        return []
+    return outcome.pair.about([Finding.of("marginal.interval", quantity=quantity.title)])
 
 
 def _beyond(quantity: Quantity, outcome: Outcome) -> list[Finding]:

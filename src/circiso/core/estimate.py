@@ -46,12 +46,14 @@ class Judgement:
     """What the decision rule makes of an estimate.
 
     `withheld` has the counted sources that keep a reading inside its limit from passing, each
-    with a frequency at which it does.
+    with a frequency at which it does. `widened_by` is the largest further source of the guard band,
+    if the reading is `marginal` only for those.
     """
 
     verdict: Verdict | None
     marginal: bool = False
     withheld: dict[str, float] = field(default_factory=dict)
+    widened_by: str | None = None
 
 
 class StatedError(Protocol):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from circiso.core.arrays import Real, finite_or_none, real
+from circiso.core.arrays import Mask, Real, finite_or_none, real
 from circiso.core.estimate import Decision, Estimate, Judgement, Part
 from circiso.core.findings import Finding
 from circiso.core.limits import Limit, bounds, within
@@ -122,9 +122,8 @@ def _hold(
     margin = np.where(is_min, 1.0, -1.0) * (value[index] - limit)
     parts = estimate.guard_band(frequency_hz, limit)
     minus, plus = _total(parts, "minus"), _total(parts, "plus")
-    # By this much a bad device can read good, and a good one bad.
-    flattering, harming = np.where(is_min, plus, minus), np.where(is_min, minus, plus)
-    marginal = not ((margin < -harming).any() or (margin > flattering).all())
+    flattering = np.where(is_min, plus, minus)
+    marginal = _is_inside(margin, is_min, minus, plus)
     counted = [np.where(p.counted, np.where(is_min, p.plus, p.minus), 0.0) for p in parts]
     uncovered = (margin >= 0.0) & (margin < sum(counted))
     if marginal and decision == "guarded":
@@ -149,7 +148,20 @@ def _hold(
         finite_or_none(plus[at]),
         tuple(_part_at(part, at) for part in parts),
     )
-    return _Held(Judgement(verdict, marginal, withheld), float(frequency_hz[worst]), guard_band)
+    widened_by = None
+    if marginal and not _is_inside(margin, is_min, parts[0].minus, parts[0].plus):
+        point = worst if margin[worst] < 0.0 else at
+        side_name = "plus" if is_min[point] == (margin[point] >= 0.0) else "minus"
+        widened_by = max(parts[1:], key=lambda part: getattr(part, side_name)[point]).source
+    judgement = Judgement(verdict, marginal, withheld, widened_by)
+    return _Held(judgement, float(frequency_hz[worst]), guard_band)
+
+
+def _is_inside(margin: Real, is_min: Mask, minus: Real, plus: Real) -> bool:
+    """Whether a guard band of this size leaves it open which side of the limit the device is on."""
+    # By this much a bad device can read good, and a good one bad.
+    flattering, harming = np.where(is_min, plus, minus), np.where(is_min, minus, plus)
+    return not ((margin < -harming).any() or (margin > flattering).all())
 
 
 def _total(parts: list[Part], side: str) -> Real:

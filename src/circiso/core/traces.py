@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from circiso.core.arrays import Complex, Real, Wave
+from circiso.core.arrays import Complex, Real, Wave, real
 from circiso.core.findings import Finding
 from circiso.core.text import msg, verbatim
 
@@ -65,6 +65,18 @@ class Pair:
 
 
 @dataclass(frozen=True, eq=False)
+class ProvedLoad:
+    """The most that the sliding load's rotating Γ can be, by `count` proved connections."""
+
+    frequency_hz: Real
+    gamma: Real
+    count: int
+
+    def at(self, frequency_hz: Real) -> Real:
+        return real(np.interp(frequency_hz, self.frequency_hz, self.gamma))
+
+
+@dataclass(frozen=True, eq=False)
 class PairTraces:
     """Linear waves, complex or magnitudes. The last axis is frequency, which ascends.
 
@@ -74,7 +86,8 @@ class PairTraces:
     unit of `transmission`. `reflection` has the rows S11 and S22 of the two-port measurement.
     `shorted` is the magnitude that was read with a short on the free port. `conducting` is
     the forward path as read in a connection of its own, which says nothing of this one's joints.
-    A row of `reflection` that is zero throughout was not measured.
+    A row of `reflection` that is zero throughout was not measured. `proved_load` is what the
+    bench knew of its load when the pair was measured.
 
     A pair that is derived from one connection has as its `transmission` the reflection that moves
     with its leakage. `direct` then holds the readings of the `direct_pair`, whose free port had
@@ -94,6 +107,7 @@ class PairTraces:
     direct_pair: Pair | None = None
     direct: Complex | None = None
     conducting: Wave | None = None
+    proved_load: ProvedLoad | None = None
 
     @property
     def is_complex(self) -> bool:

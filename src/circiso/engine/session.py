@@ -11,6 +11,7 @@ from circiso.core.text import msg
 from circiso.engine.asking import Attendant, settled_name
 from circiso.engine.events import Notice, Observer, ignore
 from circiso.engine.measuring.calibration import Calibration, CalibrationCache, calibration_fact
+from circiso.engine.measuring.proving import ProofShelf
 from circiso.engine.measuring.rig import Rig
 from circiso.engine.measuring.run import DeviceRun
 from circiso.engine.planning.plan import Plan
@@ -100,6 +101,8 @@ class Session:
     ) -> None:
         self.plan, self.observe = plan, observe
         self.attendant = Attendant(operator)
+        # Whether somebody is there to do more than the plan foresees.
+        self.attended = True
         self.stop = stop or threading.Event()
         self.station = station_name(plan.setup.bench.name)
         self._ports = ports or Ports(plan.setup.bench.visa)
@@ -233,7 +236,8 @@ class Session:
         )
         cache = self.calibrations(store, shift.lot)
         carried = repeat.carried() if repeat else ()
-        run = DeviceRun(self.rig(), run, store, cache, resume is not None, carried).execute()
+        shelf = ProofShelf(store, self.station, self.attended)
+        run = DeviceRun(self.rig(), run, store, cache, resume is not None, carried, shelf).execute()
         for finding in store.courier.findings():
             self.observe(Notice(finding))
         return run
@@ -244,7 +248,8 @@ class Session:
         return runs if lot else [r for r in runs if r.lot is None and r.product == product]
 
     def forget_calibration(self, store: Store, lot: str | None) -> None:
-        """Have the next device start with a new through calibration."""
+        """Have the next device start with a new through calibration, and prove the load anew."""
+        ProofShelf(store, self.station).forget()
         self._calibration = None
         if lot is not None:
             store.set_fact(lot, calibration_fact(self.station), None)

@@ -169,6 +169,13 @@ class Climate(Stored):
     pressure_kpa: float | None
 
 
+@stores(traces.ProvedLoad)
+class ProvedLoad(Stored):
+    frequency_hz: Array
+    gamma: Array
+    count: int
+
+
 @stores(traces.PairTraces)
 class PairTraces(Stored):
     pair: Pair
@@ -184,6 +191,7 @@ class PairTraces(Stored):
     direct_pair: Pair | None = None
     direct: Array | None = None
     conducting: Array | None = None
+    proved_load: ProvedLoad | None = None
 
 
 @stores(run.BiasRecord)

@@ -1,5 +1,6 @@
 """How a run was really made, read from its traces and instruments and not from what was planned."""
 
+from circiso.core.arrays import to_vswr
 from circiso.core.text import Text, frequency_text, joined, msg, verbatim
 from circiso.core.traces import PairTraces
 from circiso.record.run import Run
@@ -33,6 +34,13 @@ def practice(run: Run) -> list[Fact]:
             and (run.conditions.topology.by_the_standard or not run.sources)
         ):
             facts.append((msg("Joints"), msg("proved with a short on the free port")))
+        elif each.proved_load is not None:
+            by_swing = msg(
+                "judged by the swing, against a load of VSWR {vswr:.3f} as earlier connections "
+                "proved it",
+                vswr=to_vswr(min(float(each.proved_load.gamma.max()), run.conditions.load_gamma)),
+            )
+            facts.append((msg("Joints"), by_swing))
     return [*facts, (msg("RF power"), _power(run))] if traces else facts
 
 

@@ -36,6 +36,9 @@ class Bench(Spec):
     """The sliding load of method 2."""
     adapters: Adapters = Adapters()
     """What stands between the analyser, the device and the load."""
+    prove_joints: bool = False
+    """By method 1 on a scalar or manual bench, read each connection with a short on its free port
+    first, whatever the procedure says. Not for an isolator, or behind a switch matrix."""
     fixture: FixtureSpec | None = None
     """The arms of a test fixture, which are taken off the readings."""
     bias: Bias | None = None

@@ -1,10 +1,10 @@
 """How much the path to the device loses. A lossy joint reads as isolation, decibel for decibel."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from circiso.core.arrays import SMALLEST_AMPLITUDE, Mask, Real, real, to_attenuation_db
+from circiso.core.arrays import SMALLEST_AMPLITUDE, Mask, Real, real, to_attenuation_db, to_vswr
 from circiso.core.checks.evidence import DEAD_FORWARD_DB
 from circiso.core.conditions import Conditions
 from circiso.core.estimate import Judgement, Part
@@ -35,10 +35,18 @@ class PathLoss:
     direct: bool
     # Whether the device is held to a limit on this loss, and so fails or passes by its own reading.
     judged: bool = False
+    # Of a deficit: the load that it is taken against, and where the stated load leaves it
+    # unexplained. Against a proved load it is smaller, but there none of it is let through.
+    load_vswr: float = 1.0
+    suspect: Mask | None = None
+
+    @property
+    def excessive(self) -> Mask:
+        return np.asarray(self.seen_db > self.own_db + self.tolerance_db)
 
     @property
     def unexplained(self) -> Mask:
-        return np.asarray(self.seen_db > self.own_db + self.tolerance_db)
+        return self.excessive if self.suspect is None else self.suspect
 
     def part(self, seen_db: Real, unexplained: Mask, conditions: Conditions) -> Part:
         """Of the guard band, from the loss at some frequencies. What is unexplained counts."""
@@ -58,10 +66,11 @@ class PathLoss:
             doubted = (
                 judgement.verdict is Verdict.INDETERMINATE and conditions.decision == "guarded"
             )
-            if not self.unexplained.any() and not (doubted and most_db > self.own_db):
-                return []
-            name = "path_lossy.swing" if "swing_deficit" in withheld else "loss_high.swing"
-            return [Finding.of(name, deficit_db=most_db, vswr=conditions.load_vswr)]
+            if "swing_deficit" in withheld:
+                return [Finding.of("path_lossy.swing", deficit_db=most_db, vswr=self.load_vswr)]
+            if self.excessive.any() or (doubted and most_db > self.own_db):
+                return [Finding.of("loss_high.swing", deficit_db=most_db, vswr=self.load_vswr)]
+            return []
         if "path_loss" in withheld:
             frequency, allowed_db = (
                 frequency_text(withheld["path_loss"]),
@@ -100,10 +109,22 @@ def path_loss(
         return PathLoss(seen_db, own_db, tolerance_db(own_db), direct=True, judged=judged)
     if rotation is None or conditions.load_gamma <= 0.0:
         return None
-    deficit_db = to_attenuation_db(load_wave(rotation) / conditions.load_gamma)
+    wave = load_wave(rotation)
+    deficit_db = to_attenuation_db(wave / conditions.load_gamma)
     levels_db = isolation_levels_db(conditions.limits_of(ISOLATION, traces.pair))
     level_db = min(levels_db, default=float(to_attenuation_db(rotation.leakage.max())))
-    return PathLoss(deficit_db, own_db, tolerance_db(level_db), direct=False)
+    stated = PathLoss(
+        deficit_db, own_db, tolerance_db(level_db), direct=False, load_vswr=conditions.load_vswr
+    )
+    if traces.proved_load is None:
+        return stated
+    gamma = np.minimum(traces.proved_load.at(traces.frequency_hz), conditions.load_gamma)
+    return replace(
+        stated,
+        seen_db=to_attenuation_db(wave / gamma),
+        load_vswr=to_vswr(float(gamma.max())),
+        suspect=stated.excessive,
+    )
 
 
 def connection_findings(

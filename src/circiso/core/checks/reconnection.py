@@ -2,7 +2,8 @@
 
 The pairs of a good device look alike, but no two joints do: a flange adds a reflection that is
 smooth over frequency and new at each connection. Two traces of one connection differ only by
-noise and a little drift.
+noise and a little drift. Where the ports' reflections were read, each of the three joints shows in
+a trace of its own, so that a wandering analyser cannot pass for a new connection either.
 """
 
 from collections.abc import Sequence
@@ -27,6 +28,11 @@ _WANDER = 0.001
 _MOST_NOISE = 0.03
 # A measured trace has at least this much noise; a model's has only the rounding of its digits.
 _LEAST_NOISE = 6e-4
+# The rms difference of the traces that show a joint, in units of a joint's own reflection. New
+# joints give √2. Three connections come under the first figure once in a thousand times, and two
+# under the second; only a device that is not symmetric exceeds the third.
+_ALL_UNMOVED, _TWO_UNMOVED, _ASYMMETRIC = 0.6, 0.35, 4.0
+_USUAL_FLANGE_GAMMA = 0.004
 
 
 def repeated_pairs(traces: Sequence[PairTraces], conditions: Conditions) -> list[Finding]:
@@ -39,8 +45,9 @@ def repeated_pairs(traces: Sequence[PairTraces], conditions: Conditions) -> list
         and len(one.frequency_hz) >= _MIN_POINTS
     ]
     symmetric = any(not same and _within_joints(_mean(a), _mean(b)) for a, b, same in compared)
+    unmoved = _unmoved([(one, other) for one, other, _ in compared], conditions)
     for one, other, same in compared:
-        if same:
+        if same or (one, other) in unmoved:
             # A copy of a measured trace differs by nothing, but has noise of its own.
             a, b = one.transmission[0], other.transmission[0]
             noisy = _rms(a - b) > _LEAST_NOISE * _rms(a) or _is_noisy(a)
@@ -55,6 +62,40 @@ def repeated_pairs(traces: Sequence[PairTraces], conditions: Conditions) -> list
                 )
             ]
     return []
+
+
+def _unmoved(
+    compared: Sequence[tuple[PairTraces, PairTraces]], conditions: Conditions
+) -> list[tuple[PairTraces, PairTraces]]:
+    """Those whose four traces together differ by less than new joints make them."""
+    flange = min(conditions.sources.flange_gamma, _USUAL_FLANGE_GAMMA)
+    found: list[tuple[PairTraces, PairTraces]] = []
+    if not (conditions.real_bench or conditions.reconnected):
+        return found
+    for setting in dict.fromkeys(one.pair.setting for one, _ in compared):
+        own = (both for both in compared if both[0].pair.setting == setting)
+        apart = {both: size for both in own if (size := _apart(*both)) is not None}
+        sizes = np.array(list(apart.values()))
+        # Look-alike pairs may agree by chance, but hardly all of them, or two of an uneven device.
+        if len(sizes) > 1 and _ALL_UNMOVED * flange < _rms(sizes) < _ASYMMETRIC * flange:
+            continue
+        least = flange * (_ALL_UNMOVED if len(sizes) > 1 else _TWO_UNMOVED)
+        found += [both for both, size in apart.items() if size < least]
+    return found
+
+
+def _apart(one: PairTraces, other: PairTraces) -> float | None:
+    """Of the leakage and the two reflections, rms. None if a trace is missing, and infinite if the
+    forward one shows another path."""
+    if one.forward is None or other.forward is None:
+        return None
+    if one.reflection is None or other.reflection is None:
+        return None
+    a, b = np.vstack([_mean(one), one.reflection]), np.vstack([_mean(other), other.reflection])
+    if not (a.any(axis=1).all() and b.any(axis=1).all()):
+        return None
+    forward = _rms(one.forward.mean(axis=0) - other.forward.mean(axis=0))
+    return _rms(a - b) if forward < _MOST_NOISE else np.inf
 
 
 def _mean(traces: PairTraces) -> Wave:

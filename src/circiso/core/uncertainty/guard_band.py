@@ -101,7 +101,8 @@ class IsolationError:
             elif source == "frequency_step":
                 findings += step_findings(self.traces.frequency_hz, conditions)
         if judgement.marginal and not withheld:
-            findings.append(Finding.of("marginal", clause=ERROR_CLAUSE[conditions.method]))
+            cause = judgement.widened_by or "method"
+            findings.append(Finding.of(f"marginal.{cause}", clause=ERROR_CLAUSE[conditions.method]))
         return findings
 
 

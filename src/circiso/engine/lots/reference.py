@@ -1,5 +1,6 @@
 """The reference device that shows whether a bench has drifted during a lot."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -7,8 +8,9 @@ import numpy as np
 
 from circiso.core.arrays import to_amplitude
 from circiso.core.findings import Finding
-from circiso.core.result import Verdict
+from circiso.core.result import Outcome, Verdict
 from circiso.core.text import msg
+from circiso.core.uncertainty.propagation import DB_PER_NEPER
 from circiso.engine.lots.specs import judged_ids
 from circiso.engine.session import Session, Shift, label
 from circiso.errors import BenchError, InputError
@@ -18,18 +20,28 @@ from circiso.record.stored import Stored, stores
 from circiso.store import facts
 from circiso.store.store import Store
 
+# What the releases allowed by default, and the least that a budget does.
+_LEAST_DRIFT_DB = 0.5
+# The terms of a budget that are new at each connection.
+_OF_A_CONNECTION = ("flange", "noise", "misfit")
+# Two connections of three pairs differ by more standard deviations in under 1 % of checks.
+_DRIFT_FACTOR = 3.5
+
 
 @dataclass(frozen=True)
 class Reference:
-    """A device measured at the start, every `every` devices and at the end."""
+    """A device measured at the start, every `every` devices and at the end.
+
+    With no `max_drift_db`, each pair may drift by what its budget gives to a new connection.
+    """
 
     serial: str
     every: int = 20
-    max_drift_db: float = 0.5
+    max_drift_db: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "serial", label(self.serial, "reference"))
-        if not (self.every >= 1 and self.max_drift_db > 0.0):
+        if not (self.every >= 1 and (self.max_drift_db is None or self.max_drift_db > 0.0)):
             text = msg("The reference's interval and its allowed drift must be above zero.")
             raise InputError(text)
 
@@ -38,7 +50,7 @@ class Reference:
 class _StoredReference(Stored):
     serial: str
     every: int
-    max_drift_db: float
+    max_drift_db: float | None
 
 
 _OF_THE_LOT = facts.Fact("reference", Reference)
@@ -113,12 +125,16 @@ class DriftMonitor:
                 serial=kept.serial,
             )
             raise InputError(text)
-        if wanted.max_drift_db > kept.max_drift_db and (judged or drifted):
+        kept_db = kept.max_drift_db
+        if kept_db is None and own and options.max_drift_db is not None:
+            first = self._store.load(own[0].id)
+            kept_db = min(_allowed_db(pair, first) for pair in first.pairs)
+        if (options.max_drift_db or 0.0) > (kept_db or _LEAST_DRIFT_DB) and (judged or drifted):
             text = msg(
                 "Lot {lot} allows its reference a drift of {allowed_db:g} dB, and that cannot be "
                 "raised. Leave out --max-drift, or start a new lot.",
                 lot=self._lot,
-                allowed_db=kept.max_drift_db,
+                allowed_db=kept_db or _LEAST_DRIFT_DB,
             )
             raise InputError(text)
         return wanted
@@ -167,17 +183,21 @@ class DriftMonitor:
         return self._store.fact(self._lot, self._drifted)
 
     def _require_steady(self, reference: Reference, run: Run, first: RunSummary) -> None:
-        drift_db = _drift_db(run, self._store.load(first.id))
-        if drift_db > reference.max_drift_db:
-            raise self._withdraw(reference, drift_db)
+        start = self._store.load(first.id)
+        drifts_db = [
+            (_drift_db(again, before), reference.max_drift_db or _allowed_db(before, start))
+            for again, before in zip(run.pairs, start.pairs, strict=True)
+        ]
+        if beyond := [each for each in drifts_db if each[0] > each[1]]:
+            raise self._withdraw(reference, *max(beyond))
 
-    def _withdraw(self, reference: Reference, drift_db: float) -> BenchError:
+    def _withdraw(self, reference: Reference, drift_db: float, allowed_db: float) -> BenchError:
         suspects = self.unconfirmed()
         error = BenchError.of(
             "bench_drifted",
             serial=reference.serial,
             drift_db=drift_db,
-            allowed_db=reference.max_drift_db,
+            allowed_db=allowed_db,
             suspects=", ".join(dict.fromkeys(run.serial or "" for run in suspects)) or "—",
         )
         remark = Finding.of("run_withdrawn", serial=reference.serial, drift_db=drift_db)
@@ -194,14 +214,24 @@ def _as_the_runs_show(record: LotRecord, options: ReferenceOptions) -> Reference
         return None
     allowed = (finding.text.values.get("allowed_db") for finding in record.findings)
     allowed_db = next((each for each in allowed if isinstance(each, float)), options.max_drift_db)
-    return Reference(serial, max_drift_db=allowed_db or Reference.max_drift_db)
+    return Reference(serial, max_drift_db=allowed_db or _LEAST_DRIFT_DB)
 
 
-def _drift_db(run: Run, first: Run) -> float:
+def _drift_db(again: Outcome, before: Outcome) -> float:
     """The largest change of leakage, relative to the worst: a null moves many dB for nothing."""
-    drifts_db = []
-    for again, before in zip(run.pairs, first.pairs, strict=True):
-        leakage = to_amplitude(before.value)
-        change = np.abs(to_amplitude(again.value) - leakage).max() / leakage.max()
-        drifts_db.append(float(20.0 * np.log10(1.0 + change)))
-    return max(drifts_db)
+    leakage = to_amplitude(before.value)
+    change = np.abs(to_amplitude(again.value) - leakage).max() / leakage.max()
+    return float(20.0 * np.log10(1.0 + change))
+
+
+def _allowed_db(pair: Outcome, run: Run) -> float:
+    """The drift that connecting this pair anew explains, rounded up to 0.1 dB."""
+    per_db = float(to_amplitude(pair.worst.value)) / DB_PER_NEPER
+    own = (term for term in pair.budget if term.source in _OF_A_CONNECTION)
+    sigmas = {term.source: float(term.sigma) * per_db for term in own}
+    if pair.basis in ("corrected", "ratio"):
+        # These budgets have the flange inside other terms.
+        sigmas["flange"] = run.conditions.sources.flange_gamma / math.sqrt(2.0)
+    apart = math.sqrt(2.0) * math.hypot(*sigmas.values())
+    change = _DRIFT_FACTOR * apart / float(to_amplitude(pair.value.min()))
+    return max(math.ceil(200.0 * math.log10(1.0 + change)) / 10.0, _LEAST_DRIFT_DB)

@@ -1,18 +1,19 @@
 """One device, from reaching the instruments to the stored result."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Protocol
 
+from circiso.core.arrays import Real
 from circiso.core.datasheet import limited_paths
 from circiso.core.estimators.one_connection import direct_traces
 from circiso.core.findings import Finding, Severity
 from circiso.core.result import Verdict
 from circiso.core.traces import Pair, PairTraces
 from circiso.engine.events import PairDone, RunFinished, RunStarted
-from circiso.engine.measuring import prompts
+from circiso.engine.measuring import prompts, proving
 from circiso.engine.measuring.acquire import acquire, acquire_forward, acquire_shorted
 from circiso.engine.measuring.calibration import Calibration, CalibrationCache, calibrate
 from circiso.engine.measuring.one_connection import acquire_connection
@@ -54,11 +55,15 @@ class DeviceRun:
         cache: CalibrationCache,
         resumed: bool,
         carried: Sequence[Measurement] = (),
+        shelf: proving.ProofShelf | None = None,
     ) -> None:
         self.run = run
         self._carried = {each.traces.pair: each for each in carried}
         self._rig, self._journal, self._cache, self._begun = rig, journal, cache, resumed
+        self._shelf = shelf or proving.ProofShelf()
         self._connected: tuple[int, int] | None = None
+        # In a chamber: what the present connection read with the short, at its first temperature.
+        self._shorted: Real | None = None
 
     def execute(self) -> Run:
         """A bench fault ends in the verdict `error`. Any exit leaves the bench safe."""
@@ -140,8 +145,10 @@ class DeviceRun:
                 self._keep(carried)
                 continue
             forward = self._forward(pairs[0], calibration, placed)
-            connect = placed or self._connect(pairs[0])
-            read = partial(self._read, pairs, calibration, last=pairs == acquisitions[-1])
+            prove = self._proves_joints(pairs[0])
+            connect = placed or self._connect(pairs[0], prove=prove)
+            last = pairs == acquisitions[-1]
+            read = partial(self._read, pairs, calibration, prove=prove, last=last)
             measured = read()
             if not self.run.measurements:
                 first, measured = measured, with_second_try(rig, measured, connect, read)
@@ -155,10 +162,37 @@ class DeviceRun:
                 connect,
                 read,
             )
+            if proving.rests_on_swing(measured[0].traces, plan.conditions):
+                measured = [self._with_joints_settled(measured[0], partial(read, prove=True))]
             if forward is not None:
                 measured = [_with_forward(each, forward) for each in measured]
             if Verdict.ERROR in [self._keep(each) for each in measured]:
                 return
+
+    def _with_joints_settled(
+        self, first: Measurement, read_proved: Callable[[], list[Measurement]]
+    ) -> Measurement:
+        """Where the swing leaves only the joints in doubt, the pair is read again behind a short.
+
+        The first reading cannot count then: whoever puts a short on may tighten a joint too.
+        """
+        rig, shelf, pair = self._rig, self._shelf, first.traces.pair
+        if first.traces.shorted is not None:
+            proving.learn(rig, shelf, self.run, first, ())
+            return first
+        if not rig.plan.setup.reconnects_by_hand:
+            return first
+        first = proving.with_proved_load(rig, shelf, first)
+        value_db = proving.doubted_db(self.run, first)
+        if value_db is None or not shelf.is_attended(rig):
+            return first
+        if (short := rig.role(SlidingLoadRole)) is not None:
+            rig.attempt(short.start_return)
+        rig.ask(proving.told_in_doubt(prompts.connect(rig.plan, self.run.serial, pair, "short")))
+        (proved,) = read_proved()
+        rig.notes += pair.about([Finding.of("joints_proved", value_db=value_db)])
+        proving.learn(rig, shelf, self.run, proved, [first])
+        return proved
 
     def _stops_at_fail(self) -> bool:
         """Whether the pairs ahead are left out. A corrected result may need them all."""
@@ -177,9 +211,10 @@ class DeviceRun:
         plan, analyser = self._rig.plan, self._rig.role(AnalyserRole)
         if plan.conditions.topology.is_across(pair):
             return True  # neither direction conducts, so nothing else shows the path alive
-        if analyser is not None and "S12" not in analyser.driver.parameters:
-            return plan.setup.procedure.prove_joints  # it has no forward trace
-        return plan.proves_joints
+        if plan.setup.product.temperatures and self._connected == (pair.source, pair.target):
+            return False  # the joints stay as they are from one temperature to the next
+        one_path = analyser is not None and "S12" not in analyser.driver.parameters
+        return plan.proves_joints or (one_path and plan.setup.procedure.prove_joints)
 
     def _forward(
         self, pair: Pair, calibration: Calibration | None, placed: Prompt | None
@@ -208,27 +243,30 @@ class DeviceRun:
 
         return with_joints_remade(rig, self.run.measurements, read(), loss_of, connect, read)
 
-    def _connect(self, pair: Pair) -> Prompt:
+    def _connect(self, pair: Pair, *, prove: bool) -> Prompt:
         """Have the pair connected, and return the prompt that asks for it."""
         plan = self._rig.plan
-        load: Termination = "short" if self._proves_joints(pair) else plan.load
+        load: Termination = "short" if prove else plan.load
         prompt = prompts.connect(plan, self.run.serial, pair, load)
         # Two states may share a connection.
         if load == "short" or self._connected != (pair.source, pair.target):
             self._rig.ask(prompt)
-            self._connected = (pair.source, pair.target)
+            self._connected, self._shorted = (pair.source, pair.target), None
         return prompt
 
     def _read(
-        self, pairs: tuple[Pair, ...], calibration: Calibration | None, *, last: bool
+        self, pairs: tuple[Pair, ...], calibration: Calibration | None, *, prove: bool, last: bool
     ) -> list[Measurement]:
         """Pairs that are connected; where joints are proved, to a short at first."""
-        rig, pair, shorted = self._rig, pairs[0], None
+        rig, pair, shorted = self._rig, pairs[0], self._shorted
         if rig.plan.conditions.connections == "one":
             return rig.attempt(partial(acquire_connection, rig, pairs, last=last))
-        if self._proves_joints(pair) and rig.role(MatrixRole) is None:
+        if prove and rig.role(MatrixRole) is None:
             shorted = rig.attempt(partial(acquire_shorted, rig, pair))
             rig.ask(prompts.replace_short(rig.plan, self.run.serial, pair))
+            # Method 2 has its swing to show a joint that opens with the heat.
+            if rig.plan.setup.product.temperatures and rig.plan.conditions.method == 1:
+                self._shorted = shorted
         measured = rig.attempt(partial(acquire, rig, pair, calibration, last=last))
         return [replace(measured, traces=replace(measured.traces, shorted=shorted))]
 

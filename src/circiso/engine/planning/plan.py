@@ -78,7 +78,10 @@ class Plan:
     @property
     def proves_joints(self) -> bool:
         """A vector analyser needs no short for that: it reads the forward direction."""
-        return self.setup.procedure.prove_joints and not self.setup.bench.analyser.is_vector
+        setup = self.setup
+        has_free_port = setup.reconnects_by_hand and not self.conditions.topology.is_isolator
+        usually = setup.bench.prove_joints and self.conditions.method == 1 and has_free_port
+        return (setup.procedure.prove_joints or usually) and not setup.bench.analyser.is_vector
 
     @property
     def sweeps_per_pair(self) -> int:

@@ -59,7 +59,7 @@ def shift_form(kit: Kit, controller: StationController, view: View) -> None:
             )
         kit.button(msg("Begin"), begin, "go")
         optional["reference_every"].props["placeholder"] = str(Reference.every)
-        optional["max_drift"].props["placeholder"] = kit.number(Reference.max_drift_db)
+        optional["max_drift"].props["placeholder"] = kit(msg("by the budget"))
         empty = (field for field in (product, procedure, *fields.values()) if not field.value)
         next(empty, fields["lot"]).props("autofocus")
 

@@ -189,7 +189,7 @@ class _Panels:
             kit.text(msg("What to check"), tag="h2")
             kit.findings(_grave(findings))
         else:
-            # The table says which pairs are marginal.
+            # The table says which pairs are marginal. An undecided device needs the next step too.
             lines = table_of(run)
             if len(lines) > _LINES_SHOWN:
                 lines = worst_lines(lines)
@@ -197,7 +197,8 @@ class _Panels:
             if len(lines) < len(table_of(run)):
                 kit.text(msg("The worst line of each quantity is shown."), "caption")
             kit.findings(having(Severity.FAILURE, findings))
-            kit.findings(f for f in having(Severity.WARNING, findings) if f.code != "marginal")
+            warnings, undecided = having(Severity.WARNING, findings), Verdict.INDETERMINATE
+            kit.findings(f for f in warnings if f.code != "marginal" or run.verdict is undecided)
         if run is not None:
             with box("actions"):
                 report_button(kit, self._controller.store, run, "pdf", msg("Report (PDF)"))

@@ -1,0 +1,166 @@
+"""Lots on scalar and manual benches: devices left undecided, shorts asked for, loose joints passed.
+
+python -m benchmarks.scalar_lots [LOTS [DEVICES]]
+"""
+
+import sys
+import tempfile
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import circiso
+from benchmarks.physics import Model, gamma_of
+from benchmarks.verdicts import CLASSES, planned, traces_of
+from circiso.core.checks import swing
+from circiso.core.estimators.fits import resolve_rotation
+from circiso.core.evaluate import evaluate, evaluate_pair
+from tests.support import write_specs
+
+KINDS = ("scalar", "manual")
+UNDECIDED = ("indeterminate", "error")
+FAULTED = 25
+
+
+class Bench:
+    """One random bench of `benchmarks.physics` as `init` describes it, with no measured_vswr.
+
+    It follows the engine's steps with the core alone. A loose joint stays loose behind the short.
+    """
+
+    def __init__(self, seed, kind, method):
+        self.chance = chance = np.random.default_rng([seed, KINDS.index(kind), method, 24])
+        self.limit_db, fixed_vswr, sliding_vswr, pad_vswr, stated_db = CLASSES[seed % len(CLASSES)]
+        self.stated_db, self.proofs = stated_db[method], []
+
+        def under(vswr, least=0.0):
+            gamma = gamma_of(vswr) * chance.uniform(least, 1.0)
+            return (1 + gamma) / (1 - gamma)
+
+        self.model = Model(
+            seed,
+            kind,
+            (0, 0, 0),
+            fixed_vswr=under(fixed_vswr),
+            sliding_vswr=under(sliding_vswr, 0.3),
+            pad_vswr=under(pad_vswr),
+            depth_db=chance.uniform(0.0, 30.0),
+            loss_db=chance.uniform(0.1, 0.8),
+            width=chance.choice([0.99, 1.01]),
+            harmonic_db=chance.uniform(25.0, 45.0),
+            range_db=40.0 if kind == "manual" else chance.uniform(45.0, 65.0),
+            points=5 if kind == "manual" else 41,
+        )
+        loads = {
+            "prove_joints": True,
+            "fixed_load": {"vswr": fixed_vswr},
+            "sliding_load": {"vswr": sliding_vswr, "residual_vswr": pad_vswr},
+        }
+        self.plan = planned(self.model, method, None, loads, {"min_isolation": self.limit_db})
+        self.conditions = replace(self.plan.conditions, real_bench=True)
+
+    def mount(self, least_db, most_db):
+        """A new device whose worst pair has a margin in this range. The methods end at 30 dB."""
+        worst_db = self.limit_db + self.chance.uniform(least_db, min(most_db, 30 - self.limit_db))
+        others_db = np.minimum(worst_db + self.chance.uniform(0.0, 2.0, 2), 30.0)
+        self.model.isolation_db = tuple(self.chance.permutation([worst_db, *others_db]))
+        self.model.arms = [self.model.arm() for _ in range(3)]
+
+    def measure(self):
+        """The verdict, the first readings, and whether a short was asked for after them."""
+        first = traces_of(self.model, self.plan, shorted=self.plan.proves_joints)
+        kept, again = [self._with_proved_load(each) for each in first], None
+        if (verdict := evaluate(kept, self.conditions).verdict) in ("pass", "error"):
+            return verdict, first, False
+        for index in range(3 if self.conditions.method == 2 else 0):
+            kept[index] = own = self._with_proved_load(first[index])
+            lossless = replace(own, shorted=np.ones(self.model.points))
+            if self._verdict(own) != "indeterminate" or self._verdict(lossless) != "pass":
+                continue
+            if "fail" not in map(self._verdict, kept[:index]):
+                again = again or traces_of(self.model, self.plan, shorted=True)
+                kept[index] = again[index]
+                if self._verdict(again[index]) != "error":
+                    proof = swing.proof_of(again[index], self._rotation(again[index]))
+                    self.proofs = [*self.proofs, proof][-12:]
+        if again is None:
+            return verdict, first, False
+        return evaluate(kept, self.conditions).verdict, first, True
+
+    def unproved(self, traces):
+        """The verdict with no short, and nothing learnt."""
+        return evaluate([replace(each, shorted=None) for each in traces], self.conditions).verdict
+
+    def _with_proved_load(self, traces):
+        load = swing.proved_load(self.proofs) if self.proofs else None
+        if load is not None and swing.outgrown(load, traces, self._rotation(traces)):
+            load, self.proofs = None, []
+        return replace(traces, proved_load=load)
+
+    def _rotation(self, traces):
+        return resolve_rotation(traces, self.conditions)
+
+    def _verdict(self, traces):
+        return evaluate_pair(traces, self.conditions)[0].verdict
+
+
+def lot(seed, kind, method, devices=100):
+    """Good devices, then on the bench that has learnt from them, bad ones behind a loose joint."""
+    bench, found = Bench(seed, kind, method), Counter()
+    for number in range(devices):
+        bench.mount(3.0, 8.0)
+        verdict, first, asked = bench.measure()
+        found["undecided"] += verdict in UNDECIDED
+        if number % 10 == 0:
+            found["of each tenth, undecided with no short"] += bench.unproved(first) in UNDECIDED
+        found["shorts"] += asked
+    learnt = bench.proofs
+    for _ in range(FAULTED):
+        bench.proofs, bench.model.joint_db = learnt, bench.chance.uniform(1.0, 12.0)
+        bench.model.depth_db = bench.chance.uniform(0.0, 30.0)
+        bench.mount(-8.0, -bench.stated_db)
+        verdict, first, _ = bench.measure()
+        found["loose joints passed"] += verdict == "pass"
+        found["of them, only now"] += verdict == "pass" and bench.unproved(first) != "pass"
+    return found
+
+
+def simulated_lot(seed, kind, devices=100):
+    """The whole program on the simulator's ordinary bench: method 2, devices of 23 to 28 dB."""
+    by_hand = {"driver": "manual", "address": None}
+    bench = {
+        "analyser": {"driver": "hp8757" if kind == "scalar" else "manual"},
+        "sliding_load": by_hand if kind == "manual" else {},
+        "simulation": {"imperfect": True, "seed": seed, "isolation": 25.5, "spread": 1.0},
+    }
+    prompts = []
+    with tempfile.TemporaryDirectory() as folder:
+        specs = write_specs(Path(folder), {"method": 2, "points": 11}, bench, {})
+        done = circiso.lot(
+            specs.procedure,
+            bench=specs.bench,
+            product=specs.product,
+            store=specs.store,
+            lot="L",
+            serials=[f"A{number:03d}" for number in range(devices)],
+            ask=prompts.append,
+        )
+    asked = {text.split("Device ")[1][:4] for text in prompts if "a short to port" in text}
+    return Counter(run["verdict"] for run in done["runs"]) + Counter(shorts=len(asked))
+
+
+def main(lots="24", devices="100"):
+    for kind in KINDS:
+        for method in (1, 2):
+            found = [lot(seed, kind, method, int(devices)) for seed in range(int(lots))]
+            total = {name: sum(each[name] for each in found) for name in found[0]}
+            print(f"{kind}, method {method}: {total}")
+            if method == 2:
+                print(f"  shorts by lot: {sorted(each['shorts'] for each in found)}")
+        print(f"{kind}, simulated: {dict(simulated_lot(2, kind, int(devices)))}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
