@@ -5,7 +5,7 @@ import pytest
 import circiso
 from circiso.app.station import open_station
 from circiso.engine.replay import replay
-from circiso.engine.serials import serial_findings
+from circiso.engine.serials import KnownSerials
 from circiso.engine.session import Shift
 from circiso.store.store import Store
 from tests.support import cli, codes, write_specs
@@ -32,7 +32,7 @@ REVERSED = {"simulation": {"faults": [{"kind": "reversed_device"}]}}
     ],
 )
 def test_slips_of_the_two_alphabets(serial, known, expected):
-    assert [each.code for each in serial_findings(serial, known, patterned=False)] == expected
+    assert [each.code for each in KnownSerials(known).findings(serial, patterned=False)] == expected
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from circiso.app.station import FilePath
 from circiso.app.stored import find_run, is_exported
 from circiso.core.text import msg
 from circiso.engine.session import label
-from circiso.errors import InputError
+from circiso.errors import AlteredError, InputError
 from circiso.files.devices.exported import safe_name
 from circiso.i18n import Language, system_language
 from circiso.record.document import Document, run_document
@@ -92,12 +92,24 @@ def _of_run(
     )
 
 
-def _of_lot(lot: LotRecord, extension: str, say: Wording, store: Store | None) -> bytes:
+def _of_lot(
+    lot: LotRecord,
+    extension: str,
+    say: Wording,
+    store: Store | None,
+    details: LotDetails | None = None,
+) -> bytes:
     if extension == "json":
         return _json_bytes(lot.document(say.language))
     if extension == "csv":
         return csv_bytes(sheets.devices_sheet(lot, say), say.language)
-    details = _details(lot, store)
+    if details is None:
+        details = LotDetails()
+        # An altered run is not read; the lot's findings name it.
+        whole = [run.id for run in lot.runs if not run.altered]
+        for run in store.outlined(whole, details.add) if store else ():
+            if run.altered:
+                raise AlteredError(run.remarks[0].text)
     made = with_logo(lot_report(lot, details, say, annex=extension == "pdf"), details.setups, store)
     if extension == "pdf":
         return pdf_bytes(made)
@@ -113,15 +125,6 @@ def with_logo(made: Report, runs: Sequence[Run], store: Store | None) -> Report:
 def _json_bytes(document: Document) -> bytes:
     """ASCII, as on the command line, so that no code page can damage it."""
     return json.dumps(document, allow_nan=False).encode() + b"\n"
-
-
-def _details(lot: LotRecord, store: Store | None) -> LotDetails:
-    details = LotDetails()
-    if store is not None:
-        # An altered run does not load; the lot's findings name it.
-        for run in (run for run in lot.runs if not run.altered):
-            details.add(store.load(run.id))
-    return details
 
 
 def report(
@@ -162,14 +165,18 @@ def report(
         content = report_bytes(bundle.run, extension, language, digest=bundle.digest)
     else:
         with Store(store, create=False) as opened:
-            subject = opened.load(name) if lot is None else _find_lot(lot, opened)
-            content = report_bytes(subject, extension, language, opened)
+            if lot is None:
+                content = report_bytes(opened.load(name), extension, language, opened)
+            else:
+                details = LotDetails() if extension in ("pdf", "xlsx") else None
+                record = _find_lot(lot, opened, details)
+                content = _of_lot(record, extension, Wording(language), opened, details)
     write_file(path, content)
     return path
 
 
-def _find_lot(name: str, store: Store) -> LotRecord:
-    record = store.lot(label(name, "lot"), deep=True)
+def _find_lot(name: str, store: Store, details: LotDetails | None) -> LotRecord:
+    record = store.lot(label(name, "lot"), deep=True, visit=details.add if details else None)
     if not record.runs:
         text = msg(
             "{store} has no lot “{lot}”. Its newest lots: {lots}.",

@@ -1,5 +1,6 @@
 """The `circiso` program."""
 
+import gc
 import sys
 import traceback
 from typing import Annotated
@@ -92,6 +93,8 @@ def _root(
 
 def main() -> None:
     """Run the program, and exit with its status."""
+    # Imports and listings make many objects that stay, and the collector would walk them often.
+    gc.set_threshold(50_000)
     forgive_closed_pipes()
     prepare_streams()
     quit_as_interrupt()

@@ -1,7 +1,8 @@
 """A serial held against its product's pattern, and against the slips of two alphabets."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Iterable
+from functools import lru_cache
 
 from circiso.core.findings import Finding
 from circiso.core.text import joined, msg
@@ -42,39 +43,60 @@ def known_serials(store: Store, lot: str | None) -> set[str]:
     return store.latest_serials(lot, _LATEST)
 
 
-def serial_findings(serial: str, known: Collection[str], *, patterned: bool) -> list[Finding]:
-    """Whether it looks mistyped beside the `known` serials. A pattern has settled its form."""
-    if serial in known:
+class KnownSerials:
+    """Indexed, so that a new one is held against thousands as quickly as against ten."""
+
+    def __init__(self, serials: Iterable[str]) -> None:
+        self._serials: set[str] = set()
+        self._latin: dict[str, str] = {}
+        self._retyped: dict[str, str] = {}
+        self._shapes: dict[str, str] = {}
+        for serial in sorted(serials):
+            self.add(serial)
+
+    def add(self, serial: str) -> None:
+        self._serials.add(serial)
+        latin, retyped, shape = _keys(serial)
+        self._latin[latin] = self._retyped[retyped] = self._shapes[shape] = serial
+
+    def findings(self, serial: str, *, patterned: bool) -> list[Finding]:
+        """Whether it looks mistyped beside these. A pattern has settled its form."""
+        if serial in self._serials:
+            return []
+        if twin := self._latin.get(_latin(serial)):
+            return [_look_alike(serial, twin)]
+        if twin := self._retyped.get(serial):
+            return [_layout(twin)]
+        if patterned:
+            return []
+        if _shape(serial) in self._shapes:
+            return []
+        for shape, other in self._shapes.items():
+            if _latin(shape) == _latin(_shape(serial)):
+                return [_look_alike(serial, other)]
+        if _shape(_retyped(serial)) in self._shapes:
+            return [_layout(serial)]
+        if _MIXED.search(serial):
+            return [Finding.of("serial_look_alike.mixed", serial=serial)]
+        # The first of its kind. Many plants do use Cyrillic, so the next ones pass unremarked.
+        if _CYRILLIC.search(serial) and not _CYRILLIC.search(_latin(serial)):
+            return [Finding.of("serial_look_alike.cyrillic", serial=serial)]
+        if _CYRILLIC.search(serial) and re.fullmatch(
+            r"[A-Z]+[-/]?[0-9][-/0-9A-Z]*", _retyped(serial)
+        ):
+            return [_layout(serial)]
         return []
-    twins = (each for each in known if _latin(each) == _latin(serial))
-    if twin := next(twins, None):
-        return [_look_alike(serial, twin)]
-    if twin := next((each for each in known if _retyped(each) == serial), None):
-        return [_layout(twin)]
-    if patterned:
-        return []
-    shapes = {_shape(each): each for each in sorted(known)}
-    if _shape(serial) in shapes:
-        return []
-    for shape, other in shapes.items():
-        if _latin(shape) == _latin(_shape(serial)):
-            return [_look_alike(serial, other)]
-    if _shape(_retyped(serial)) in shapes:
-        return [_layout(serial)]
-    if _MIXED.search(serial):
-        return [Finding.of("serial_look_alike.mixed", serial=serial)]
-    # The first of its kind. Many plants do use Cyrillic, so the next ones pass unremarked.
-    if _CYRILLIC.search(serial) and not _CYRILLIC.search(_latin(serial)):
-        return [Finding.of("serial_look_alike.cyrillic", serial=serial)]
-    if _CYRILLIC.search(serial) and re.fullmatch(r"[A-Z]+[-/]?[0-9][-/0-9A-Z]*", _retyped(serial)):
-        return [_layout(serial)]
-    return []
+
+
+@lru_cache(maxsize=2 * _LATEST)
+def _keys(serial: str) -> tuple[str, str, str]:
+    return _latin(serial), _retyped(serial), _shape(serial)
 
 
 def scan_findings(serial: str, store: Store, lot: str | None, product: Product) -> list[Finding]:
-    """As `serial_findings`, and for the slips of a keyboard that a scanner shares."""
+    """As `KnownSerials.findings`, and for the slips of a keyboard that a scanner shares."""
     known, patterned = known_serials(store, lot), bool(product.serial_pattern)
-    if (found := serial_findings(serial, known, patterned=patterned)) or serial in known:
+    if (found := KnownSerials(known).findings(serial, patterned=patterned)) or serial in known:
         return found
     if twin := next((each for each in known if each.casefold() == serial.casefold()), None):
         return [Finding.of("serial_stray.case", serial=serial, other=twin)]

@@ -6,6 +6,7 @@ Reading one builds only the type that was asked for.
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any, TypeVar, cast
 
 import msgspec
@@ -20,6 +21,7 @@ T = TypeVar("T")
 MAX_UNPACKED_BYTES = 2_000_000_000
 _DTYPES = ("<f8", "<c16", "|u1")
 _IN_COLUMNS = "columns "
+_SHORT_BYTES = 128
 # How msgspec words a value that is none of a field's choices.
 _UNKNOWN_VALUE = "Invalid enum value"
 
@@ -38,14 +40,19 @@ def pack(value: object) -> bytes:
     return zlib.compress(msgspec.msgpack.encode(to_stored(value), enc_hook=_from_array), 1)
 
 
-def unpack(data: bytes, kind: type[T]) -> T:
-    """The reverse of `pack`. Raises DamagedError or NewerError."""
+def unpack(data: bytes, kind: type[T], *, outline: bool = False) -> T:
+    """The reverse of `pack`. Raises DamagedError or NewerError.
+
+    In an `outline` a long array may have only its shape, and be full of NaN.
+    """
     with _reading():
         inflater = zlib.decompressobj()
         raw = inflater.decompress(data, MAX_UNPACKED_BYTES)
         if not inflater.eof:
             raise DamagedError("cut short or too large")
-        stored = msgspec.msgpack.decode(raw, type=stored_type(kind), dec_hook=_to_array)
+        stored = msgspec.msgpack.decode(
+            raw, type=stored_type(kind), dec_hook=_to_outline if outline else _to_array
+        )
         return cast("T", from_stored(stored))
 
 
@@ -77,6 +84,18 @@ def _from_array(value: Any) -> Any:
     if dtype == "|u1":
         return [dtype, value.shape, data]
     return [_IN_COLUMNS + dtype, value.shape, by_columns(data, 8)]
+
+
+def _to_outline(kind: type, value: Any) -> Any:
+    dtype, shape, data = value
+    if len(data) > _SHORT_BYTES and dtype in (f"{_IN_COLUMNS}<f8", f"{_IN_COLUMNS}<c16"):
+        return _blank(dtype.removeprefix(_IN_COLUMNS), *shape)
+    return _to_array(kind, value)
+
+
+@lru_cache(maxsize=64)
+def _blank(dtype: str, *shape: int) -> Any:
+    return np.broadcast_to(np.array(np.nan, dtype), shape)
 
 
 def _to_array(_: type, value: Any) -> Any:

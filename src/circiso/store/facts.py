@@ -20,6 +20,8 @@ class Fact(Generic[T]):
 
 SIMULATED = Fact("simulated", bool)
 ORDER = Fact("order", Order)
+# Kept for no lot: the digest of the files and options, the chain's end, and the ids of the runs.
+NO_LOT, LAST_ANALYSIS = "", Fact("last analysis", list[str])
 # The ids of the runs from before the lot took other specs.
 UNDER_OTHER_SPECS = Fact("under other specs", list[str])
 # How the names of the facts begin that go when it does.

@@ -40,12 +40,26 @@ class _StoredEnding(Stored):
     closing_log: stored_types.TemperatureLog | None = None
 
 
-def unpacked(packed: Sequence[Sequence[Any]], finished: bool) -> Run:
+@dataclass(frozen=True)
+class Listed:
+    """A run's summary, the rows that it came from, and the findings that were added to it."""
+
+    summary: RunSummary
+    rows: Rows
+    added: list[Finding]
+
+    def outline(self) -> Run:
+        """The run as it stands, with the shapes of its long arrays but not their numbers."""
+        run = unpacked(self.rows.packed, bool(self.rows.one("results")), outline=True)
+        return run_with(self.added, replace(run, serial=self.summary.serial))
+
+
+def unpacked(packed: Sequence[Sequence[Any]], finished: bool, *, outline: bool = False) -> Run:
     """The run as it was recorded, from `Rows.packed`."""
     pairs = packed[1 : len(packed) - finished]
-    measured = tuple(unpack(pair[0], Measurement) for pair in pairs)
-    run = replace(unpack(packed[0][0], Run), measurements=measured)
-    return replace(run, **vars(unpack(packed[-1][0], Ending))) if finished else run
+    measured = tuple(unpack(pair[0], Measurement, outline=outline) for pair in pairs)
+    ending = vars(unpack(packed[-1][0], Ending, outline=outline)) if finished else {}
+    return replace(unpack(packed[0][0], Run), measurements=measured, **ending)
 
 
 def transcript(packed: Sequence[Sequence[Any]]) -> tuple[Chunk, ...]:
@@ -82,24 +96,34 @@ def summaries(
     connection: sa.Connection, ids: Sequence[str], *, deep: bool = False, pairs_so_far: bool = True
 ) -> list[RunSummary]:
     """A run that is not as it was sealed comes as a fault, with none of its numbers."""
-    found = []
-    for run_id, rows in of_runs(connection, ids, deep=deep).items():
-        if (row := rows.one("results") or rows.one("runs")) is None and not rows.seals:
-            continue
-        if row is None or not rows.whole:
-            found.append(altered(run_id, rows))
-            continue
-        run, added = additions(connection, rows, from_json(row["summary"], RunSummary))
-        if added:
-            moves = [each.at for each in amendments(rows) if each.kind == "correct"]
-            moved = moves and run.serial != rows.tables["runs"][0]["serial"]
-            run = replace(
-                run, remarks=(*added, *run.remarks), corrected_at=moves[-1] if moved else None
-            )
-        if run.finished_at is None and pairs_so_far:
-            run = _with_pairs_so_far(connection, run)
-        found.append(run)
-    return found
+    found = of_runs(connection, ids, deep=deep).items()
+    listed = (_listed(connection, *each, pairs_so_far=pairs_so_far) for each in found)
+    return [each.summary for each in listed if each]
+
+
+def with_rows(connection: sa.Connection, ids: Sequence[str]) -> list[Listed]:
+    """As deep `summaries`, with what was read for them."""
+    found = of_runs(connection, ids, deep=True).items()
+    return list(filter(None, (_listed(connection, *each, pairs_so_far=True) for each in found)))
+
+
+def _listed(
+    connection: sa.Connection, run_id: str, rows: Rows, *, pairs_so_far: bool
+) -> Listed | None:
+    if (row := rows.one("results") or rows.one("runs")) is None and not rows.seals:
+        return None
+    if row is None or not rows.whole:
+        return Listed(altered(run_id, rows), rows, [])
+    run, added = additions(connection, rows, from_json(row["summary"], RunSummary))
+    if added:
+        moves = [each.at for each in amendments(rows) if each.kind == "correct"]
+        moved = moves and run.serial != rows.tables["runs"][0]["serial"]
+        run = replace(
+            run, remarks=(*added, *run.remarks), corrected_at=moves[-1] if moved else None
+        )
+    if run.finished_at is None and pairs_so_far:
+        run = _with_pairs_so_far(connection, run)
+    return Listed(run, rows, added)
 
 
 def _with_pairs_so_far(connection: sa.Connection, summary: RunSummary) -> RunSummary:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -13,6 +14,8 @@ from circiso.store.seals import SEALED, Row
 
 # Enough to make few queries, and few enough that a station's commit never waits long.
 BATCH = 200
+# With their traces.
+DEEP_BATCH = 40
 _CONTENT = ("runs", "measurements", "results")
 _LISTED = ("runs", "results", "remarks", "amendments")
 
@@ -68,19 +71,29 @@ def run_digest(packed: Sequence[Sequence[bytes | None]]) -> str:
 
 def of_runs(connection: sa.Connection, ids: Sequence[str], *, deep: bool) -> dict[str, Rows]:
     found: dict[str, Rows] = defaultdict(lambda: Rows(deep))
-    chain = metadata.tables["seals"]
+    for kind, owner, query in _run_queries(deep=deep):
+        result = connection.execute(query, {"ids": list(ids)})
+        names = list(result.keys())
+        for values in result.all():
+            row = dict(zip(names, values, strict=True))
+            own = found[row[owner]]
+            (own.seals if kind == "seals" else own.tables[kind]).append(row)
+    return {run_id: found[run_id] for run_id in ids}
+
+
+@cache
+def _run_queries(*, deep: bool) -> list[tuple[str, str, Any]]:
+    """Each table, the column that names the run, and the query, which is slow to build."""
+    chain, ids = metadata.tables["seals"], sa.bindparam("ids", expanding=True, type_=sa.Text)
     sealed = sa.select(chain).where(chain.c.run.in_(ids))
-    for seal in connection.execute(sealed).mappings():
-        if deep or seal["kind"] != "measurements":
-            found[seal["run"]].seals.append(seal)
+    queries = [("seals", "run", sealed if deep else sealed.where(chain.c.kind != "measurements"))]
     for kind in (*_LISTED, "measurements") if deep else _LISTED:
         table, (order, plain, packed) = metadata.tables[kind], SEALED[kind]
         owner = table.c["id" if kind == "runs" else "run"]
         query = sa.select(*(table.c[name] for name in plain + packed * deep)).where(owner.in_(ids))
         query = query.order_by(owner, *([table.c[order]] if order else []))
-        for row in connection.execute(query).mappings():
-            found[row[owner.name]].tables[kind].append(row)
-    return {run_id: found[run_id] for run_id in ids}
+        queries.append((kind, owner.name, query))
+    return queries
 
 
 def of_lot(connection: sa.Connection, lot: str | None) -> Rows:

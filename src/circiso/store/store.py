@@ -193,9 +193,23 @@ class Store:
 
     def listed(self, ids: Sequence[str], *, deep: bool = False) -> Iterator[RunSummary]:
         """Those of these runs that the store has, a batch at a time."""
-        for at in range(0, len(ids), rows.BATCH):
-            batch = ids[at : at + rows.BATCH]
+        size = rows.DEEP_BATCH if deep else rows.BATCH
+        for at in range(0, len(ids), size):
+            batch = ids[at : at + size]
             yield from self.database.read(partial(reading.summaries, ids=batch, deep=deep))
+
+    def outlined(self, ids: Sequence[str], visit: Callable[[Run], None]) -> list[RunSummary]:
+        """As a deep `listed`. `visit` gets each whole run, without the numbers of long arrays."""
+        found = []
+        for at in range(0, len(ids), rows.DEEP_BATCH):
+            batch = ids[at : at + rows.DEEP_BATCH]
+            for each in self.database.read(partial(reading.with_rows, ids=batch)):
+                found.append(each.summary)
+                if not each.summary.altered:
+                    with self.database.worded_errors():
+                        run = each.outline()
+                    visit(run)
+        return found
 
     def latest_serials(self, lot: str | None, count: int) -> set[str]:
         """Of so many of the newest runs, as corrected. No run is read, and no seal is checked."""
@@ -211,10 +225,15 @@ class Store:
         query = query.order_by(sa.func.max(runs.c.number).desc())
         return self.database.read(lambda connection: list(connection.scalars(query)))
 
-    def lot(self, lot: str, *, deep: bool = False) -> LotRecord:
-        """With `deep`, as for a report to be signed, the traces are held to their seals too."""
+    def lot(
+        self, lot: str, *, deep: bool = False, visit: Callable[[Run], None] | None = None
+    ) -> LotRecord:
+        """With `deep`, as for a report to be signed, the traces are held to their seals too.
+
+        So they are with `visit`, which is that of `outlined`.
+        """
         ids = self.database.read(lambda connection: search.run_ids(connection, lot, None))
-        listed = list(self.listed(ids, deep=deep))
+        listed = self.outlined(ids, visit) if visit else list(self.listed(ids, deep=deep))
 
         def read(connection: sa.Connection) -> LotRecord:
             own, every = rows.of_lot(connection, lot), rows.Rows(deep=False)

@@ -5,9 +5,10 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import TypeVar, cast
 
+from circiso.app.analysis.again import Analysis
 from circiso.app.analysis.options import AnalyzeOptions, AnalyzeRequest
 from circiso.app.analysis.runs import held_against_the_lot, judged, run_of_device, run_of_export
-from circiso.app.authority.rights import as_user
+from circiso.app.authority.rights import as_user, require
 from circiso.app.authority.shifts import retest_reason
 from circiso.app.lot import add_runs
 from circiso.app.papers.order import changed_order, set_order
@@ -15,7 +16,7 @@ from circiso.app.station import FilePath
 from circiso.app.values import Value
 from circiso.core.findings import Finding
 from circiso.core.text import Text, joined, msg
-from circiso.engine.serials import known_serials, require_serial, serial_findings
+from circiso.engine.serials import KnownSerials, known_serials, require_serial
 from circiso.errors import InputError
 from circiso.files.devices.exported import exported_runs, mark_of
 from circiso.files.devices.folders import FoundFile, find_files
@@ -79,27 +80,39 @@ def store_runs(
     reason: str | None = None,
     customer: str | None = None,
     order: str | None = None,
+    analysis: Analysis | None = None,
 ) -> list[Run]:
     """As `add_runs`, with a warning for each serial that looks mistyped, and a retest's reason."""
-    retest = retest_reason(reason)
+    retest_reason(reason)
     if changed_order(Order(), customer, order) != Order() and not any(run.lot for run in runs):
         raise InputError(msg("A customer and an order number belong to a lot. Give --lot."))
     with ExitStack() as stack:
         opened = store if isinstance(store, Store) else stack.enter_context(Store(store))
-        known, noted = known_serials(opened, runs[0].lot if runs else None), []
-        for run in runs:
-            patterned = bool(run.specs.get("product", {}).get("serial_pattern"))
-            found = serial_findings(run.serial or "", known, patterned=patterned)
-            if reason and run.lot and run.serial:
-                found += retest.findings(run.serial, opened.summaries(run.lot, run.serial))
-            if found:
-                run = concluded(replace(run, setup_findings=(*run.setup_findings, *found)))
-            known.add(run.serial or "")
-            noted.append(run)
-        added = add_runs(noted, opened, named=named)
+        if analysis is not None and analysis.known:
+            require(opened, "analyze")
+            added = analysis.known
+        else:
+            added = add_runs(_with_notes(runs, opened, reason), opened, named=named)
+            if analysis is not None:
+                analysis.remember(added, opened)
         for lot in {run.lot for run in added if run.lot}:
             set_order(opened, lot, customer, order)
         return added
+
+
+def _with_notes(runs: Sequence[Run], store: Store, reason: str | None) -> list[Run]:
+    known, noted = KnownSerials(known_serials(store, runs[0].lot if runs else None)), []
+    retest = retest_reason(reason)
+    for run in runs:
+        patterned = bool(run.specs.get("product", {}).get("serial_pattern"))
+        found = known.findings(run.serial or "", patterned=patterned)
+        if reason and run.lot and run.serial:
+            found += retest.findings(run.serial, store.summaries(run.lot, run.serial))
+        if found:
+            run = concluded(replace(run, setup_findings=(*run.setup_findings, *found)))
+        known.add(run.serial or "")
+        noted.append(run)
+    return noted
 
 
 def _each(work: Callable[[T], U], items: Iterable[T]) -> list[U]:
@@ -238,9 +251,17 @@ def analyze(
         StoreError: The store cannot be opened, read or written.
     """
     ports = [ports] if isinstance(ports, str) else ports
-    runs = analyze_files(files, AnalyzeOptions.among(locals() | {"limit": limit_db}))
+    options = AnalyzeOptions.among(locals() | {"limit": limit_db})
+    analysis = Analysis(files, options, store)
+    runs = analysis.known or analyze_files(files, options)
     with as_user(user):
         runs = store_runs(
-            runs, store, named=lot is not None, reason=reason, customer=customer, order=order
+            runs,
+            store,
+            named=lot is not None,
+            reason=reason,
+            customer=customer,
+            order=order,
+            analysis=analysis,
         )
     return cast("AnalysisDocument", analysis_document(runs))

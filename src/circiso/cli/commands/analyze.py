@@ -139,17 +139,26 @@ def analyze(
     """Compute results from saved files, and store them."""
     given = dict(locals())
     with command(lang, as_json) as terminal:
+        from circiso.app.analysis.again import Analysis
         from circiso.app.analysis.analyze import AnalyzeOptions, analyze_files, store_runs
         from circiso.cli import tables
         from circiso.store.store import Store
 
         tables.require_plot_format(plot)
-        runs = analyze_files(files, AnalyzeOptions.among(given))
+        options = AnalyzeOptions.among(given)
+        analysis = Analysis(files, options, store)
+        runs = analysis.known or analyze_files(files, options)
         if len(runs) > 1 and plot is not None:
             raise InputError(msg("--plot draws one device. For a lot use: circiso report --lot"))
         with Store(store) as opened:
             runs = store_runs(
-                runs, opened, named=lot is not None, reason=reason, customer=customer, order=order
+                runs,
+                opened,
+                named=lot is not None,
+                reason=reason,
+                customer=customer,
+                order=order,
+                analysis=analysis,
             )
             terminal.findings(opened.courier.findings(), terminal.err)
         if len(runs) == 1:

@@ -37,11 +37,8 @@ def add_from_files(run: Run, store: Store) -> Run:
     run = replace(run, started_at=min([run.started_at, *(t.run.started_at for t in same)]))
     struck = next((twin for twin in binding if twin.whole and twin.run.withdrawn), None)
     faulted = _with_faults(run, binding, store)
-    if stored := _stored_already(run, faulted.verdict, twins, store):
-        said = [Finding.of("already_stored", run=stored.id), *store.standing(stored.id).findings]
-        if stored.voided:
-            said.append(Finding.of("void_stays", run=stored.id))
-        return run_with([each for each in said if each not in stored.findings], stored)
+    if stored := _same_run(run, faulted.verdict, twins, store):
+        return stored_already(stored, store)
     if struck is not None:
         return _add_repeat(run, struck.run.id, store)
     if faulted is run and (source := _repeated(run, binding, store)):
@@ -62,6 +59,14 @@ def add_from_files(run: Run, store: Store) -> Run:
     run = run_with(remarks, replace(faulted, parent=parent))
     store.add(run)
     return run
+
+
+def stored_already(stored: Run, store: Store) -> Run:
+    """The run that the same files gave before, saying so and how it now stands."""
+    said = [Finding.of("already_stored", run=stored.id), *store.standing(stored.id).findings]
+    if stored.voided:
+        said.append(Finding.of("void_stays", run=stored.id))
+    return run_with([each for each in said if each not in stored.findings], stored)
 
 
 def _is_export_of(run: Run, twin: Twin, store: Store) -> bool:
@@ -168,9 +173,7 @@ def _is_current(twin: Twin, twins: list[Twin], store: Store) -> bool:
     return passed or any(each.run.id == now.by and each.whole for each in twins)
 
 
-def _stored_already(
-    run: Run, verdict: Verdict | None, twins: list[Twin], store: Store
-) -> Run | None:
+def _same_run(run: Run, verdict: Verdict | None, twins: list[Twin], store: Store) -> Run | None:
     """The same files, read in the same way into the same lot. One that stands comes first."""
     for twin in sorted(twins, key=lambda each: each.run.withdrawn):
         old = twin.run

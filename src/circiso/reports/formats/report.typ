@@ -27,14 +27,14 @@
 #set page(
   paper: "a4",
   margin: (left: 22mm, right: 13mm, top: 17mm, bottom: 19mm),
-  header: if report.banner != none {
+  header: if report.banner != none and not report.bare {
     rect(width: 100%, inset: 4pt, stroke: 0.8pt + colours.fail, align(
       center,
       text(fill: colours.fail, weight: "bold", report.banner),
     ))
   },
   header-ascent: 20%,
-  footer: context {
+  footer: if not report.bare { context {
     set text(size: 8pt)
     let pages = report.pages
       .replace("{page}", str(counter(page).get().first()))
@@ -43,7 +43,7 @@
     let title = report.title.clusters()
     let title = if title.len() > 70 { title.slice(0, 69).join() + "…" } else { report.title }
     grid(columns: (1fr, auto, auto), column-gutter: 1.5em, fitted(title), report.footer, pages)
-  },
+  } },
 )
 #set heading(numbering: "1")
 #show heading: set text(size: 11pt)
@@ -102,15 +102,17 @@
   )
 })
 
-#if report.logo != none {
+#if report.logo != none and not report.bare {
   align(center, image(bytes(report.logo), format: "png", width: 70mm, height: 14mm, fit: "contain"))
 }
 
-#align(center, {
-  text(size: 14pt, weight: "bold", fitted(report.title))
-  parbreak()
-  report.subtitle
-})
+#if not report.bare {
+  align(center, {
+    text(size: 14pt, weight: "bold", fitted(report.title))
+    parbreak()
+    report.subtitle
+  })
+}
 
 #for part in report.blocks {
   if part.kind == "Heading" {
@@ -121,6 +123,9 @@
   } else if part.kind == "EndMark" {
     // It takes no room, so that it never has a page to itself.
     block(above: 0pt, width: 100%, height: 0pt, place(center, dy: 1.5mm, text(size: 9pt, [— #part.words —])))
+  } else if part.kind == "Reserved" {
+    page(context [#metadata(here().page()) <reserved>])
+    for _ in range(part.pages - 1) { page[] }
   } else if part.kind == "Picture" {
     image(bytes(part.svg), format: "svg", width: 100%)
   } else {

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field, replace
 
+from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text
+from circiso.record.codec import pack
 from circiso.record.rows import interval_title
 from circiso.record.run import CORRECTED, Run
 from circiso.reports.practice import Fact, practice
@@ -30,12 +32,13 @@ class LotDetails:
     # By run, what its intervals are.
     intervals: dict[str, Text] = field(default_factory=dict)
     remarks: dict[tuple[str, Severity, str], Remark] = field(default_factory=dict)
+    _conditions: dict[bytes, Conditions] = field(default_factory=dict)
 
     def add(self, run: Run) -> None:
         """A recomputed run was not measured, and has no part in the lot."""
         if run.origin == "recomputed":
             return
-        self.setups.append(replace(run, measurements=(), result=None))
+        self.setups.append(self._setup(run))
         self.practice += [fact for fact in practice(run) if fact not in self.practice]
         self.intervals[run.id] = interval_title(run, run.pairs)
         findings = findings_of(run)
@@ -50,6 +53,15 @@ class LotDetails:
             remark = self.remarks.setdefault(kind, Remark(each))
             remark.alike &= each.text == remark.first.text
             remark.serials[run.serial or run.id] = None
+
+    def _setup(self, run: Run) -> Run:
+        """It shares what is equal with the others, or thousands of them would fill the memory."""
+        shared = {}
+        for name in ("specs", "instruments", "setup_findings"):
+            own, latest = getattr(run, name), (getattr(each, name) for each in self.setups[-9:])
+            shared[name] = next((each for each in latest if each == own), own)
+        conditions = self._conditions.setdefault(pack(run.conditions), run.conditions)
+        return replace(run, measurements=(), result=None, conditions=conditions, **shared)
 
 
 def findings_of(run: Run) -> list[Finding]:
