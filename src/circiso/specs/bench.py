@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from circiso.core.text import msg
 from circiso.specs.base import Label, Spec
 from circiso.specs.sections.analyser import Analyser
+from circiso.specs.sections.calcheck import CheckPieces
 from circiso.specs.sections.chamber import Chamber
 from circiso.specs.sections.control import Bias, Matrix
 from circiso.specs.sections.equipment import MANUAL, SIMULATED, Remote, Role
@@ -55,6 +56,10 @@ class Bench(Spec):
     study: BenchStudy | None = None
     """A study whose scatter enters the guard band: the JSON of `circiso study --out`, relative to
     the bench file, or its figures."""
+    calcheck_life_s: Seconds | None = Field(default=None, alias="calcheck_life", gt=0.0)
+    """With it, nothing is measured without a passed morning check of at most this age."""
+    calcheck: CheckPieces = CheckPieces()
+    """The known pieces of the morning check."""
     simulation: Simulation = Simulation()
     """How the bench behaves with `address: sim`."""
 
