@@ -9,7 +9,8 @@ from circiso.instruments.operator import Prompt, Termination
 from circiso.specs.sections.control import LoadKind
 
 
-def _safety(plan: Plan) -> Text:
+def safety(plan: Plan) -> Text:
+    """What a prompt that asks for a hand says of RF and bias."""
     if plan.rf_off == "by_hand":
         return msg("Switch RF off first, and on again when all is tight.")
     if plan.rf_off == "held":
@@ -39,7 +40,7 @@ def connect(plan: Plan, serial: str | None, pair: Pair, load: Termination) -> Pr
             source=pair.source,
             target=pair.target,
         )
-        parts = [_safety(plan), text, *([_on_both(free, load)] if free else [])]
+        parts = [safety(plan), text, *([_on_both(free, load)] if free else [])]
         return Prompt("connect", joined(parts, " "), serial, pair, load)
     text = msg(
         "Device {serial}, pair {pair}: connect the analyser's output to port {source}, its input "
@@ -51,7 +52,7 @@ def connect(plan: Plan, serial: str | None, pair: Pair, load: Termination) -> Pr
         load=_load(load),
         free=pair.load or 0,
     )
-    return Prompt("connect", joined([_safety(plan), text], " "), serial, pair, load)
+    return Prompt("connect", joined([safety(plan), text], " "), serial, pair, load)
 
 
 def connect_forward(plan: Plan, serial: str | None, pair: Pair) -> Prompt:
@@ -63,7 +64,7 @@ def connect_forward(plan: Plan, serial: str | None, pair: Pair) -> Prompt:
 def replace_short(plan: Plan, serial: str | None, pair: Pair) -> Prompt:
     if len(free := plan.conditions.topology.free_ports(pair)) == 2:
         off = msg("Take the shorts off, and leave the analyser's two joints as they are.")
-        text = joined([_safety(plan), off, _on_both(free, plan.load)], " ")
+        text = joined([safety(plan), off, _on_both(free, plan.load)], " ")
         return Prompt("connect", text, serial, pair, plan.load)
     text = msg(
         "Device {serial}, pair {pair}: take the short off port {free} and put {load} there. Leave "
@@ -73,12 +74,12 @@ def replace_short(plan: Plan, serial: str | None, pair: Pair) -> Prompt:
         load=_load(plan.load),
         free=pair.load or 0,
     )
-    return Prompt("connect", joined([_safety(plan), text], " "), serial, pair, plan.load)
+    return Prompt("connect", joined([safety(plan), text], " "), serial, pair, plan.load)
 
 
 def device(plan: Plan, serial: str | None) -> Prompt:
     text = msg("Put device {serial} into the fixture.", serial=serial or "")
-    return Prompt("device", joined([_safety(plan), text], " "), serial)
+    return Prompt("device", joined([safety(plan), text], " "), serial)
 
 
 def connect_once(plan: Plan, serial: str | None) -> Prompt:
@@ -103,7 +104,7 @@ def connect_once(plan: Plan, serial: str | None) -> Prompt:
             ports=", ".join(map(str, ports)),
         )
     load: Termination = "sliding" if plan.load == "sliding" else "analyser"
-    return Prompt("device", joined([_safety(plan), text], " "), serial, Pair(1, 2), load)
+    return Prompt("device", joined([safety(plan), text], " "), serial, Pair(1, 2), load)
 
 
 def through(plan: Plan) -> Prompt:
@@ -111,7 +112,7 @@ def through(plan: Plan) -> Prompt:
         "Through calibration: join the analyser's output to its input, with no device. Keep in "
         "the path every cable and adapter whose loss the bench file does not state."
     )
-    return Prompt("through", joined([_safety(plan), text], " "))
+    return Prompt("through", joined([safety(plan), text], " "))
 
 
 def reflect(plan: Plan, load: LoadKind, number: int, count: int) -> Prompt:
@@ -123,4 +124,4 @@ def reflect(plan: Plan, load: LoadKind, number: int, count: int) -> Prompt:
         load=_load(load),
         port=plan.setup.bench.analyser.ports[0],
     )
-    return Prompt("reflect", joined([_safety(plan), text], " "), load=load)
+    return Prompt("reflect", joined([safety(plan), text], " "), load=load)

@@ -39,7 +39,7 @@ def read_by_eye(rig: Rig, pair: Pair) -> PairTraces:
 def read_forward_by_eye(rig: Rig, pair: Pair, *, match: bool) -> PairTraces:
     """Ask for the loss of the pair's forward path, and with `match` for the VSWR of its input."""
     path, frequency_hz = pair.opposite, rig.plan.frequency_hz
-    loss = to_amplitude(_series(rig, path, "loss"))
+    loss = to_amplitude(typed_series(rig, path, "loss"))
     reflection = _reflection(rig, path) if match else None
     return PairTraces(path, frequency_hz, loss[None], reflection=reflection)
 
@@ -50,17 +50,20 @@ def _reflection(rig: Rig, pair: Pair) -> Complex | None:
     if port not in limited_paths(rig.plan.conditions, rig.plan.pairs, "port"):
         return None
     # A row of zeros would stand for no reading.
-    gamma = np.maximum([to_gamma(vswr) for vswr in _series(rig, pair, "vswr")], SMALLEST_AMPLITUDE)
+    gamma = np.maximum(
+        [to_gamma(vswr) for vswr in typed_series(rig, pair, "vswr")], SMALLEST_AMPLITUDE
+    )
     return np.stack([gamma, 0.0 * gamma]).astype(complex)
 
 
-def _series(rig: Rig, pair: Pair, kind: Reading) -> list[float]:
+def typed_series(rig: Rig, pair: Pair, kind: Reading) -> list[float]:
+    """Ask for one reading of this kind at each frequency."""
     return _collect(rig, pair, [(each_hz, kind) for each_hz in rig.plan.frequency_hz.tolist()])
 
 
 def read_shorted_by_eye(rig: Rig, pair: Pair) -> Real:
     """Ask for the magnitudes with a short on the free port."""
-    return to_amplitude(_series(rig, pair, "attenuation"))
+    return to_amplitude(typed_series(rig, pair, "attenuation"))
 
 
 def _floor(rig: Rig, typed_db: Real) -> Real | None:
