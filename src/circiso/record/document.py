@@ -95,6 +95,7 @@ def run_document(run: Run, language: Language = "en") -> Document:
         "decision": run.conditions.decision,
         "probability": run.conditions.probability,
         "connections": run.conditions.connections,
+        "calcheck": run.calcheck and run.calcheck.id,
         "characterized_at": None if load is None else _iso(load.measured_at),
         "studied_on": run.conditions.study and _iso(run.conditions.study.day),
         "climate": asdict(run.climate),

@@ -270,6 +270,7 @@ class RunDocument(_RunHead):
     decision: Literal["simple", "guarded"]
     probability: float
     connections: Literal["each", "one"]
+    calcheck: str | None
     characterized_at: str | None
     """When the loads were characterised."""
     studied_on: str | None

@@ -222,6 +222,7 @@ class Run(HasOutcomes[Outcome], _Remarked):
     finished_at: datetime | None = None
     # The chamber's readings after the last pair.
     closing_log: TemperatureLog | None = None
+    calcheck: Cover | None = None
 
     @property
     def verdict(self) -> Verdict | None:

@@ -323,6 +323,13 @@ class InstrumentRecord(Stored):
     certificate: str | None = None
 
 
+@stores(run.Cover)
+class Cover(Stored):
+    id: str
+    at: datetime
+    analyser: str | None
+
+
 @stores(run.Run)
 class Run(Stored):
     conditions: Conditions
@@ -349,6 +356,7 @@ class Run(Stored):
     result: Result | None
     finished_at: datetime | None
     closing_log: TemperatureLog | None = None
+    calcheck: Cover | None = None
 
 
 @stores(run.RunSummary, "pairs")
