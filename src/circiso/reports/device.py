@@ -13,6 +13,7 @@ from circiso.record.run import Run, RunSummary
 from circiso.record.standing import standing
 from circiso.reports import attestation, sections
 from circiso.reports.budgets import too_wide
+from circiso.reports.calcheck import covers_words
 from circiso.reports.climate import is_blank
 from circiso.reports.layout import (
     Block,
@@ -109,6 +110,7 @@ def _identity(run: Run, history: History, say: Wording) -> list[Block]:
         parent = msg("recomputed from the raw traces of run {run}", run=run.parent)
         rows.add(msg("Source of the data"), parent if run.parent else msg("saved files"))
     rows.add(msg("Station"), run.bench)
+    rows.add(msg("Morning check"), covers_words([run], say))
     rows.add(msg("Operator"), say.given(run.operator))
     for other in history.runs:
         if (other.counts or other.altered) and other.id != run.id:
@@ -170,6 +172,8 @@ def _conclusion(run: Run, history: History, say: Wording) -> Conclusion:
     reservations = _reservations(run, history, say)
     if reservations and verdict.tone == "pass":
         verdict = Toned(verdict.words, "doubt")
+    if run.in_doubt and not run.withdrawn:
+        verdict = Toned(f"{verdict.words} ({say(msg('in doubt'))})", verdict.tone)
     if run.simulated:
         verdict = Toned(f"{verdict.words} ({say(msg('simulated'))})", verdict.tone)
     stated = [statement(each, say) for each in (*lines, *reservations)]
@@ -179,8 +183,8 @@ def _conclusion(run: Run, history: History, say: Wording) -> Conclusion:
 def _meaning(run: Run) -> Text:
     if run.finished_at is None:
         return msg("The measurement was not finished. There is no verdict on the device.")
-    if why := standing(run.summary()).findings:
-        return why[0].text
+    if (now := standing(run.summary())).struck:
+        return now.findings[0].text
     if is_void(run):
         return msg(
             "The measurement cannot be trusted and says nothing about the device. The findings "

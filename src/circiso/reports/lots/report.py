@@ -24,6 +24,7 @@ from circiso.record.spread import cause_title
 from circiso.record.standing import standing
 from circiso.record.words import rounded_margin, verdict_text
 from circiso.reports import attestation, sections
+from circiso.reports.calcheck import covers_words
 from circiso.reports.climate import is_blank
 from circiso.reports.layout import (
     Block,
@@ -85,6 +86,7 @@ def _identity(lot: LotRecord, setups: Sequence[Run], say: Wording) -> list[Block
     laboratory = attestation.laboratory_of(setups)
     rows.add(msg("Report number"), attestation.report_number(laboratory, lot.id))
     entries = len(lot.runs) + len(lot.amendments) + len(_drifted(lot))
+    entries += sum(run.in_doubt for run in lot.runs)
     revision = msg("{count} (the number of entries in the lot's record)", count=entries)
     rows.add(msg("Revision of the report"), revision)
     rows.extend(attestation.issuer_facts(say, laboratory, lot.order))
@@ -100,6 +102,7 @@ def _identity(lot: LotRecord, setups: Sequence[Run], say: Wording) -> list[Block
         if moments := [run.started_at for run in own if run.origin == origin]:
             rows.add(name, each_once(map(say.moment, (min(moments), max(moments))), " – "))
     rows.add(msg("Station"), each_once(run.bench for run in own))
+    rows.add(msg("Morning check"), covers_words(setups, say))
     rows.add(msg("Operator"), say.given(each_once(run.operator for run in own)))
     return [Heading(say(msg("General"))), rows.facts(), *attestation.software_note(say, setups)]
 
@@ -199,6 +202,9 @@ def _conclusion(lot: LotRecord, setups: Sequence[Run], say: Wording) -> Conclusi
         lines.append(
             msg("FAILURES WERE VOIDED for these devices: {serials}.", serials=named(voided))
         )
+    if lot.in_doubt:
+        text = msg("IN DOUBT after a failed morning check: {serials}.", serials=named(lot.in_doubt))
+        lines.append(text)
     if lot.clashes:
         lines.append(msg("A CORRECTED SERIAL IS DISPUTED; see the findings."))
     if altered := any(each.code == ALTERED for each in lot.findings):
@@ -216,7 +222,7 @@ def _conclusion(lot: LotRecord, setups: Sequence[Run], say: Wording) -> Conclusi
         lines.append(msg("The verdicts are of isolation alone: nothing else has a limit."))
     lines += claims(_lines(lot))
     lines.append(msg("Each device counts by its last verdict; unmeasured devices are not counted."))
-    whole = len(passed) == total > 0 and not (doubted or voided or altered)
+    whole = len(passed) == total > 0 and not (doubted or voided or altered or lot.in_doubt)
     tone: Tone = "pass" if whole else "fail" if failed else "doubt"
     words = say(msg("Devices that conform: {passed} of {total}", passed=len(passed), total=total))
     if not lot.devices:
@@ -230,6 +236,8 @@ def remarks(device: DeviceHistory, say: Wording) -> str:
     if len(device.runs) > 1:
         first = say.verdict(device.first).words
         found.append(msg("runs: {count}, first {verdict}", count=len(device.runs), verdict=first))
+    if final.in_doubt:
+        found.append(msg("in doubt"))
     if device.failure_voided:
         found.append(msg("a FAILURE was voided"))
     if final.worst is not None and final.worst.basis == "corrected":
