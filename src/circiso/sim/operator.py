@@ -43,6 +43,8 @@ class SimulatedOperator:
             if content := Insert.THROUGH if prompt.kind == "through" else prompt.serial:
                 world.put(prompt.socket, content)
             return ""
+        if prompt.needs_hands:
+            world.place(prompt.piece, prompt.pair)
         if prompt.serial is not None:
             world.mount(prompt.serial)
         if prompt.kind in ("connect", "device") and prompt.pair is not None:

@@ -12,8 +12,9 @@ import numpy as np
 from circiso.core.arrays import Complex, Real, real
 from circiso.core.limits import isolation_levels_db
 from circiso.core.topology import Topology
+from circiso.core.traces import Pair
 from circiso.files.fixture import read_fixture
-from circiso.instruments.operator import Termination
+from circiso.instruments.operator import Piece, Termination
 from circiso.sim.faults import Faults
 from circiso.sim.physics import device as devices
 from circiso.sim.physics.chamber import AMBIENT_C, Chamber
@@ -21,9 +22,11 @@ from circiso.sim.physics.device import DeviceModel
 from circiso.sim.physics.fixture import TrueFixture
 from circiso.sim.physics.flaws import Flaws
 from circiso.sim.physics.loads import Loads
+from circiso.sim.physics.pieces import piece_s
 from circiso.sim.physics.residuals import Residuals
 from circiso.sim.physics.sockets import Insert, Sockets
 from circiso.sim.physics.stage import Stage
+from circiso.sim.physics.staleness import Staleness
 from circiso.specs.bench import Bench
 from circiso.specs.product import Product, State
 
@@ -71,6 +74,10 @@ class World:
         self.chamber = Chamber(self.faults)
         self.sockets = Sockets(bench, self.faults)
         self.wiring = Wiring("open")
+        # What the fault `stale_calibration` does.
+        self.staleness = Staleness.of(bench)
+        # A morning check's piece, which stands in the device's place, and its ports.
+        self._piece: tuple[Piece, Pair] | None = None
         self._connected = False
         self.rf_on = False
         # What the supply drives through the device's coil.
@@ -110,9 +117,19 @@ class World:
         if wiring != self.wiring:
             self._require_off("a connection was changed")
         self.wiring, self._connected = wiring, wiring.kind == "device"
-        if self._flaws is not None:
+        if self._flaws is not None and self._piece is None:
             route = f"{self.simulation.seed} {self.faults.serial} {wiring}"
             self._flaws.reconnect(route if self.bench.matrix else None)
+
+    def place(self, piece: Piece | None, on: Pair | None) -> None:
+        """Put a piece on the analyser's ports, or behind a matrix on the device's; or none."""
+        self._piece = None if piece is None or on is None else (piece, on)
+        if self._piece is not None:
+            self._require_off("a connection was changed")
+            if self.bench.matrix is None:
+                self.wiring = Wiring("open")
+            if self._flaws is not None:
+                self._flaws.reconnect(None)
 
     def true_s(self, frequency_hz: Real) -> Complex:
         """The mounted device as it now is, bias included."""
@@ -138,6 +155,8 @@ class World:
         They have all the device's ports if the analyser is on each.
         """
         wiring = self.wiring
+        if self._piece is not None and wiring.kind != "through":
+            return self._with_piece(*self._piece, frequency_hz, short_mm)
         if wiring.load == "analyser":
             return self._every_port(frequency_hz)
         s = np.zeros((len(frequency_hz), 2, 2), dtype=complex)
@@ -169,6 +188,15 @@ class World:
             s = s * 10.0 ** (-loss_db / 20.0)
         return s
 
+    def _with_piece(self, piece: Piece, on: Pair, frequency_hz: Real, short_mm: Real) -> Complex:
+        bench, wiring = self.bench, self.wiring
+        ports = list(range(1, len(bench.analyser.ports) + 1))
+        if bench.matrix is not None:
+            ports = [wiring.source, wiring.target] if wiring.kind == "device" else [0, 0]
+        met = [at for at, port in enumerate(ports) if port in (on.source, on.target)]
+        s = piece_s(piece, met, len(ports), bench, frequency_hz, short_mm)
+        return np.asarray(s * 10.0 ** (-sum(path.loss_db for path in bench.paths) / 20.0))
+
     def _every_port(self, frequency_hz: Real) -> Complex:
         count = len(self.product.topology().ports)
         if self.wiring.kind != "device" or self.faults.holds("open_path"):
@@ -189,7 +217,12 @@ class World:
         s = s * self.sockets.gain()
         if self._flaws is not None:
             s = self._flaws.seen(frequency_hz, s, through)
-        return s if through else self._residuals.applied(frequency_hz, s)
+        if through:
+            return s
+        s = self._residuals.applied(frequency_hz, s)
+        return (
+            self.staleness.applied(frequency_hz, s) if self.faults.holds("stale_calibration") else s
+        )
 
     def sweep(
         self,

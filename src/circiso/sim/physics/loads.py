@@ -42,13 +42,14 @@ class Loads:
     def gamma(self, load: LoadKind, frequency_hz: Real, short_mm: Real) -> Complex:
         """At the device's free port, through any adapter and switch."""
         bench = self._bench
-        gamma = self._own(load, frequency_hz, short_mm)
+        gamma = self.own(load, frequency_hz, short_mm)
         if bench.matrix is not None:
             gamma = gamma * 10.0 ** (-bench.matrix.load_path_loss_db / 10.0)
             gamma = gamma + self._wave(3, bench.matrix.load_path_vswr, frequency_hz)
         return gamma + self._wave(4, bench.adapters.load_side_vswr, frequency_hz)
 
-    def _own(self, load: LoadKind, frequency_hz: Real, short_mm: Real) -> Complex:
+    def own(self, load: LoadKind, frequency_hz: Real, short_mm: Real) -> Complex:
+        """At the load's own flange."""
         fixed, sliding = self._bench.fixed_load, self._bench.sliding_load
         if load == "fixed" or sliding is None:
             return self._wave(0, fixed.vswr if fixed else 1.0, frequency_hz)
