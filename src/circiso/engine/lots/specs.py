@@ -22,7 +22,7 @@ from circiso.store.store import Store
 # What can be mended in mid-lot without changing what is measured.
 _FREE_KEYS = (
     "address", "timeout", "baud", "visa", "verified_until", "certificate", "simulation",
-    "serial_pattern", "max_wait", "dry_air", "laboratory", "hand_off",
+    "serial_pattern", "max_wait", "dry_air", "laboratory", "calcheck", "calcheck_life", "hand_off",
     # Renewed while lots are open. Each run keeps what it used.
     "characterization", "characterization_life", "measured_vswr",
 )  # fmt: skip
