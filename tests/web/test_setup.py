@@ -177,13 +177,15 @@ def test_from_an_empty_folder_to_a_russian_report(browser, tmp_path):
         assert [c for c in re.findall("#.*", starter) if c not in before] == []
         fill(tab, fixed_load__vswr="1,03")
         tab(".step-loads .go").click()
+        expect(tab(".step-loads .outcome")).to_contain_text("cannot go on after this change: П-17")
+        tab(".anyway").click()
         expect(tab(".step-loads .outcome")).to_contain_text("End the shift first")
         picture(tab, "en-loads")
         tab.open(server.url)
         tab.end_shift()
         tab.open(f"{server.url}setup?step=loads")
-        fill(tab, fixed_load__vswr="1,03")
-        onward(tab, ".step-loads .go")
+        tab(".step-loads .go").click()
+        onward(tab, ".anyway")
         assert (lab / "bench.yaml").read_text(encoding="utf-8") == before.replace("1,04", "1,03")
 
         onward(tab, "nav a[href='/upkeep']")

@@ -121,7 +121,10 @@ def _options() -> dict[str, Text]:
 
 @cache
 def _instead() -> dict[str, list[Text]]:
-    """Where a field's title in place of its key will not do, by how the template begins."""
+    """Where a field's title in place of its key will not do, by how the template begins.
+
+    Only the templates are used: the values stay those of the message that is replaced.
+    """
     again = msg("Characterise the loads again under Upkeep, or take the old one off there.")
     advice = {
         "characterization_band": msg("Characterise the loads for this product under Upkeep."),
@@ -148,10 +151,13 @@ def _instead() -> dict[str, list[Text]]:
     whole = {
         "Lot {lot} was started with other specs": msg(
             "Lot {lot} was begun with another set-up ({name}: {keys}). Put that back, or start a "
-            "new lot."
+            "new lot.",
+            lot=...,
+            name=...,
+            keys=...,
         ),
         "With --product as-begun": msg("It can go on with the product “As the lot was begun”."),
-        "Lot {lot} is closed.": msg("Lot {lot} is closed. Start a new lot, or reopen it."),
+        "Lot {lot} is closed.": msg("Lot {lot} is closed. Start a new lot, or reopen it.", lot=...),
         "Nobody would change the devices.": msg("Nobody would change the devices."),
         "RF may be on, and Stop does not": msg(
             "RF may be on, and Stop does not work from here. Check that circiso's window is "
@@ -165,10 +171,13 @@ def _instead() -> dict[str, list[Text]]:
         "--dut names": msg("A simulated device is named, but this bench is real."),
         "{role}: a bench is either": msg("A bench is either all simulated or all real"),
         "{role}.address: “{address}” is not": msg(
-            "“{address}” is not an address like 192.168.0.10:5025, COM3 or GPIB0::16::INSTR."
+            "“{address}” is not an address like 192.168.0.10:5025, COM3 or GPIB0::16::INSTR.",
+            address=...,
         ),
-        "min_isolation or sub_bands is required": msg("Pair {pair} has no limit on its isolation"),
-        "{quantity} needs {key}": msg("{quantity} needs this limit"),
+        "min_isolation or sub_bands is required": msg(
+            "Pair {pair} has no limit on its isolation", pair=...
+        ),
+        "{quantity} needs {key}": msg("{quantity} needs this limit", quantity=...),
         "isolation takes no max": msg("Isolation has no upper limit"),
         "min must be under max": msg("The lower limit must be under the upper one"),
         "measured_vswr is above vswr": msg("It is above the VSWR that is given as the most"),
@@ -178,10 +187,13 @@ def _instead() -> dict[str, list[Text]]:
         ),
         "{model} measures in one direction only": msg(
             "{model} measures in one direction only. It needs its ports 1 and 2, each pair "
-            "connected in turn, and no characterization."
+            "connected in turn, and no characterization.",
+            model=...,
         ),
         "State {state} is negative": msg(
-            "State {state} is negative, and this supply ({title}) has one polarity."
+            "State {state} is negative, and this supply ({title}) has one polarity.",
+            state=...,
+            title=...,
         ),
     }
     found = {start: [text] for start, text in whole.items()}
