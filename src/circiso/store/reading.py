@@ -15,7 +15,7 @@ from circiso.record.amendment import Amendment, alteration
 from circiso.record.codec import DamagedError, from_json, unpack
 from circiso.record.conclude import pair_so_far
 from circiso.record.lot import run_with
-from circiso.record.run import Measurement, Run, RunSummary, disqualifying
+from circiso.record.run import IN_DOUBT, Measurement, Run, RunSummary, disqualifying
 from circiso.record.stored import Stored, stores
 from circiso.record.temperature import TemperatureLog
 from circiso.record.transcript import Chunk
@@ -77,10 +77,12 @@ def remarks(rows: Rows) -> list[Finding]:
 def additions(connection: sa.Connection, rows: Rows, run: Subject) -> tuple[Subject, list[Finding]]:
     """The run under its present serial, and what was found out since, its source's fate too."""
     added = amendments(rows)
-    findings = remarks(rows)[:1] + [each.finding for each in added]
+    findings = list({each.code: each for each in reversed(remarks(rows))}.values())
+    findings += [each.finding for each in added]
     if run.parent is not None and not disqualifying(findings):
         for source in summaries(connection, [run.parent], pairs_so_far=False):
             findings += disqualifying(source.remarks)
+            findings += [each for each in source.remarks if each.code == IN_DOUBT]
     for serial in (each.new_serial for each in added if each.kind == "correct"):
         run = replace(run, serial=serial)
     return run, findings
