@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from datetime import date, datetime
 from pathlib import Path
 from typing import cast
 
@@ -10,7 +11,7 @@ from circiso.app import values
 from circiso.app.authority.rights import require
 from circiso.app.station import FilePath
 from circiso.app.values import Value
-from circiso.core.text import msg
+from circiso.core.text import Text, msg
 from circiso.engine import recompute as recomputing
 from circiso.engine import replay as replaying
 from circiso.engine.events import Observer, ignore
@@ -21,8 +22,10 @@ from circiso.record.document_types import ResultsDocument, RunDocument
 from circiso.record.run import Run, RunSummary
 from circiso.specs.loading import load
 from circiso.specs.product import Product
+from circiso.specs.units import InvalidValueError, parse_date
 from circiso.store.bundle import SUFFIX, Bundle, read_bundle
 from circiso.store.database import is_url
+from circiso.store.days import Days
 from circiso.store.store import DEFAULT_LOCATION, Location, Store
 
 
@@ -40,12 +43,31 @@ def find_run(run: FilePath, store: Location) -> Bundle:
         return opened.bundle(name)
 
 
-def find_runs(store: Location, lot: str | None, serial: str | None) -> Iterator[RunSummary]:
+def days_of(since: date | str | None, until: date | str | None) -> Days | None:
+    """None for no bound at all. Raises InputError for what is no date, or for no day."""
+
+    def day(given: date | str | None) -> date | None:
+        try:
+            if isinstance(given, datetime):
+                return given.date()
+            return None if given is None else parse_date(given)
+        except InvalidValueError as error:
+            raise InputError(Text("{problem}.", {"problem": error.text})) from None
+
+    days = Days(day(since), day(until))
+    if days.since and days.until and days.since > days.until:
+        raise InputError(msg("The first day of the search is after its last."))
+    return None if days == Days() else days
+
+
+def find_runs(
+    store: Location, lot: str | None, serial: str | None, days: Days | None = None
+) -> Iterator[RunSummary]:
     """Oldest first. A store that was never written to has none, and is not created by a look."""
     if is_url(os.fspath(store)) or os.path.exists(store):
         lot, serial = lot and label(lot, "lot"), serial and label(serial, "serial")
         with Store(store, create=False) as opened:
-            yield from opened.stream(lot, serial)
+            yield from opened.on_days(days, lot, serial) if days else opened.stream(lot, serial)
 
 
 def corrected_from(store: Location, lot: str | None, serial: str) -> list[RunSummary]:
@@ -105,7 +127,12 @@ def replay(run: FilePath, *, store: Location = DEFAULT_LOCATION) -> RunDocument:
 
 
 def results(
-    *, store: Location = DEFAULT_LOCATION, lot: str | None = None, serial: str | None = None
+    *,
+    store: Location = DEFAULT_LOCATION,
+    lot: str | None = None,
+    serial: str | None = None,
+    since: date | str | None = None,
+    until: date | str | None = None,
 ) -> ResultsDocument:
     """List stored runs.
 
@@ -113,6 +140,8 @@ def results(
         store: An SQLite file or a PostgreSQL URL.
         lot: Only this lot's.
         serial: Only this device's.
+        since: Only those begun on this day or later: a date, `2030-06-01` or `01.06.2030`.
+        until: Only those begun on this day or earlier.
 
     Returns:
         What `circiso results --json` prints: finished runs, and apart from them the others.
@@ -120,4 +149,5 @@ def results(
     Raises:
         StoreError: The store cannot be opened, read or written.
     """
-    return cast("ResultsDocument", results_document(find_runs(store, lot, serial)))
+    runs = find_runs(store, lot, serial, days_of(since, until))
+    return cast("ResultsDocument", results_document(runs))

@@ -12,6 +12,7 @@ from circiso.core.findings import Finding, Severity
 from circiso.record.lot import lot_altered
 from circiso.store import reading, rows, schema, seals, search
 from circiso.store.authority import read_authority
+from circiso.store.calchecks import altered_checks
 from circiso.store.database import Database
 
 _SEALS_AT_ONCE = 5000
@@ -51,6 +52,7 @@ def audit(database: Database, lot: str | None) -> Audit:
             if not database.read(partial(rows.of_lot, lot=name)).whole:
                 findings.append(lot_altered(name))
     findings += database.read(read_authority).findings
+    findings += altered_checks(database)
     findings += _broken_links(database)
     findings += database.read(lambda connection: list(_damaged_facts(connection, lot)))
     if lot is None:

@@ -19,7 +19,14 @@ from circiso.store import schema, seals
 from circiso.store.database import Database
 from circiso.store.search import index_serial
 
-_NUMBERED = (schema.runs, schema.remarks, schema.amendments, schema.authority, schema.seals)
+_NUMBERED = (
+    schema.runs,
+    schema.remarks,
+    schema.amendments,
+    schema.authority,
+    schema.calchecks,
+    schema.seals,
+)
 _RUNS_AT_ONCE, _ROWS_AT_ONCE = 20, 5000
 _DRAFTS = f".circiso-{'[0-9a-f]' * 8}.tmp*"
 # Reports and older releases write their drafts without a lock.

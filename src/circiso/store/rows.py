@@ -103,7 +103,7 @@ def of_lot(connection: sa.Connection, lot: str | None) -> Rows:
         table = metadata.tables[kind]
         query = sa.select(table).where(table.c.run.is_(None)).order_by(table.c.number)
         if kind == "seals":
-            query = query.where(table.c.kind != "authority")
+            query = query.where(table.c.kind.not_in(["authority", "calchecks"]))
         query = query if lot is None else query.where(table.c.lot == lot)
         (rows.seals if kind == "seals" else rows.tables[kind]).extend(
             connection.execute(query).mappings()

@@ -73,6 +73,17 @@ authority = sa.Table(
     sa.Column("entry", sa.LargeBinary, nullable=False),
 )
 
+# Morning checks. What a failed one says of a run is among the `remarks`, with "" for no lot.
+calchecks = sa.Table(
+    "calchecks",
+    metadata,
+    sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+    sa.Column("id", sa.Text, nullable=False, unique=True),
+    sa.Column("station", sa.Text, nullable=False),
+    sa.Column("summary", sa.Text, nullable=False),
+    sa.Column("curves", sa.LargeBinary, nullable=False),
+)
+
 # One for each row of the tables above, whose name is its `kind`. See `seals.py`.
 seals = sa.Table(
     "seals",

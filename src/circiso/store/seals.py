@@ -21,6 +21,7 @@ SEALED: dict[str, tuple[str | None, tuple[str, ...], tuple[str, ...]]] = {
     "results": (None, ("run", "verdict", "summary"), ("result", "transcript")),
     "remarks": ("number", ("number", "lot", "run", "finding"), ()),
     "amendments": ("number", ("number", "lot", "run", "amendment"), ()),
+    "calchecks": ("number", ("number", "id", "station", "summary"), ("curves",)),
     "authority": ("number", ("number", "entry"), ()),
 }
 _LINKED = ("number", "kind", "run", "sequence", "lot", "serial", "head", "body", "at_upgrade")

@@ -14,6 +14,7 @@ from circiso.core.findings import Finding
 from circiso.core.text import msg
 from circiso.errors import AlteredError, InputError
 from circiso.record.amendment import Amendment
+from circiso.record.calcheck import CalCheck, Curves
 from circiso.record.codec import pack, unpack
 from circiso.record.document import Document, run_document, summary_document
 from circiso.record.lot import LotRecord, is_closed, lot_altered, lot_closed_text
@@ -22,10 +23,21 @@ from circiso.record.run import Run, RunSummary
 from circiso.record.standing import Standing, standing
 from circiso.record.transcript import Chunk
 from circiso.specs.sections.papers import logo_path, read_logo
-from circiso.store import claims, facts, fingerprints, hand_offs, reading, rows, search, writing
+from circiso.store import (
+    calchecks,
+    claims,
+    facts,
+    fingerprints,
+    hand_offs,
+    reading,
+    rows,
+    search,
+    writing,
+)
 from circiso.store.bundle import Bundle, Sealed
 from circiso.store.courier import Courier
 from circiso.store.database import Database
+from circiso.store.days import Days, run_ids_on
 from circiso.store.facts import ORDER, SIMULATED, Fact
 from circiso.store.schema import amendments, lot_facts, remarks, runs, seals
 from circiso.store.seals import Chain, Row, has_link
@@ -95,6 +107,12 @@ class Store:
 
         self._append(add)
         self.courier.send()
+
+    def add_check(
+        self, check: CalCheck, curves: Curves, doubts: Sequence[tuple[str, str | None, Finding]]
+    ) -> None:
+        """A morning check with its remarks on runs, each by its id and lot: all or nothing."""
+        self._append(lambda chain: calchecks.add_check(chain, check, curves, doubts))
 
     def amend(self, added: Sequence[Amendment]) -> None:
         """All or nothing. `app.amend` has the rules for what may be amended."""
@@ -190,6 +208,25 @@ class Store:
         """As `summaries`, but read a batch at a time, with no lock held in between."""
         ids = self.database.read(lambda connection: search.run_ids(connection, lot, serial, last))
         return (run for run in self.listed(ids) if serial in (None, run.serial))
+
+    def on_days(
+        self, days: Days, lot: str | None = None, serial: str | None = None
+    ) -> Iterator[RunSummary]:
+        """As `stream`, of the runs that began on these days."""
+        ids = self.database.read(partial(run_ids_on, days=days))
+        if (lot, serial) != (None, None):
+            named = set(self.database.read(partial(search.run_ids, lot=lot, serial=serial)))
+            ids = [each for each in ids if each in named]
+        return (run for run in self.listed(ids) if serial in (None, run.serial))
+
+    def last_on_days(self, days: Days, part: str, last: int) -> list[RunSummary]:
+        """As `summaries` with `serial_contains`, of the runs that began on these days."""
+        ids, part = self.database.read(partial(run_ids_on, days=days)), part.casefold()
+        if part:
+            named = set(self.database.read(lambda c: search.run_ids_containing(c, part, None)))
+            ids = [each for each in ids if each in named]
+        found = self.listed(ids[-last:])
+        return [r for r in found if not part or any(part in s.casefold() for s in r.serials)]
 
     def listed(self, ids: Sequence[str], *, deep: bool = False) -> Iterator[RunSummary]:
         """Those of these runs that the store has, a batch at a time."""

@@ -12,17 +12,19 @@ from circiso.core.text import msg
 def results(
     lot: o.MaybeLot = None,
     serial: Annotated[str | None, Option("--serial", help="One device's runs.")] = None,
+    since: Annotated[str | None, Option("--since", help="The first day: 2030-06-01.")] = None,
+    until: Annotated[str | None, Option("--until", help="The last day.")] = None,
     store: o.Store = o.DEFAULT_STORE,
     as_json: o.Json = False,
     lang: o.Lang = None,
 ) -> None:
     """List stored runs."""
     with command(lang, as_json) as terminal:
-        from circiso.app.stored import corrected_from, find_runs
+        from circiso.app.stored import corrected_from, days_of, find_runs
         from circiso.cli.listing import show_listing
         from circiso.store.database import store_name
 
-        if not show_listing(terminal, find_runs(store, lot, serial)):
+        if not show_listing(terminal, find_runs(store, lot, serial, days_of(since, until))):
             terminal.say(msg("No runs were found in {store}.", store=store_name(store)))
         for run in corrected_from(store, lot, serial) if serial else ():
             text = msg(

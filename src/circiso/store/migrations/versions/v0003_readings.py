@@ -27,6 +27,15 @@ def upgrade() -> None:
         sa.Column("entry", sa.LargeBinary, nullable=False),
     )
     guard("authority")
+    op.create_table(
+        "calchecks",
+        sa.Column("number", sa.Integer, primary_key=True, autoincrement=False),
+        sa.Column("id", sa.Text, nullable=False, unique=True),
+        sa.Column("station", sa.Text, nullable=False),
+        sa.Column("summary", sa.Text, nullable=False),
+        sa.Column("curves", sa.LargeBinary, nullable=False),
+    )
+    guard("calchecks")
     _add_hand_offs()
 
 
