@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from circiso.app.authority.approvals import approve
     from circiso.app.authority.users import user
     from circiso.app.budget import budget
+    from circiso.app.calcheck import calcheck
     from circiso.app.characterize import characterize
     from circiso.app.check import check
     from circiso.app.measure import lot, run
@@ -37,6 +38,7 @@ __all__ = [
     "approve",
     "backup",
     "budget",
+    "calcheck",
     "certificate",
     "characterize",
     "check",
@@ -65,6 +67,7 @@ _HOMES = {
     "backup": "app.upkeep",
     "budget": "app.budget",
     "certificate": "app.papers.certificate",
+    "calcheck": "app.calcheck",
     "characterize": "app.characterize",
     "check": "app.check",
     "close": "app.amend",

@@ -10,6 +10,7 @@ import typer
 from circiso.cli.commands import (
     analyze,
     budget,
+    calcheck,
     characterize,
     check,
     demo,
@@ -37,6 +38,7 @@ _COMMANDS = (
     demo.demo,
     init.init,
     check.check,
+    calcheck.calcheck,
     measure.run,
     measure.lot,
     analyze.analyze,

@@ -89,6 +89,7 @@ def _played(recorded: Run, transcript: Sequence[Chunk], observe: Observer) -> Ru
     for number, exchanges in enumerate(sittings, start=1):
         player = Player(exchanges, played + 1)
         rig = Rig(plan, Ports("@py"), player, absent, observe)
+        rig.cover = recorded.calcheck
         # A run that was stopped before its first pair left a header and no transcript.
         resumed = number > 1 or _resumed_at_once(recorded)
         device_run = DeviceRun(

@@ -9,6 +9,7 @@ from circiso.core.checks.conformity import Climate
 from circiso.core.findings import Finding, Severity, having
 from circiso.core.text import msg
 from circiso.engine.asking import Attendant, settled_name
+from circiso.engine.calcheck.cover import cover_of
 from circiso.engine.events import Notice, Observer, ignore
 from circiso.engine.measuring.calibration import Calibration, CalibrationCache, calibration_fact
 from circiso.engine.measuring.proving import ProofShelf
@@ -26,7 +27,7 @@ from circiso.instruments.roles.chamber import ChamberRole
 from circiso.instruments.soak import ChamberProgress
 from circiso.instruments.tape import Recorder
 from circiso.record.authority import APPROVAL
-from circiso.record.run import InstrumentRecord, Run, RunSummary, now
+from circiso.record.run import Cover, InstrumentRecord, Run, RunSummary, now
 from circiso.specs.base import checked_label
 from circiso.specs.sections.equipment import Remote, Role
 from circiso.specs.units import InvalidValueError
@@ -108,6 +109,7 @@ class Session:
         self._ports = ports or Ports(plan.setup.bench.visa)
         self._specs = plan.setup.snapshot()
         self._calibration: Calibration | None = None
+        self._cover: Cover | None = None
         self._memory = memory_of(plan.setup.bench)
 
     @property
@@ -127,7 +129,16 @@ class Session:
     def rig(self, plan: Plan | None = None, *, checking: bool = False) -> Rig:
         """The bench's instruments, for the session's plan or for another on the same bench."""
         plan, tape = plan or self.plan, Recorder(self.stop, self._ports.clock, self._memory)
-        return Rig(plan, self._ports, tape, self.attendant, self.observe, checking=checking)
+        rig = Rig(plan, self._ports, tape, self.attendant, self.observe, checking=checking)
+        rig.cover = self._cover
+        return rig
+
+    def admit(self, climate: Climate, store: Store) -> list[Finding]:
+        """What is to be said before a run, the morning check included. Raises SetupError."""
+        self._cover, unchecked = cover_of(self.plan, store, self.station)
+        findings = [*self.plan.check(climate, now().date()), *unchecked]
+        refuse_if_forbidden(findings)
+        return findings
 
     def check(self, climate: Climate) -> CheckResult:
         """Reach the instruments and set the sweep, then put it back; RF stays off."""
@@ -205,8 +216,7 @@ class Session:
         repeat: Repeat | None = None,
     ) -> Run:
         """Raises SetupError, before anything is touched, if the standard forbids the set-up."""
-        findings = self.plan.check(shift.climate, now().date())
-        refuse_if_forbidden(findings)
+        findings = self.admit(shift.climate, store)
         setup, serial = self.plan.setup, label(serial, "serial")
         if not is_reference and resume is None:
             require_serial(serial, setup.product)
@@ -233,7 +243,10 @@ class Session:
             climate=shift.climate,
             specs=self._specs | ({APPROVAL: shift.approval} if shift.approval else {}),
             setup_findings=tuple(findings),
+            calcheck=self._cover,
         )
+        # A resumed run stays under the check that its header names.
+        self._cover = run.calcheck
         cache = self.calibrations(store, shift.lot)
         carried = repeat.carried() if repeat else ()
         shelf = ProofShelf(store, self.station, self.attended)

@@ -15,8 +15,8 @@ from circiso.engine.repeating import Repeat
 from circiso.engine.retests import RetestReason
 from circiso.engine.serials import lot_findings, require_serial
 from circiso.engine.session import Session, Shift, label
-from circiso.errors import BenchError, InputError, refuse_if_forbidden
-from circiso.record.run import STUDY_LOT, Run, now
+from circiso.errors import BenchError, InputError
+from circiso.record.run import STUDY_LOT, Run
 from circiso.record.standing import overturning, own_runs
 from circiso.store import facts
 from circiso.store.store import Store
@@ -46,8 +46,7 @@ class LotSession:
     ) -> None:
         if shift.lot is None:
             raise InputError(msg("A lot needs a name."))
-        self._findings = session.plan.check(shift.climate, now().date())
-        refuse_if_forbidden(self._findings)
+        self._findings = session.admit(shift.climate, store)
         self.id = _settled_lot(shift.lot, session, store)
         self.lot, shift = Lot(store, self.id), replace(shift, lot=self.id)
         self.session, self._store, self._shift = session, store, shift

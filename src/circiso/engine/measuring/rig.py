@@ -20,7 +20,7 @@ from circiso.instruments.roles import BenchRole, StateLostError, all_roles
 from circiso.instruments.roles.analyser import AnalyserRole
 from circiso.instruments.soak import ChamberProgress
 from circiso.instruments.tape import ReplayError, Tape
-from circiso.record.run import InstrumentRecord, Measurement, Run
+from circiso.record.run import Cover, InstrumentRecord, Measurement, Run
 from circiso.specs.sections.equipment import Remote, Role, role_text
 
 T = TypeVar("T")
@@ -48,6 +48,9 @@ class Rig:
         self._operator = operator
         # The pairs that are still to be measured.
         self.ahead = plan.pairs
+        # The morning check that speaks for this work, and whether this work is such a check.
+        self.cover: Cover | None = None
+        self.proves_band = False
         self._moves = False
         self._told: list[Finding] = []
         self._identities: dict[Role, list[Identity]] = {}
@@ -66,6 +69,7 @@ class Rig:
                 self._note,
                 self._on_leaving.setdefault(role, []).append,
                 checking,
+                band_proven=lambda: self.proves_band or self.is_covered,
                 load_corrected=plan.conditions.known_load is not None
                 or plan.conditions.fixture is not None
                 or plan.conditions.connections == "one",
@@ -88,6 +92,12 @@ class Rig:
         """The analyser's own points, once connected."""
         analyser = self.role(AnalyserRole)
         return self.plan.frequency_hz if analyser is None else analyser.frequency_hz
+
+    @property
+    def is_covered(self) -> bool:
+        """Whether the analyser that has answered is the one of the morning check."""
+        analyser = next(each for each in self.instruments() if each.role == "analyser")
+        return self.cover is not None and self.cover.analyser == analyser.identity
 
     def ask(self, prompt: Prompt) -> str:
         """Put a prompt to the operator, through the tape."""
