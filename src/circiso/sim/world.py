@@ -106,7 +106,7 @@ class World:
         content = self.sockets.content
         if isinstance(content, str):
             self.mount(content)
-        elif wiring.kind == "device":
+        elif wiring.kind == "device" and self._piece is None:
             wiring = Wiring("through" if content is Insert.THROUGH else "open")
         self.rewire(wiring)
 

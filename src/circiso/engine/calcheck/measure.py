@@ -170,6 +170,8 @@ class PieceReader:
         steps = steps_of(rig.plan, analyser.parameters if analyser else ())
         if self._bench.analyser.is_vector and steps[0].piece != "short":
             rig.notes.append(Finding.of("calcheck_no_reflection"))
+        if (matrix := self._bench.matrix) is not None and matrix.sockets:
+            rig.notes.append(Finding.of("calcheck_one_socket", socket=matrix.sockets[0]))
         read: list[tuple[Step, _Curve]] = []
         for number, step in enumerate(steps, 1):
             count = msg("Step {number} of {count}.", number=number, count=len(steps))
@@ -224,6 +226,8 @@ class PieceReader:
                 second=ends[1],
             )
         where = msg("Leave the cables and adapters as they are for a device.")
+        if bench.matrix is not None and bench.matrix.sockets:
+            where = msg("Use socket {socket}.", socket=bench.matrix.sockets[0])
         if bench.fixture is not None:
             where = msg("Take the fixture off, and connect where the analyser was calibrated.")
         text = joined([*lead, prompts.safety(self._rig.plan), deed, where], " ")
