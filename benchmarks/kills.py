@@ -1,8 +1,9 @@
-"""A lot killed at random moments must end with each serial measured exactly once.
+"""A lot killed at random moments must end with each serial measured exactly once, and handed off.
 
 python -m benchmarks.kills [KILLS] [POSTGRESQL_URL]
 """
 
+import json
 import random
 import secrets
 import sys
@@ -11,9 +12,12 @@ import time
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 from circiso.engine.replay import replay
 from circiso.record.codec import pack
+from circiso.record.document import run_document
+from circiso.store.courier import Courier
 from circiso.store.store import Store
 from tests.store.processes import Program
 from tests.support import ORDINARY, write_specs
@@ -43,11 +47,30 @@ def committed(store, lot, known):
     return found
 
 
+def consume(folder):
+    """As a plant's system would: each file is read, whole or the campaign fails, and deleted."""
+    for file in folder.glob("*.json"):
+        yield json.loads(file.read_bytes())
+        file.unlink()
+
+
+def require_handed_off(store, lot, handed, folder):
+    """Returns how many files came twice, as they may when a kill falls just after one appears."""
+    runs = {run.id: run_document(store.load(run.id)) for run in store.summaries(lot)}
+    assert {each["run"] for each in handed} == runs.keys(), "a run was not handed off"
+    for each in handed:
+        assert json.loads(json.dumps(runs[each["run"]])).items() <= each.items(), "a file differs"
+    assert not list(folder.iterdir()), "a draft was left"
+    return len(handed) - len(runs)
+
+
 def campaign(specs, kills, seed=1):
     """Raises AssertionError if anything is lost or doubled. Counts where the kills fell."""
     chance, lot = random.Random(seed), f"kills {secrets.token_hex(4)}"
     serials = [f"{number:04d}" for number in range(1, 2 * kills + 3)]
     kept, announced, fell, device_s = {}, [], Counter(), None
+    hand_off, handed = specs.setup().bench.hand_off, []
+    folder = hand_off and Path(hand_off.folder)
     for _ in range(kills):
         program, said = started(specs, lot, serials), ""
         if device_s is None:
@@ -60,7 +83,10 @@ def campaign(specs, kills, seed=1):
         assert status in (0, *_KILLED), rest
         said += rest
         announced += [line.split()[0] for line in said.splitlines() if "(simulated)" in line]
-        with Store(specs.store) as store:
+        if folder:
+            handed += consume(folder)
+        # This look must not write the files that the next start has to find by itself.
+        with patch.object(Courier, "send"), Store(specs.store) as store:
             now = committed(store, lot, kept)
             assert kept.items() <= now.items(), "a committed pair was changed"
             kept, runs = now, store.summaries(lot)
@@ -75,7 +101,10 @@ def campaign(specs, kills, seed=1):
     assert status == 0, said
     announced += [line.split()[0] for line in said.splitlines() if "(simulated)" in line]
     assert len(announced) == len(set(announced)), "a device was measured twice"
-    with Store(specs.store) as store:
+    with patch.object(Courier, "send"), Store(specs.store) as store:
+        if folder:
+            twice = require_handed_off(store, lot, [*handed, *consume(folder)], folder)
+            fell["between a file and the note of it, so that it came twice"] = twice
         assert kept.items() <= committed(store, lot, {}).items(), "a committed pair was lost"
         runs = store.summaries(lot)
         assert [run.serial for run in runs] == serials
@@ -88,10 +117,14 @@ def campaign(specs, kills, seed=1):
 
 def main(kills="100", url=None):
     with tempfile.TemporaryDirectory() as folder:
-        specs = write_specs(Path(folder), {"points": 201}, ORDINARY)
+        specs = write_specs(
+            Path(folder), {"points": 201}, ORDINARY | {"hand_off": {"folder": "out"}}
+        )
         count, fell = campaign(replace(specs, store=url or specs.store), int(kills))
     assert "after the lot's end" not in fell
-    print(f"{kills} kills: each of {count} serials has exactly one run, and every run replays")
+    print(
+        f"{kills} kills: each of {count} serials has exactly one run, which replays and was handed off"
+    )
     for where, times in sorted(fell.items()):
         print(f"  {where}: {times}")
 

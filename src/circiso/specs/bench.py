@@ -15,6 +15,7 @@ from circiso.specs.sections.equipment import MANUAL, SIMULATED, Remote, Role
 from circiso.specs.sections.fixture import FixtureSpec
 from circiso.specs.sections.laboratory import Laboratory
 from circiso.specs.sections.loads import Adapters, FixedLoad, SlidingLoad
+from circiso.specs.sections.papers import HandOff
 from circiso.specs.sections.simulation import Simulation
 from circiso.specs.sections.study import BenchStudy
 from circiso.specs.units import InvalidValueError, Seconds
@@ -60,6 +61,8 @@ class Bench(Spec):
     """With it, nothing is measured without a passed morning check of at most this age."""
     calcheck: CheckPieces = CheckPieces()
     """The known pieces of the morning check."""
+    hand_off: HandOff | None = None
+    """Where the plant's own systems get a JSON file for each run."""
     simulation: Simulation = Simulation()
     """How the bench behaves with `address: sim`."""
 
