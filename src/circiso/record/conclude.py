@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from circiso.checksum import checksum
 from circiso.core.evaluate import evaluate, evaluate_pair
 from circiso.core.findings import Finding, without_product
 from circiso.core.result import Outcome
@@ -15,7 +16,7 @@ def concluded(run: Run) -> Run:
     # Earlier releases did not record `of_product`, but they named the product.
     if not run.conditions.of_product and run.product is None:
         result = replace(result, findings=tuple(without_product(result.findings)))
-    return replace(run, result=result, finished_at=now())
+    return replace(run, result=result, finished_at=now(), software_checksum=checksum())
 
 
 def pair_so_far(run: Run, measured: Measurement) -> list[Outcome]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from typing import TYPE_CHECKING, Any, Literal
 
+from circiso.checksum import checksum
 from circiso.core.checks.conformity import Climate
 from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding
@@ -222,6 +223,8 @@ class Run(HasOutcomes[Outcome], _Remarked):
     finished_at: datetime | None = None
     # The chamber's readings after the last pair.
     closing_log: TemperatureLog | None = None
+    # Of the code that computed the result. Earlier releases recorded none.
+    software_checksum: str | None = field(default_factory=checksum)
     calcheck: Cover | None = None
 
     @property

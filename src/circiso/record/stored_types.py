@@ -356,6 +356,7 @@ class Run(Stored):
     result: Result | None
     finished_at: datetime | None
     closing_log: TemperatureLog | None = None
+    software_checksum: str | None = None
     calcheck: Cover | None = None
 
 

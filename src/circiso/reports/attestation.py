@@ -40,7 +40,7 @@ def issuer_facts(
 
 def software_note(say: Wording, runs: Iterable[Run]) -> list[Block]:
     """What computed the results, which need not be what prints them."""
-    used = {(run.software_version, None) for run in runs if run.finished_at}
+    used = {(run.software_version, run.software_checksum) for run in runs if run.finished_at}
     texts = (
         msg(
             "Calculated by circiso {version}. Checksum of its code, SHA-256: {checksum}",

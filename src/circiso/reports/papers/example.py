@@ -38,17 +38,23 @@ def example_form(say: Wording) -> bytes:
         (msg("Product"), "product"),
         (msg("Product spec"), "spec"),
         (msg("Lot"), "lot"),
-        (msg("Devices"), "count"),
+        (msg("Number of devices"), "count"),
         (msg("Decision rule"), "decision_rule"),
     ):
         document.add_paragraph(f"{say(name)}: {{{{ {key} or '—' }}}}")
     _add_values(document, say)
+    software = msg(
+        "Calculated by circiso {version}. Checksum of its code, SHA-256: {checksum}",
+        version="{{ version }}",
+        checksum="{{ checksum or '—' }}",
+    )
     for line in (
         "",
         "{%p for remark in remarks %}",
         "{{ remark }}",
         "{%p endfor %}",
         "{{ conclusion }}",
+        say(software),
         "",
         say(msg("Approved by")) + ": {{ approver_post }} ____________________ {{ approver }}",
     ):
@@ -80,6 +86,8 @@ def _add_values(document: Any, say: Wording) -> None:
     for row in rows:
         for cell, words in zip(table.add_row().cells, row, strict=False):
             cell.paragraphs[0].add_run(words).bold = row is rows[0]
+    for each in table.rows:
+        each._tr.get_or_add_trPr().append(OxmlElement("w:cantSplit"))
     table.rows[0]._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))
 
 

@@ -41,6 +41,7 @@ def form_fields(certificate: Certificate, say: Wording) -> dict[str, Any]:
         "spec": certificate.spec,
         "revision": revision(certificate, say),
         "version": each_once(run.software_version for run in certificate.details.setups),
+        "checksum": each_once(run.software_checksum for run in certificate.details.setups),
         "laboratory": laboratory.name,
         "address": laboratory.address,
         "accreditation": laboratory.accreditation,
