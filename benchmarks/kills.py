@@ -122,9 +122,7 @@ def main(kills="100", url=None):
         )
         count, fell = campaign(replace(specs, store=url or specs.store), int(kills))
     assert "after the lot's end" not in fell
-    print(
-        f"{kills} kills: each of {count} serials has exactly one run, which replays and was handed off"
-    )
+    print(f"{kills} kills: each of {count} serials has one run, replayed and handed off")
     for where, times in sorted(fell.items()):
         print(f"  {where}: {times}")
 

@@ -92,6 +92,7 @@ def run_document(run: Run, language: Language = "en") -> Document:
     load, log = run.conditions.known_load, run.temperature_log
     return document | {
         "software_version": run.software_version,
+        "checksum": run.software_checksum,
         "decision": run.conditions.decision,
         "probability": run.conditions.probability,
         "connections": run.conditions.connections,

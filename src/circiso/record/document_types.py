@@ -266,6 +266,8 @@ class RunDocument(_RunHead):
     """A view of the outcomes. They are there whenever data were read, whatever the verdict."""
     outcomes: list[OutcomeDocument]
     """One for each judged quantity, path or port, state and temperature."""
+    checksum: str | None
+    """Of the code that computed the result, as `selftest` prints it."""
     software_version: str
     decision: Literal["simple", "guarded"]
     probability: float
