@@ -6,6 +6,7 @@ from contextvars import copy_context
 from pathlib import Path
 from typing import TypeVar
 
+from circiso.app.calcheck import morning_check, plan_check
 from circiso.app.characterize import characterize_bench
 from circiso.app.lab.loads import Characterizations
 from circiso.app.output import unused_path
@@ -30,6 +31,9 @@ class ErrandController(StationController):
     characterized: Document | CircisoError | None = None
     # What stopped the last study, or kept it from beginning.
     study_findings: tuple[Finding, ...] = ()
+
+    # Why the last morning check has no result.
+    check_findings: tuple[Finding, ...] = ()
 
     def lend(self, errand: Callable[[], T]) -> "Future[T]":
         """Raises InputError unless the station is at its form."""
@@ -82,6 +86,30 @@ class ErrandController(StationController):
                 panel.amend(characterizing=False)
 
         return self.lend(errand)
+
+    def calcheck(self, product: str, procedure: str, operator: str) -> "Future[None]":
+        """Make the morning check, and store it."""
+        panel = self._panel
+
+        def errand() -> None:
+            self.check_findings = ()
+            try:
+                plan = plan_check(self.settings.bench, product, procedure)
+                self.uses(procedure, product)
+                panel.advance(Phase.WORKING, plan=plan, rf=Rf.LIVE)
+                check, _ = morning_check(
+                    plan, self.store, operator, panel, panel.observe, panel.stop
+                )
+                self.check_findings = () if check.residuals else check.findings
+            except BaseException as error:
+                why = findings_of(error) or InputError(msg("Interrupted.")).findings
+                self.check_findings = (*self.view.device.findings, *why)
+            panel.amend(checking=False)
+
+        with panel.lock:
+            done = self.lend(errand)
+            panel.amend(checking=True)
+        return done
 
     def study(self, name: str, measure: Callable[[OperatorPanel], None]) -> None:
         """Give the bench and the panel to a study, until `measure` ends."""

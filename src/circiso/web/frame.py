@@ -37,6 +37,7 @@ def frame(kit: Kit, controller: StationController | None, here: str, setup: bool
     ui.colors(primary="#1b5fb0")
     views = {
         "/": msg("Station"),
+        "/calcheck": msg("Morning check"),
         "/runs": msg("Runs"),
         "/lots": msg("Lots"),
         "/verification": msg("Verification"),
@@ -66,12 +67,17 @@ def frame(kit: Kit, controller: StationController | None, here: str, setup: bool
 
     def show(view: View) -> None:
         errand = {"/study": view.study is not None, "/upkeep": view.characterizing}
+        errand["/calcheck"] = view.checking
         waits = not errand.get(here, here == "/") and view.phase is Phase.PROMPT
         hot = here != "/" and view.too_hot is not None
 
         def build() -> None:
             if waits:
-                kit.link(msg("The station is waiting"), "/", "badge waiting")
+                kit.link(
+                    msg("The station is waiting"),
+                    "/calcheck" if view.checking else "/",
+                    "badge waiting",
+                )
             elif hot:
                 kit.link(msg("Do not touch the device yet"), "/", "badge hot")
             elif view.simulated:

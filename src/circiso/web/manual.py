@@ -20,6 +20,7 @@ TOPICS = {
     "/runs": "issue-reports",
     "/run": "mend-a-mistake",
     "/lots": "run-a-lot",
+    "/calcheck": "check-the-calibration",
     "/verification": "check-the-calibration",
     "/study": "prove-a-bench",
     "/files": "judge-saved-files",

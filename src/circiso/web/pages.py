@@ -17,6 +17,7 @@ from circiso.web.frame import LANGUAGE_COOKIE, frame
 from circiso.web.guard import is_local
 from circiso.web.kit import Kit
 from circiso.web.review.amend_view import amend_run
+from circiso.web.review.calcheck_view import calcheck_view
 from circiso.web.review.files_view import files_view
 from circiso.web.review.lot_view import lot_view
 from circiso.web.review.run_view import run_view
@@ -112,9 +113,9 @@ def add_pages(desk: Desk, language: Language) -> None:
     # The store is read in a thread: while it is slow, Stop must still get through.
 
     @ui.page("/runs", response_timeout=_STORE_WAIT_S)
-    async def runs(serial: str = "") -> None:
+    async def runs(serial: str = "", since: str = "", until: str = "") -> None:
         with page("/runs", controller := opened()) as kit:
-            await search_view(kit, controller.store, serial)
+            await search_view(kit, controller.store, serial, since, until)
 
     @ui.page("/run", response_timeout=_STORE_WAIT_S)
     async def run(id: str = "") -> None:
@@ -142,6 +143,11 @@ def add_pages(desk: Desk, language: Language) -> None:
     async def study(name: str = "") -> None:
         with page("/study", controller := opened()) as kit:
             await study_view(kit, controller, name)
+
+    @ui.page("/calcheck", response_timeout=_STORE_WAIT_S)
+    async def calcheck(id: str = "") -> None:
+        with page("/calcheck", controller := opened()) as kit:
+            await calcheck_view(kit, controller, id)
 
     @ui.page("/verification")
     def verification() -> None:

@@ -117,6 +117,9 @@ def _record(kit: Kit, run: Run) -> list[list[Cell]]:
         [msg("Humidity, %"), kit.number(air.humidity_percent)],
         [msg("Pressure, kPa"), kit.number(air.pressure_kpa)],
     ]
+    if (cover := run.calcheck) is not None:
+        link = partial(kit.link, kit.moment(cover.at), address("/calcheck", id=cover.id))
+        rows.append([msg("Morning check"), link])
     for each in run.instruments:
         role, named = kit(role_text(each.role)), ", ".join(filter(None, [each.name, each.serial]))
         rows.append([role[:1].upper() + role[1:], named or "—"])
