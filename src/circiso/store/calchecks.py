@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from circiso.core.findings import Finding
 from circiso.record.calcheck import CalCheck, Curves
 from circiso.record.codec import from_json, pack, to_json, unpack
-from circiso.store import rows, seals
+from circiso.store import hand_offs, rows, seals
 from circiso.store.database import Database
 from circiso.store.schema import calchecks, remarks
 from circiso.store.schema import seals as chain_table
@@ -30,6 +30,7 @@ def add_check(
     chain.add(calchecks, row | {"summary": to_json(check), "curves": pack(curves)}, check.station)
     for run_id, lot, finding in doubts:
         chain.add(remarks, {"lot": lot or "", "run": run_id, "finding": pack(finding)})
+        hand_offs.queue_news(chain, run_id, "withdrawal", inherited=True)
 
 
 def checks_of(database: Database, station: str | None, *, deep: bool = False) -> Iterator[CalCheck]:

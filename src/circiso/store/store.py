@@ -113,6 +113,7 @@ class Store:
     ) -> None:
         """A morning check with its remarks on runs, each by its id and lot: all or nothing."""
         self._append(lambda chain: calchecks.add_check(chain, check, curves, doubts))
+        self.courier.send()
 
     def amend(self, added: Sequence[Amendment]) -> None:
         """All or nothing. `app.amend` has the rules for what may be amended."""
