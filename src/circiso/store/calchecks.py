@@ -30,7 +30,7 @@ def add_check(
     chain.add(calchecks, row | {"summary": to_json(check), "curves": pack(curves)}, check.station)
     for run_id, lot, finding in doubts:
         chain.add(remarks, {"lot": lot or "", "run": run_id, "finding": pack(finding)})
-        hand_offs.queue_news(chain, run_id, "withdrawal", inherited=True)
+        hand_offs.queue_news(chain, run_id, "doubt", inherited=True)
 
 
 def checks_of(database: Database, station: str | None, *, deep: bool = False) -> Iterator[CalCheck]:
