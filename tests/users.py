@@ -20,7 +20,6 @@ MAY = {None: set()}
 MAY["operator"] = {"measure", "analyze", "calcheck", "certificate", "order", "own_password"}
 MAY["engineer"] = MAY["operator"] | {"set_up", "characterize", "recompute"}
 MAY["quality"] = MAY["engineer"] | {"void", "correct", "close", "approve", "manage_users"}
-MAY["quality"] |= {"restore"}
 
 _NUMBERS = count(100)
 

@@ -33,6 +33,7 @@ def calls(plant, name):
         ("measure", "study", [], study),
         ("order", "lot", [procedure], ordered | typed),
         ("analyze", "analyze", [saved], judged | typed),
+        ("calcheck", "calcheck", [], typed | files),
         ("certificate", "certificate", [], paper),
         ("own_password", "user", ["password", name or "Olga"], store),
         ("characterize", "characterize", [], {"out": f"{fresh('L')}.json", **typed, **files}),
@@ -69,11 +70,7 @@ def test_each_act_is_done_only_with_its_right_and_under_the_users_name(tmp_path,
     plant, name = plant_in(tmp_path), USERS.get(role)
     plant.approve()
     tried = calls(plant, name)
-    assert (
-        {act for act, *_ in tried} | PAGE_ONLY | {"calcheck", "restore"}
-        == set(ACTS)
-        == MAY["quality"]
-    )
+    assert {act for act, *_ in tried} | PAGE_ONLY == set(ACTS) == MAY["quality"]
     for act, command, arguments, options in tried:
         if front is from_python and not hasattr(circiso, command):
             continue

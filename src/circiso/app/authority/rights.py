@@ -42,7 +42,6 @@ ACTS: dict[str, tuple[UserRole, Text]] = {
     "close": ("quality", msg("close or reopen a lot")),
     "approve": ("quality", msg("approve products")),
     "manage_users": ("quality", msg("manage users")),
-    "restore": ("quality", msg("restore a backup")),
 }
 
 PASSWORD, NEW_PASSWORD = "CIRCISO_PASSWORD", "CIRCISO_NEW_PASSWORD"
