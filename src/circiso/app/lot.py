@@ -22,6 +22,7 @@ from circiso.engine.lots.lot import Lot
 from circiso.engine.lots.reference import Reference, ReferenceOptions
 from circiso.engine.lots.session import LotSession
 from circiso.engine.lots.specs import OtherSpecsError, require_one_limit
+from circiso.engine.lots.trays import TraySession
 from circiso.engine.session import Shift
 from circiso.errors import BenchError, InputError, refuse_if_forbidden
 from circiso.i18n import Language
@@ -80,7 +81,8 @@ def open_lot(
             raise _nobody_changes_devices()
         opened = store if isinstance(store, Store) else stack.enter_context(Store(store))
         admit = partial(signed, opened, setup.product, person)
-        work = LotSession(station.session, opened, shift, order.reference, admit)
+        kind = TraySession if station.session.plan.sockets else LotSession
+        work = kind(station.session, opened, shift, order.reference, admit)
         if by_hand and work.reference is not None:
             raise _nobody_changes_devices()
         stack.enter_context(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from circiso.engine.measuring.rig import Rig
 from circiso.engine.measuring.run import DeviceRun
 from circiso.engine.planning.plan import make_plan
 from circiso.engine.repeating import carried_over
+from circiso.engine.trays.turns import SocketRun
 from circiso.errors import InputError
 from circiso.instruments.links.ports import Ports
 from circiso.instruments.operator import Prompt
@@ -80,6 +82,7 @@ def _from_traces(recorded: Run, cause: Text) -> Run:
 
 def _played(recorded: Run, transcript: Sequence[Chunk], observe: Observer) -> Run:
     plan = make_plan(Setup.from_snapshot(recorded.specs, recorded.id), recorded.conditions)
+    plan = replace(plan, socket=recorded.socket)
     # The replayed run finds this for itself.
     findings = tuple(f for f in recorded.setup_findings if f.code != "serial_differs")
     run = replace(recorded, measurements=(), result=None, setup_findings=findings)
@@ -88,12 +91,15 @@ def _played(recorded: Run, transcript: Sequence[Chunk], observe: Observer) -> Ru
     played = 0
     for number, exchanges in enumerate(sittings, start=1):
         player = Player(exchanges, played + 1)
-        rig = Rig(plan, Ports("@py"), player, absent, observe)
+        new_rig = partial(Rig, plan, Ports("@py"), player, absent, observe)
+        rig = new_rig()
         rig.cover = recorded.calcheck
         # A run that was stopped before its first pair left a header and no transcript.
         resumed = number > 1 or _resumed_at_once(recorded)
-        device_run = DeviceRun(
-            rig, run, absent, cache, resumed, carried_over(recorded.measurements)
+        device_run = (
+            DeviceRun(rig, run, absent, cache, resumed, carried_over(recorded.measurements))
+            if recorded.socket is None
+            else SocketRun(new_rig, run, absent, cache, resumed=resumed)
         )
         try:
             device_run.execute()

@@ -2,7 +2,9 @@
 
 import socket
 import threading
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
+from functools import partial
 from typing import Any, Self
 
 from circiso.core.checks.conformity import Climate
@@ -10,7 +12,7 @@ from circiso.core.findings import Finding, Severity, having
 from circiso.core.text import msg
 from circiso.engine.asking import Attendant, settled_name
 from circiso.engine.calcheck.cover import cover_of
-from circiso.engine.events import Notice, Observer, ignore
+from circiso.engine.events import Event, Notice, Observer, ignore
 from circiso.engine.measuring.calibration import Calibration, CalibrationCache, calibration_fact
 from circiso.engine.measuring.proving import ProofShelf
 from circiso.engine.measuring.rig import Rig
@@ -19,13 +21,14 @@ from circiso.engine.planning.plan import Plan
 from circiso.engine.repeating import Repeat
 from circiso.engine.retests import RetestReason
 from circiso.engine.serials import require_serial, scan_findings
+from circiso.engine.trays.loading import Measured, measure_tray
 from circiso.errors import BenchError, InputError, SetupError, refuse_if_forbidden
 from circiso.instruments.links.ports import Ports
 from circiso.instruments.memory import memory_of
 from circiso.instruments.operator import Operator
 from circiso.instruments.roles.chamber import ChamberRole
 from circiso.instruments.soak import ChamberProgress
-from circiso.instruments.tape import Recorder
+from circiso.instruments.tape import Recorder, Tape
 from circiso.record.authority import APPROVAL
 from circiso.record.run import Cover, InstrumentRecord, Run, RunSummary, now
 from circiso.specs.base import checked_label
@@ -108,7 +111,7 @@ class Session:
         self.station = station_name(plan.setup.bench.name)
         self._ports = ports or Ports(plan.setup.bench.visa)
         self._specs = plan.setup.snapshot()
-        self._calibration: Calibration | None = None
+        self._calibrations: dict[int | None, Calibration] = {}
         self._cover: Cover | None = None
         self._memory = memory_of(plan.setup.bench)
 
@@ -128,7 +131,7 @@ class Session:
 
     def rig(self, plan: Plan | None = None, *, checking: bool = False) -> Rig:
         """The bench's instruments, for the session's plan or for another on the same bench."""
-        plan, tape = plan or self.plan, Recorder(self.stop, self._ports.clock, self._memory)
+        plan, tape = plan or self.plan, self.tape()
         rig = Rig(plan, self._ports, tape, self.attendant, self.observe, checking=checking)
         rig.cover = self._cover
         return rig
@@ -139,6 +142,10 @@ class Session:
         findings = [*self.plan.check(climate, now().date()), *unchecked]
         refuse_if_forbidden(findings)
         return findings
+
+    def tape(self) -> Tape:
+        """A new one, for one run."""
+        return Recorder(self.stop, self._ports.clock, self._memory)
 
     def check(self, climate: Climate) -> CheckResult:
         """Reach the instruments and set the sweep, then put it back; RF stays off."""
@@ -215,6 +222,59 @@ class Session:
         resume: Run | None = None,
         repeat: Repeat | None = None,
     ) -> Run:
+        """On a bench with sockets, the device is a tray of one."""
+        run = self.header(
+            serial, store, shift, is_reference=is_reference, resume=resume, repeat=repeat
+        )
+        if self.plan.sockets:
+            return self.measure_tray([run], store).runs[0]
+        if not self.plan.setup.product.temperatures:
+            self.await_hands()
+        # A resumed run stays under the check that its header names.
+        self._cover = run.calcheck
+        cache = self.calibrations(store, shift.lot)
+        carried = repeat.carried() if repeat else ()
+        shelf = ProofShelf(store, self.station, self.attended)
+        run = DeviceRun(self.rig(), run, store, cache, resume is not None, carried, shelf).execute()
+        self._tell_undelivered(store)
+        return run
+
+    def _tell_undelivered(self, store: Store) -> None:
+        for finding in store.courier.findings():
+            self.observe(Notice(finding))
+
+    def measure_tray(self, headers: Sequence[Run], store: Store) -> Measured:
+        """Take these runs, each in its socket, through the temperatures together."""
+        if not self.plan.setup.product.temperatures:
+            self.await_hands()
+        told: list[Notice] = []
+
+        def observe(event: Event) -> None:
+            """What every run of the tray has to say is shown once."""
+            if isinstance(event, Notice):
+                if event in told:
+                    return
+                told.append(event)
+            self.observe(event)
+
+        def new_rig(plan: Plan, tape: Tape) -> Rig:
+            return Rig(plan, self._ports, tape, self.attendant, observe)
+
+        caches = partial(self.calibrations, store, headers[0].lot)
+        measured = measure_tray(self.plan, headers, store, self.tape, new_rig, caches)
+        self._tell_undelivered(store)
+        return measured
+
+    def header(
+        self,
+        serial: str,
+        store: Store,
+        shift: Shift,
+        *,
+        is_reference: bool = False,
+        resume: Run | None = None,
+        repeat: Repeat | None = None,
+    ) -> Run:
         """Raises SetupError, before anything is touched, if the standard forbids the set-up."""
         findings = self.admit(shift.climate, store)
         setup, serial = self.plan.setup, label(serial, "serial")
@@ -228,9 +288,7 @@ class Session:
         if repeat is not None:
             repeat.require_allowed(serial, self.plan, store)
             findings += repeat.findings()
-        if not setup.product.temperatures:
-            self.await_hands()
-        run = resume or Run(
+        return resume or Run(
             self.plan.conditions,
             serial=serial,
             lot=shift.lot,
@@ -244,16 +302,8 @@ class Session:
             specs=self._specs | ({APPROVAL: shift.approval} if shift.approval else {}),
             setup_findings=tuple(findings),
             calcheck=self._cover,
+            socket=self.plan.socket,
         )
-        # A resumed run stays under the check that its header names.
-        self._cover = run.calcheck
-        cache = self.calibrations(store, shift.lot)
-        carried = repeat.carried() if repeat else ()
-        shelf = ProofShelf(store, self.station, self.attended)
-        run = DeviceRun(self.rig(), run, store, cache, resume is not None, carried, shelf).execute()
-        for finding in store.courier.findings():
-            self.observe(Notice(finding))
-        return run
 
     def _earlier(self, serial: str, store: Store, lot: str | None) -> list[RunSummary]:
         """Outside a lot, a serial is one device in a product."""
@@ -263,19 +313,23 @@ class Session:
     def forget_calibration(self, store: Store, lot: str | None) -> None:
         """Have the next device start with a new through calibration, and prove the load anew."""
         ProofShelf(store, self.station).forget()
-        self._calibration = None
+        self._calibrations.clear()
         if lot is not None:
-            store.set_fact(lot, calibration_fact(self.station), None)
+            for place in self.plan.sockets or [None]:
+                store.set_fact(lot, calibration_fact(self.station, place), None)
 
-    def calibrations(self, store: Store, lot: str | None) -> CalibrationCache:
-        """A lot's calibration is stored, and so outlives the program."""
-        fact = calibration_fact(self.station)
+    def calibrations(
+        self, store: Store, lot: str | None, place: int | None = None
+    ) -> CalibrationCache:
+        """A lot's calibration is stored, and so outlives the program. Each socket has its own."""
+        place = place or self.plan.socket
+        fact = calibration_fact(self.station, place)
 
         def get() -> Calibration | None:
-            return self._calibration if lot is None else store.fact(lot, fact)
+            return self._calibrations.get(place) if lot is None else store.fact(lot, fact)
 
         def put(calibration: Calibration) -> None:
-            self._calibration = calibration
+            self._calibrations[place] = calibration
             if lot is not None:
                 store.set_fact(lot, fact, calibration)
 

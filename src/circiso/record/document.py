@@ -65,6 +65,8 @@ def summary_document(summary: RunSummary) -> Document:
         "method": summary.method,
         "origin": summary.origin,
         "parent": summary.parent,
+        "cycle": summary.cycle,
+        "socket": summary.socket,
         "reference": summary.is_reference,
         "simulated": summary.simulated,
         "started_at": _iso(summary.started_at),

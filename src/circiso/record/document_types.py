@@ -226,6 +226,10 @@ class _RunHead(TypedDict):
     origin: Literal["measured", "files", "recomputed"]
     parent: str | None
     """The run that was recomputed."""
+    cycle: str | None
+    """The same for the runs of one tray."""
+    socket: int | None
+    """The device's place in its tray."""
     reference: bool
     """That it checks the bench, and counts in no yield."""
     simulated: bool

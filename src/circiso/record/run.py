@@ -155,6 +155,8 @@ class RunSummary(HasOutcomes[OutcomeSummary], _Remarked):
     remarks: tuple[Finding, ...] = ()
     corrected_at: datetime | None = None
     topology: Topology = field(default_factory=Topology)
+    cycle: str | None = None
+    socket: int | None = None
 
     @property
     def device(self) -> tuple[object, ...]:
@@ -226,6 +228,9 @@ class Run(HasOutcomes[Outcome], _Remarked):
     # Of the code that computed the result. Earlier releases recorded none.
     software_checksum: str | None = field(default_factory=checksum)
     calcheck: Cover | None = None
+    # Of a device in a tray: what the tray's runs share, and its place.
+    cycle: str | None = None
+    socket: int | None = None
 
     @property
     def verdict(self) -> Verdict | None:
@@ -271,4 +276,6 @@ class Run(HasOutcomes[Outcome], _Remarked):
             verdict=self.verdict,
             outcomes=tuple(each.summary() for each in self.outcomes),
             remarks=self.remarks,
+            cycle=self.cycle,
+            socket=self.socket,
         )

@@ -358,6 +358,8 @@ class Run(Stored):
     closing_log: TemperatureLog | None = None
     software_checksum: str | None = None
     calcheck: Cover | None = None
+    cycle: str | None = None
+    socket: int | None = None
 
 
 @stores(run.RunSummary, "pairs")
@@ -381,6 +383,8 @@ class RunSummary(Stored):
     outcomes: tuple[OutcomeSummary, ...] = ()
     pairs: tuple[released_results.PairSummary, ...] = ()
     corrected_at: datetime | None = None
+    cycle: str | None = None
+    socket: int | None = None
     topology: Topology = field(default_factory=_three_port)
 
     def upgrade(self) -> dict[str, Any]:

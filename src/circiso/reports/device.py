@@ -111,6 +111,8 @@ def _identity(run: Run, history: History, say: Wording) -> list[Block]:
         rows.add(msg("Source of the data"), parent if run.parent else msg("saved files"))
     rows.add(msg("Station"), run.bench)
     rows.add(msg("Morning check"), covers_words([run], say))
+    if run.socket is not None:
+        rows.add(msg("Socket and cycle"), f"{run.socket}, {run.cycle}")
     rows.add(msg("Operator"), say.given(run.operator))
     for other in history.runs:
         if (other.counts or other.altered) and other.id != run.id:

@@ -98,6 +98,13 @@ def _apart(one: PairTraces, other: PairTraces) -> float | None:
     return _rms(a - b) if forward < _MOST_NOISE else np.inf
 
 
+def is_one_connection(a: Wave, b: Wave) -> bool:
+    """Whether two sweeps differ by no more than noise and a little drift."""
+    if a.shape != b.shape:
+        return False
+    return _within_noise(a, b) if len(a) >= _MIN_POINTS else _rms(a - b) <= _DRIFT * _rms(a)
+
+
 def _mean(traces: PairTraces) -> Wave:
     mean = traces.transmission.mean(axis=0)
     return np.asarray(mean if traces.through is None else mean / traces.through)

@@ -1,6 +1,6 @@
 """The rules of a lot. Whatever joins one, measured or from files, comes through here."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
@@ -37,10 +37,10 @@ class Lot:
         if self.store.is_closed(self.id):
             raise InputError(lot_closed_text(self.id))
 
-    def require_specs(self, plan: Plan, *, fix: bool, holding: str | None = None) -> None:
+    def require_specs(self, plan: Plan, *, fix: bool, holding: Collection[str] = ()) -> None:
         """Refuse specs other than the lot's. With `fix`, a lot that has no verdict takes these.
 
-        `holding` is a serial that the caller has claimed.
+        `holding` are the serials that the caller has claimed.
         """
         record = self.store.lot(self.id)
         check = partial(require_same_specs, plan.setup, plan.conditions, self.store, record)
@@ -84,10 +84,10 @@ class Lot:
                 added.append(add_from_files(run, self.store))
         return added
 
-    def _is_bound(self, record: LotRecord, holding: str | None = None) -> bool:
+    def _is_bound(self, record: LotRecord, holding: Collection[str] = ()) -> bool:
         """By a verdict, a study's trial, a drift, or a station that is about to give a verdict."""
         drifted = any(finding.code == "bench_drifted" for finding in record.findings)
-        others = (serial for serial in self.serials_under_way(record) if serial != holding)
+        others = (serial for serial in self.serials_under_way(record) if serial not in holding)
         trials = (run for run in record.runs if run.is_trial and not run.voided)
         studied = any(run.verdict not in (None, Verdict.ERROR) for run in trials)
         return bool(judged_ids(record)) or studied or drifted or any(others)

@@ -59,7 +59,22 @@ def interrupted(
     return run if same else None
 
 
+def is_same_tray(runs: Sequence[Run], session: Session) -> bool:
+    """Whether the operator says that these interrupted runs' devices are where they were."""
+    tray = tuple((run.socket or 0, run.serial or "") for run in runs)
+    text = msg(
+        "A tray was begun at {time} and stopped. By socket it held {devices}. If the very same "
+        "devices are in these sockets, press Enter to go on. Type “no” to start afresh.",
+        time=f"{runs[0].started_at:%H:%M}",
+        devices="; ".join(f"{socket}: {serial}" for socket, serial in tray),
+    )
+    prompt = Prompt("resume", text, temperature_c=session.plan.pairs[0].temperature_c, tray=tray)
+    return agrees(session.operator, prompt, tray[0][1])
+
+
 def _confirmed(run: Run, session: Session) -> bool:
+    if run.socket is not None:
+        return is_same_tray([run], session)
     text = msg(
         "Device {serial} was begun at {time} and stopped after pair {pair}. If the very same "
         "device is at hand, unchanged, press Enter or scan it to go on. Type “no” to start afresh.",

@@ -1,6 +1,6 @@
 """A station's work on a lot: each serial once, resumed after any stop, with a reference device."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from circiso.core.findings import Finding
@@ -16,7 +16,7 @@ from circiso.engine.retests import RetestReason
 from circiso.engine.serials import lot_findings, require_serial
 from circiso.engine.session import Session, Shift, label
 from circiso.errors import BenchError, InputError
-from circiso.record.run import STUDY_LOT, Run
+from circiso.record.run import STUDY_LOT, Run, RunSummary
 from circiso.record.standing import overturning, own_runs
 from circiso.store import facts
 from circiso.store.store import Store
@@ -53,7 +53,7 @@ class LotSession:
         self._monitor = DriftMonitor(session, store, shift, self.id)
         self._admit, self._until_reference = admit, 0
         self._fixed: list[object] | None = None
-        self._holding: str | None = None
+        self._holding: list[str] = []
         self._claimed_elsewhere: list[str] = []
         self.lot.require_open()
         self.lot.require_specs(session.plan, fix=False)
@@ -69,17 +69,24 @@ class LotSession:
         if listed:
             self._run_list(self._once_each(serials), retest)
         else:
-            for serial in serials:
-                typed = label(serial, "serial")
-                try:
-                    self._checked(typed)
-                except InputError as error:
-                    # A bad scan is scanned again; it does not end the lot.
-                    self._notice(Finding.of("serial_refused", cause=error.text))
-                else:
-                    if settled := self.settled(serial):
-                        _stop_at_fault(self.measure(settled, retest=retest))
+            self._measure_scanned(self._scans(serials), retest)
             self.finish()
+
+    def _scans(self, serials: Iterable[str]) -> Iterator[str]:
+        for serial in serials:
+            typed = label(serial, "serial")
+            try:
+                self._checked(typed)
+            except InputError as error:
+                # A bad scan is scanned again; it does not end the lot.
+                self._notice(Finding.of("serial_refused", cause=error.text))
+            else:
+                if settled := self.settled(serial):
+                    yield settled
+
+    def _measure_scanned(self, serials: Iterable[str], retest: bool) -> None:
+        for serial in serials:
+            _stop_at_fault(self.measure(serial, retest=retest))
 
     def settled(self, typed: str) -> str | None:
         """The serial to measure, once the operator has been asked of any doubt. None for none."""
@@ -110,22 +117,29 @@ class LotSession:
         serial = self._checked(serial)
         if self.reference is not None and self._is_own_reference(serial):
             return self._check_reference(self.reference)
-        if self._is_reference(serial):
-            raise InputError(Finding.of("serial_is_reference", serial=serial).text)
+        self.require_device(serial)
         self._claimed_elsewhere = []
         run = self._measure(serial, None if retest else (), retest, repeat, tune)
-        if self._claimed_elsewhere:
-            self._notice(Finding.of("serial_claimed", serial=serial))
-        elif run is None:
-            self._notice(Finding.of("serial_repeated.done", serial=serial))
+        if run is None:
+            self._tell_skipped(serial)
         return run
+
+    def require_device(self, serial: str) -> None:
+        """Raises InputError for a reference."""
+        if self._is_reference(serial):
+            raise InputError(Finding.of("serial_is_reference", serial=serial).text)
+
+    def _tell_skipped(self, serial: str) -> None:
+        claimed = serial in self._claimed_elsewhere
+        name = "serial_claimed" if claimed else "serial_repeated.done"
+        self._notice(Finding.of(name, serial=serial))
 
     def measure_trial(self, serial: str, operator: str | None) -> Run:
         """One trial of a study. Like a reference, it measures the bench and makes no yield."""
         with self.lot.claim(serial) as mine:
             if not mine:
                 raise InputError(claimed_text(serial))
-            self._holding = serial
+            self._holding = [serial]
             self._fix_specs()
             self.session.attendant.reference = None
             shift = replace(self._shift, operator=operator)
@@ -150,20 +164,32 @@ class LotSession:
             self._store.set_fact(self.id, fact, before, keep_first=True)
             kept = self._store.fact(self.id, fact)
             replaced = set(before if kept is None else kept)
-        # What a kill left unconfirmed may yet be withdrawn, and must not be skipped as done.
-        self.finish()
+        self._finish_before(serials)
         # Twice: the station that had a serial may have stopped since.
         for _ in range(2):
             self._claimed_elsewhere = []
-            for serial in serials:
-                if settled := self.settled(serial):
-                    _stop_at_fault(self._measure(settled, replaced, retest))
+            self._measure_listed(serials, replaced, retest)
             serials = self._claimed_elsewhere
         for serial in serials:
             self._notice(Finding.of("serial_claimed", serial=serial))
         self.finish()
         if retest and not serials:
             self._store.set_fact(self.id, fact, None)
+
+    def _finish_before(self, serials: Collection[str]) -> None:
+        """What a kill left unconfirmed may yet be withdrawn, and must not be skipped as done."""
+        self.finish()
+
+    def _measure_listed(self, serials: list[str], replaced: Collection[str], retest: bool) -> None:
+        for serial in serials:
+            if settled := self.settled(serial):
+                _stop_at_fault(self._measure(settled, replaced, retest))
+
+    @staticmethod
+    def _is_done(earlier: Sequence[RunSummary], replaced: Collection[str] | None) -> bool:
+        """The runs with an id in `replaced` do not make the serial done; with None, none does."""
+        done = any(run.stands and run.id not in (replaced or ()) for run in earlier)
+        return replaced is not None and done and overturning(earlier) is None
 
     def _measure(
         self,
@@ -173,16 +199,14 @@ class LotSession:
         repeat: Repeat | None = None,
         tune: Callable[[], None] | None = None,
     ) -> Run | None:
-        """The runs with an id in `replaced` do not make the serial done; with None, none does."""
         with self.lot.claim(serial) as mine:
             if not mine:
                 self._claimed_elsewhere.append(serial)
                 return None
             earlier = own_runs(self._store.summaries(self.id, serial))
-            done = any(run.stands and run.id not in (replaced or ()) for run in earlier)
-            if replaced is not None and done and overturning(earlier) is None:
+            if self._is_done(earlier, replaced):
                 return None
-            self._holding = serial
+            self._holding = [serial]
             self._fix_specs()
             if self.reference is not None and self._until_reference <= 0:
                 self._check_reference(self.reference, aside=serial)

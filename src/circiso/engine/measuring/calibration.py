@@ -61,9 +61,9 @@ class _StoredCalibration(Stored):
     floor: Array
 
 
-def calibration_fact(station: str) -> Fact[Calibration]:
-    """The through calibration that a station uses in a lot."""
-    return Fact(f"calibration {station}", Calibration)
+def calibration_fact(station: str, socket: int | None = None) -> Fact[Calibration]:
+    """The through calibration that a station uses in a lot, for one socket if it has them."""
+    return Fact(f"calibration {station}" + (f" socket {socket}" if socket else ""), Calibration)
 
 
 @dataclass(frozen=True)
@@ -91,9 +91,11 @@ def calibrate(rig: Rig, analyser: Analyser, cache: CalibrationCache) -> Calibrat
     if kept := rig.tape.exchange("shelf", "calibration", b"", reusable):
         return unpack(kept, Calibration)
     matrix = plan.setup.bench.matrix
-    channels = () if matrix is None else matrix.through
+    channels = () if matrix is None else matrix.through_of(plan.socket)
     if not channels:
         rig.ask(prompts.through(plan))
+        if matrix is not None and plan.socket is not None:
+            channels = matrix.channels(plan.pairs[0], plan.load, plan.socket) or ()
     floor, through = rig.attempt(lambda: _floor_and_through(rig, analyser, channels))
     _require_through(rig, through)
     for finding in check_floor(

@@ -79,7 +79,11 @@ def replace_short(plan: Plan, serial: str | None, pair: Pair) -> Prompt:
 
 def device(plan: Plan, serial: str | None) -> Prompt:
     text = msg("Put device {serial} into the fixture.", serial=serial or "")
-    return Prompt("device", joined([safety(plan), text], " "), serial)
+    if plan.socket is not None:
+        text = msg(
+            "Put device {serial} into socket {socket}.", serial=serial or "", socket=plan.socket
+        )
+    return Prompt("device", joined([safety(plan), text], " "), serial, socket=plan.socket)
 
 
 def connect_once(plan: Plan, serial: str | None) -> Prompt:
@@ -112,7 +116,15 @@ def through(plan: Plan) -> Prompt:
         "Through calibration: join the analyser's output to its input, with no device. Keep in "
         "the path every cable and adapter whose loss the bench file does not state."
     )
-    return Prompt("through", joined([safety(plan), text], " "))
+    if plan.socket is not None:
+        text = msg(
+            "Through calibration: in socket {socket}, join ports {source} and {target}, with no "
+            "device.",
+            socket=plan.socket,
+            source=plan.pairs[0].source,
+            target=plan.pairs[0].target,
+        )
+    return Prompt("through", joined([safety(plan), text], " "), socket=plan.socket)
 
 
 def reflect(plan: Plan, load: LoadKind, number: int, count: int) -> Prompt:

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from circiso.core.arrays import Real
 from circiso.core.datasheet import limited_paths
@@ -28,6 +28,7 @@ from circiso.record.conclude import concluded, pair_so_far
 from circiso.record.run import Measurement, Run
 from circiso.record.transcript import Chunk
 
+T = TypeVar("T")
 _log = logging.getLogger(__name__)
 
 
@@ -64,6 +65,8 @@ class DeviceRun:
         self._connected: tuple[int, int] | None = None
         # In a chamber: what the present connection read with the short, at its first temperature.
         self._shorted: Real | None = None
+        # Whether a reading that a bad connection would explain gets one more try.
+        self._asks_again = True
 
     def execute(self) -> Run:
         """A bench fault ends in the verdict `error`. Any exit leaves the bench safe."""
@@ -78,6 +81,10 @@ class DeviceRun:
             closing += error.findings
         finally:
             closing += rig.make_safe()
+        return self._finish(closing)
+
+    def _finish(self, closing: Sequence[Finding]) -> Run:
+        rig = self._rig
         if not self._begun:
             self._begin()
         ended = replace(self.run, closing_findings=(*rig.take_notes(), *closing))
@@ -104,12 +111,16 @@ class DeviceRun:
             )
             self._journal.begin(self.run)
             self._begun = True
-        elif [i.identity for i in instruments] != [i.identity for i in run.instruments]:
-            raise BenchError.of("wrong_instrument.paused")
         else:
+            self._require_same_instruments()
             rig.notes.append(Finding.of("resumed", count=len(run.measurements)))
         _log.info("Run %s begins: device %s, lot %s", run.id, run.serial, run.lot)
         rig.observe(RunStarted(self.run, rig.plan.pairs, rig.plan.sweeps_per_pair))
+
+    def _require_same_instruments(self) -> None:
+        before, now = self.run.instruments, self._rig.instruments()
+        if [each.identity for each in now] != [each.identity for each in before]:
+            raise BenchError.of("wrong_instrument.paused")
 
     def _release(self) -> None:
         """The verdict invites a hand, so it waits. A fault now does not spoil what was measured."""
@@ -128,18 +139,32 @@ class DeviceRun:
             return
         if (short := rig.role(SlidingLoadRole)) is not None:
             rig.attempt(short.start_return)
-        calibration, analyser, matrix = None, rig.role(AnalyserRole), rig.role(MatrixRole)
-        if analyser is not None and not analyser.driver.is_vector:
-            calibration = calibrate(rig, analyser.driver, self._cache)
+        calibration, matrix = self._calibrate(), rig.role(MatrixRole)
         # With a matrix or one connection, the device is put in place once.
         placed = None if matrix is None else prompts.device(plan, self.run.serial)
         if plan.conditions.connections == "one":
             placed = prompts.connect_once(plan, self.run.serial)
         if placed is not None:
             rig.ask(placed)
+        self._measure_each(acquisitions, calibration, placed)
+
+    def _calibrate(self) -> Calibration | None:
+        analyser = self._rig.role(AnalyserRole)
+        if analyser is None or analyser.driver.is_vector:
+            return None
+        return calibrate(self._rig, analyser.driver, self._cache)
+
+    def _measure_each(
+        self,
+        acquisitions: Sequence[tuple[Pair, ...]],
+        calibration: Calibration | None,
+        placed: Prompt | None,
+    ) -> bool:
+        """False if some pair's traces show a fault, which ends the measuring."""
+        rig = self._rig
         for pairs in acquisitions:
             if self._stops_at_fail():
-                return
+                break
             if (carried := self._carried.get(pairs[0])) is not None:
                 rig.notes += [each for each in carried.findings if each not in rig.notes]
                 self._keep(carried)
@@ -150,24 +175,25 @@ class DeviceRun:
             last = pairs == acquisitions[-1]
             read = partial(self._read, pairs, calibration, prove=prove, last=last)
             measured = read()
-            if not self.run.measurements:
+            if self._asks_again and not self.run.measurements:
                 first, measured = measured, with_second_try(rig, measured, connect, read)
                 if forward is not None and measured is not first:
                     forward = self._forward(pairs[0], calibration, placed)
-            measured = with_joints_remade(
-                rig,
-                self.run.measurements,
-                measured,
-                lambda m: direct_traces(m[0].traces),
-                connect,
-                read,
-            )
-            if proving.rests_on_swing(measured[0].traces, plan.conditions):
+            measured = self._remade(measured, lambda m: direct_traces(m[0].traces), connect, read)
+            if proving.rests_on_swing(measured[0].traces, rig.plan.conditions):
                 measured = [self._with_joints_settled(measured[0], partial(read, prove=True))]
             if forward is not None:
                 measured = [_with_forward(each, forward) for each in measured]
             if Verdict.ERROR in [self._keep(each) for each in measured]:
-                return
+                return False
+        return True
+
+    def _remade(
+        self, first: T, loss_of: Callable[[T], PairTraces], connect: Prompt, read: Callable[[], T]
+    ) -> T:
+        if not self._asks_again:
+            return first
+        return with_joints_remade(self._rig, self.run.measurements, first, loss_of, connect, read)
 
     def _with_joints_settled(
         self, first: Measurement, read_proved: Callable[[], list[Measurement]]
@@ -241,7 +267,7 @@ class DeviceRun:
             through = None if calibration is None else calibration.through
             return replace(own, pair=pair, forward=own.transmission, through=through)
 
-        return with_joints_remade(rig, self.run.measurements, read(), loss_of, connect, read)
+        return self._remade(read(), loss_of, connect, read)
 
     def _connect(self, pair: Pair, *, prove: bool) -> Prompt:
         """Have the pair connected, and return the prompt that asks for it."""

@@ -47,6 +47,18 @@ class Plan:
     # Empty for method 1, and where the operator looks for the extremes by hand.
     position_mm: tuple[float, ...]
     findings: tuple[Finding, ...]
+    # The place in a tray that is measured. Work that names none uses the first.
+    socket: int | None = None
+
+    @property
+    def sockets(self) -> tuple[int, ...]:
+        return self.setup.bench.matrix.sockets if self.setup.bench.matrix else ()
+
+    @property
+    def routes_through(self) -> bool:
+        """Whether the matrix makes a scalar bench's through."""
+        matrix = self.setup.bench.matrix
+        return matrix is not None and bool(matrix.through_of(self.socket))
 
     @property
     def load(self) -> LoadKind:
@@ -107,8 +119,8 @@ class Plan:
         bench = self.setup.bench
         if self.setup.reconnects_by_hand or any(r.driver == MANUAL for r in self.remotes.values()):
             return True
-        routed = bench.matrix is not None and bench.matrix.through
-        return (bench.analyser.source is not None and not routed) or self.rf_off == "by_hand"
+        through_by_hand = bench.analyser.source is not None and not self.routes_through
+        return through_by_hand or self.rf_off == "by_hand"
 
     def check(self, climate: Climate, today: date) -> list[Finding]:
         """All that can be said before an instrument is touched."""
@@ -193,7 +205,8 @@ def make_plan(setup: Setup, conditions: Conditions | None = None) -> Plan:
         sweep = replace(sweep, parameters=("S21", "S12", "S11", "S22"))
     elif bench.analyser.is_vector:
         sweep = replace(sweep, optional=("S11", "S22"))
-    return Plan(setup, conditions, pairs, sweep, frequency_hz, position_mm, tuple(findings))
+    plan = Plan(setup, conditions, pairs, sweep, frequency_hz, position_mm, tuple(findings))
+    return replace(plan, socket=min(plan.sockets, default=None))
 
 
 def _has_phases(bench: Bench) -> bool:

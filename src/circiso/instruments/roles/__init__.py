@@ -44,6 +44,9 @@ class Job(Protocol):
     def load(self) -> LoadKind: ...
 
     @property
+    def socket(self) -> int | None: ...
+
+    @property
     def sweep(self) -> Sweep: ...
 
     @property

@@ -1,5 +1,8 @@
 """The switch matrix: it makes each pair's connections, before anything is switched on."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import product
 from typing import Protocol
 
 from circiso.core.text import msg
@@ -8,6 +11,7 @@ from circiso.errors import InputError
 from circiso.instruments.driver import Instrument
 from circiso.instruments.roles import BenchRole
 from circiso.record.run import Measurement
+from circiso.specs.sections.control import LoadKind, in_socket
 from circiso.specs.sections.equipment import MANUAL
 from circiso.specs.setup import Setup
 
@@ -27,6 +31,7 @@ class MatrixRole(BenchRole[Matrix]):
 
     name = "matrix"
     order = 40
+    _elsewhere: int | None = None
 
     @classmethod
     def require_fit(cls, setup: Setup) -> None:
@@ -39,10 +44,20 @@ class MatrixRole(BenchRole[Matrix]):
         if procedure.prove_joints and not bench.analyser.is_vector:
             text = msg("prove_joints needs a hand to put the short on: there is a matrix.")
             raise InputError(text)
-        for pair in setup.product.each_pair():
-            if not bench.matrix.channels(pair, "fixed" if procedure.method == 1 else "sliding"):
-                text = msg("matrix.routes has no route for pair {pair}.", pair=pair.label)
-                raise InputError(text)
+        load: LoadKind = "fixed" if procedure.method == 1 else "sliding"
+        for socket, pair in product(bench.matrix.sockets or [None], setup.product.each_pair()):
+            if not bench.matrix.channels(pair, load, socket):
+                name = in_socket(pair, socket)
+                raise InputError(msg("matrix.routes has no route for pair {pair}.", pair=name))
+
+    @contextmanager
+    def at(self, socket: int) -> Iterator[None]:
+        """Route to this socket, and not to the job's own."""
+        self._elsewhere = socket
+        try:
+            yield
+        finally:
+            self._elsewhere = None
 
     def begin_pair(self, pair: Pair) -> None:
         self.driver.route(self._channels(pair))
@@ -53,4 +68,6 @@ class MatrixRole(BenchRole[Matrix]):
 
     def _channels(self, pair: Pair) -> tuple[int, ...]:
         spec = self.job.setup.bench.matrix
-        return (spec and spec.channels(pair, self.job.load)) or ()
+        return (
+            spec and spec.channels(pair, self.job.load, self._elsewhere or self.job.socket)
+        ) or ()

@@ -15,6 +15,7 @@ from circiso.core.findings import Finding
 from circiso.core.result import Verdict
 from circiso.core.text import Text, msg
 from circiso.engine.lots.session import LotSession
+from circiso.engine.lots.trays import TraySession
 from circiso.engine.planning.plan import Plan
 from circiso.engine.repeating import Repeat
 from circiso.engine.retests import RetestReason
@@ -30,6 +31,8 @@ from circiso.web.station.choices import Settings, ShiftForm, recall, remember
 from circiso.web.station.keeper import Keeper, unsafe
 from circiso.web.station.panel import OperatorPanel
 from circiso.web.station.state import DeviceView, Phase, Rf, View, findings_of, once
+from circiso.web.station.trays import loader
+from circiso.web.station.trays.state import Slot, TrayView
 from circiso.web.station.tuner import Tuner
 
 # Between two readings of a chamber that is on its way back, at most.
@@ -101,6 +104,8 @@ class StationController:
             elif step == view.step and view.phase is Phase.TUNING and not text:
                 self.tuner.leave.set()
                 panel.advance(Phase.WORKING, hint=None)
+            elif step == view.step and view.phase.takes_scan and view.shown_tray:
+                self._enter_tray(view.shown_tray, text)
             elif step == view.step and view.phase.takes_scan:
                 if text:
                     self._scan(text, retest=False)
@@ -117,6 +122,13 @@ class StationController:
         with self._panel.lock:
             if step == self.view.step and self.view.phase is Phase.DONE:
                 self._scan(self.view.device.serial, retest=True, repeat=repeat)
+
+    def choose_socket(self, socket: int) -> None:
+        """Empty a socket, and have the next scan go there."""
+        with self._panel.lock:
+            if self.view.phase.takes_scan and self.view.tray is not None:
+                tray = replace(self.view.tray.unloaded().with_slot(Slot(socket)), cursor=socket)
+                self._panel.advance(Phase.READY, tray=tray, device=DeviceView(), hint=None)
 
     def stop(self) -> None:
         """Ends the run. Between runs, switches everything off once more."""
@@ -191,6 +203,23 @@ class StationController:
             job = partial(self._measure, serial, retest, repeat, plan)
             self._start(Phase.WORKING, job, device=DeviceView(serial), rf=Rf.LIVE)
 
+    def _enter_tray(self, tray: TrayView, text: str) -> None:
+        work, panel = self._work, self._panel
+        assert isinstance(work, TraySession)
+
+        def measure() -> None:
+            phase, changes = loader.measure(work, panel, self._keeper)
+            self._rest(phase, look=False, **changes)
+
+        is_reference = text == work.session.attendant.reference and not tray.serials
+        if is_reference or not self.view.choices.current:
+            panel.amend(tray=tray.unloaded())
+            self._scan(text, retest=False)
+        elif text:
+            self._start(Phase.OPENING, partial(loader.scan, work, panel, text), device=DeviceView())
+        elif tray.serials:
+            self._start(Phase.WORKING, measure, device=DeviceView(), rf=Rf.LIVE)
+
     def _start(self, phase: Phase, job: Callable[[], None], **changes: object) -> None:
         if not self._closing:
             self._panel.stop.clear()
@@ -232,7 +261,11 @@ class StationController:
                 remember(self.store, keeper.station, choices)
                 own = [run for run in record.runs if run.station == session.station]
                 phase, device = Phase.READY, DeviceView()
-                if own and not (own[-1].finished_at or own[-1].is_reference or own[-1].withdrawn):
+                tray = loader.tray_of(work) if isinstance(work, TraySession) else None
+                panel.amend(tray=tray)
+                if tray is not None:
+                    phase = Phase.STOPPED if tray.serials else Phase.READY
+                elif own and not (own[-1].finished_at or own[-1].is_reference or own[-1].withdrawn):
                     serial = own[-1].serial or ""
                     phase, device = Phase.STOPPED, DeviceView(serial, outlook=work.outlook(serial))
                 self._rest(
@@ -264,7 +297,7 @@ class StationController:
     ) -> None:
         # Another program may use the instruments now, so "off" is no longer known.
         changes |= {"rf": rf if rf is Rf.UNSAFE else Rf.UNKNOWN, "findings": _lasting(findings)}
-        self._rest(Phase.FORM, look=look, plan=None, device=DeviceView(), **changes)
+        self._rest(Phase.FORM, look=look, plan=None, tray=None, device=DeviceView(), **changes)
 
     def _confirm(self) -> tuple[tuple[Finding, ...], Rf]:
         """Measure the reference once more, if the shift's last devices still need it."""
@@ -325,9 +358,9 @@ class StationController:
         with suppress(CircisoError):
             lot = self.store.lot(shown.id)
             with self._panel.lock:
-                self._panel.amend(lot=lot)
-                run = self.view.device.run
+                run, tray = self.view.device.run, self.view.tray
                 good = {(r.id, r.serial) for r in lot.runs if not r.withdrawn}
+                self._panel.amend(lot=lot, tray=tray and tray.keeping(good))
                 stale = run and (run.id, run.serial) not in good
                 if stale and self.view.phase is Phase.DONE:
                     self._panel.advance(Phase.READY, device=DeviceView())

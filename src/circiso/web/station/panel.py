@@ -21,6 +21,8 @@ class OperatorPanel:
         self._answer: str | None = None
         # The connection that the tuner has left, which is not asked for again if it comes next.
         self.connected: Prompt | None = None
+        # The sockets and serials that were loaded as they were scanned, and are not asked for.
+        self.loaded: set[tuple[int | None, str | None]] = set()
         # What was known of RF when the present job began.
         self.rf_before = view.rf
 
@@ -42,13 +44,16 @@ class OperatorPanel:
     def observe(self, event: Event) -> None:
         with self.lock:
             heat = None if isinstance(event, RunStarted) else self.view.heat
-            self.amend(device=self.view.device.after(event), heat=heat)
+            tray = self.view.shown_tray.after(event) if self.view.shown_tray else self.view.tray
+            self.amend(device=self.view.device.after(event), heat=heat, tray=tray)
 
     def ask(self, prompt: Prompt) -> str:
         with self.lock:
             self._answer, made, self.connected = None, self.connected, None
-            if prompt == made:
+            if prompt == made or (prompt.socket, prompt.serial) in self.loaded:
                 return ""
+            if prompt.needs_hands:
+                self.loaded = set()
             if not self.stop.is_set():
                 rf = self.rf_before if prompt.is_question else Rf.LIVE
                 if prompt.needs_hands:

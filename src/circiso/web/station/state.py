@@ -20,6 +20,7 @@ from circiso.record.conclude import pair_so_far
 from circiso.record.lot import LotRecord
 from circiso.record.run import Run
 from circiso.web.station.choices import ShiftForm
+from circiso.web.station.trays.state import TrayView
 
 # Why the device may not be touched: the chamber's reading, or what is known in its place.
 Heat = ChamberProgress | Finding | None
@@ -86,7 +87,8 @@ class DeviceView:
             run = event.run
             pairs = (pair_so_far(run, each)[0] for each in run.measurements)
             started = replace(self, pairs=tuple(pairs), is_reference=run.is_reference)
-            return replace(started, serial=run.serial or "", aside=self.serial)
+            aside = self.aside if isinstance(event, events.TurnStarted) else self.serial
+            return replace(started, serial=run.serial or "", aside=aside)
         if isinstance(event, events.RunFinished) and event.run.is_reference:
             faults = having(Severity.FAULT, event.run.findings)
             return DeviceView(self.aside, findings=(*self.findings, *faults))
@@ -133,6 +135,13 @@ class View:
     tuning_plan: Plan | None = None
     tuned: Tuned | None = None
     best: Tuned | None = None
+    # Of a bench with sockets.
+    tray: TrayView | None = None
+
+    @property
+    def shown_tray(self) -> TrayView | None:
+        """Tuning, a study and the loads' characterisation take one device at a time."""
+        return None if self.tuning_plan or self.study or self.characterizing else self.tray
 
     @property
     def too_hot(self) -> Heat:

@@ -25,6 +25,7 @@ from circiso.web.station.entry import Entry
 from circiso.web.station.shift_form import shift_form
 from circiso.web.station.state import Phase, View
 from circiso.web.station.temperature import chamber_panel, heat_note
+from circiso.web.station.trays.view import tray_results, tray_tiles
 from circiso.web.station.tuning_view import TuningView
 from circiso.web.station.verification import coming_due
 from circiso.web.tables import outcomes_table
@@ -81,6 +82,7 @@ class _Panels:
         self._shift = Region("shift")
         self._banner = Region()
         self._heat = Region()
+        self._tray = Region("tray")
         with box("panels"):
             self._side = Region("card side")
             with box("card trace"):
@@ -99,10 +101,14 @@ class _Panels:
         self._hint.show(view.hint, lambda: view.hint and kit.text(view.hint, "hint"))
         if plan is None:
             return
+        tray, choose = view.shown_tray, self._controller.choose_socket
+        self._tray.show((tray, view.phase.busy), partial(tray_tiles, kit, view, choose))
         key = (plan, id(view.lot), view.turn, view.phase.busy, view.tuning_plan is None)
         self._shift.show(key, lambda: self._shift_line(view, plan))
         self._side.element.classes(replace="card side" + (" wide" if _reviews(view) else ""))
-        self._side.show((view.step, device.chamber), lambda: self._side_panel(view, plan))
+        self._side.show(
+            (view.step, device.chamber, tray and tray.runs), lambda: self._side_panel(view, plan)
+        )
         at_c = _temperature_c(view, plan)
         self._pairs.show((device.pairs, view.pair, at_c), lambda: self._pair_line(view, plan))
         if self._drawn != (drawn := (plan, device.pairs, device.sweeps, at_c)):
@@ -177,6 +183,9 @@ class _Panels:
         elif view.phase is Phase.REPEATED:
             runs = [run for run in _runs(view) if run.serial == device.serial]
             self._run_list(runs)
+        elif view.shown_tray and view.shown_tray.runs and device.run is None:
+            kit.findings(_grave(device.findings))
+            tray_results(kit, view.shown_tray)
         elif device.run is not None or device.findings:
             self._result(view, plan)
         else:

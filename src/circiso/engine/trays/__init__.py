@@ -1,0 +1,1 @@
+"""Several devices in the sockets of one matrix, through the temperatures together."""

@@ -1,0 +1,1 @@
+"""The station of a bench with sockets."""
