@@ -128,6 +128,8 @@ def _question(prompt: Prompt) -> Headline:
         return Headline("ask", title, joined([prompt.text, leave], " "))
     if prompt.kind == "confirm":
         return Headline("ask", msg("Check the readings of pair {pair}", pair=pair))
+    if prompt.kind == "connect" and prompt.load == "short":
+        return Headline("ask", msg("Connect pair {pair} with a short", pair=pair), prompt.text)
     name = {"min": verbatim("α_min"), "max": verbatim("α_max")}.get(prompt.reading or "")
     titles = {
         "connect": msg("Connect pair {pair}", pair=pair),
