@@ -151,7 +151,7 @@ def simulated_lot(seed, kind, devices=100):
     return Counter(run["verdict"] for run in done["runs"]) + Counter(shorts=len(asked))
 
 
-def main(lots="24", devices="100"):
+def main(lots="12", devices="100"):
     for kind in KINDS:
         for method in (1, 2):
             found = [lot(seed, kind, method, int(devices)) for seed in range(int(lots))]
@@ -159,7 +159,7 @@ def main(lots="24", devices="100"):
             print(f"{kind}, method {method}: {total}")
             if method == 2:
                 print(f"  shorts by lot: {sorted(each['shorts'] for each in found)}")
-        print(f"{kind}, simulated: {dict(simulated_lot(2, kind, int(devices)))}")
+        print(f"{kind}, simulated: {dict(simulated_lot(3, kind, int(devices)))}")
 
 
 if __name__ == "__main__":

@@ -91,6 +91,7 @@ def usual_procedure(bench: Bench, product: Product) -> dict[str, Any]:
     """What a new procedure's form begins with."""
     usual = {"method": "2" if bench.sliding_load else "1"}
     by_hand = bench.matrix is None and not product.temperatures
-    if by_hand and not bench.analyser.is_vector:
+    # Method 2 asks for the short when it needs one.
+    if by_hand and not (bench.analyser.is_vector or bench.sliding_load or bench.prove_joints):
         usual["prove_joints"] = "true"
     return usual

@@ -24,7 +24,7 @@ from circiso.web.setup.spec_form import SpecForm
 # The last step has every other key.
 _KEYS = {
     "analyser": ["name", "laboratory", "analyser"],
-    "loads": ["fixed_load", "sliding_load", "adapters"],
+    "loads": ["fixed_load", "prove_joints", "sliding_load", "adapters"],
 }
 BENCH_STEPS = (*_KEYS, "rest")
 
@@ -39,6 +39,8 @@ class BenchView:
         file = SpecFile(Bench, workspace.bench, kit.language)
         with box("card setup", "section") as self._card:
             self._form = form = SpecForm(kit, file, desk.unsaved, bench_slips)
+        if not file.path.exists() and file.path not in desk.unsaved:
+            form.draft.put(("prove_joints",), "true")
         form.turn_to = self._turn_to_field
         show = partial(diagnosis_view, kit)
         test = msg("Test the link")
