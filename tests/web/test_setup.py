@@ -173,6 +173,7 @@ def test_from_an_empty_folder_to_a_russian_report(browser, tmp_path):
         before = (lab / "bench.yaml").read_text(encoding="utf-8")
         starter = (ROOT / "config/starter/ru/bench.yaml").read_text(encoding="utf-8")
         kept = {"recall": "Полоса X.sta", "on_doubt": "refuse"}
+        assert yaml.safe_load(before)["prove_joints"] is True
         assert kept.items() <= yaml.safe_load(before)["analyser"].items()
         assert [c for c in re.findall("#.*", starter) if c not in before] == []
         fill(tab, fixed_load__vswr="1,03")

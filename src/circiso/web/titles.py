@@ -38,6 +38,7 @@ def _of_equipment() -> dict[str, Text]:
 def _of_the_bench() -> dict[str, Text]:
     return {
         "bench.name": msg("Name of the bench"),
+        "bench.prove_joints": msg("Scalar bench, method 1: prove the joints with a short"),
         "visa": msg("VISA library"),
         "laboratory": msg("Laboratory, for the reports"),
         "laboratory.name": msg("Name of the laboratory"),

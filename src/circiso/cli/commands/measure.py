@@ -85,7 +85,9 @@ def lot(
     ] = None,
     max_drift: Annotated[
         str | None,
-        Option("--max-drift", help="Allowed for the reference, dB; by default the lot's, or by budget."),
+        Option(
+            "--max-drift", help="Allowed for the reference, dB; by default the lot's, or by budget."
+        ),
     ] = None,
     customer: o.Customer = None,
     order_number: o.Order = None,
