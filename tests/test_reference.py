@@ -7,10 +7,13 @@ import pytest
 import typer
 
 from circiso.cli.main import app
+from circiso.specs import loading
 from circiso.specs.data import bundled
+from circiso.specs.profile import Profile
 from circiso.specs.sections.simulation import FaultKind
 from tests import reference
-from tests.reference.markup import anchor
+from tests.reference.keys import PROTOCOLS, headings
+from tests.reference.markup import anchor, meanings
 from tests.support import ROOT
 
 
@@ -46,3 +49,14 @@ def test_every_option_fault_and_driver_is_there(pages):
             assert f"`{option}`" in section(pages["commands"], name)
     assert all(f"`{kind}`" in pages["keys"] for kind in get_args(FaultKind))
     assert all(f"| `{name}` |" in pages["drivers"] for name in bundled("drivers"))
+
+
+def test_every_key_has_a_meaning():
+    for model in headings():
+        assert model.__doc__, model
+        assert set(model.model_fields) <= set(meanings(model)), f"{model}: put a docstring under it"
+
+
+def test_the_commands_of_every_bundled_profile_are_described():
+    profiles = (loading.load(Profile, path) for path in bundled("drivers").values())
+    assert {profile.protocol for profile in profiles if profile.commands} <= set(PROTOCOLS)
