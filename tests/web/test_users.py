@@ -156,6 +156,10 @@ class Acts:
         tab(".study-form .go").click()
         return ".trial"
 
+    def calcheck(self):
+        press(self.at("calcheck"), "Begin")
+        return ".banner"
+
     def analyze(self):
         tab, name = self.at("files"), f"{fresh('F')}.s3p"
         tab.page.get_by_label("Load's VSWR").fill("1.04")
@@ -236,7 +240,7 @@ def lab(tmp_path_factory):
 @pytest.mark.parametrize("role", MAY)
 def test_each_act_is_done_only_with_its_right(lab, open_tab, context, role):
     (server, plant), acts = lab, [name for name in vars(Acts) if name in ACTS]
-    assert set(ACTS) - set(acts) - {"calcheck"} == {"recompute"}, "not on the page"
+    assert set(ACTS) - set(acts) == {"recompute"}, "not on the page"
     context.clear_cookies(name=f"circiso-user-{server.port}")
     tab = open_tab(server.url)
     expect(tab(".sign-in")).to_be_visible()
@@ -257,7 +261,7 @@ def test_each_act_is_done_only_with_its_right(lab, open_tab, context, role):
             refusal = f"may not {words}" if role else f"takes a sign-in to {words}"
             expect(tab(".is-refusal", has_text=refusal), act).to_be_visible()
             assert plant.seals() == before
-        if tab(".trial").count():
+        if tab(".trial, .banner").count():
             tab(".stop").click()
-            expect(tab(".study-form")).to_be_visible()
+            expect(tab(".study-form, .calcheck")).to_be_visible()
     assert (tab.problems, server.errors) == ([], "")
