@@ -75,6 +75,8 @@ class DeviceRun:
         try:
             rig.attempt(rig.connect, reconnect=False)
             self._begin()
+            if rig.plan.setup.bench.calcheck_life_s and not rig.is_covered:
+                raise BenchError.of("calcheck_required.analyser")
             self._measure()
             self._release()
         except BenchError as error:
@@ -106,6 +108,7 @@ class DeviceRun:
                 run,
                 conditions=replace(run.conditions, real_bench=not simulated),
                 instruments=instruments,
+                calcheck=run.calcheck if rig.is_covered else None,
                 simulated=simulated,
                 setup_findings=(*run.setup_findings, *rig.identity_findings()),
             )
