@@ -171,7 +171,7 @@ class _Panels:
             self._run_list(_runs(view))
         elif view.phase.busy and device.chamber and not (prompt and prompt.needs_hands):
             chamber_panel(kit, device.chamber)
-        elif prompt is not None and prompt.kind not in ("chamber", "temperature"):
+        elif prompt is not None and prompt.kind not in ("chamber", "temperature", "piece"):
             product = plan.setup.product
             state = product.state(view.pair.state if view.pair else None)
             pair = prompt.pair or (None if prompt.kind in ("device", "resume") else view.pair)
