@@ -140,7 +140,8 @@ def test_a_stopped_tray_is_loaded_again_if_another_had_its_sockets(tmp_path):
     assert (first.world.chamber.set_point_c, first.world.rf_on) == (25, False)
     Sitting(specs, ["B1"])
     second, runs = measured(specs)
-    assert placed(second) == [(1, "A1"), (2, "A2"), (3, "A3")]
+    # The first has all its pairs, and need not go in again.
+    assert placed(second) == [(2, "A2"), (3, "A3")]
     assert [run.verdict for run in runs] == ["pass"] * 4
 
 

@@ -12,6 +12,7 @@ from circiso.record.run import Run
 from circiso.record.words import verdict_text
 from circiso.web.kit import Kit, box
 from circiso.web.station.state import Heat, Phase, Rf, View
+from circiso.web.station.trays.view import tray_headline
 from circiso.web.station.verdict import verdict_detail
 
 _NOTHING = verbatim("")
@@ -65,6 +66,8 @@ def _of_phase(kit: Kit, view: View) -> Headline:
         return _swapping(view.prompt, view) or _question(view.prompt)
     if view.device.run is not None:
         return _verdict(kit, view, view.device.run)
+    if view.shown_tray and view.phase.takes_scan and not view.device.serial:
+        return Headline(*tray_headline(view, view.shown_tray))
     if view.phase is Phase.WORKING:
         return _progress(view)
     if view.phase is Phase.REFUSED:
@@ -149,6 +152,10 @@ def _question(prompt: Prompt) -> Headline:
             frequency=frequency_text(prompt.frequency_hz or 0.0),
         ),
     }
+    if prompt.kind == "device" and prompt.socket is not None:
+        titles["device"] = msg("Load socket {socket}", socket=prompt.socket)
+    elif len(prompt.tray) > 1:
+        titles["resume"] = msg("Is it the same tray?")
     return Headline("ask", titles.get(prompt.kind, _NOTHING), prompt.text)
 
 
