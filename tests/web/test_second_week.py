@@ -1,5 +1,7 @@
 """A set-up that is changed while it is in use, and then moved, with no file edited by hand."""
 
+import re
+
 import pytest
 import yaml
 from playwright.sync_api import expect
@@ -42,6 +44,18 @@ def characterize(tab, product, band):
     tab(".characterize .q-input input").fill("Engineer 1")
     tab(".characterize .go").click()
     expect(tab(".characterize .kept")).to_contain_text(band)
+
+
+def morning_check(tab, product):
+    pick(tab, tab(".calcheck .q-select").first, product)
+    tab(".calcheck").get_by_label("Your name").fill("Operator 1")
+    tab(".calcheck button.go").click()
+    expect(tab(".banner .detail")).to_contain_text("Step 1 of")
+    count = int(re.search(r"Step 1 of (\d+)", tab(".banner .detail").inner_text())[1])
+    for step in range(1, count + 1):
+        expect(tab(".banner .detail")).to_contain_text(f"Step {step} of {count}")
+        tab.confirm("Morning check")
+    expect(tab(".result")).to_have_text("The morning check is passed")
 
 
 def set_up_the_bench(tab):
@@ -117,6 +131,8 @@ def test_from_an_empty_folder_to_a_restore_elsewhere(browser, tmp_path):
             tab.open(f"{server.url}upkeep")
             characterize(tab, "ФЦВ-1", "8.5 GHz – 11.5 GHz")
             characterize(tab, "ФЦВ-2", "11 GHz – 12 GHz")
+            tab.open(f"{server.url}calcheck")
+            morning_check(tab, "ФЦВ-1")
             tab.open(f"{server.url}setup?step=product&product=ФЦВ-2.yaml")
             onward(tab, ".retire")
             tab.open(f"{server.url}upkeep")

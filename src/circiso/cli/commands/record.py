@@ -126,4 +126,7 @@ def backup(
 
         done = upkeep.backup(out=out, store=store)
         terminal.say(msg("Wrote {file}", file=out))
+        if not (found := upkeep.verify_record(None, None, out)).ok:
+            terminal.findings(found.findings, terminal.err)
+            terminal.say(msg("The record is NOT whole."), "bold red")
         terminal.document(done)

@@ -7,7 +7,7 @@ from math import isnan
 
 from nicegui import ui
 
-from circiso.app.calcheck import DEFAULT_PROCEDURE, history
+from circiso.app.calcheck import history
 from circiso.core.text import msg
 from circiso.engine.session import station_name
 from circiso.errors import CircisoError, InputError
@@ -28,10 +28,9 @@ from circiso.web import charts
 from circiso.web.errands import ErrandController
 from circiso.web.frame import follow
 from circiso.web.kit import Cell, Kit, Region, address, box
-from circiso.web.station import choices
 from circiso.web.station.banner import banner, headline
 from circiso.web.station.entry import Entry
-from circiso.web.station.shift_form import spec_choice
+from circiso.web.station.shift_form import product_and_procedure
 from circiso.web.station.state import View
 from circiso.web.tables import RUNS_SHOWN, runs_table
 
@@ -132,11 +131,8 @@ def _form(kit: Kit, controller: ErrandController) -> None:
         "pieces than those that the analyser was calibrated with."
     )
     kit.text(note, "caption")
-    settings, chosen = controller.settings, controller.view.choices
     with box("fields"):
-        product = spec_choice(kit, msg("Product"), choices.products(settings), chosen.product)
-        offers = choices.procedures(settings)
-        procedure = spec_choice(kit, msg("Procedure"), offers, chosen.procedure, DEFAULT_PROCEDURE)
+        product, procedure = product_and_procedure(kit, controller, controller.view.choices)
         who = kit.name_field(msg("Your name"))
         kit.button(msg("Begin"), start, "go")
     outcome = Region("outcome")

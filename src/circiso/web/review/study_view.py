@@ -30,7 +30,7 @@ from circiso.web.review.study_work import (
     recall,
 )
 from circiso.web.station import choices
-from circiso.web.station.shift_form import climate_fields, spec_choice
+from circiso.web.station.shift_form import climate_fields, product_and_procedure
 from circiso.web.station.state import View
 from circiso.web.station.view import station_view
 
@@ -116,11 +116,9 @@ def _form(kit: Kit, controller: ErrandController, last: StudyForm, begun: Standi
             )
             kit.text(advice, "caption")
         offers = choices.procedures(settings)
-        fields["product"] = spec_choice(
-            kit, msg("Product"), choices.products(settings), last.product
-        )
+        chosen = choices.ShiftForm(last.product, last.procedure)
+        fields["product"], fields["procedure"] = product_and_procedure(kit, controller, chosen)
         with box("fields"):
-            fields["procedure"] = spec_choice(kit, msg("Procedure"), offers, last.procedure)
             second = {"": "—"} | {each.reference: kit(each.title) for each in offers}
             fields["against"] = kit.choice(msg("Compare with"), second, last.against)
         fields.update(climate_fields(kit))
