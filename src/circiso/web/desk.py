@@ -84,7 +84,6 @@ class Desk:
         """Fill the empty workspace from a backup, and open its station."""
         if self.workspace is None or self._own_store != str(self.workspace.store):
             raise InputError(msg("This station keeps its results outside its workspace."))
-        require(self.own_store, "restore")
         restored = self.alone(partial(archive.restore, backup, self.workspace))
         with self._lock:
             self.unsaved.clear()

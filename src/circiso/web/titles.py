@@ -93,6 +93,7 @@ def _of_the_bench() -> dict[str, Text]:
         "close": msg("Channels to close"),
         "socket": msg("Socket of the tray"),
         "through": msg("Channels of the through"),
+        "throughs": msg("A through for each socket"),
         "load_path_vswr": msg("VSWR of the path to the load"),
         "load_path_loss": msg("Loss of the path to the load"),
         "chamber": msg("Temperature chamber"),
