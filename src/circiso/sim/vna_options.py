@@ -33,8 +33,9 @@ class TraceOptions:
         self.phase_deg = float(chance.choice([0.0, 30.0]))
 
     def applied(self, frequency_hz: Real, wave: Complex) -> Complex:
-        turn = 2.0 * np.pi * frequency_hz * self.delay_s + np.radians(self.phase_deg)
-        wave = np.asarray(wave * np.exp(1j * turn))
+        if self.delay_s or self.phase_deg:
+            turn = 2.0 * np.pi * frequency_hz * self.delay_s + np.radians(self.phase_deg)
+            wave = np.asarray(wave * np.exp(1j * turn))
         if self.maths != "NORM":
             wave = wave * {"DIV": 1.0 / _MEMORY, "ADD": 1.0 + _MEMORY}.get(self.maths, _MEMORY)
         if self.gate:

@@ -1,10 +1,11 @@
 """The reflection of the bench's loads, as they really are."""
 
 import zlib
+from functools import lru_cache
 
 import numpy as np
 
-from circiso.core.arrays import Complex, Real
+from circiso.core.arrays import Complex, Real, real
 from circiso.specs.bench import Bench
 from circiso.specs.sections.control import LoadKind
 from circiso.specs.waveguides import broad_wall_mm
@@ -69,5 +70,12 @@ class Loads:
     def _wave(self, index: int, vswr: float, frequency_hz: Real) -> Complex:
         if vswr == 1.0:
             return np.zeros(len(frequency_hz), dtype=complex)
-        phase_rad = self._phase_rad[index] - 2.0 * np.pi * frequency_hz * self._delay_s[index]
-        return np.asarray(self._share[index] * (vswr - 1.0) / (vswr + 1.0) * np.exp(1j * phase_rad))
+        turn = _phasor(self._phase_rad[index], self._delay_s[index], real(frequency_hz).tobytes())
+        return np.asarray(self._share[index] * (vswr - 1.0) / (vswr + 1.0) * turn)
+
+
+@lru_cache(maxsize=5)
+def _phasor(phase_rad: float, delay_s: float, frequency_hz: bytes) -> Complex:
+    """Kept, since it is the same in every sweep."""
+    turn_rad = phase_rad - 2.0 * np.pi * np.frombuffer(frequency_hz) * delay_s
+    return np.asarray(np.exp(1j * turn_rad))
