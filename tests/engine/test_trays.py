@@ -78,7 +78,7 @@ def test_each_socket_of_a_scalar_bench_has_its_own_through(tmp_path, matrix):
     assert np.array_equal(one, again)
     assert abs(20 * np.log10(one / other)).mean() > 0.2
     # The simulated device loses 0.25 dB, whatever its socket's cables do.
-    losses = [line.value.min() for run in runs for line in run.lines[1:]]
+    losses = [np.median(line.value) for run in runs for line in run.lines[1:]]
     assert losses == pytest.approx([0.25] * 3, abs=0.1)
     by_hand = [each.socket for each in sitting.prompts if each.kind == "through"]
     assert by_hand == ([] if "throughs" in matrix else [1, 2])
