@@ -3,7 +3,7 @@
 python3 dev.py demo | test | lint [arguments for circiso demo or pytest]
 python3 dev.py manual [arguments for mkdocs build]  (the pages that Help opens)
 python3 dev.py test-lowest [arguments for pytest]   (at the lowest versions allowed)
-python3 dev.py test-windows | installer [--help]    (on Linux; see docs/install.md)
+python3 dev.py test-windows | installer [--help]    (on Linux; see docs/architecture.md)
 """
 
 import hashlib
@@ -33,7 +33,7 @@ def install(extras: str) -> None:
         venv.create(VENV, with_pip=True)
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     if subprocess.call([*pip, "--editable", f".{extras}"], cwd=ROOT):
-        sys.exit("The installation failed. For a computer with no network see docs/install.md.")
+        sys.exit("The installation failed. With no network, see docs/how-to/install.md.")
     stamp.write_text(state + extras)
 
 

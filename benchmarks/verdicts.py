@@ -139,7 +139,7 @@ def trial(seed, kind, method, margins_db, fault=None):
 
 
 def named_in_the_docs(found, kind, method, rule):
-    """The ways to a false pass that docs/methods.md lists."""
+    """The ways to a false pass that docs/method/verdicts.md lists."""
     if found.fault == "not reconnected":
         return kind == "manual"
     if kind != "vector" and method == 1:

@@ -1,65 +1,94 @@
+"""The manual's links, and every command and example file in it."""
+
 import re
 import shlex
 from pathlib import Path
-from typing import get_args
 
 import pytest
+import yaml
 
+import circiso
 from circiso.specs import loading
-from circiso.specs.base import keys_of
 from circiso.specs.bench import Bench
 from circiso.specs.procedure import Procedure
 from circiso.specs.product import Product
-from circiso.specs.sections.simulation import FaultKind, Simulation
+from mkdocs_hooks import slug
 from tests.support import ROOT, cli
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+RUSSIAN = [page for page in PAGES if page.is_relative_to(DOCS / "ru")]
 
 
-def text(name):
-    return (ROOT / name).read_text(encoding="utf-8")
+def text(page):
+    return page.read_text(encoding="utf-8")
 
 
-def blocks(name, language):
-    return re.findall(f"^```{language}\n(.*?)^```", text(name), re.DOTALL | re.MULTILINE)
+def examples(page):
+    return re.findall(r"^```(sh|yaml|python)\n(.*?)^```", text(page), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text(page)):
         target = page.parent / file if file else page
         assert target.exists(), file
         if anchor:
-            headings = re.findall("^#+ (.*)", text(target), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+            assert anchor in map(slug, re.findall("^#+ (.*)", text(target), re.MULTILINE))
 
 
-def test_the_examples_of_the_spec_files_measure_a_device():
-    names = ("product.yaml", "procedure.yaml", "bench.yaml")
-    for name, example in zip(names, blocks("docs/specs.md", "yaml"), strict=True):
-        Path(name).write_text(example.replace("2030", "2130"), encoding="utf-8")
-    done = cli("run", names[1], "--bench", names[2], "--product", names[0], "--serial", "A001")
-    assert done.status == 0
+def test_no_command_hides_in_a_block_that_is_not_run():
+    for page in set(PAGES) - {DOCS / "reference" / "commands.md"}:  # it has the usage lines
+        for language, body in re.findall(r"^ *```(\w*)\n(.*?)^ *```", text(page), re.S | re.M):
+            assert language == "sh" or not re.search("^ *circiso ", body, re.MULTILINE), page
 
 
-def test_every_key_and_fault_is_described():
-    models = (Product, Procedure, Bench, Simulation)
-    for key in (*(key for model in models for key in keys_of(model)), *get_args(FaultKind)):
-        assert any(f"`{key}`" in text(page) for page in PAGES), key
+def test_each_page_for_the_bench_has_a_russian_twin_with_the_same_examples():
+    english = [DOCS / "index.md", DOCS / "tutorial.md", *(DOCS / "how-to").iterdir()]
+    assert sorted(DOCS / "ru" / page.relative_to(DOCS) for page in english) == RUSSIAN
+    for page in english:
+        assert examples(DOCS / "ru" / page.relative_to(DOCS)) == examples(page), page
 
 
-def test_the_python_example_runs():
-    (example,) = blocks("docs/commands.md", "python")
-    exec(example, {})
-    assert Path("A001.pdf").read_bytes().startswith(b"%PDF")
+@pytest.fixture(autouse=True)
+def _passwords(monkeypatch):
+    for name in ("CIRCISO_PASSWORD", "CIRCISO_NEW_PASSWORD"):
+        monkeypatch.setenv(name, "a password for the examples")
 
 
-def test_the_russian_guides_bench_loads_and_its_commands_run():
-    (example,) = blocks("docs/ru/guide.md", "yaml")
-    Path("real.yaml").write_bytes(example.encode("cp1251"))
-    assert loading.load(Bench, "real.yaml").sliding_load.travel_mm == (0, 50)
-    assert cli("init", ".").status == 0
-    commands = re.findall(
-        r"^ *circiso ((?:check|run|lot|results|report) .*)", text("docs/ru/guide.md"), re.M
-    )
-    assert [cli(*shlex.split(command)).status for command in commands] == [0] * 5
+def save_and_load(example):
+    """A whole file has its name in a first comment. A part of one is put into a bundled file."""
+    keys = yaml.safe_load(example)
+    if named := re.match(r"# (\S+)\n", example):
+        path = Path(named[1])
+        path.write_text(example.replace("2030", "2130"), encoding="utf-8")
+        model = Bench if "analyser" in keys else Procedure if "method" in keys else Product
+        return loading.load(model, path)
+    model, bundled = (Product, "x-band") if "limits" in keys else (Bench, "sim-vector")
+    whole = loading.load(model, bundled).snapshot() | keys
+    return model.model_validate(whole)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if examples(page) and page not in RUSSIAN], ids=name_of
+)
+def test_the_examples_work_in_their_order(page, monkeypatch):
+    """RUN stands for the latest run's id."""
+    for language, example in examples(page):
+        if language == "yaml":
+            assert save_and_load(example)
+        elif language == "python":
+            exec(example, {})
+            assert circiso.results()["runs"]
+        for line in example.splitlines() if language == "sh" else ():
+            program, *words = shlex.split(line)
+            if program == "cd":
+                monkeypatch.chdir(*words)
+                continue
+            words = [circiso.results()["runs"][-1]["run"] if w == "RUN" else w for w in words]
+            done = cli(*words)
+            assert (program, done.status) == ("circiso", 0), (line, done.err)

@@ -267,5 +267,5 @@ def test_the_bundled_scalar_bench_runs(tmp_path):
     ("name", "source"), [("bench-8757.yaml", "hp8350"), ("bench-meter.yaml", "keysight-generator")]
 )
 def test_the_pages_benches_load(name, source, tmp_path):
-    (tmp_path / name).write_text(example("scalar.md", name), encoding="utf-8")
+    (tmp_path / name).write_text(example("reference/instruments.md", name), encoding="utf-8")
     assert load_setup("method1", tmp_path / name, "x-band").bench.analyser.source.driver == source

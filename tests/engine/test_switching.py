@@ -154,8 +154,8 @@ def test_the_bundled_bench_serves_both_products(product, pairs, tmp_path):
 def test_the_pages_bench_measures_the_pages_switch_with_yes(tmp_path):
     """At its own addresses, so that it counts as a real bench."""
     bench, product = tmp_path / "bench.yaml", tmp_path / "switch.yaml"
-    product.write_text(example("switching.md", product.name).replace("soak: 2 s", "soak: 0 s"))
-    text = example("switching.md", bench.name)
+    product.write_text(example("method/devices.md", product.name).replace("soak: 2 s", "soak: 0 s"))
+    text = example("method/devices.md", bench.name)
     bench.write_text(re.sub(r"address: \S+", "address: sim", text))
     with simulate(load_setup("method1", bench, product), None) as simulator:
         served = (simulator.addresses[role] for role in ("analyser", "bias", "matrix"))

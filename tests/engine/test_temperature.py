@@ -249,7 +249,9 @@ def test_a_temperature_may_be_written_as_a_product_spec_prints_it(tmp_path):
 
 def test_the_pages_example_is_ready_to_measure(tmp_path):
     for name in ("cold-hot.yaml", "chamber.yaml"):
-        (tmp_path / name).write_text(example("temperature.md", name), encoding="utf-8")
+        (tmp_path / name).write_text(
+            example("how-to/measure-over-temperature.md", name), encoding="utf-8"
+        )
     files = "--bench", tmp_path / "chamber.yaml", "--product", tmp_path / "cold-hot.yaml"
     assert cli("check", "method1", *files).status == 0
 

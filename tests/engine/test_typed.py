@@ -123,7 +123,7 @@ def test_a_micrometer_short_is_set_to_the_positions_shown(faults, verdict, tmp_p
 def test_the_pages_manual_bench_and_procedure_run(tmp_path):
     bench, procedure = tmp_path / "bench-r2.yaml", tmp_path / "by-eye.yaml"
     for path in (bench, procedure):
-        path.write_text(example("scalar.md", path.name), encoding="utf-8")
+        path.write_text(example("method/scalar.md", path.name), encoding="utf-8")
     arguments = "--bench", bench, "--product", "x-band", "--store", tmp_path / "circiso.db"
     typed = ("\n" + "21,5\n28\n" * 5 + "\n") * 3
     outcome = cli("run", procedure, *arguments, "--serial", "M1", "--json", typed=typed)

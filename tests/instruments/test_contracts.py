@@ -1,7 +1,7 @@
 """The contract of `circiso.plugin`, on the simulator of every bundled profile.
 
 With CIRCISO_TEST_BENCH set to a bench file, it also runs on that bench's instruments, as the case
-`hardware`: see docs/instruments.md.
+`hardware`: see docs/how-to/add-an-instrument.md.
 """
 
 import os

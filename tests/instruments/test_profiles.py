@@ -10,28 +10,25 @@ from circiso.sim.world import Wiring
 from tests.instruments.rigs import PROFILES
 from tests.support import ROOT, cli, write_specs
 
-PAGE = (ROOT / "docs" / "instruments.md").read_text(encoding="utf-8")
-
-
-def example(file_name):
-    return re.search(rf"```yaml\n(# {re.escape(file_name)}\n.*?)```", PAGE, re.DOTALL)[1]
+EXAMPLE = (ROOT / "examples" / "vna-20.yaml").read_text(encoding="utf-8")
 
 
 @pytest.fixture
 def own_analyser(tmp_path):
-    """The page's two files, and an analyser that no bundled profile accepts."""
+    """The example profile, its bench, and an analyser that no bundled profile accepts."""
     served = write_specs(tmp_path / "served", bench={"analyser": {"driver": "keysight-ena"}})
     with simulate(served.setup(), None) as simulator:
         simulator.instruments["analyser"].identity = "Example,VNA-20,0001,1.0"
         simulator.world.wiring = Wiring("device", 2, 1)
         specs = write_specs(tmp_path, {"method": 1}, product={"pairs": [[2, 1]]})
-        bench = re.sub(r"TCPIP\S+", simulator.addresses["analyser"], example("bench.yaml"))
+        analyser = f"{{driver: vna-20, address: '{simulator.addresses['analyser']}'}}"
+        bench = f"analyser: {analyser}\nfixed_load: {{vswr: 1.04}}\n"
         specs.bench.write_text(bench, encoding="utf-8")
-        (tmp_path / "vna-20.yaml").write_text(example("vna-20.yaml"), encoding="utf-8")
+        (tmp_path / "vna-20.yaml").write_text(EXAMPLE, encoding="utf-8")
         yield specs, simulator.world
 
 
-def test_the_pages_example_adds_an_analyser_as_one_profile(own_analyser):
+def test_the_example_adds_an_analyser_as_one_profile(own_analyser):
     specs, world = own_analyser
     outcome = cli("run", *specs.arguments, "--serial", "A001", "--json", typed="\n")
     (pair,) = outcome.json["pairs"]
@@ -54,8 +51,8 @@ def test_the_pages_example_adds_an_analyser_as_one_profile(own_analyser):
     ],
 )
 def test_a_mistake_in_a_profile_is_named(right, wrong, words, own_analyser, tmp_path):
-    assert right in example("vna-20.yaml")
-    profile = example("vna-20.yaml").replace(right, wrong)
+    assert right in EXAMPLE
+    profile = EXAMPLE.replace(right, wrong)
     (tmp_path / "vna-20.yaml").write_text(profile, encoding="utf-8")
     outcome = cli("check", *own_analyser[0].arguments[:5])
     assert outcome.status == 2
@@ -73,5 +70,5 @@ def test_another_analyser_at_the_address_gets_no_command(own_analyser):
 @pytest.mark.parametrize("name", PROFILES)
 def test_every_bundled_profile_states_its_evidence_and_has_a_row_on_the_page(name):
     assert PROFILES[name].evidence.tested_against
-    more = (ROOT / "docs" / "analysers.md").read_text(encoding="utf-8")
-    assert f"\n| `{name}` |" in PAGE + more
+    page = (ROOT / "docs" / "reference" / "drivers.md").read_text(encoding="utf-8")
+    assert f"\n| `{name}` |" in page

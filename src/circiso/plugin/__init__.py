@@ -1,4 +1,4 @@
-"""What a driver in another package needs. These names are public; see docs/plugins.md."""
+"""What a driver in another package needs. These names are public."""
 
 from circiso.errors import BenchError
 from circiso.instruments.driver import Context, Driver, Identity, Instrument
