@@ -11,7 +11,7 @@ from mkdocs.structure.nav import Navigation
 
 # The parts of the menu, by folder. The pages of any other folder close the English ones.
 PARTS = {
-    "": "circiso",
+    "": "Start",
     "how-to": "How to",
     "method": "The method",
     "reference": "Reference",
