@@ -8,12 +8,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from benchmarks.bare_bench import CLASSES, GOOD_ANALYSER, PERFECT_ANALYSER, BareBench, class_of
-from benchmarks.physics import Model, decibels
-from benchmarks.verdicts import judge
 from circiso.core.arrays import to_amplitude, to_attenuation_db, to_gamma
 from circiso.core.evaluate import evaluate
 from circiso.core.uncertainty.annex_a import ErrorSources, annex_a
+from tests.bare_bench import CLASSES, GOOD_ANALYSER, PERFECT_ANALYSER, BareBench, class_of
+from tests.judging import judge
+from tests.physics import Model, decibels
 
 
 def devices(count):

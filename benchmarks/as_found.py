@@ -14,10 +14,10 @@ import numpy as np
 from circiso.app.station import open_station
 from circiso.core.checks.analyser_doubt import BAND_UNPROVEN, FIXTURING_ON
 from circiso.engine.session import Shift
-from circiso.record.conclude import concluded
 from circiso.specs import loading
 from circiso.specs.profile import Profile
 from circiso.store.store import Store
+from tests.judging import at_limit
 from tests.support import write_specs
 
 PROFILES = {name: loading.load(Profile, name) for name in loading.bundled(Profile)}
@@ -78,12 +78,6 @@ def trial(setup, seed, store):
         return "right"
     warned = {FIXTURING_ON, BAND_UNPROVEN} & {finding.code for finding in run.findings}
     return "warned" if warned else "wrong"
-
-
-def at_limit(run, limit_db):
-    """The run, judged against another limit."""
-    limits = tuple(replace(each, min=limit_db) for each in run.conditions.limits)
-    return concluded(replace(run, conditions=replace(run.conditions, limits=limits)))
 
 
 def main(count=200, *names):

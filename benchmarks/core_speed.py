@@ -10,9 +10,9 @@ from functools import partial
 import GTC
 import numpy as np
 
-from benchmarks.bare_bench import SCALAR, BareBench
 from circiso.core.evaluate import evaluate
 from circiso.core.uncertainty.annex_a import ErrorSources, annex_a
+from tests.bare_bench import SCALAR, BareBench
 
 POINTS = 1601
 SWEEP_S = 0.1

@@ -2,7 +2,7 @@
 
 python -m benchmarks.intervals [BENCHES]
 
-The benches are those of `benchmarks.physics`, which shares no code with circiso.
+The benches are those of `tests.physics`, which shares no code with circiso.
 """
 
 import sys
@@ -11,11 +11,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.bare_bench import BareBench
-from benchmarks.physics import BAND_HZ, PAIRS, Model, decibels, gamma_of
-from benchmarks.verdicts import CLASSES, KINDS, judge
+from benchmarks.verdicts import CLASSES, KINDS
 from circiso.core.evaluate import evaluate
 from circiso.core.limits import Limit
+from tests.bare_bench import BareBench
+from tests.judging import judge
+from tests.physics import BAND_HZ, PAIRS, Model, decibels, gamma_of
 
 ANALYSERS = {"standard": (0.5, 0.05), "good": (0.1, 0.0)}
 LIMITS = {"insertion_loss": {"max": 9}, "loss_flatness": {"max": 9}}

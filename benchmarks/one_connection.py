@@ -10,10 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.accuracy import holds, percentile_95
-from benchmarks.bare_bench import GOOD_ANALYSER, BareBench
 from circiso.core.evaluate import evaluate
 from circiso.core.limits import Limit
 from circiso.sim.physics.device import y_junction
+from tests.bare_bench import GOOD_ANALYSER, BareBench
 
 BAND_HZ = (8.5e9, 11.5e9)
 WAYS = {"sliding load": 2, "three ports": 1}

@@ -12,11 +12,12 @@ from pathlib import Path
 import numpy as np
 
 import circiso
-from benchmarks.physics import Model, gamma_of
-from benchmarks.verdicts import CLASSES, planned, traces_of
+from benchmarks.verdicts import CLASSES
 from circiso.core.checks import swing
 from circiso.core.estimators.fits import resolve_rotation
 from circiso.core.evaluate import evaluate, evaluate_pair
+from tests.judging import planned, traces_of
+from tests.physics import Model, gamma_of
 from tests.support import write_specs
 
 KINDS = ("scalar", "manual")
@@ -25,7 +26,7 @@ FAULTED = 25
 
 
 class Bench:
-    """One random bench of `benchmarks.physics` as `init` describes it, with no measured_vswr.
+    """One random bench of `tests.physics` as `init` describes it, with no measured_vswr.
 
     It follows the engine's steps with the core alone. A loose joint stays loose behind the short.
     """

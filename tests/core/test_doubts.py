@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from benchmarks.physics import PAIRS, Model
-from benchmarks.verdicts import judge
 from circiso.core.checks.reconnection import repeated_pairs
 from circiso.core.conditions import Conditions
 from circiso.core.traces import Pair, PairTraces
+from tests.judging import judge
+from tests.physics import PAIRS, Model
 
 GUARDED = {"decision": "guarded"}
 EXACT = {"error": (0.1, 0), "depth_db": 0, "flange": 0, "ripple_db": 0, "harmonic_db": None}

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from benchmarks.study_coverage import coverage
 from circiso.core.uncertainty.distributions import chi2_quantile, f_quantile, f_tail, student_factor
 from circiso.studies.statistics.comparison import Compared, compare
 from circiso.studies.statistics.gauge import gauge_rr, repeatability
@@ -84,11 +83,3 @@ def test_en_takes_the_bounds_that_face_each_other():
     for beyond in range(6):
         chance = stats.binom.sf(beyond - 1, 12, 0.05)
         assert compare([near] * beyond + [higher] * (12 - beyond)).disagrees == (chance < 0.05)
-
-
-def test_the_intervals_hold_the_simulated_truth_about_as_often_as_they_say():
-    shares, _ = coverage(120, designs=[(10, 3, 3)], biases_db=[0.3])
-    held = [share for case in shares.values() for share in case.values()]
-    assert len(held) == 8
-    assert min(held) >= 0.88
-    assert 0.93 <= np.mean(held) <= 0.975

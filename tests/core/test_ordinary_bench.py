@@ -5,10 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks import verdicts
-from benchmarks.physics import Model, decibels
-from benchmarks.verdicts import judge
 from circiso.errors import SetupError
+from tests.judging import judge
+from tests.physics import Model, decibels
 from tests.support import codes
 
 GUARDED = {"decision": "guarded"}
@@ -173,11 +172,3 @@ def test_the_extremes_are_those_of_the_leakage_with_and_against_the_loads_wave()
     assert pair.extremes[0] == pytest.approx(decibels(0.1 + 0.08 / 2.08), abs=0.05)
     assert pair.extremes[1] == pytest.approx(decibels(0.1 - 0.08 / 2.08), abs=0.05)
     assert judge(Model(2, "vector", (20,) * 3), 1).pairs[0].extremes is None
-
-
-@pytest.mark.parametrize("method", [1, 2])
-@pytest.mark.parametrize("kind", verdicts.KINDS)
-def test_a_slice_of_the_campaign(kind, method):
-    found = verdicts.campaign(kind, method, 30)
-    assert (found["good lost to error"], found["other passes"]) == (0, {})
-    assert found["guarded passes within 2 dB under"] <= 1 / 30

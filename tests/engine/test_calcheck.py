@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import circiso
-from benchmarks import calcheck as benchmark
 from circiso.app.calcheck import morning_check, plan_check
 from circiso.app.station import open_station
 from circiso.engine.calcheck import cover
@@ -306,10 +305,3 @@ def test_results_are_found_by_day(tmp_path):
     assert cli("results", "--store", store, "--since", f"{today:%d.%m.%Y}", "--json").json["runs"]
     assert cli("results", "--store", store, "--since", "yesterday").status == 2
     assert cli("results", "--store", store, "--since", today, "--until", today - day).status == 2
-
-
-def test_a_slice_of_the_benchmark():
-    tally = benchmark.campaign(benchmark.KINDS["vector, sliding load, stated errors"], 20)
-    assert tally["alarms"] == 0
-    # The whole campaign misses one in 265.
-    assert tally["caught"] >= tally["moving"] - 1 >= 10

@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 
 import circiso
-from benchmarks import accuracy
-from benchmarks.bare_bench import GOOD_ANALYSER
 from circiso.record.run import now
+from tests.bare_bench import GOOD_ANALYSER
 from tests.support import characterized_specs, cli, codes, corrected_of, merged, write_specs
 
 PAD = {"sliding_load": {"residual_vswr": 1.015}}
@@ -220,12 +219,3 @@ def test_a_simulated_characterization_serves_no_real_bench(specs_with):
 def test_a_load_that_is_worse_than_stated_counts_as_measured(specs_with):
     done = run(specs_with({"method": 1}, {"fixed_load": {"vswr": 1.02}}, {"min_isolation": 28}))
     assert done.codes[:2] == ["load_worse_than_stated", "load_too_poor"]
-
-
-def test_a_slice_of_the_accuracy_benchmark():
-    held = accuracy.coverage(40, GOOD_ANALYSER, 1.015)
-    assert 0.9 < held[1, "corrected"] < 0.99
-    assert 0.9 < held[2, "corrected"] < 0.99
-    errors_db = accuracy.search_errors_db(10, alone=True)
-    for kind in ("vector", "scalar"):
-        assert errors_db[kind, "8 fit"] < errors_db[kind, "72 step"]

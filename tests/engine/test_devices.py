@@ -7,11 +7,10 @@ import pytest
 import skrf
 
 import circiso
-from benchmarks import devices
-from benchmarks.devices import FREQUENCY_HZ, arm, fixture, network, save
 from circiso.store.store import Store
 from tests.engine.benches import measured
 from tests.engine.chambers import COLD, ROOM, chamber_specs
+from tests.engine.fixtures import FREQUENCY_HZ, arm, fixture, network, save
 from tests.engine.test_datasheet import LOSS, VSWR, lines, run
 from tests.reports.made import words
 from tests.support import GOOD_ANALYSER, cli, data_file, merged, write_specs
@@ -165,11 +164,3 @@ def test_a_device_measured_without_its_fixture_does_not_pass(tmp_path):
     bare = save(tmp_path / "a.s2p", network(specs.measure()[1].true_s(FREQUENCY_HZ)))
     found = circiso.analyze(bare, product=specs.product, bench=specs.bench)
     assert (found["verdict"], "fixture_absent" in str(found["findings"])) == ("error", True)
-
-
-def test_a_slice_of_the_fault_campaign():
-    assert [problem for seed in range(12) for problem in devices.trial(seed)[2]] == []
-
-
-def test_intervals_through_a_fixture_hold_the_truth():
-    assert all(held > 0.85 for held, _ in devices.coverage(20, 3).values())

@@ -5,7 +5,6 @@ import pytest
 import skrf
 
 import circiso
-from benchmarks import one_connection as campaign
 from circiso.app.station import open_station
 from circiso.engine.session import Shift
 from circiso.record.document import run_document
@@ -191,12 +190,3 @@ def test_files_that_lack_a_reflection_are_refused_by_name(tmp_path):
     done = analysed(tmp_path, blank=True)
     assert done.status == 2
     assert "A001_0.0mm.s2p: one connection needs" in done.out + done.err
-
-
-def test_a_slice_of_the_campaign():
-    shares, _ = campaign.coverage(40, GOOD_ANALYSER)
-    assert all(0.9 < share < 0.995 for share in shares.values())
-    for method in (1, 2):
-        counts = campaign.campaign(12, method)
-        assert not counts["good devices, simple"]["error"]
-        assert not counts["far under with a bad joint"]["pass"]

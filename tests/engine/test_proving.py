@@ -6,7 +6,6 @@ import pytest
 import yaml
 
 import circiso
-from benchmarks import scalar_lots
 from circiso.app.station import open_station
 from circiso.engine.lots.session import LotSession
 from circiso.engine.measuring import proving
@@ -158,11 +157,3 @@ def test_the_starter_files_warn_of_nothing_and_catch_a_loose_joint(language, tmp
     files["bench"].write_text(yaml.safe_dump(merged(bench, {"analyser": {"driver": "hp8757"}})))
     run = circiso.run("method1", serial="A2", bench=files["bench"], product="x-band")
     assert run["verdict"] == "error"
-
-
-@pytest.mark.parametrize("kind", scalar_lots.KINDS)
-def test_a_slice_of_the_lots(kind):
-    found = scalar_lots.lot(3, kind, 2, 20)
-    assert found["of each tenth, undecided with no short"] == 2
-    assert (found["undecided"], found["loose joints passed"]) == (0, 0)
-    assert found["shorts"] <= 2

@@ -5,11 +5,11 @@ from dataclasses import replace
 import pytest
 
 import circiso
-from benchmarks.as_found import at_limit
 from circiso.app.stored import find_run
 from circiso.core.findings import Finding, Severity
 from circiso.core.result import Verdict
 from circiso.store.bundle import Bundle
+from tests.judging import at_limit
 from tests.store.lots import interrupt, lot_cli
 from tests.support import cli, write_specs
 

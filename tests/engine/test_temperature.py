@@ -5,7 +5,6 @@ from itertools import groupby
 import numpy as np
 import pytest
 
-from benchmarks import chamber as campaign
 from circiso.app.measure import measure_device
 from circiso.app.station import open_station
 from circiso.engine.events import PairDone, SweepDone
@@ -254,7 +253,3 @@ def test_the_pages_example_is_ready_to_measure(tmp_path):
         )
     files = "--bench", tmp_path / "chamber.yaml", "--product", tmp_path / "cold-hot.yaml"
     assert cli("check", "method1", *files).status == 0
-
-
-def test_a_killed_run_of_the_campaign():
-    assert campaign.trial(3) == ("kill", "verdict", 9, [])

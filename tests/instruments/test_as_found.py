@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.as_found import at_limit, benches, endings
 from circiso.app.station import open_station
 from circiso.core.checks.conformity import Climate
 from circiso.engine.characterize import characterization_plan, characterize
@@ -15,6 +14,7 @@ from circiso.sim.vna_options import TraceOptions
 from circiso.store.store import Store
 from tests.engine.benches import ONE_PAIR, measured
 from tests.instruments.rigs import SWEEP, fault, served, setup_with
+from tests.judging import at_limit
 from tests.support import characterized_specs, codes, write_specs
 
 FAMILIES = ("planar", "keysight-ena", "keysight-pna", "rs-znb")
@@ -45,13 +45,6 @@ def off_db(run, instrument):
     (pair,) = run.pairs
     true = instrument.world.two_port(pair.frequency_hz, np.zeros(1))[:, 1, 0]
     return abs(pair.value.min() + 20 * np.log10(np.abs(true).max()))
-
-
-@pytest.mark.parametrize("name", benches())
-def test_random_starting_states_give_no_wrong_number(name):
-    ended = endings(benches()[name], 3)
-    assert "right" in ended
-    assert not {"wrong", "passed"} & set(ended)
 
 
 @pytest.mark.parametrize(

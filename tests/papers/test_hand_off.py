@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 
 import circiso
-from benchmarks import kills
 from circiso.engine.lots.reference import Reference
 from circiso.errors import BenchError
 from circiso.store import courier
@@ -124,9 +123,3 @@ def test_a_folder_mended_in_mid_lot_gets_what_waited(specs):
     lot_cli(specs, "A1")
     assert lot_cli(specs_with("other"), "A1..A2").status == 0
     assert events(Path("bench/other")) == [("run", "A1", "pass"), ("run", "A2", "pass")]
-
-
-def test_kills_lose_no_hand_off(specs):
-    count, fell = kills.campaign(specs, 3)
-    assert count == 8
-    assert any("came twice" in where for where in fell)

@@ -11,12 +11,12 @@ import pytest
 import sqlalchemy as sa
 
 import circiso
-from benchmarks.large_store import fill
 from circiso.app.lot import LotOrder, measure_lot
 from circiso.engine.events import Notice, PairDone
 from circiso.engine.session import Shift
 from circiso.store import backup, outage
 from circiso.store.store import Store
+from tests.store.filling import fill
 from tests.store.lots import lot_cli, opened_lot, quick_specs
 from tests.support import cli, start_cli
 

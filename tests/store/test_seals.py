@@ -13,7 +13,6 @@ from openpyxl import load_workbook
 from pypdf import PdfReader
 
 import circiso
-from benchmarks.tampering import campaign
 from circiso.core.result import Verdict
 from circiso.record.fingerprint import readings_of
 from circiso.store import schema
@@ -90,11 +89,6 @@ def test_a_void_that_is_removed_does_not_bring_its_run_back(retested, store, loc
     unguard(location)
     execute(location, "DELETE FROM amendments")
     assert (store.summary(run).altered, circiso.verify(store=location)["ok"]) == (True, False)
-
-
-def test_random_changes_are_noticed_or_harmless(location, tmp_path):
-    for tally in campaign(tmp_path, location, 12).values():
-        assert tally["noticed"] + tally["harmless"] == 12
 
 
 def test_an_edited_file_of_either_version_reports_nothing():

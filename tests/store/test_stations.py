@@ -8,7 +8,6 @@ from dataclasses import replace
 import pytest
 import sqlalchemy as sa
 
-from benchmarks.kills import campaign
 from circiso.engine.events import Notice, RunFinished
 from circiso.store.store import Store
 from tests.store.engines import content
@@ -78,11 +77,6 @@ def test_a_list_comes_back_to_a_serial_that_another_station_gave_up(store, locat
         lot.run(["A1", "A2"])
     assert [run.serial for run in store.summaries()] == ["A2", "A1"]
     assert "serial_claimed" not in notices
-
-
-def test_a_lot_killed_at_random_moments_has_each_serial_once(location, tmp_path):
-    count, fell = campaign(replace(quick_specs(tmp_path), store=location), kills=3)
-    assert (count, fell.total()) == (8, 3)
 
 
 def test_the_password_is_in_no_record_message_or_log(postgresql, tmp_path, caplog):

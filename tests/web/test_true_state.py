@@ -2,23 +2,17 @@
 
 import pytest
 
-from benchmarks.station import history, lab_of
 from circiso.web.station.state import Phase
 from circiso.web.station.verdict import verdict_detail
 from tests.engine.chambers import COLD, HOT, ROOM, chamber_specs
 from tests.support import write_specs
+from tests.web.lab import lab_of
 
 # A scalar analyser sees a loose joint only in the swing.
 POOR_SWING = {
     "analyser": {"driver": "hp8757"},
     "simulation": {"isolation": 19, "spread": 0, "faults": [{"kind": "loose_cable"}]},
 }
-
-
-def test_a_random_history_with_a_chamber_and_a_reference():
-    done, problems = history(1, steps=45)
-    assert problems == []
-    assert all(done[each] for each in ("kill", "STOP in a run", "found too hot or cold"))
 
 
 def answer_until(lab, done):

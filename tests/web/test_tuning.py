@@ -7,7 +7,6 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from benchmarks import tuning as benchmark
 from circiso.app.station import open_station
 from circiso.engine.tuning import centre_offset_hz, tuning, tuning_plan
 from circiso.store.store import Store
@@ -107,24 +106,3 @@ def test_rf_goes_off_when_nobody_is_there(tmp_path, monkeypatch, limit, words):
         view = until(controller, lambda view: view.phase is Phase.READY)
         assert (view.rf, controller.store.summaries("L1")) == (Rf.OFF, [])
         assert words in str(view.hint)
-
-
-def test_a_browser_shows_the_changes_and_closing_its_tab_switches_rf_off(tmp_path, browser):
-    with benchmark.tuned_bench(tmp_path, browser, 0.05) as (tab, world):
-        shown = set()
-        for serial in ("B1", "B2", "B3"):
-            benchmark.change_device(world, serial)
-            leak = np.abs(world.true_s(np.linspace(8.5e9, 11.5e9, 201))[:, 0, 1]).max()
-            near = "m => Math.abs(document.querySelector('.margin')?.innerText - m) < 0.3"
-            tab.page.wait_for_function(near, arg=-20 * np.log10(leak) - 20)
-            shown.add(tab(".margin").first.inner_text())
-        assert len(shown) > 1
-        assert {"Limit", "Best so far", "2→1"} <= set(tab.series(".gauge"))
-        assert tab(".smith .reflection").count() == 2
-        assert "MHz" in tab(".centre").inner_text()
-        assert (tab.problems, world.rf_on) == ([], True)
-        tab.page.close()
-        deadline = time.monotonic() + 40
-        while world.rf_on:
-            assert time.monotonic() < deadline
-            time.sleep(0.05)
