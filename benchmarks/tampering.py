@@ -44,7 +44,7 @@ def shown(location):
 
 def passes(location):
     with suppress(circiso.CircisoError), Store(location, create=False) as store:
-        listed = {(r.id, r.serial) for r in store.summaries() if r.stands and r.verdict == "pass"}
+        listed = {(r.id, r.serial) for r in store.summaries() if r.is_valid and r.verdict == "pass"}
         finals = (device.final for device in store.lot("L").devices)
         return listed | {(run.id, run.serial) for run in finals if run.verdict == "pass"}
     return set()

@@ -70,7 +70,7 @@ def _text_source(text: str, path: Path, name: str, encoding: str, hints: TableHi
 
 
 def _summary(name: str, parts: list[Text], traces: list[Trace]) -> Text:
-    frequency_hz = min(traces, key=lambda trace: trace.is_spare).frequency_hz
+    frequency_hz = min(traces, key=lambda trace: trace.is_unrecognised).frequency_hz
     span = msg(
         "points: {count}, {band}",
         count=len(frequency_hz),
@@ -114,8 +114,8 @@ def _source(contents: Contents, path: Path, name: str, encoding: str) -> Source:
     summary = _summary(name, [contents.layout, verbatim(encoding)], contents.traces)
     if named:
         summary = joined([summary, msg("Left out: {columns}.", columns=left_out)], " ")
-    gravest = sorted(contents.findings, key=lambda each: each.severity is not Severity.FAULT)
-    return Source(name, summary, _without_copies(contents.traces), tuple(gravest[:_MAX_NAMED]))
+    most_severe = sorted(contents.findings, key=lambda each: each.severity is not Severity.FAULT)
+    return Source(name, summary, _without_copies(contents.traces), tuple(most_severe[:_MAX_NAMED]))
 
 
 def _without_copies(traces: list[Trace]) -> tuple[Trace, ...]:

@@ -36,7 +36,8 @@ class TableHints:
 class Trace:
     """One sweep as linear waves. With a `problem` it cannot be used, but the file's others can.
 
-    `ports` is (from, to): the analyser's, or with `on_device` the device's own. A spare trace
+    `ports` is (from, to): the analyser's, or with `on_device` the device's own. An unrecognised
+    trace
     is numbers that nothing marks as readings; it is used only if the user chooses it.
     """
 
@@ -58,8 +59,8 @@ class Trace:
     climate: str | None = None
     # The sheet, in a workbook that has several.
     sheet: str | None = None
-    # Set for a spare trace: the isolation that its numbers would mean, NaN where none.
-    spare_db: Real | None = None
+    # Set for an unrecognised trace: the isolation that its numbers would mean, NaN where none.
+    unrecognised_db: Real | None = None
     reading: Text | None = None
     problem: Text | None = None
     # The line of the file's header which says that error correction was off.
@@ -72,8 +73,8 @@ class Trace:
         return self.name if self.sheet is None else f"[{self.sheet}] {self.name}"
 
     @property
-    def is_spare(self) -> bool:
-        return self.spare_db is not None
+    def is_unrecognised(self) -> bool:
+        return self.unrecognised_db is not None
 
     @property
     def is_reflection(self) -> bool:

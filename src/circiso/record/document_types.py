@@ -48,7 +48,7 @@ class PointDocument(TypedDict):
 
 
 class DoubtDocument(TypedDict):
-    """One part of the zone of doubt. A side with no bound is None."""
+    """One part of the guard band. A side with no bound is None."""
 
     source: str
     minus_db: float | None
@@ -58,7 +58,7 @@ class DoubtDocument(TypedDict):
 
 
 class ZoneDocument(TypedDict):
-    """The zone of doubt around the limit, where a pass is most in doubt."""
+    """The guard band around the limit, where a pass is most in doubt."""
 
     frequency_hz: float
     minus_db: float | None

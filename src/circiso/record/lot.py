@@ -118,7 +118,7 @@ class LotRecord:
             found.append(Finding.of("devices_in_doubt", serials=", ".join(lot.in_doubt)))
         references = [run for run in runs if run.is_reference and not run.is_trial]
         serials = {run.serial for run in references}
-        for run in (run for run in runs if run.serial in serials and run.stands):
+        for run in (run for run in runs if run.serial in serials and run.is_valid):
             found += standing(run, references).findings
         for runs_of_one in lot._by_serial.values():
             doubt = overturning(runs_of_one)
@@ -171,7 +171,7 @@ class LotRecord:
         """Those with a verdict that stands, in the order of their first."""
         by_serial: dict[str, list[RunSummary]] = {}
         for run in self._own:
-            if run.stands:
+            if run.is_valid:
                 by_serial.setdefault(run.serial or run.id, []).append(run)
         return tuple(
             DeviceHistory(serial, tuple(runs), serial in self.voided_failures)

@@ -176,7 +176,7 @@ class RunSummary(HasOutcomes[OutcomeSummary], _Remarked):
         return self.is_reference and (self.lot or "").startswith(STUDY_LOT)
 
     @property
-    def stands(self) -> bool:
+    def is_valid(self) -> bool:
         """Whether it counts, and nothing has taken it out."""
         return self.counts and not self.withdrawn
 

@@ -86,7 +86,7 @@ def _among(run: RunSummary, history: Sequence[RunSummary]) -> Standing:
     after = own[ids.index(run.id) + 1 :] if run.id in ids else []
     if doubt := overturning([run, *after]):
         return Standing("superseded", (Finding.of("superseded.doubt", run=doubt.id),), doubt.id)
-    if last := next((each for each in reversed(after) if each.stands), None):
+    if last := next((each for each in reversed(after) if each.is_valid), None):
         found = Finding.of("superseded.retest", run=last.id, verdict=verdict_text(last.verdict))
         return Standing("superseded", (found,), last.id)
     return Standing("current")
@@ -115,7 +115,7 @@ def overturning(runs: Sequence[RunSummary]) -> RunSummary | None:
 
     That is an altered run, which may have failed, or a retest that was stopped after a failed pair.
     """
-    last = max((at for at, run in enumerate(runs) if run.stands), default=None)
+    last = max((at for at, run in enumerate(runs) if run.is_valid), default=None)
     if last is None:
         return None
     for run in runs[last + 1 :]:
@@ -144,7 +144,7 @@ def _by_device(runs: Iterable[RunSummary]) -> dict[object, list[RunSummary]]:
 
 
 def _may_be_disputed(run: RunSummary) -> bool:
-    return run.corrected_at is not None and run.stands and not run.shows_failure
+    return run.corrected_at is not None and run.is_valid and not run.shows_failure
 
 
 def _evidence(device: Sequence[RunSummary]) -> list[RunSummary]:
@@ -153,7 +153,7 @@ def _evidence(device: Sequence[RunSummary]) -> list[RunSummary]:
         run
         for run in device
         if not (run.voided or run.origin == "recomputed" or _may_be_disputed(run))
-        and (run.stands or run.altered or (run.shows_failure and not run.withdrawn))
+        and (run.is_valid or run.altered or (run.shows_failure and not run.withdrawn))
     ]
 
 

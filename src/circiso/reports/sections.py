@@ -224,10 +224,10 @@ def findings_section(say: Wording, findings: Iterable[Finding]) -> list[Block]:
 
 
 def findings_table(say: Wording, stated: Iterable[tuple[Finding, str]]) -> list[Block]:
-    """Each finding with the words for it, the gravest first."""
-    gravest_first = sorted(stated, key=lambda each: -list(Severity).index(each[0].severity))
+    """Each finding with the words for it, the most severe first."""
+    most_severe_first = sorted(stated, key=lambda each: -list(Severity).index(each[0].severity))
     rows: dict[tuple[Words, ...], None] = {}
-    for each, words in gravest_first:
+    for each, words in most_severe_first:
         kind = Toned(say(severity_text(each.severity)), _SEVERITY_TONES.get(each.severity, "fail"))
         rows[kind, each.clause or ABSENT, words] = None
     heading = Heading(say(msg("Findings")))

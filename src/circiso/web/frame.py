@@ -66,9 +66,9 @@ def frame(kit: Kit, controller: StationController | None, here: str, setup: bool
         kit.text("Esc", tag="kbd")
 
     def show(view: View) -> None:
-        errand = {"/study": view.study is not None, "/upkeep": view.characterizing}
-        errand["/calcheck"] = view.checking
-        waits = not errand.get(here, here == "/") and view.phase is Phase.PROMPT
+        job = {"/study": view.study is not None, "/upkeep": view.characterizing}
+        job["/calcheck"] = view.checking
+        waits = not job.get(here, here == "/") and view.phase is Phase.PROMPT
         hot = here != "/" and view.too_hot is not None
 
         def build() -> None:

@@ -150,7 +150,7 @@ class Kit:
             self.verdict(run.verdict, is_marginal(run))
 
     def findings(self, findings: Iterable[Finding]) -> None:
-        """The gravest first, each with its clause."""
+        """The most severe first, each with its clause."""
         order = list(Severity)
         for finding in sorted(findings, key=lambda each: -order.index(each.severity)):
             with box(f"finding is-{finding.severity}"):

@@ -11,10 +11,9 @@ from circiso.app.authority.rights import authority_of
 from circiso.core.text import msg
 from circiso.errors import AlteredError, CircisoError, InputError
 from circiso.i18n import Language
-from circiso.web.desk import Desk
-from circiso.web.errands import ErrandController
 from circiso.web.frame import LANGUAGE_COOKIE, frame
 from circiso.web.guard import is_local
+from circiso.web.jobs import JobController
 from circiso.web.kit import Kit
 from circiso.web.review.amend_view import amend_run
 from circiso.web.review.calcheck_view import calcheck_view
@@ -24,6 +23,7 @@ from circiso.web.review.run_view import run_view
 from circiso.web.review.search_view import search_view
 from circiso.web.review.study_view import study_view
 from circiso.web.seats import Seats
+from circiso.web.server_state import ServerState
 from circiso.web.setup.upkeep_view import only_here, upkeep_view
 from circiso.web.setup.view import setup_view, welcome_view
 from circiso.web.station.controller import StationController
@@ -36,7 +36,7 @@ from circiso.web.users.users_view import users_view
 _STORE_WAIT_S = 60.0
 
 
-def add_pages(desk: Desk, language: Language) -> None:
+def add_pages(server_state: ServerState, language: Language) -> None:
     seats = Seats()
 
     def may_edit() -> bool:
@@ -45,52 +45,54 @@ def add_pages(desk: Desk, language: Language) -> None:
     @contextmanager
     def page(here: str, controller: StationController | None) -> Iterator[Kit]:
         chosen = ui.context.client.request.cookies.get(LANGUAGE_COOKIE, language)
-        demo = desk.is_demo and controller is not None
+        demo = server_state.is_demo and controller is not None
         seat = seats.of(ui.context.client.request)
         kit = Kit("ru" if chosen == "ru" else "en", seat, seats.has_users and not demo)
-        with frame(kit, controller, here, desk.workspace is not None and may_edit()):
+        with frame(kit, controller, here, server_state.workspace is not None and may_edit()):
             ui.on_exception(
                 lambda error: ui.notify(kit(findings_of(error)[0].text), type="negative")
             )
             if demo:
                 # The demo's station is closed once the lab's own is set up.
-                ui.timer(1.0, lambda: None if desk.is_demo else ui.navigate.reload())
+                ui.timer(1.0, lambda: None if server_state.is_demo else ui.navigate.reload())
             try:
                 yield kit
             except CircisoError as error:
                 kit.findings(error.findings)
 
-    def opened() -> ErrandController:
-        if desk.controller is None:
+    def opened() -> JobController:
+        if server_state.controller is None:
             raise HTTPException(303, headers={"Location": "/"})
-        return desk.controller
+        return server_state.controller
 
     @ui.page("/")
     async def station() -> None:
-        await seats.look(desk.own_store)
-        if seats.has_users and not (desk.is_demo or seats.of(ui.context.client.request).name):
+        await seats.look(server_state.own_store)
+        if seats.has_users and not (
+            server_state.is_demo or seats.of(ui.context.client.request).name
+        ):
             raise HTTPException(303, headers={"Location": "/sign-in"})
-        with page("/", controller := desk.controller) as kit:
+        with page("/", controller := server_state.controller) as kit:
             if controller is not None:
                 station_view(kit, controller)
-            elif desk.workspace is not None and may_edit():
-                welcome_view(kit, desk, desk.workspace)
+            elif server_state.workspace is not None and may_edit():
+                welcome_view(kit, server_state, server_state.workspace)
             else:
                 raise InputError(only_here())
 
     @ui.page("/sign-in")
     def sign_in(refused: str = "") -> None:
-        with page("/sign-in", desk.own) as kit:
+        with page("/sign-in", server_state.own) as kit:
             sign_in_view(kit, refused)
 
     @app.post("/sign-in")
     async def signed_in(request: Request) -> Response:
-        return await take_sign_in(request, seats, desk.own_store)
+        return await take_sign_in(request, seats, server_state.own_store)
 
     @ui.page("/users", response_timeout=_STORE_WAIT_S)
     async def users() -> None:
-        await seats.look(desk.own_store)
-        with page("/users", own := desk.own) as kit:
+        await seats.look(server_state.own_store)
+        with page("/users", own := server_state.own) as kit:
             if own is None:
                 raise InputError(msg("There is no bench here yet"))
             known = await to_thread(authority_of, own.store)
@@ -98,17 +100,17 @@ def add_pages(desk: Desk, language: Language) -> None:
 
     @ui.page("/setup", response_timeout=_STORE_WAIT_S)
     def setup(step: str = "", product: str = "") -> None:
-        if desk.workspace is None:
+        if server_state.workspace is None:
             raise HTTPException(404)
-        with page("/setup", desk.own) as kit:
+        with page("/setup", server_state.own) as kit:
             if not may_edit():
                 raise InputError(only_here())
-            setup_view(kit, desk, desk.workspace, step, product)
+            setup_view(kit, server_state, server_state.workspace, step, product)
 
     @ui.page("/upkeep")
     def upkeep() -> None:
         with page("/upkeep", controller := opened()) as kit:
-            upkeep_view(kit, desk, controller, may_edit())
+            upkeep_view(kit, server_state, controller, may_edit())
 
     # The store is read in a thread: while it is slow, Stop must still get through.
 

@@ -17,11 +17,11 @@ from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.i18n import Language
 from circiso.specs.setup import load_bench
-from circiso.web.desk import Desk
 from circiso.web.guard import Guard
 from circiso.web.manual import add_manual
 from circiso.web.nicegui_internals import drop_tabs
 from circiso.web.pages import add_pages
+from circiso.web.server_state import ServerState
 from circiso.web.station.choices import Settings
 
 _ICON = (
@@ -31,9 +31,11 @@ _ICON = (
 
 
 class _Server(uvicorn.Server):
-    def __init__(self, config: uvicorn.Config, desk: Desk, ready: Callable[[], None]) -> None:
+    def __init__(
+        self, config: uvicorn.Config, server_state: ServerState, ready: Callable[[], None]
+    ) -> None:
         super().__init__(config)
-        self._desk, self._ready = desk, ready
+        self._server_state, self._ready = server_state, ready
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
@@ -41,13 +43,13 @@ class _Server(uvicorn.Server):
         hang_up = getattr(signal, "SIGHUP", None)
         if hang_up is not None and signal.getsignal(hang_up) != signal.SIG_IGN:
             signal.signal(hang_up, lambda _, frame: self.handle_exit(signal.SIGINT, frame))
-        if self._desk.controller is not None:
-            self._desk.controller.resume()
+        if self._server_state.controller is not None:
+            self._server_state.controller.resume()
         self._ready()
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         # The bench first: a browser can take its time to let go.
-        await asyncio.to_thread(self._desk.close)
+        await asyncio.to_thread(self._server_state.close)
         await super().shutdown(sockets)
 
 
@@ -73,9 +75,9 @@ def serve(
         load_bench(settings.bench)
     _require_folders(settings)
     with _listen(*address, any_port) as listener:
-        desk = Desk(settings, store, workspace)
+        server_state = ServerState(settings, store, workspace)
         try:
-            add_pages(desk, language)
+            add_pages(server_state, language)
             add_manual()
             nicegui_app.on_shutdown(drop_tabs)
             ui.run_with(
@@ -97,10 +99,10 @@ def serve(
                 ws="wsproto",
             )
             url = _url(address[0], listener.getsockname()[1])
-            _Server(config, desk, lambda: ready(url)).run([listener])
+            _Server(config, server_state, lambda: ready(url)).run([listener])
         finally:
-            warn(desk.close())
-            desk.close_store()
+            warn(server_state.close())
+            server_state.close_store()
 
 
 def _require_folders(settings: Settings) -> None:

@@ -1,4 +1,4 @@
-"""What a study showed of a bench, as the account of doubt takes it."""
+"""What a study showed of a bench, as the guard band takes it."""
 
 from dataclasses import dataclass
 from datetime import date

@@ -207,7 +207,7 @@ def _repeated(run: Run, twins: list[Twin], store: Store) -> str | None:
             return twin.run.id
     source = next((twin.run.id for twin in whole), exported_from(run))
     own = own_runs(store.summaries(run.lot, run.serial)) if source else []
-    said = (each for each in own if each.stands or each.shows_failure or each.altered)
+    said = (each for each in own if each.is_valid or each.shows_failure or each.altered)
     return source if any(each.started_at > run.started_at for each in said) else None
 
 

@@ -123,7 +123,7 @@ class Lot:
         with self.claim(run.serial or "") as mine:
             # It may have ended since the lot was read.
             latest = self.store.summaries(self.id, run.serial)[-1]
-            return not mine or latest.stands
+            return not mine or latest.is_valid
 
 
 def claimed_text(serial: str) -> Text:

@@ -24,9 +24,9 @@ from circiso.store.store import Store
 
 @dataclass(frozen=True)
 class Outlook:
-    """What a lot has of one device: a verdict that `stands`, and a run that `can_resume`."""
+    """What a lot has of one device: its `earlier_verdict`, and a run that `can_resume`."""
 
-    stands: Verdict | None = None
+    earlier_verdict: Verdict | None = None
     can_resume: bool = False
 
 
@@ -97,7 +97,7 @@ class LotSession:
 
     def outlook(self, serial: str) -> Outlook:
         earlier = own_runs(self._store.summaries(self.id, serial))
-        standing = [run.verdict for run in earlier if run.stands]
+        standing = [run.verdict for run in earlier if run.is_valid]
         run = interrupted(earlier, self._store, self.session, self._shift)
         stands = standing[-1] if standing and overturning(earlier) is None else None
         return Outlook(stands, can_resume=bool(run and run.measurements))
@@ -188,7 +188,7 @@ class LotSession:
     @staticmethod
     def _is_done(earlier: Sequence[RunSummary], replaced: Collection[str] | None) -> bool:
         """The runs with an id in `replaced` do not make the serial done; with None, none does."""
-        done = any(run.stands and run.id not in (replaced or ()) for run in earlier)
+        done = any(run.is_valid and run.id not in (replaced or ()) for run in earlier)
         return replaced is not None and done and overturning(earlier) is None
 
     def _measure(

@@ -123,7 +123,7 @@ def require_same_terms(runs: Sequence[Run], store: Store, record: LotRecord) -> 
 def like_the_latest(runs: Sequence[Run], store: Store, lot: str) -> bool:
     """Whether the lot's last few devices show that these runs fit, so that no more need be read."""
     latest = LotRecord(lot, store.summaries(lot, last=_LATEST))
-    benches = {run.bench for run in latest.runs if run.stands}
+    benches = {run.bench for run in latest.runs if run.is_valid}
     if not all(run.bench in benches for run in runs):
         return False
     try:

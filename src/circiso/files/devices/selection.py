@@ -15,7 +15,11 @@ from circiso.core.topology import Topology
 from circiso.core.traces import Pair
 from circiso.errors import InputError
 from circiso.files.devices.sorting import DeviceFiles
-from circiso.files.devices.spare import is_under_formula_2, require_no_worse, spare_findings
+from circiso.files.devices.unrecognised import (
+    is_under_formula_2,
+    require_no_worse,
+    unrecognised_findings,
+)
 from circiso.files.marks import Ports, pair_in, parameter_in
 from circiso.files.trace import NAME_THE_COLUMNS, Trace, listing
 
@@ -58,14 +62,14 @@ def opposite(pair: Pair) -> Pair:
 
 def select(device: DeviceFiles, request: TraceRequest) -> Selection:
     """Choose the traces that are the device's isolation."""
-    spare = [trace for trace in device.traces if trace.is_spare]
-    traces = _for_method([t for t in device.traces if not t.is_spare], request.method)
-    chosen = traces if request.trace is None else _asked_for(traces + spare, request.trace)
+    unrecognised = [trace for trace in device.traces if trace.is_unrecognised]
+    traces = _for_method([t for t in device.traces if not t.is_unrecognised], request.method)
+    chosen = traces if request.trace is None else _asked_for(traces + unrecognised, request.trace)
     if not chosen:
         text = msg(
             "Nothing marks these as isolation: {spare}. Head them as isolation, or choose with "
             "--trace.",
-            spare=listing(spare),
+            spare=listing(unrecognised),
         )
         raise InputError(joined([text, NAME_THE_COLUMNS], " "))
     default = _default_ports(request)
@@ -111,16 +115,16 @@ def _account_for_the_rest(
 ) -> None:
     used = [trace for pair in selection.pairs for trace in selection.traces[pair]]
     rest = [trace for trace in device.traces if trace not in kept and trace.problem is None]
-    spare = [trace for trace in device.traces if trace.is_spare]
+    unrecognised = [trace for trace in device.traces if trace.is_unrecognised]
     top_db = max(request.limits_db) if len(set(request.limits_db)) > 1 else 0.0
-    require_no_worse(spare, used, request.band_hz, top_db)
+    require_no_worse(unrecognised, used, request.band_hz, top_db)
     # What someone computed from the extremes cannot lie under α_min.
-    computed = [trace for trace in rest if not trace.is_spare and not trace.extreme]
+    computed = [trace for trace in rest if not trace.is_unrecognised and not trace.extreme]
     require_no_worse(computed, used, request.band_hz, 0.0)
     for trace in computed:
         extremes = [each for each in used if each.extreme and _place(each) == _place(trace)]
-        spare += [trace] * is_under_formula_2(trace, extremes)
-    selection.findings += spare_findings(spare)
+        unrecognised += [trace] * is_under_formula_2(trace, extremes)
+    selection.findings += unrecognised_findings(unrecognised)
 
 
 def labels(pairs: Sequence[Pair]) -> str:
@@ -161,9 +165,9 @@ def _asked_for(traces: list[Trace], asked: str) -> list[Trace]:
     tests = (
         lambda trace: asked.casefold() in (trace.name.casefold(), trace.title.casefold()),
         lambda trace: trace.number in numbers,
-        lambda trace: parameter and trace.file_ports == parameter and not trace.is_spare,
-        lambda trace: pair and trace.ports == pair and not trace.is_spare,
-        lambda trace: (parameter or pair) and trace.ports is None and not trace.is_spare,
+        lambda trace: parameter and trace.file_ports == parameter and not trace.is_unrecognised,
+        lambda trace: pair and trace.ports == pair and not trace.is_unrecognised,
+        lambda trace: (parameter or pair) and trace.ports is None and not trace.is_unrecognised,
         lambda trace: asked and not (listed or parameter or pair) and words.search(trace.title),
     )
     for test in tests:

@@ -60,10 +60,10 @@ def sort_files(
     for index, ((_, source), name, key) in enumerate(zip(files, names, keys, strict=True)):
         mapping = sorting.ports[index % len(sorting.ports)] if sorting.ports else name.ports
         placed = _placed(source, name, mapping, sorting)
-        serials = dict.fromkeys(t.serial or key or root for t in placed if not t.is_spare)
+        serials = dict.fromkeys(t.serial or key or root for t in placed if not t.is_unrecognised)
         for trace in placed:
             own = trace.serial or key or root
-            # Spare numbers that are of no device in particular may be of any.
+            # Unrecognised numbers that are of no device in particular may be of any.
             for serial in [own] if own in serials or not serials else serials:
                 device = devices.setdefault(serial, DeviceFiles(serial))
                 device.traces.append(trace)
@@ -90,7 +90,11 @@ def _without_second_path(traces: list[Trace]) -> list[Trace]:
 
 
 def _method(files: Sequence[tuple[FoundFile, Source]]) -> Method:
-    if any(trace.extreme and not trace.is_spare for _, source in files for trace in source.traces):
+    if any(
+        trace.extreme and not trace.is_unrecognised
+        for _, source in files
+        for trace in source.traces
+    ):
         return 2
     names = [Name(found.label) for found, _ in files]
     for name in names:
@@ -110,7 +114,9 @@ def _highest_port(source: Source) -> int:
 
 def _is_one_sweep(source: Source) -> bool:
     """As opposed to a table with all of a pair's positions, or with both its extremes."""
-    counts = Counter((trace.serial, trace.ports) for trace in source.traces if not trace.is_spare)
+    counts = Counter(
+        (trace.serial, trace.ports) for trace in source.traces if not trace.is_unrecognised
+    )
     return max(counts.values(), default=1) == 1
 
 
@@ -218,7 +224,11 @@ def _placed(
             other=", ".join(sorted(map(str, other))),
         )
         raise InputError(text)
-    if sorting.states and state is None and not all(t.state or t.is_spare for t in source.traces):
+    if (
+        sorting.states
+        and state is None
+        and not all(t.state or t.is_unrecognised for t in source.traces)
+    ):
         text = msg(
             "{file}: the product has states, so the name of each file or of its folder must "
             "hold one of them: {states}.",

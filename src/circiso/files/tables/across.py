@@ -222,7 +222,9 @@ class Across:
                 found.append(replace(said, kind=said.kind or "summary", line=line))
                 continue
             held = [cell or before for cell, before in zip(own, held, strict=True)]
-            outer = replace(caption, kind=None if caption.spare else caption.kind, measured=False)
+            outer = replace(
+                caption, kind=None if caption.unrecognised else caption.kind, measured=False
+            )
             marks = self._marks([*compress(columns, used)], [*compress(held, used)], line)
             found.append(replace(marks.under(outer), line=line))
         return found
@@ -258,7 +260,7 @@ class Across:
         for title, frequencies in groups.items():
             group = headers.described(title)
             # The rows' pairs and serials do not make an unknown title one of readings.
-            group = replace(group, spare=isolating and group.worded and not group.is_named)
+            group = replace(group, unrecognised=isolating and group.worded and not group.is_named)
             columns = [
                 replace(row.under(group), title=f"{title} {row.title}".strip() or f"#{row.line}")
                 for row in rows

@@ -40,14 +40,19 @@ def caption_marks(captions: list[str], before: Column) -> Column:
         # “Delay 0 ns” and “VSWR 1.04” state a setting.
         bare = not re.search(r"\d", re.sub(r"(?i)s\d\d|\d ?[-–→] ?\d", "", line))
         if kind in _OF_CAPTIONS and said.sign != "attenuation" and (bare or kind == "reflection"):
-            # A sentence may only mention the quantity; what follows it is then spare.
+            # A sentence may only mention the quantity; what follows it is then unrecognised.
             sentence = len(re.findall(r"[^\W\d_]{3,}", line)) > 3
             if not _OF_THE_LOAD.search(line):
                 formatted = "format" in line.lower()
-                found = replace(found, kind=kind, sign=None, measured=formatted, spare=sentence)
+                found = replace(
+                    found, kind=kind, sign=None, measured=formatted, unrecognised=sentence
+                )
         elif said.sign == "attenuation" and not COMMENT.match(line):
             found = replace(
-                found, kind=None, spare=False, sign=None if kind in _OF_CAPTIONS else said.sign
+                found,
+                kind=None,
+                unrecognised=False,
+                sign=None if kind in _OF_CAPTIONS else said.sign,
             )
         pair = None if headers.is_frequency(line) else headers.titled_pair(line)
         serial = (
@@ -94,7 +99,7 @@ def resolve(
     seconds = {i: each for i, each in found.items() if each.form in ("im", "deg", "rad")}
     seconds = {i: each for i, each in seconds.items() if each.kind is None}
     firsts = {i: each for i, each in found.items() if each.kind is None and i not in seconds}
-    named = {i for i, each in firsts.items() if each.is_named and not each.spare}
+    named = {i for i, each in firsts.items() if each.is_named and not each.unrecognised}
     _summaries(found, firsts, named, table)
     if not named:
         # A limit that names the quantity names that of the column beside it.
@@ -111,7 +116,7 @@ def resolve(
         if each.form == "re" and second is None and len(named) > 1:
             found[index] = replace(each, kind="quantity")
             continue
-        each = replace(each, spare=each.spare or (bool(named) and index not in named))
+        each = replace(each, unrecognised=each.unrecognised or (bool(named) and index not in named))
         marked = index in named or (caption.sign is not None and not each.worded)
         readings.append(Reading(index, _captioned(each, caption, len(firsts) == 1), marked, second))
     kinds = {index: each.kind for index, each in found.items() if each.kind}
@@ -148,7 +153,9 @@ def _checked(column: Column, values: Real, written: bool, caption: Column) -> Co
     own_words = column.sign is not None and not (caption.measured and column.form is None)
     if column.kind is None and caption.kind and not own_words and column.form in (None, "db"):
         column = (
-            replace(column, spare=True) if caption.spare else replace(column, kind=caption.kind)
+            replace(column, unrecognised=True)
+            if caption.unrecognised
+            else replace(column, kind=caption.kind)
         )
     numbers = values[np.isfinite(values)]
     if not len(numbers):
@@ -176,7 +183,7 @@ def _checked(column: Column, values: Real, written: bool, caption: Column) -> Co
         "remark": 2 * len(numbers) > len(values),
     }
     if doubted.get(column.kind or "") and is_plausible(values):
-        return replace(column, kind=None, spare=True)
+        return replace(column, kind=None, unrecognised=True)
     if unknown and not numbers.any() and column.form in (None, "db"):
         return replace(column, kind="empty")  # the unused half of a scalar format
     return column
@@ -184,7 +191,7 @@ def _checked(column: Column, values: Real, written: bool, caption: Column) -> Co
 
 def _limits_by_shape(found: dict[int, Column], table: Real) -> None:
     """One round number under “Isolation” or “Min” is the limit of the “Measured” beside it."""
-    live = {i: each for i, each in found.items() if each.kind is None and not each.spare}
+    live = {i: each for i, each in found.items() if each.kind is None and not each.unrecognised}
     flat = {i for i in live if _is_constant(table[:, i]) and _is_limit(table[:, i])}
     extremes = {i for i, each in live.items() if each.extreme}
     measured = [i for i, each in live.items() if each.measured and i not in flat | extremes]
@@ -200,7 +207,7 @@ def _limits_by_shape(found: dict[int, Column], table: Real) -> None:
 def _summaries(
     found: dict[int, Column], firsts: dict[int, Column], named: set[int], table: Real
 ) -> None:
-    """The least or the mean of other columns is no lower than they are; if it is, it is spare."""
+    """A least or a mean of other columns is no lower than they are, or it is unrecognised."""
     extremes = {i for i in named if firsts[i].extreme}
     others = named - extremes
     unpaired = all(firsts[i].pair is None for i in extremes) and all(firsts[i].pair for i in others)
@@ -213,7 +220,7 @@ def _summaries(
     for index, each in found.items():
         lower = each.kind == "summary" and (sizes[:, index] < least - 0.051).any()
         if lower and is_plausible(table[:, index]):
-            firsts[index] = found[index] = replace(each, kind=None, spare=True, extreme=None)
+            firsts[index] = found[index] = replace(each, kind=None, unrecognised=True, extreme=None)
 
 
 def _captioned(column: Column, caption: Column, alone: bool) -> Column:
@@ -226,9 +233,9 @@ def _captioned(column: Column, caption: Column, alone: bool) -> Column:
         caption,
         pair=caption.pair if column.parameter is None or alone else None,
         parameter=parameter,
-        sign=None if column.spare else caption.sign,
+        sign=None if column.unrecognised else caption.sign,
         kind=None,
         measured=False,
-        spare=False,
+        unrecognised=False,
     )
     return column.under(outer)

@@ -104,7 +104,7 @@ class Column:
     measured: bool = False
     worded: bool = False
     # Numbers that nothing marks as readings.
-    spare: bool = False
+    unrecognised: bool = False
     # Where it is a row of the file.
     line: int | None = None
 

@@ -18,7 +18,7 @@ def continued(traces: list[Trace]) -> list[Trace]:
     chains: list[list[Trace]] = []
     last: dict[object, list[Trace]] = {}
     for trace in traces:
-        key = trace.name, trace.is_spare, _whose(trace)
+        key = trace.name, trace.is_unrecognised, _whose(trace)
         chain = last.get(key)
         if chain is None or not chain[-1].frequency_hz[-1] < trace.frequency_hz[0]:
             chain = last[key] = []
@@ -28,12 +28,12 @@ def continued(traces: list[Trace]) -> list[Trace]:
 
 
 def _joined(chain: list[Trace]) -> Trace:
-    spare_db = [part.spare_db for part in chain if part.spare_db is not None]
+    unrecognised_db = [part.unrecognised_db for part in chain if part.unrecognised_db is not None]
     return replace(
         chain[0],
         frequency_hz=np.concatenate([part.frequency_hz for part in chain]),
         wave=np.concatenate([part.wave for part in chain]),
-        spare_db=np.concatenate(spare_db) if spare_db else None,
+        unrecognised_db=np.concatenate(unrecognised_db) if unrecognised_db else None,
         problem=next(filter(None, (part.problem for part in chain)), None),
     )
 
@@ -54,7 +54,13 @@ def in_one_form(traces: list[Trace], left_out: dict[str, Kind]) -> list[Trace]:
 
 
 def _same(one: Trace, other: Trace) -> bool:
-    if one.name == other.name or one.problem or other.problem or one.is_spare or other.is_spare:
+    if (
+        one.name == other.name
+        or one.problem
+        or other.problem
+        or one.is_unrecognised
+        or other.is_unrecognised
+    ):
         return False
     # To 0.05 dB, or to the fourth place of a linear magnitude.
     return np.array_equal(one.frequency_hz, other.frequency_hz) and np.allclose(

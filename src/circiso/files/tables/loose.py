@@ -18,11 +18,13 @@ from circiso.files.trace import Trace
 
 
 def loose_trace(file: str, name: str, numbers: list[float]) -> Trace:
-    """A spare trace that has no frequencies, and so can only be named."""
+    """An unrecognised trace that has no frequencies, and so can only be named."""
     problem = msg("{file}: “{name}” has no frequencies.", file=file, name=name)
     unknown = np.full(len(numbers), np.nan)
     levels_db = np.abs(real(numbers)) if is_plausible(real(numbers)) else unknown
-    return Trace(file, name, unknown, np.ones(len(numbers)), spare_db=levels_db, problem=problem)
+    return Trace(
+        file, name, unknown, np.ones(len(numbers)), unrecognised_db=levels_db, problem=problem
+    )
 
 
 def loose_traces(page: Page, file: str, left_out: dict[str, Kind]) -> Iterator[Trace]:
@@ -54,7 +56,7 @@ def _in_text(
             if number_in(words.lstrip("#!%/ ")) is not None and any(n % 1 for n in numbers):
                 # A row of data that someone has put out of use: it is named, but stops nothing.
                 trace = loose_trace(file, quoted(" ".join(cells)), numbers)
-                yield replace(trace, spare_db=trace.frequency_hz)
+                yield replace(trace, unrecognised_db=trace.frequency_hz)
             continue
         if kind := said.kind or (said.extreme and "summary"):
             if kind in ("limit", "summary"):

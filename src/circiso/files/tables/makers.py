@@ -46,7 +46,11 @@ def _column(title: str, parameter: str, quantity_name: str) -> Column:
     if form is None:
         return Column(title, kind=headers.described(quantity_name).kind or "quantity")
     return Column(
-        title, form=form, sign="gain", parameter=ports, spare=ports is None and bool(parameter)
+        title,
+        form=form,
+        sign="gain",
+        parameter=ports,
+        unrecognised=ports is None and bool(parameter),
     )
 
 
@@ -115,7 +119,10 @@ def _siglent(rows: Iterable[Row], file: str) -> list[Block]:
             parameter, form = stated.get("meas type", ""), stated.get("format", "")
             title = " ".join(filter(None, [stated.get("trace name"), parameter, form]))
             column = _column(title, parameter, form or "Log Mag")
-            columns = [Column("", "frequency"), replace(column, spare=column.spare or not form)]
+            columns = [
+                Column("", "frequency"),
+                replace(column, unrecognised=column.unrecognised or not form),
+            ]
             block = Block(file, columns, True, layout=Layout(msg("Siglent export"), True, 1.0))
             blocks.append(block)
             _require_few(blocks, file, line)

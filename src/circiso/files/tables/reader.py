@@ -36,11 +36,13 @@ def table_contents(pages: list[Page], file: str, name: str, hints: TableHints) -
     for page, block, caption in _captioned(pages, name):
         sheet = page.sheet if len(pages) > 1 else None
         try:
-            for trace, named, spare_db in _traces(block, caption, hints, contents):
+            for trace, named, unrecognised_db in _traces(block, caption, hints, contents):
                 trace = replace(
-                    trace, sheet=sheet, spare_db=spare_db if page.hidden else trace.spare_db
+                    trace,
+                    sheet=sheet,
+                    unrecognised_db=unrecognised_db if page.hidden else trace.unrecognised_db,
                 )
-                found.append((trace, None if named else spare_db))
+                found.append((trace, None if named else unrecognised_db))
                 if len(found) > MAX_TRACES:
                     problem = msg("there are more than {count} traces.", count=MAX_TRACES)
                     raise problem_at(block.file, block.lines[0], problem)
@@ -56,10 +58,10 @@ def table_contents(pages: list[Page], file: str, name: str, hints: TableHints) -
                 block.file, quoted(" ".join(block.first_row)), numbers.ravel().tolist()
             )
             found.append((replace(trace, sheet=sheet), None))
-    named = any(db is None and not (t.is_reflection or t.is_spare) for t, db in found)
+    named = any(db is None and not (t.is_reflection or t.is_unrecognised) for t, db in found)
     if unread and not named:
         raise unread[0]
-    traces = [replace(t, spare_db=db) if named and db is not None else t for t, db in found]
+    traces = [replace(t, unrecognised_db=db) if named and db is not None else t for t, db in found]
     traces = in_one_form(continued(traces), contents.left_out)
     for page in pages:
         loose = loose_traces(page, file, contents.left_out) if traces else ()
@@ -107,7 +109,7 @@ def _captioned(pages: list[Page], name: str) -> list[tuple[Page, Block, Column]]
     found = []
     # A file called “return_loss” is probably that, but the user may know better.
     kind = caption_marks([re.sub(r"[^\W_]*\d[^\W_]*|[_-]", " ", name)], Column("")).kind
-    of_file = Column("", kind=kind, spare=kind is not None)
+    of_file = Column("", kind=kind, unrecognised=kind is not None)
     for page in pages:
         marks = of_sheet = caption_marks([page.sheet or ""], of_file)
         for block in page.blocks:
@@ -126,7 +128,7 @@ def _captioned(pages: list[Page], name: str) -> list[tuple[Page, Block, Column]]
 def _traces(
     block: Block, caption: Column, hints: TableHints, contents: Contents
 ) -> Iterator[tuple[Trace, bool, Real]]:
-    """Each trace, whether something marks it as readings, and its isolation should it be spare."""
+    """Each trace, whether something marks it as readings, and its isolation if unrecognised."""
     table = np.frombuffer(block.values).reshape(-1, len(block.columns))
     layout = block.layout or _layout(block, table)
     contents.layout = layout.name
@@ -152,9 +154,13 @@ def _traces(
             frequency_hz = in_hertz(axis[own], scale, lines, block.file)
             part = SweepTable(block, layout, table[own], own, frequency_hz, hints, scale)
             for each in (each for each in readings if each.index not in sweep.variables):
-                trace, spare_db = part.trace(each, sweep)
-                trace = replace(trace, spare_db=spare_db) if each.column.spare else trace
-                yield trace, each.named or layout.exported, spare_db
+                trace, unrecognised_db = part.trace(each, sweep)
+                trace = (
+                    replace(trace, unrecognised_db=unrecognised_db)
+                    if each.column.unrecognised
+                    else trace
+                )
+                yield trace, each.named or layout.exported, unrecognised_db
 
 
 def _columns(block: Block, words: str) -> dict[int, Column]:

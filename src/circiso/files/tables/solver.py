@@ -57,7 +57,7 @@ def _column(title: str, numbers: dict[str, int]) -> Column:
     parameter = numbers[found[0][1].strip()], numbers[found[0][0].strip()]
     report = _REPORT.fullmatch(title)
     if len(found) > 1 or (report is None and re.match(r"-?\w+\(\w+\(\w+\(", title)):
-        return Column(title, spare=True)  # the user's own expression
+        return Column(title, unrecognised=True)  # the user's own expression
     if report is None:
         plain = headers.column(_PARAMETER.sub("S21", title))
         return replace(plain, title=title, parameter=parameter)

@@ -36,7 +36,7 @@ class SweepTable:
     scale: float
 
     def trace(self, reading: Reading, sweep: Sweep) -> tuple[Trace, Real]:
-        """The trace, and the isolation that it would mean if it turns out to be spare."""
+        """The trace, and the isolation that it would mean if it turns out to be unrecognised."""
         column, index = sweep.marks.under(reading.column), reading.index
         reflected = column.parameter is not None and len(set(column.parameter)) == 1
         pair = None if reflected else column.pair
@@ -62,15 +62,15 @@ class SweepTable:
         # A column that holds one number throughout, in no unit, is a setting.
         setting = column.form is None and len(values) > 1 and (values == values[0]).all()
         counts = is_plausible(values) and not setting and not reflected
-        spare_db = np.abs(values) if counts else np.full(len(values), np.nan)
+        unrecognised_db = np.abs(values) if counts else np.full(len(values), np.nan)
         try:
             wave, form = self._wave(trace, index, column, reading.second)
         except InputError as error:
-            return replace(trace, problem=error.text), spare_db
+            return replace(trace, problem=error.text), unrecognised_db
         if column.form in ("linear", "magnitude", "re") and not reflected:
-            spare_db = to_attenuation_db(wave)
+            unrecognised_db = to_attenuation_db(wave)
         words = msg("{form}, frequency in {unit}", form=form, unit=unit_text(self.scale))
-        return replace(trace, wave=wave, reading=words), spare_db
+        return replace(trace, wave=wave, reading=words), unrecognised_db
 
     def _line(self, index: int, at: int) -> int:
         return self.block.columns[index].line or self.block.lines[self.rows[at]]

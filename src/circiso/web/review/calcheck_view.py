@@ -25,8 +25,8 @@ from circiso.record.standing import standings
 from circiso.store.calchecks import find_check
 from circiso.store.store import Store
 from circiso.web import charts
-from circiso.web.errands import ErrandController
 from circiso.web.frame import follow
+from circiso.web.jobs import JobController
 from circiso.web.kit import Cell, Kit, Region, address, box
 from circiso.web.station.banner import banner, headline
 from circiso.web.station.entry import Entry
@@ -46,7 +46,7 @@ class _Stored:
     doubted: list[RunSummary]
 
 
-async def calcheck_view(kit: Kit, controller: ErrandController, check_id: str) -> None:
+async def calcheck_view(kit: Kit, controller: JobController, check_id: str) -> None:
     """Shows the check with this id, or else the last one."""
     working = controller.view.checking
     if working:
@@ -74,7 +74,7 @@ def _read(store: Store, station: str, check_id: str) -> _Stored:
     return _Stored(checks, shown, doubted)
 
 
-def _working(kit: Kit, controller: ErrandController) -> None:
+def _working(kit: Kit, controller: JobController) -> None:
     prompted, entry = Region("prompted"), Entry(kit, controller.enter)
 
     def build(view: View) -> None:
@@ -95,7 +95,7 @@ def _working(kit: Kit, controller: ErrandController) -> None:
     follow(controller, show)
 
 
-def _at_rest(kit: Kit, controller: ErrandController, stored: _Stored, *, latest: bool) -> None:
+def _at_rest(kit: Kit, controller: JobController, stored: _Stored, *, latest: bool) -> None:
     with kit.card(msg("Morning check"), "calcheck"):
         _form(kit, controller)
     if stored.shown is not None:
@@ -117,7 +117,7 @@ def _at_rest(kit: Kit, controller: ErrandController, stored: _Stored, *, latest:
             kit.table([msg("Time"), msg("Product"), msg("Operator"), ""], rows)
 
 
-def _form(kit: Kit, controller: ErrandController) -> None:
+def _form(kit: Kit, controller: JobController) -> None:
     def start() -> None:
         try:
             if not (product.value and procedure.value and (name := (who.value or "").strip())):

@@ -19,8 +19,8 @@ from circiso.studies.outcome import Outcome
 from circiso.studies.reports.results import result_tables, study_conclusion
 from circiso.studies.study import kind_text
 from circiso.studies.tables.sheets import MAX_BYTES
-from circiso.web.errands import ErrandController
 from circiso.web.frame import follow
+from circiso.web.jobs import JobController
 from circiso.web.kit import Kit, Region, Words, address, box
 from circiso.web.review.study_work import (
     StudyForm,
@@ -37,7 +37,7 @@ from circiso.web.station.view import station_view
 _LOOKS = {"pass": "is-pass", "fail": "is-fail"}
 
 
-async def study_view(kit: Kit, controller: ErrandController, name: str) -> None:
+async def study_view(kit: Kit, controller: JobController, name: str) -> None:
     """The page is built anew whenever a study takes the station or gives it back."""
     measuring = controller.view.study is not None
 
@@ -82,7 +82,7 @@ async def study_view(kit: Kit, controller: ErrandController, name: str) -> None:
         _upload(kit, card, Region("stack result"))
 
 
-def _form(kit: Kit, controller: ErrandController, last: StudyForm, begun: Standing | None) -> None:
+def _form(kit: Kit, controller: JobController, last: StudyForm, begun: Standing | None) -> None:
     fields: dict[str, ui.input | ui.select] = {}
     if begun is not None:
         # Its design is in the store, and no form may contradict it.

@@ -15,7 +15,7 @@ from circiso.specs.units import NUMBER
 from circiso.store.facts import Fact
 from circiso.store.store import Store
 from circiso.studies.outcome import Outcome
-from circiso.web.errands import ErrandController
+from circiso.web.jobs import JobController
 from circiso.web.review.files_view import plain_name, without_prefix
 from circiso.web.station.panel import OperatorPanel
 from circiso.web.station.state import DeviceView, Phase, Rf
@@ -60,7 +60,7 @@ def recall(store: Store, name: str) -> StudyForm:
     return replace(form, temperature="", humidity="", pressure="")
 
 
-def measure_study(form: StudyForm, controller: ErrandController, panel: OperatorPanel) -> None:
+def measure_study(form: StudyForm, controller: JobController, panel: OperatorPanel) -> None:
     """On the station's worker thread. Raises what stops the study."""
     store, settings = controller.store, controller.settings
     store.set_fact(_NO_LOT, _FORM, asdict(form))

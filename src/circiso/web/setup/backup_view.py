@@ -13,22 +13,22 @@ from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.record.run import now
 from circiso.store.audit import Audit
-from circiso.web.desk import Desk
 from circiso.web.kit import Kit, Region, box
+from circiso.web.server_state import ServerState
 from circiso.web.setup.spec_form import slow_button
 
 
-def backup_view(kit: Kit, desk: Desk) -> None:
+def backup_view(kit: Kit, server_state: ServerState) -> None:
     """With no workspace of its own, a station has only its store to copy."""
-    workspace = None if desk.is_demo else desk.workspace
+    workspace = None if server_state.is_demo else server_state.workspace
 
     def copy() -> Archive:
         target = _whole_path(folder) or usual
         if workspace is not None:
-            return back_up(workspace, desk.location, target)
+            return back_up(workspace, server_state.location, target)
         out = target / f"circiso-{now():%Y%m%d-%H%M%S}.db"
         require_writable(out)
-        backup(out=out, store=desk.location)
+        backup(out=out, store=server_state.location)
         return Archive(out, verify_record(None, None, out))
 
     def done(copied: Archive) -> None:
@@ -45,22 +45,22 @@ def backup_view(kit: Kit, desk: Desk) -> None:
             "an empty workspace restores it."
         )
         kit.text(note, "caption")
-    usual = (desk.workspace.folder if desk.workspace else Path.cwd()) / "backups"
+    usual = (server_state.workspace.folder if server_state.workspace else Path.cwd()) / "backups"
     folder = kit.field(msg("Folder, best on another disk"), str(usual))
     actions, outcome = box("actions"), Region("outcome")
     with actions:
         slow_button(kit, msg("Make a copy"), outcome, copy, done)
 
 
-def restore_view(kit: Kit, desk: Desk) -> None:
+def restore_view(kit: Kit, server_state: ServerState) -> None:
     def restore() -> Archive:
         if (path := _whole_path(file)) is None:
             raise InputError(msg("Give the path of the backup's file."))
-        return desk.restore(path)
+        return server_state.restore(path)
 
     def done(restored: Archive) -> None:
         _audit(kit, restored.record)
-        kit.findings([*restored.findings, *desk.problems])
+        kit.findings([*restored.findings, *server_state.problems])
         kit.link(msg("Go to the station"), "/", "key go")
 
     with box("actions picker") as actions:
@@ -70,11 +70,11 @@ def restore_view(kit: Kit, desk: Desk) -> None:
         slow_button(kit, msg("Restore"), outcome, restore, done)
 
 
-def verify_view(kit: Kit, desk: Desk) -> None:
+def verify_view(kit: Kit, server_state: ServerState) -> None:
     kit.text(msg("Check that no record was changed, removed or slipped in."), "caption")
     actions, outcome = box("actions"), Region("outcome")
     with actions:
-        check = partial(verify_record, None, None, desk.location)
+        check = partial(verify_record, None, None, server_state.location)
         slow_button(kit, msg("Check now"), outcome, check, partial(_audit, kit))
 
 

@@ -17,8 +17,8 @@ from circiso.specs.bench import Bench
 from circiso.specs.sections.equipment import MANUAL, role_text
 from circiso.specs.setup import load_bench
 from circiso.specs.yaml_document import Place
-from circiso.web.desk import Desk
 from circiso.web.kit import Kit, address, box
+from circiso.web.server_state import ServerState
 from circiso.web.setup.spec_form import SpecForm
 
 # The last step has every other key.
@@ -33,13 +33,17 @@ class BenchView:
     """All steps on one page, since they are saved together. `turned` is told of the step."""
 
     def __init__(
-        self, kit: Kit, desk: Desk, workspace: Workspace, turned: Callable[[str], None]
+        self,
+        kit: Kit,
+        server_state: ServerState,
+        workspace: Workspace,
+        turned: Callable[[str], None],
     ) -> None:
-        self._kit, self._desk, self._turned = kit, desk, turned
+        self._kit, self._server_state, self._turned = kit, server_state, turned
         file = SpecFile(Bench, workspace.bench, kit.language)
         with box("card setup", "section") as self._card:
-            self._form = form = SpecForm(kit, file, desk.unsaved, bench_slips)
-        if not file.path.exists() and file.path not in desk.unsaved:
+            self._form = form = SpecForm(kit, file, server_state.unsaved, bench_slips)
+        if not file.path.exists() and file.path not in server_state.unsaved:
             form.draft.put(("prove_joints",), "true")
         form.turn_to = self._turn_to_field
         show = partial(diagnosis_view, kit)
@@ -72,10 +76,10 @@ class BenchView:
         setup = analyser_alone(draft.file, draft.changes())
         if setup.bench.analyser.driver == MANUAL:
             raise InputError(msg("A meter that is read by eye has no link to test."))
-        return self._desk.alone(partial(diagnose_link, setup, self._kit.language))
+        return self._server_state.alone(partial(diagnose_link, setup, self._kit.language))
 
     def _questions(self) -> list[Text]:
-        own, draft = self._desk.own, self._form.draft
+        own, draft = self._server_state.own, self._form.draft
         if own is None:
             return []
         after = draft.file.load(draft.file.draft(draft.changes()), load_bench)[0]
@@ -89,7 +93,7 @@ class BenchView:
         return [text]
 
     def _save(self) -> None:
-        self._desk.change_bench(self._form.draft.save)
+        self._server_state.change_bench(self._form.draft.save)
         self._form.saved()
 
 

@@ -21,8 +21,8 @@ from circiso.specs.bench import Bench
 from circiso.specs.procedure import Procedure
 from circiso.specs.product import Product
 from circiso.specs.setup import load_setup
-from circiso.web.desk import Desk
 from circiso.web.kit import Kit, Region, Words, address, box
+from circiso.web.server_state import ServerState
 from circiso.web.setup.bench_view import diagnosis_view
 from circiso.web.setup.spec_form import SpecForm, slow_button
 from circiso.web.station import choices
@@ -35,30 +35,40 @@ class ProductView:
     """`chosen` names a product's file. Any other name stands for a new product."""
 
     def __init__(
-        self, kit: Kit, desk: Desk, workspace: Workspace, bench: Bench, chosen: str
+        self, kit: Kit, server_state: ServerState, workspace: Workspace, bench: Bench, chosen: str
     ) -> None:
-        self._kit, self._desk, self._workspace, self._bench = kit, desk, workspace, bench
-        offers = reversed(choices.products(desk.settings))
+        self._kit, self._server_state, self._workspace, self._bench = (
+            kit,
+            server_state,
+            workspace,
+            bench,
+        )
+        offers = reversed(choices.products(server_state.settings))
         self._own = {Path(o.reference).name: Path(o.reference) for o in offers if o.own}
         # What was being typed comes before any other.
         self._unnamed = workspace.products / ".new.yaml"
-        if not chosen and self._unnamed not in desk.unsaved:
-            typed = (name for name, path in self._own.items() if path in desk.unsaved)
+        if not chosen and self._unnamed not in server_state.unsaved:
+            typed = (name for name, path in self._own.items() if path in server_state.unsaved)
             chosen = next(typed, min(self._own, default=NEW))
         self._path = self._own.get(chosen)
 
     def product(self) -> None:
-        kit, desk, workspace, path = self._kit, self._desk, self._workspace, self._path
+        kit, server_state, workspace, path = (
+            self._kit,
+            self._server_state,
+            self._workspace,
+            self._path,
+        )
         others = [each for each in self._own.values() if each != path]
 
         def save() -> str:
             draft = form.draft
             if path is None:
                 target = products.new_product_path(workspace, str(draft.at(("name",))))
-                desk.alone(partial(products.add, workspace, draft, target))
+                server_state.alone(partial(products.add, workspace, draft, target))
             else:
                 # A shift with no verdict yet would go on by the old limit.
-                desk.alone(draft.save)
+                server_state.alone(draft.save)
             form.saved()
             return address("/setup", step="procedure", product=(path or target).name)
 
@@ -66,12 +76,12 @@ class ProductView:
             self._picker("product", {NEW: msg("A new product")})
             slips = partial(product_slips, bench=self._bench, workspace=workspace, others=others)
             file = SpecFile(Product, path or self._unnamed, kit.language)
-            form = SpecForm(kit, file, desk.unsaved, slips)
+            form = SpecForm(kit, file, server_state.unsaved, slips)
             form.show()
             form.button(msg("Save the product"), save, ui.navigate.to, "go")
 
     def procedure(self) -> None:
-        kit, desk, bench_file = self._kit, self._desk, self._workspace.bench
+        kit, server_state, bench_file = self._kit, self._server_state, self._workspace.bench
         product = self._path or next(iter(self._own.values()), None)
         if product is None:
             raise InputError(msg("Describe a product first."))
@@ -79,13 +89,13 @@ class ProductView:
         file = SpecFile(Procedure, products.own_procedure(product), kit.language, earlier)
 
         def save() -> None:
-            desk.alone(form.draft.save)
+            server_state.alone(form.draft.save)
             form.saved()
 
         def check() -> tuple[CheckResult, str]:
             save()
             setup = load_setup(file.path, bench_file, product)
-            return desk.alone(partial(diagnose_bench, setup, Shift(), kit.language))
+            return server_state.alone(partial(diagnose_bench, setup, Shift(), kit.language))
 
         def refusals() -> list[Text]:
             """What would keep a shift from beginning."""
@@ -103,8 +113,8 @@ class ProductView:
                 "Calibrate a vector analyser over the product's band with the same settings."
             )
             kit.text(note, "caption")
-            form = SpecForm(kit, file, desk.unsaved)
-            if earlier is None and file.path not in desk.unsaved:
+            form = SpecForm(kit, file, server_state.unsaved)
+            if earlier is None and file.path not in server_state.unsaved:
                 form.draft.data = products.usual_procedure(
                     self._bench, loading.load(Product, product)
                 )
@@ -123,7 +133,7 @@ class ProductView:
             ui.navigate.to(address("/setup", step=step, product=name))
 
         def move(words: Words, work: Callable[[], Path | None], classes: str) -> None:
-            alone = partial(self._desk.alone, work)
+            alone = partial(self._server_state.alone, work)
             slow_button(kit, words, outcome, alone, lambda p: go(p.name if p else ""), classes)
 
         row, outcome = box("actions picker"), Region("outcome")

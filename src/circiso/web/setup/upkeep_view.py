@@ -7,10 +7,10 @@ from circiso.app.characterize import summary_rows
 from circiso.app.lab.loads import Characterizations, Kept
 from circiso.core.text import Text, msg
 from circiso.errors import CircisoError, InputError
-from circiso.web.desk import Desk
-from circiso.web.errands import ErrandController
 from circiso.web.frame import follow
+from circiso.web.jobs import JobController
 from circiso.web.kit import Kit, Region, box
+from circiso.web.server_state import ServerState
 from circiso.web.setup.backup_view import backup_view, verify_view
 from circiso.web.setup.spec_form import slow_button
 from circiso.web.station.banner import banner, headline
@@ -21,7 +21,9 @@ from circiso.web.station.state import View
 from circiso.web.station.verification import characterizations_table
 
 
-def upkeep_view(kit: Kit, desk: Desk, controller: ErrandController, may_edit: bool) -> None:
+def upkeep_view(
+    kit: Kit, server_state: ServerState, controller: JobController, may_edit: bool
+) -> None:
     """Without `may_edit` there is nothing that writes a file."""
     prompted, line = Region("prompted"), Region()
     entry: Entry | None = None
@@ -33,12 +35,12 @@ def upkeep_view(kit: Kit, desk: Desk, controller: ErrandController, may_edit: bo
             elif not Path(controller.settings.bench).is_file():
                 kit.text(msg("This needs a bench file of your own."))
             else:
-                loads = _Loads(kit, desk, controller)
+                loads = _Loads(kit, server_state, controller)
         with box("stack"):
             with kit.card(msg("Backup"), "backup"):
-                backup_view(kit, desk) if may_edit else kit.text(only_here())
+                backup_view(kit, server_state) if may_edit else kit.text(only_here())
             with kit.card(msg("Check the record"), "verify"):
-                verify_view(kit, desk)
+                verify_view(kit, server_state)
 
     def build(*, working: bool) -> None:
         nonlocal entry
@@ -73,8 +75,8 @@ def _prompt(kit: Kit, view: View) -> None:
 class _Loads:
     """Built once, so that what was typed is still there after a refusal."""
 
-    def __init__(self, kit: Kit, desk: Desk, controller: ErrandController) -> None:
-        self._kit, self._desk, self._controller = kit, desk, controller
+    def __init__(self, kit: Kit, server_state: ServerState, controller: JobController) -> None:
+        self._kit, self._server_state, self._controller = kit, server_state, controller
         self._characterizations = Characterizations(Path(controller.settings.bench))
         note = msg(
             "A vector analyser measures the loads themselves, over the product's band. Later "
@@ -89,7 +91,7 @@ class _Loads:
         self._shown: object = self
 
     def show(self) -> None:
-        """By the outcome itself: an errand that fails at once is never seen at work."""
+        """By the outcome itself: a job that fails at once is never seen at work."""
         if (done := self._controller.characterized) is not self._shown:
             self._shown = done
             self._outcome.show(object(), self._last)
@@ -122,7 +124,7 @@ class _Loads:
                 self._kit,
                 msg("Take off"),
                 self._outcome,
-                partial(self._desk.change_bench, work),
+                partial(self._server_state.change_bench, work),
                 lambda _: self._kept.show(object(), self._table),
                 "small",
             )

@@ -6,17 +6,17 @@ from nicegui import ui
 
 from circiso.app.workspace import Workspace
 from circiso.core.text import msg
-from circiso.web.desk import Desk
 from circiso.web.kit import Kit, Region, address, box
+from circiso.web.server_state import ServerState
 from circiso.web.setup.backup_view import restore_view
 from circiso.web.setup.bench_view import BENCH_STEPS, BenchView
 from circiso.web.setup.product_view import ProductView
 from circiso.web.setup.spec_form import slow_button
 
 
-def welcome_view(kit: Kit, desk: Desk, workspace: Workspace) -> None:
+def welcome_view(kit: Kit, server_state: ServerState, workspace: Workspace) -> None:
     with kit.card(msg("There is no bench here yet"), "setup welcome"):
-        kit.findings(desk.problems)
+        kit.findings(server_state.problems)
         outcome = Region("outcome")
         with box("offers"):
             with box("stack"):
@@ -24,14 +24,18 @@ def welcome_view(kit: Kit, desk: Desk, workspace: Workspace) -> None:
                 kit.text(msg("Choose the analyser, describe the loads, then the product."))
             with box("stack"):
                 title = msg("Try the demo")
-                slow_button(kit, title, outcome, desk.open_demo, lambda _: ui.navigate.to("/"))
+                slow_button(
+                    kit, title, outcome, server_state.open_demo, lambda _: ui.navigate.to("/")
+                )
                 kit.text(msg("Measure simulated devices on simulated instruments."))
         _folder_line(kit, workspace)
     with kit.card(msg("Or restore a backup"), "setup restore"):
-        restore_view(kit, desk)
+        restore_view(kit, server_state)
 
 
-def setup_view(kit: Kit, desk: Desk, workspace: Workspace, step: str, product: str) -> None:
+def setup_view(
+    kit: Kit, server_state: ServerState, workspace: Workspace, step: str, product: str
+) -> None:
     """`product` is the name of a product's file."""
     titles = {
         "analyser": msg("The analyser"),
@@ -40,7 +44,7 @@ def setup_view(kit: Kit, desk: Desk, workspace: Workspace, step: str, product: s
         "product": msg("The product"),
         "procedure": msg("The procedure"),
     }
-    own, bench = desk.own, None
+    own, bench = server_state.own, None
     if step not in (titles if own else BENCH_STEPS):
         step = "analyser"
 
@@ -65,11 +69,11 @@ def setup_view(kit: Kit, desk: Desk, workspace: Workspace, step: str, product: s
     for name, button in buttons.items():
         button.props["disabled"] = own is None and name not in BENCH_STEPS
     if own is None or step in BENCH_STEPS:
-        bench = BenchView(kit, desk, workspace, turned)
+        bench = BenchView(kit, server_state, workspace, turned)
         bench.turn_to(step)
     else:
         turned(step)
-        view = ProductView(kit, desk, workspace, own.bench, product)
+        view = ProductView(kit, server_state, workspace, own.bench, product)
         view.product() if step == "product" else view.procedure()
     _folder_line(kit, workspace)
 

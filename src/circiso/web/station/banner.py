@@ -92,15 +92,15 @@ def _after_a_stop(view: View) -> Text:
     outlook = view.device.outlook or Outlook()
     if view.device.is_reference:
         return msg("The reference has not been checked.")
-    if outlook.stands is not None:
-        return joined([_stands(outlook.stands), msg("For a retest, scan it again.")], " ")
+    if outlook.earlier_verdict is not None:
+        return joined([_stands(outlook.earlier_verdict), msg("For a retest, scan it again.")], " ")
     if outlook.can_resume:
         return msg("The device has no verdict. Scan it again to go on where it stopped.")
     return msg("The device has no verdict. Scan it again to measure it from the start.")
 
 
 def _mend(view: View) -> Text:
-    if stands := view.device.outlook and view.device.outlook.stands:
+    if stands := view.device.outlook and view.device.outlook.earlier_verdict:
         return joined([_stands(stands), msg("The reason is given below.")], " ")
     return msg("The device has no verdict. Mend what is listed below, then scan it again.")
 

@@ -49,7 +49,7 @@ def _socket_for(serial: str, work: TraySession, tray: TrayView, *, settled: bool
         problem = msg("{serial} is in socket {socket} already.", serial=serial, socket=held[0])
     elif tray.next_socket is None:
         problem = msg("The tray is full. Press Enter to measure it, or a socket to empty that.")
-    elif work.outlook(serial).stands is not None and serial != tray.repeated:
+    elif work.outlook(serial).earlier_verdict is not None and serial != tray.repeated:
         problem = msg(
             "{serial} has a verdict in this lot. For a retest, scan it again.", serial=serial
         )

@@ -15,7 +15,7 @@ _ROUNDING_DB = 0.051
 
 
 def require_no_worse(
-    spare: Sequence[Trace],
+    unrecognised: Sequence[Trace],
     used: Sequence[Trace],
     band_hz: tuple[float, float] | None,
     top_db: float,
@@ -24,10 +24,12 @@ def require_no_worse(
 
     `top_db` is the strictest of several limits: under it, the worst reading need not decide.
     """
-    if not spare:
+    if not unrecognised:
         return
     worst_db = max(top_db, min(_lowest_db(trace, band_hz) for trace in used))
-    worse = [trace for trace in spare if _lowest_db(trace, band_hz) < worst_db - _ROUNDING_DB]
+    worse = [
+        trace for trace in unrecognised if _lowest_db(trace, band_hz) < worst_db - _ROUNDING_DB
+    ]
     if worse:
         text = msg(
             "It is not clear whether these are readings, and they would make the result worse: "
@@ -48,15 +50,17 @@ def is_under_formula_2(trace: Trace, extremes: Sequence[Trace]) -> bool:
     return bool((to_attenuation_db(trace.wave) < computed_db - 0.5).any())
 
 
-def spare_findings(spare: Sequence[Trace]) -> list[Finding]:
+def unrecognised_findings(unrecognised: Sequence[Trace]) -> list[Finding]:
     """The warning that names them."""
-    if not spare:
+    if not unrecognised:
         return []
-    return [Finding.of("numbers_unused", spare=listing(spare))]
+    return [Finding.of("numbers_unused", spare=listing(unrecognised))]
 
 
 def _lowest_db(trace: Trace, band_hz: tuple[float, float] | None) -> float:
-    levels_db: Real = to_attenuation_db(trace.wave) if trace.spare_db is None else trace.spare_db
+    levels_db: Real = (
+        to_attenuation_db(trace.wave) if trace.unrecognised_db is None else trace.unrecognised_db
+    )
     start_hz, stop_hz = band_hz or (0.0, np.inf)
     # Numbers at unknown frequencies may be in the band.
     outside = (trace.frequency_hz < start_hz) | (trace.frequency_hz > stop_hz)

@@ -24,8 +24,8 @@ from circiso.web.station.state import Phase, Rf, findings_of
 T = TypeVar("T")
 
 
-class ErrandController(StationController):
-    """A station that lends its worker thread, so that no errand can meet a shift."""
+class JobController(StationController):
+    """A station that lends its worker thread, so that no job can meet a shift."""
 
     # Of the loads last characterised, or why that failed.
     characterized: Document | CircisoError | None = None
@@ -35,29 +35,29 @@ class ErrandController(StationController):
     # Why the last morning check has no result.
     check_findings: tuple[Finding, ...] = ()
 
-    def lend(self, errand: Callable[[], T]) -> "Future[T]":
+    def lend(self, job: Callable[[], T]) -> "Future[T]":
         """Raises InputError unless the station is at its form."""
         with self._panel.lock:
             if self.view.phase is not Phase.FORM or self._closing:
                 raise InputError(msg("The bench is in use. End the shift first."))
             self._panel.stop.clear()
             self._panel.advance(Phase.OPENING, hint=None, findings=())
-            return self._worker.submit(copy_context().run, self._run, errand)
+            return self._worker.submit(copy_context().run, self._run, job)
 
     def reload_bench(self) -> None:
-        """Within an errand that has changed the bench file."""
+        """Within a job that has changed the bench file."""
         self._keeper.bench = load_bench(self.settings.bench)[0]
         self._panel.amend(simulated=self.bench.simulated)
 
     def uses(self, procedure: str, product: str) -> None:
-        """Within an errand that is about to switch things on."""
+        """Within a job that is about to switch things on."""
         self._keeper.take(procedure, product)
 
     def characterize(self, product: str, procedure: str, operator: str) -> "Future[None]":
         """Measure the loads, and keep the result with the bench's others."""
         panel, bench = self._panel, Path(self.settings.bench)
 
-        def errand() -> None:
+        def job() -> None:
             self.characterized = None
             panel.amend(characterizing=True)
             try:
@@ -85,13 +85,13 @@ class ErrandController(StationController):
             finally:
                 panel.amend(characterizing=False)
 
-        return self.lend(errand)
+        return self.lend(job)
 
     def calcheck(self, product: str, procedure: str, operator: str) -> "Future[None]":
         """Make the morning check, and store it."""
         panel = self._panel
 
-        def errand() -> None:
+        def job() -> None:
             self.check_findings = ()
             try:
                 plan = plan_check(self.settings.bench, product, procedure)
@@ -107,7 +107,7 @@ class ErrandController(StationController):
             panel.amend(checking=False)
 
         with panel.lock:
-            done = self.lend(errand)
+            done = self.lend(job)
             panel.amend(checking=True)
         return done
 
@@ -115,7 +115,7 @@ class ErrandController(StationController):
         """Give the bench and the panel to a study, until `measure` ends."""
         panel, choices = self._panel, self.view.choices
 
-        def errand() -> None:
+        def job() -> None:
             self.study_findings = ()
             try:
                 measure(panel)
@@ -124,13 +124,13 @@ class ErrandController(StationController):
             panel.amend(choices=choices, study=None, turn=None)
 
         with panel.lock:
-            self.lend(errand)
+            self.lend(job)
             panel.amend(study=name)
 
-    def _run(self, errand: Callable[[], T]) -> T:
+    def _run(self, job: Callable[[], T]) -> T:
         was_unsafe = self.view.rf is Rf.UNSAFE
         try:
-            return errand()
+            return job()
         finally:
             left_on = unsafe(self.view.device.findings)
             rf = Rf.UNSAFE if left_on or was_unsafe else Rf.UNKNOWN

@@ -13,18 +13,18 @@ from circiso.core.findings import Finding
 from circiso.core.text import msg
 from circiso.errors import InputError
 from circiso.store.store import Store
-from circiso.web.errands import ErrandController
+from circiso.web.jobs import JobController
 from circiso.web.station.choices import Settings
 
 T = TypeVar("T")
 
 
-class Desk:
+class ServerState:
     """Without a `workspace` the bench was named on the command line, and there is no set-up."""
 
     def __init__(self, settings: Settings, store: str, workspace: Workspace | None) -> None:
         self.settings, self.workspace = settings, workspace
-        self.controller: ErrandController | None = None
+        self.controller: JobController | None = None
         self.is_demo = False
         # Where the open station's store is.
         self.location = self._own_store = store
@@ -43,7 +43,7 @@ class Desk:
                 self.problems = error.findings
 
     @property
-    def own(self) -> ErrandController | None:
+    def own(self) -> JobController | None:
         """The station of the lab's own bench."""
         return None if self.is_demo else self.controller
 
@@ -59,18 +59,18 @@ class Desk:
                 self._open(Settings("sim-vector"), str(self.workspace.demo_store))
                 self.is_demo = True
 
-    def alone(self, errand: Callable[[], T]) -> T:
+    def alone(self, job: Callable[[], T]) -> T:
         """Do set-up work between shifts, and wait for it. Raises InputError during one."""
         require(self.own_store, "set_up")
         if (own := self.own) is not None:
-            return own.lend(errand).result()
+            return own.lend(job).result()
         with self._lock:
-            return errand()
+            return job()
 
     def change_bench(self, save: Callable[[], None]) -> None:
         """Have the bench file saved, and the station take it up."""
 
-        def errand() -> None:
+        def job() -> None:
             save()
             if (own := self.own) is not None:
                 own.reload_bench()
@@ -78,7 +78,7 @@ class Desk:
                 self._open(self.settings, self._own_store)
                 self.is_demo, self.problems = False, ()
 
-        self.alone(errand)
+        self.alone(job)
 
     def restore(self, backup: Path) -> archive.Archive:
         """Fill the empty workspace from a backup, and open its station."""
@@ -110,7 +110,7 @@ class Desk:
             raise InputError(msg("Interrupted."))
         store = Store(location)
         try:
-            controller = ErrandController(settings, store)
+            controller = JobController(settings, store)
         except BaseException:
             store.close()
             raise
