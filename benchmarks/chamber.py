@@ -82,7 +82,7 @@ def specs_for(folder, driver, way, bad, faults=()):
     return chamber_specs(Path(folder), driver, (ROOM, COLD, HOT), way, bench=bench)
 
 
-def sitting(specs, store, kill_at=None, left=None):
+def session(specs, store, kill_at=None, left=None):
     """One start of the program, on a chamber that is as `left` by the last."""
     with open_station(specs.setup(), None) as station:
         session, chamber = station.session, station.simulator.world.chamber
@@ -100,7 +100,7 @@ def sitting(specs, store, kill_at=None, left=None):
 @cache
 def without_fault(*bench):
     with tempfile.TemporaryDirectory() as folder, Store(Path(folder, "c.db")) as store:
-        run, truth = sitting(specs_for(folder, *bench), store)
+        run, truth = session(specs_for(folder, *bench), store)
     assert run.verdict == ("fail" if bench[-1] else "pass"), (bench, run.findings)
     return run.verdict, truth.world.faults.messages, truth.exchanges
 
@@ -115,10 +115,10 @@ def trial(seed):
     faults = [] if kind == "kill" else [{"kind": kind, "at": chance.randrange(messages)}]
     with tempfile.TemporaryDirectory() as folder, Store(Path(folder, "c.db")) as store:
         specs = specs_for(folder, *bench, faults)
-        run, truth = sitting(specs, store, None if faults else chance.randrange(exchanges))
+        run, truth = session(specs, store, None if faults else chance.randrange(exchanges))
         problems, stored = truth.problems + truth.world.hazards, truth.stored
         if run is None:
-            run, truth = sitting(specs, store, left=truth.world.chamber)
+            run, truth = session(specs, store, left=truth.world.chamber)
             problems, stored = (
                 problems + truth.problems + truth.world.hazards,
                 stored + truth.stored,

@@ -149,10 +149,10 @@ def history(specs, name, rng, steps):
     with open_station(specs.setup(), None, bench.observe) as station, Store(specs.store) as store:
         bench.world = station.simulator.world
 
-        def sitting(reference=None):
+        def session(reference=None):
             return LotSession(station.session, store, Shift(lot=name), reference)
 
-        sitting(Reference(REFERENCE)).measure("A")
+        session(Reference(REFERENCE)).measure("A")
         for step in rng.choices(STEPS, k=steps):
             serial, run = rng.choice(SERIALS), rng.choice(list(attempts))
             step = "close" if closed and rng.random() < 0.4 else step
@@ -161,7 +161,7 @@ def history(specs, name, rng, steps):
             named, count = rng.choice([serial] * 5 + [REFERENCE]), len(store.summaries(name))
             with suppress(KeyboardInterrupt, BenchError, circiso.InputError):
                 if step in AT_THE_BENCH:
-                    sitting().measure(serial, retest=step != "run" and rng.random() < 0.8)
+                    session().measure(serial, retest=step != "run" and rng.random() < 0.8)
                 elif step == "analyse":
                     desk.analyse(named, bench.device_db)
                 elif step == "again":
@@ -180,7 +180,7 @@ def history(specs, name, rng, steps):
                     attempts[run].serial, attempts[run].known = named, len(attempts)
                 else:
                     if not closed:
-                        sitting().finish()
+                        session().finish()
                     close_lot(store, name, "why", "who", reopen=closed)
                     closed = not closed
                 tally[step] += 1

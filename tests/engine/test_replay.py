@@ -16,7 +16,7 @@ from tests.support import cli, write_specs
 
 @pytest.fixture(scope="module", params=["planar", "hp8757"])
 def bundle(request, tmp_path_factory):
-    """A method 2 run that took three sittings."""
+    """A method 2 run that took three sessions."""
     bench = {"analyser": {"driver": request.param}}
     specs = write_specs(tmp_path_factory.mktemp("replay"), {"points": 11}, bench)
     for _ in range(2):
