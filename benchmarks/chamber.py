@@ -18,16 +18,10 @@ from circiso.engine.lots.resuming import resumable
 from circiso.engine.replay import replay
 from circiso.engine.session import Shift
 from circiso.store.store import Store
-from tests.engine.chambers import COLD, DRIVERS, HOT, ROOM, chamber_specs
+from tests.engine.chambers import COLD, DRIVERS, HOT, RESOLUTION_C, ROOM, Killed, chamber_specs
 
 FAULTS = ("chamber_stuck", "chamber_alarm", "chamber_sensor", "chamber_door", "power_reset")
 LINK_FAULTS = ("dropped_link", "late_reply")
-# The controllers round their readings to this.
-RESOLUTION_C = 0.06
-
-
-class Killed(BaseException):
-    """From here on nothing reaches an instrument or the store."""
 
 
 class Truth:

@@ -19,10 +19,6 @@ from tests.engine.benches import bundled
 from tests.engine.chambers import COLD, HOT, ROOM
 from tests.engine.trays import _NOISE_DB, TraySession, misread, stored_runs, tray_specs
 
-# What the simulator's clock is charged for work that takes it no time.
-SWEEP_S, HAND_S = 1.0, 20.0
-# Noise, and where within its tolerance the air is, may tip a device this near its limit.
-
 
 def _specs(folder, driver, count, faults=()):
     simulation = {"faults": list(faults), "isolation": 23.5, "spread": 1.5}

@@ -22,3 +22,11 @@ def chamber_specs(folder, driver="espec", steps=(ROOM, COLD), way="matrix", **ch
         bench["analyser"] = GOOD_ANALYSER
     files = {"procedure": procedure, "bench": bench, "product": product}
     return write_specs(folder, *(merged(each, changes.get(name)) for name, each in files.items()))
+
+
+# The controllers round their readings to this.
+RESOLUTION_C = 0.06
+
+
+class Killed(BaseException):
+    """From here on nothing reaches an instrument or the store."""

@@ -11,7 +11,7 @@ from circiso.engine.session import Shift
 from circiso.errors import BenchError
 from circiso.store.store import Store
 from tests.engine.benches import bundled
-from tests.engine.chambers import COLD, ROOM
+from tests.engine.chambers import COLD, RESOLUTION_C, ROOM, Killed
 from tests.support import merged, write_specs
 
 
@@ -44,6 +44,9 @@ def tray_specs(folder, count=3, steps=(ROOM, COLD), driver="espec", **changes):
     return write_specs(folder, *(merged(each, changes.get(name)) for name, each in files.items()))
 
 
+# What the simulator's clock is charged for work that takes it no time.
+SWEEP_S, HAND_S = 1.0, 20.0
+# Noise, and where within its tolerance the air is, may tip a device this near its limit.
 _NOISE_DB = 0.1
 
 

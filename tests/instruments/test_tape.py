@@ -60,7 +60,7 @@ def test_exchanges_that_are_left_over_are_a_difference():
         Player(recorded(b"A?")).require_played_out()
 
 
-def test_only_the_first_chunk_opens_a_sitting():
+def test_only_the_first_chunk_opens_a_session():
     recorder = Recorder()
     assert [recorder.take().opens, recorder.take().opens] == [True, False]
 

@@ -87,9 +87,9 @@ def _played(recorded: Run, transcript: Sequence[Chunk], observe: Observer) -> Ru
     findings = tuple(f for f in recorded.setup_findings if f.code != "serial_differs")
     run = replace(recorded, measurements=(), result=None, setup_findings=findings)
     absent, cache = _Absent(), CalibrationCache(lambda: None, lambda _: None)
-    sittings = _sittings(transcript)
+    sessions = _sessions(transcript)
     played = 0
-    for number, exchanges in enumerate(sittings, start=1):
+    for number, exchanges in enumerate(sessions, start=1):
         player = Player(exchanges, played + 1)
         new_rig = partial(Rig, plan, Ports("@py"), player, absent, observe)
         rig = new_rig()
@@ -104,7 +104,7 @@ def _played(recorded: Run, transcript: Sequence[Chunk], observe: Observer) -> Ru
         try:
             device_run.execute()
         except TapeEnded:
-            if number == len(sittings):
+            if number == len(sessions):
                 text = msg(
                     "The replay goes on after the record's last exchange, number {number}.",
                     number=played + len(exchanges),
@@ -121,13 +121,13 @@ def _resumed_at_once(recorded: Run) -> bool:
     return any(f.code == "resumed" and f.severity is Severity.NOTE for f in first)
 
 
-def _sittings(transcript: Sequence[Chunk]) -> list[list[Exchange]]:
-    sittings: list[list[Exchange]] = []
+def _sessions(transcript: Sequence[Chunk]) -> list[list[Exchange]]:
+    sessions: list[list[Exchange]] = []
     for chunk in transcript:
-        if chunk.opens or not sittings:
-            sittings.append([])
-        sittings[-1] += chunk.exchanges
-    return sittings
+        if chunk.opens or not sessions:
+            sessions.append([])
+        sessions[-1] += chunk.exchanges
+    return sessions
 
 
 def _numbers(run: Run, pair: Pair) -> Real:

@@ -37,8 +37,7 @@ class Trace:
     """One sweep as linear waves. With a `problem` it cannot be used, but the file's others can.
 
     `ports` is (from, to): the analyser's, or with `on_device` the device's own. An unrecognised
-    trace
-    is numbers that nothing marks as readings; it is used only if the user chooses it.
+    trace is numbers that nothing marks as readings; it is used only if the user chooses it.
     """
 
     file: str
