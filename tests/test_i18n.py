@@ -33,13 +33,13 @@ def test_every_message_is_a_literal_that_gets_the_values_it_names():
 
 
 def test_every_message_has_exactly_one_russian_translation():
-    counts = Counter(english for _, english, russian in catalogue.translations() if russian)
+    counts = Counter(english for english, russian in catalogue.translations() if russian)
     assert [template for template in catalogue.templates() if counts[template] != 1] == []
 
 
 def test_translations_keep_the_values_and_their_formats():
-    for name, english, russian in catalogue.translations():
-        assert fields(russian) == fields(english), (name, english)
+    for english, russian in catalogue.translations():
+        assert fields(russian) == fields(english), english
 
 
 def test_russian_numbers_have_a_decimal_comma_and_users_text_is_untouched():

@@ -1,4 +1,4 @@
-"""Russian and English. The catalogues are the .po files in `locale`, compiled on first use."""
+"""Russian and English. The catalogue is the .po file in `locale`, compiled on first use."""
 
 import gettext
 import io
@@ -37,14 +37,13 @@ def number(value: float, spec: str, language: Language) -> str:
 
 @cache
 def _russian() -> gettext.GNUTranslations:
-    from babel.messages import Catalog, mofile, pofile
+    from babel.messages import mofile, pofile
 
-    merged = Catalog(locale="ru", charset="utf-8", fuzzy=False)
-    for path in (resources.files("circiso") / "locale" / "ru").iterdir():
-        if path.name.endswith(".po"):
-            for message in pofile.read_po(io.StringIO(path.read_text(encoding="utf-8"))):
-                if message.id:
-                    merged.add(message.id, message.string)
+    path = resources.files("circiso") / "locale" / "ru" / "messages.po"
+    merged = pofile.read_po(io.StringIO(path.read_text(encoding="utf-8")))
+    # Stored runs hold messages that the source no longer has.
+    for message in merged.obsolete.values():
+        merged.add(message.id, message.string)
     for each in declarations().values():
         parts = [merged.get(part) for part in (each.fact, each.advice)]
         if each.advice and all(parts):
