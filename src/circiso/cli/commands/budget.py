@@ -42,7 +42,7 @@ def budget(
             target_db=target,
         )
         terminal.say(msg("By Annex A"), "bold")
-        _show_budget(terminal, document, 0.95)
+        _show_budget(terminal, document, None)
         terminal.out.print()
         terminal.say(msg("Load-corrected (vector analyser, characterised load)"), "bold")
         _show_budget(terminal, document["corrected"], document["corrected"]["probability"])
@@ -57,16 +57,22 @@ def _shown(terminal: Terminal, value: float | None, spec: str = ".3f") -> str:
     return "—" if value is None else number(value, spec, terminal.language)
 
 
-def _show_budget(terminal: Terminal, budget: Mapping[str, Any], probability: float) -> None:
+def _show_budget(terminal: Terminal, budget: Mapping[str, Any], probability: float | None) -> None:
     from circiso.cli.tables import show_table
     from circiso.record.terms import source_text, term_text
 
     rows = [(term_text(name), _shown(terminal, value)) for name, value in budget["terms"].items()]
     show_table(terminal, [msg("Term"), msg("Value")], rows)
+    # Annex A leaves terms out, so only a whole budget states a probability.
+    title = (
+        msg("The standard's error")
+        if probability is None
+        else msg("Error at P = {probability:g}", probability=probability)
+    )
     text = msg(
-        "Error at P = {probability:g}: −{minus} / +{plus} dB. The largest part, {share:.0f} % of "
-        "the variance: {source}.",
-        probability=probability,
+        "{title}: −{minus} / +{plus} dB. The largest part, {share:.0f} % of the variance: "
+        "{source}.",
+        title=title,
         minus=_shown(terminal, budget["error_minus_db"]),
         plus=_shown(terminal, budget["error_plus_db"]),
         share=100.0 * budget["variance_shares"][budget["dominant"]],
