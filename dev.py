@@ -2,6 +2,7 @@
 
 python3 dev.py demo | test | lint [arguments for circiso demo or pytest]
 python3 dev.py manual [arguments for mkdocs build]  (the pages that Help opens)
+python3 dev.py test-browser [arguments for pytest]  (the page in Chromium, which `test` leaves out)
 python3 dev.py test-lowest [arguments for pytest]   (at the lowest versions allowed)
 python3 dev.py test-windows | installer [--help]    (on Linux; see docs/architecture.md)
 """
@@ -73,13 +74,15 @@ def main() -> int:
     if job == "test-lowest":
         # Old libraries call what their own, newest, dependencies have since deprecated.
         return run_tests(install_lowest(), ["-W", "ignore::DeprecationWarning", *arguments])
-    if job not in ("demo", "test", "lint", "manual"):
+    if job not in ("demo", "test", "test-browser", "lint", "manual"):
         sys.exit(__doc__)
     install("" if job == "demo" else "[dev]")
     if job == "demo":
         return subprocess.call([PYTHON, "-m", "circiso", "demo", *arguments])
     if job == "test":
-        return run_tests(PYTHON, arguments)
+        return run_tests(PYTHON, arguments or ["-m", "not browser"])
+    if job == "test-browser":
+        return run_tests(PYTHON, ["-m", "browser", *arguments])
     if job == "manual":
         return subprocess.call([PYTHON, "-m", "mkdocs", "build", "--strict", *arguments], cwd=ROOT)
     commands = [

@@ -222,9 +222,9 @@ def test_a_lot_takes_its_product_at_the_first_scan(open_bench, tmp_path):
     assert bench.measure("A1").device.run.pairs[0].worst.min == 20.0
     bench.controller.end()
     bench.settled()
-    refused = bench.begin(product=other)
-    assert refused.phase is Phase.FORM
-    assert "min_isolation" in refused.findings[-1].message
+    begun = bench.begin(product=other)
+    assert any("min_isolation" in finding.message for finding in begun.findings)
+    assert bench.measure("A2").device.run.pairs[0].worst.min == 20.0
 
 
 def test_after_twelve_hours_name_and_climate_are_asked_again(bench, open_bench, mocker):

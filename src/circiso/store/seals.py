@@ -40,18 +40,22 @@ def digest(values: Iterable[object]) -> str:
 
 
 def head(kind: str, row: Row) -> str:
+    """The digest of a row's short columns, which listings check."""
     return digest(row[name] for name in SEALED[kind][1])
 
 
 def body(kind: str, row: Row) -> str:
+    """The digest of a row's packed columns."""
     return digest(row[name] for name in SEALED[kind][2])
 
 
 def link(previous: str, seal: Row) -> str:
+    """The digest that joins a seal to the one before it."""
     return digest([previous, *(seal[name] for name in _LINKED)])
 
 
 def sequence(kind: str, row: Row) -> Any:
+    """A row's place among those of its kind in its run."""
     column = SEALED[kind][0]
     return 0 if column is None else row[column]
 
@@ -101,6 +105,7 @@ def end(connection: sa.Connection) -> tuple[int, str]:
 
 
 def has_link(connection: sa.Connection, number: int, wanted: str) -> bool:
+    """Whether the seal of this number has this link."""
     return bool(
         connection.scalar(sa.select(seals.c.link).where(seals.c.number == number)) == wanted
     )

@@ -121,6 +121,7 @@ class Draft:
 
 @cache
 def bundled_profiles() -> dict[str, Profile]:
+    """The profiles that come with circiso, by driver name."""
     return {name: loading.read(Profile, path)[0] for name, path in loading.bundled(Profile).items()}
 
 

@@ -60,6 +60,7 @@ def namesake(name: str, others: Iterable[Path]) -> Path | None:
 
 
 def retired(workspace: Workspace) -> list[Path]:
+    """The files of the retired products."""
     return sorted((workspace.folder / _RETIRED).glob("*.y*ml"))
 
 
@@ -69,6 +70,7 @@ def retire(workspace: Workspace, product: Path) -> None:
 
 
 def bring_back(workspace: Workspace, product: Path) -> Path:
+    """Offer a retired product again. Returns its file."""
     return _move(product, workspace.products)
 
 

@@ -81,6 +81,7 @@ def _unusual(draft: Draft) -> Iterator[Remark]:
 
 
 def bench_slips(draft: Draft) -> Iterator[Remark]:
+    """Mistakes and likely slips in a bench that its model does not see."""
     shown, beside = draft.shown(), draft.file.path.parent
     analyser = shown.get("analyser", {})
     profile = bundled_profiles().get(folded(str(analyser.get("driver"))))
