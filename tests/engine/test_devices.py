@@ -7,6 +7,8 @@ import pytest
 import skrf
 
 import circiso
+from circiso.i18n import render
+from circiso.record.terms import budget_text
 from circiso.store.store import Store
 from tests.engine.benches import measured
 from tests.engine.chambers import COLD, ROOM, chamber_specs
@@ -92,6 +94,7 @@ def test_a_four_port_has_eight_isolating_paths(tmp_path, circulation, procedure,
     assert (found.verdict, len(found.pairs), len(found.lines)) == ("pass", 8, 16)
     require_true(found, world, within)
     assert {"load", "second_load"} <= {term.source for term in found.pairs[0].budget}
+    assert not any(render(budget_text(t.source), "ru").isascii() for t in found.pairs[0].budget)
     path = save(tmp_path / "a.s4p", network(world.true_s(FREQUENCY_HZ)))
     saved = circiso.analyze(path, product=specs.product, load_vswr=1.02)
     assert (saved["verdict"], len(saved["outcomes"])) == ("pass", 16)

@@ -73,6 +73,8 @@ def budget_text(source: str) -> Text:
         "directivity": msg("Directivity"),
         "flange": msg("Flanges"),
         "load": msg("Load's reflection"),
+        "second_load": msg("Second load's reflection"),
+        "fixture": msg("Test fixture"),
         "pad": msg("Pad's reflection"),
         "misfit": msg("Misfit"),
         "adapters": msg("Adapters"),
