@@ -50,7 +50,8 @@ def upkeep_view(
         working = view.characterizing and view.phase.busy
         cards.set_visibility(not working)
         line.show(working, partial(build, working=working))
-        prompted.show(working and view.step, lambda: _prompt(kit, view) if working else None)
+        asked = working and (view.step, view.device.chamber)
+        prompted.show(asked, lambda: _prompt(kit, view) if working else None)
         if entry is not None:
             entry.show(view)
         if loads is not None:
