@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable
 import uvicorn
 from fastapi import FastAPI
 from nicegui import app as nicegui_app
-from nicegui import ui
+from nicegui import binding, ui
 
 from circiso.app.workspace import Workspace
 from circiso.core.findings import Finding
@@ -79,6 +79,8 @@ def serve(
         try:
             add_pages(server_state, language)
             add_manual()
+            # On a busy PC, its warning after 10 ms would fill the operator's console.
+            binding.MAX_PROPAGATION_TIME = float("inf")
             nicegui_app.on_shutdown(drop_tabs)
             ui.run_with(
                 app,
