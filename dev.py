@@ -58,7 +58,10 @@ def install_lowest() -> str:
 def run_tests(python: str, arguments: list[str]) -> int:
     # Many tests wait, hence the spare process; the slow ones come last, hence the stealing.
     shared = ["-n", str(min((os.cpu_count() or 1) + 1, 4)), "--dist=worksteal"]
-    return abs(subprocess.call([python, "-m", "pytest", "-q", *shared, *arguments], cwd=ROOT))
+    # The processes already fill the cores, so numpy's own threads would only spin.
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    command = [python, "-m", "pytest", "-q", *shared, *arguments]
+    return abs(subprocess.call(command, cwd=ROOT, env=environment))
 
 
 def main() -> int:
