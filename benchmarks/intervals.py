@@ -11,12 +11,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.verdicts import CLASSES, KINDS
+from benchmarks.benches import KINDS, load_class
 from circiso.core.evaluate import evaluate
 from circiso.core.limits import Limit
 from tests.bare_bench import BareBench
 from tests.judging import judge
-from tests.physics import BAND_HZ, PAIRS, Model, decibels, gamma_of
+from tests.physics import BAND_HZ, PAIRS, decibels
 
 ANALYSERS = {"standard": (0.5, 0.05), "good": (0.1, 0.0)}
 LIMITS = {"insertion_loss": {"max": 9}, "loss_flatness": {"max": 9}}
@@ -46,32 +46,14 @@ def trial(seed, kind, method, error):
     if kind == "simulator":
         return simulated_trial(seed, method, error)
     chance = np.random.default_rng([seed, KINDS.index(kind), method, 5])
-    limit_db, fixed_vswr, sliding_vswr, pad_vswr, _ = CLASSES[seed % len(CLASSES)]
-
-    def under(vswr, least=0.0):
-        gamma = gamma_of(vswr) * chance.uniform(least, 1.0)
-        return (1 + gamma) / (1 - gamma)
-
-    model = Model(
-        seed,
-        kind,
-        tuple(np.minimum(limit_db + chance.uniform(-2.0, 5.0, 3), 30.0)),
-        fixed_vswr=under(fixed_vswr),
-        sliding_vswr=under(sliding_vswr, 0.3),
-        pad_vswr=under(pad_vswr),
-        depth_db=chance.uniform(0.0, 30.0),
-        loss_db=chance.uniform(0.1, 0.8),
-        bow_db=chance.uniform(0.0, 0.4),
-        error=error,
-        width=chance.choice([0.99, 1.01]),
-        harmonic_db=None,
-        points=5 if kind == "manual" else 41,
-        datasheet=True,
-    )
-    sliding = {"vswr": sliding_vswr, "residual_vswr": pad_vswr}
-    bench = {"fixed_load": {"vswr": fixed_vswr}, "sliding_load": sliding}
+    loads = load_class(seed)
+    isolation_db = np.minimum(loads.limit_db + chance.uniform(-2.0, 5.0, 3), 30.0)
+    # A source's harmonics are in no budget: the manual asks for a filter.
+    own = {"bow_db": chance.uniform(0.0, 0.4), "harmonic_db": None, "range_db": 60.0}
+    model = loads.model(chance, seed, kind, isolation_db, error=error, datasheet=True, **own)
     limits = [{"quantity": name} | sides for name, sides in OF_KIND[kind].items()]
-    result = judge(model, method, None, bench, {"min_isolation": limit_db, "limits": limits})
+    product = {"min_isolation": loads.limit_db, "limits": limits}
+    result = judge(model, method, None, loads.bench_file(), product)
 
     def true_wave(source, target):
         if source == target:

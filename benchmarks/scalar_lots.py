@@ -12,12 +12,11 @@ from pathlib import Path
 import numpy as np
 
 import circiso
-from benchmarks.verdicts import CLASSES
+from benchmarks.benches import load_class
 from circiso.core.checks import swing
 from circiso.core.estimators.fits import resolve_rotation
 from circiso.core.evaluate import evaluate, evaluate_pair
 from tests.judging import planned, traces_of
-from tests.physics import Model, gamma_of
 from tests.support import write_specs
 
 KINDS = ("scalar", "manual")
@@ -33,33 +32,11 @@ class Bench:
 
     def __init__(self, seed, kind, method):
         self.chance = chance = np.random.default_rng([seed, KINDS.index(kind), method, 24])
-        self.limit_db, fixed_vswr, sliding_vswr, pad_vswr, stated_db = CLASSES[seed % len(CLASSES)]
-        self.stated_db, self.proofs = stated_db[method], []
-
-        def under(vswr, least=0.0):
-            gamma = gamma_of(vswr) * chance.uniform(least, 1.0)
-            return (1 + gamma) / (1 - gamma)
-
-        self.model = Model(
-            seed,
-            kind,
-            (0, 0, 0),
-            fixed_vswr=under(fixed_vswr),
-            sliding_vswr=under(sliding_vswr, 0.3),
-            pad_vswr=under(pad_vswr),
-            depth_db=chance.uniform(0.0, 30.0),
-            loss_db=chance.uniform(0.1, 0.8),
-            width=chance.choice([0.99, 1.01]),
-            harmonic_db=chance.uniform(25.0, 45.0),
-            range_db=40.0 if kind == "manual" else chance.uniform(45.0, 65.0),
-            points=5 if kind == "manual" else 41,
-        )
-        loads = {
-            "prove_joints": True,
-            "fixed_load": {"vswr": fixed_vswr},
-            "sliding_load": {"vswr": sliding_vswr, "residual_vswr": pad_vswr},
-        }
-        self.plan = planned(self.model, method, None, loads, {"min_isolation": self.limit_db})
+        loads, self.proofs = load_class(seed), []
+        self.limit_db, self.stated_db = loads.limit_db, loads.stated_db[method - 1]
+        self.model = loads.model(chance, seed, kind, (0, 0, 0))
+        bench = loads.bench_file() | {"prove_joints": True}
+        self.plan = planned(self.model, method, None, bench, {"min_isolation": self.limit_db})
         self.conditions = replace(self.plan.conditions, real_bench=True)
 
     def mount(self, least_db, most_db):

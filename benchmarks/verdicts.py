@@ -12,17 +12,10 @@ from itertools import product
 
 import numpy as np
 
+from benchmarks.benches import KINDS, load_class
 from tests.judging import judge
-from tests.physics import Model, gamma_of
 
-KINDS = ("vector", "scalar", "manual")
 RULES = ("simple", "guarded")
-# Limit in dB; VSWR of the fixed load, the sliding load and its pad; the standard's plus errors.
-CLASSES = (
-    (20.0, 1.07, 1.16, 1.01, {1: 4.5, 2: 1.5}),
-    (20.0, 1.04, 1.08, 1.01, {1: 4.5, 2: 1.5}),
-    (25.0, 1.04, 1.068, 1.01, {1: 5.0, 2: 2.0}),
-)
 FAULTS = {
     "joint": lambda chance: {"joint_db": chance.uniform(1.0, 12.0)},
     "open path": lambda chance: {"joint_db": 80.0},
@@ -46,46 +39,22 @@ class Trial:
 def trial(seed, kind, method, margins_db, fault=None):
     """One random bench, and a device whose worst pair has a margin within `margins_db`."""
     chance = np.random.default_rng([seed, KINDS.index(kind), method])
-    limit_db, fixed_vswr, sliding_vswr, pad_vswr, stated_db = CLASSES[seed % len(CLASSES)]
+    loads = load_class(seed)
+    limit_db, stated_db = loads.limit_db, loads.stated_db[method - 1]
     # The standard's methods end at 30 dB.
     margin_db = chance.uniform(margins_db[0], min(margins_db[1], 30.0 - limit_db))
     others_db = chance.uniform(0.0, chance.choice([1.0, 8.0]), 2)
-
-    def under(vswr, least=0.0):
-        gamma = gamma_of(vswr) * chance.uniform(least, 1.0)
-        return (1 + gamma) / (1 - gamma)
-
     changes = FAULTS[fault](chance) if fault else {}
-    model = Model(
-        seed,
-        kind,
-        tuple(
-            chance.permutation(np.minimum(limit_db + margin_db + np.array([0.0, *others_db]), 30))
-        ),
-        fixed_vswr=under(fixed_vswr),
-        sliding_vswr=under(sliding_vswr, 0.3),
-        pad_vswr=under(pad_vswr),
-        depth_db=chance.uniform(0.0, 30.0),
-        loss_db=chance.uniform(0.1, 0.8),
-        width=chance.choice([0.99, 1.01]),
-        harmonic_db=chance.uniform(25.0, 45.0),
-        range_db=40.0 if kind == "manual" else chance.uniform(45.0, 65.0),
-        points=5 if kind == "manual" else 41,
-        **changes,
-    )
-    sliding = {"vswr": sliding_vswr, "residual_vswr": pad_vswr}
-    if seed % 2:
-        sliding["measured_vswr"] = model.sliding_vswr
-    bench = {"fixed_load": {"vswr": fixed_vswr}, "sliding_load": sliding}
+    isolation_db = np.minimum(limit_db + margin_db + np.array([0.0, *others_db]), 30)
+    model = loads.model(chance, seed, kind, chance.permutation(isolation_db), **changes)
+    bench = loads.bench_file(**{"measured_vswr": model.sliding_vswr} if seed % 2 else {})
     verdicts = {
         rule: judge(
             replace(model), method, None, bench, {"min_isolation": limit_db, "decision": rule}
         ).verdict
         for rule in RULES
     }
-    return Trial(
-        margin_db, stated_db[method], verdicts, fault, model.joint_db, limit_db, seed % 2 == 1
-    )
+    return Trial(margin_db, stated_db, verdicts, fault, model.joint_db, limit_db, seed % 2 == 1)
 
 
 def named_in_the_docs(found, kind, method, rule):
