@@ -77,7 +77,4 @@ if __name__ == "__main__":
     print(*(problem for *_, found in trials for problem in found), sep="\n")
     for ports in PRODUCTS:
         found = coverage(count // (ports - 1), ports).items()
-        print(
-            f"{ports} ports in a fixture:",
-            *(f"{q} {100 * h:.1f} % ×{w:.2f}" for q, (h, w) in found),
-        )
+        print(f"{ports} ports in a fixture:", *(f"{name} {each};" for name, each in found))

@@ -1,13 +1,17 @@
 """How often each outcome's interval holds the truth at its worst point, and how wide it is.
 
-python -m benchmarks.intervals [BENCHES]
+python -m benchmarks.intervals [BENCHES [FIRST]]
 
-The benches are those of `tests.physics`, which shares no code with circiso.
+The benches are those of `tests.physics`, which shares no code with circiso, and the simulator's.
+The budgets' constants were chosen on seeds under 1,000, so the figures begin at 10,000.
 """
 
 import sys
 from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +22,8 @@ from tests.bare_bench import BareBench
 from tests.judging import judge
 from tests.physics import BAND_HZ, PAIRS, decibels
 
+FIRST_SEED = 10_000
+LEAST = ("isolation", "return_loss")
 ANALYSERS = {"standard": (0.5, 0.05), "good": (0.1, 0.0)}
 LIMITS = {"insertion_loss": {"max": 9}, "loss_flatness": {"max": 9}}
 MATCH = {"vswr": {"max": 9}, "return_loss": {"min": 1}}
@@ -29,7 +35,7 @@ OF_KIND = {
 
 
 def rows_of(result, frequency_hz, true_wave):
-    """For each outcome: its quantity, and the truth less the value and the interval's two sides."""
+    """For each outcome: its quantity, how much worse the truth is, and its two sides."""
     for outcome in (each for each in result.lines if each.verdict != "error"):
         wave, worst = true_wave(outcome.pair.source, outcome.pair.target), outcome.worst
         true = {
@@ -39,7 +45,8 @@ def rows_of(result, frequency_hz, true_wave):
         }.get(outcome.quantity, decibels(wave))
         off = np.interp(worst.frequency_hz, frequency_hz, true) - worst.value
         lower, upper = (np.nan if end is None else end for end in (worst.lower, worst.upper))
-        yield outcome.quantity, (off, worst.value - lower, upper - worst.value)
+        sides = worst.value - lower, upper - worst.value
+        yield outcome.quantity, (-off, *sides[::-1]) if outcome.quantity in LEAST else (off, *sides)
 
 
 def trial(seed, kind, method, error):
@@ -76,27 +83,53 @@ def simulated_trial(seed, method, error):
     return rows_of(result, bench.frequency_hz, lambda source, target: s[:, target - 1, source - 1])
 
 
+class Figures(NamedTuple):
+    """The shares that are held and that are truly worse than the interval.
+
+    `width` is over that of the same intervals scaled to hold 95 %.
+    """
+
+    held: float
+    width: float
+    worse: float
+
+    def __str__(self):
+        return f"{100 * self.held:5.1f} ×{self.width:.2f} {100 * self.worse:.1f}"
+
+
 def figures(rows):
-    """The share held, and the width over that of the same intervals scaled to hold 95 %."""
-    off, below, above = np.array(rows).T
-    needed = np.nan_to_num(np.abs(off) / np.maximum(np.where(off < 0, below, above), 1e-12))
-    return float((needed <= 1).mean()), float(1 / np.quantile(needed, 0.95))
+    off, better, worse = np.array(rows).T
+    needed = np.nan_to_num(np.abs(off) / np.maximum(np.where(off < 0, better, worse), 1e-12))
+    held = needed <= 1
+    return Figures(held.mean(), 1 / np.quantile(needed, 0.95), (~held & (off > 0)).mean())
 
 
-def campaign(count, kind, method, errors=None):
-    errors = errors or list(ANALYSERS.values())
-    rows = defaultdict(list)
-    for seed in range(count):
-        for quantity, row in trial(seed, kind, method, errors[seed % len(errors)]):
-            rows[quantity].append(row)
-    return {quantity: figures(own) for quantity, own in rows.items()}
+def campaign(count, kind, method, first=FIRST_SEED):
+    """By quantity, the figures of all the benches and then of each analyser's half."""
+    rows = defaultdict(lambda: {name: [] for name in ANALYSERS})
+    for seed in range(first, first + count):
+        name = list(ANALYSERS)[seed % 2]
+        for quantity, row in trial(seed, kind, method, ANALYSERS[name]):
+            rows[quantity][name].append(row)
+    return {
+        quantity: [figures([row for each in own.values() for row in each])]
+        + [figures(each) for each in own.values()]
+        for quantity, own in rows.items()
+    }
+
+
+def main(count=4000, first=FIRST_SEED):
+    cases = list(product((*KINDS, "simulator"), (1, 2)))
+    print(f"Held in %, width over the least, and truly worse: all | {' | '.join(ANALYSERS)}")
+    with ProcessPoolExecutor(2) as pool:
+        jobs = [
+            pool.submit(campaign, count // (4 if kind == "simulator" else 1), kind, method, first)
+            for kind, method in cases
+        ]
+        for (kind, method), job in zip(cases, jobs, strict=True):
+            for quantity, found in job.result().items():
+                print(f"{kind:9} {method} {quantity:14}", " | ".join(map(str, found)), flush=True)
 
 
 if __name__ == "__main__":
-    count = int(sys.argv[1]) if sys.argv[1:] else 1000
-    for name, error in ANALYSERS.items():
-        for kind in (*KINDS, "simulator"):
-            for method in (1, 2):
-                found = campaign(count, kind, method, [error]).items()
-                cells = (f"{q[:9]} {100 * held:.1f} % ×{width:.2f}" for q, (held, width) in found)
-                print(f"{name}, {kind}, method {method}:", "; ".join(cells), flush=True)
+    main(*map(int, sys.argv[1:]))

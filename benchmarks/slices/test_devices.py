@@ -6,4 +6,4 @@ def test_a_slice_of_the_fault_campaign():
 
 
 def test_intervals_through_a_fixture_hold_the_truth():
-    assert all(held > 0.85 for held, _ in devices.coverage(20, 3).values())
+    assert all(each.held > 0.85 for each in devices.coverage(20, 3).values())

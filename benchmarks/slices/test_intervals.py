@@ -7,5 +7,5 @@ from benchmarks.intervals import campaign
 def test_the_interval_at_the_worst_point_holds_the_truth_and_is_not_idly_wide(kind, method):
     found = campaign(30, kind, method)
     assert len(found) >= 3
-    for quantity, (held, width) in found.items():
+    for quantity, ((held, width, _), *_) in found.items():
         assert (held >= 0.88, width <= 1.7) == (True, True), (quantity, held, width)

@@ -15,7 +15,10 @@ Decision = Literal["simple", "guarded"]
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """One S-parameter of the device. Its `terms` are standard uncertainties of the amplitude."""
+    """One S-parameter of the device. Its `terms` are standard uncertainties of the amplitude.
+
+    The analyser's limit of error grows by `gain_slope` of the attenuation (5.4.2).
+    """
 
     pair: Pair
     basis: Basis
@@ -23,6 +26,7 @@ class Reading:
     wave: Wave
     terms: tuple[Term, ...]
     probability: float
+    gain_slope: float
 
 
 @dataclass(frozen=True, eq=False)

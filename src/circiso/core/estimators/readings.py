@@ -32,7 +32,8 @@ def readings_of(traces: PairTraces, conditions: Conditions, s: Complex | None) -
     def path(start: int, end: int) -> Pair:
         return replace(traces.pair, source=start, target=end)
 
-    frequency_hz, probability = traces.frequency_hz, conditions.probability
+    frequency_hz = traces.frequency_hz
+    rule = conditions.probability, conditions.sources.analyser_slope
     if forward is not None:
         # A circulator's ports reflect about as much as it leaks.
         guess = (
@@ -44,10 +45,10 @@ def readings_of(traces: PairTraces, conditions: Conditions, s: Complex | None) -
         port_gamma = real(np.sqrt((ports**2).mean(axis=0)))
         vector = bool(np.iscomplexobj(forward))
         terms = transmission_terms(np.abs(forward), leakage, port_gamma, conditions, vector=vector)
-        yield Reading(path(target, source), basis, frequency_hz, forward, terms, probability)
+        yield Reading(path(target, source), basis, frequency_hz, forward, terms, *rule)
     for port, wave in reflections.items():
         terms = reflection_terms(np.abs(wave), leakage, conditions)
-        yield Reading(path(port, port), basis, frequency_hz, wave, terms, probability)
+        yield Reading(path(port, port), basis, frequency_hz, wave, terms, *rule)
 
 
 def _forward(traces: PairTraces, conditions: Conditions) -> Wave | None:

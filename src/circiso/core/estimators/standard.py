@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from circiso.core.arrays import Real, to_attenuation_db
+from circiso.core.arrays import Real, real, to_attenuation_db
 from circiso.core.checks import evidence, joints
 from circiso.core.conditions import Conditions
 from circiso.core.estimate import Estimate, Part, Reading
@@ -15,6 +15,9 @@ from circiso.core.standard import HIGHEST_ISOLATION_DB, load_class_db
 from circiso.core.traces import PairTraces
 from circiso.core.uncertainty.guard_band import IsolationError
 from circiso.core.uncertainty.terms import leakage_terms
+
+# How far mismatch and the analyser's error move a level wave over a band.
+_LEVEL = 1.25
 
 
 def by_the_standard(
@@ -35,17 +38,29 @@ def by_the_standard(
     basis: Basis = "three_port" if one and rotation is None else "direct"
     if conditions.fixture is not None or not conditions.topology.by_the_standard:
         basis = "other"
-    reading = Reading(
-        traces.pair, basis, traces.frequency_hz, leakage, terms, conditions.probability
-    )
+    rule = conditions.probability, conditions.sources.analyser_slope
+    reading = Reading(traces.pair, basis, traces.frequency_hz, leakage, terms, *rule)
     estimate = ISOLATION.estimate(reading)
     return replace(
         estimate,
+        upper=estimate.upper + _hidden_db(rotation, conditions),
         findings=tuple(traces.pair.about(findings)),
         stated=IsolationError(traces, conditions, rotation, loss, further),
         flags=_flags(traces, estimate.value, rotation, conditions),
         extremes=to_attenuation_db([rotation.largest, rotation.smallest]) if rotation else None,
     )
+
+
+def _hidden_db(rotation: Rotation | None, conditions: Conditions) -> Real | float:
+    """How much more the device isolates if, of two waves without phases, its own is the smaller.
+
+    The load's wave is level, so it is not the larger one where that stands well over its least.
+    """
+    if rotation is None or rotation.centre is not None:
+        return 0.0
+    leakage = rotation.leakage
+    may_be_load = leakage <= min(conditions.load_gamma, _LEVEL * leakage.min())
+    return real(may_be_load * (to_attenuation_db(rotation.swing) - to_attenuation_db(leakage)))
 
 
 def _flags(

@@ -13,7 +13,8 @@ from circiso.core.arrays import SMALLEST_AMPLITUDE, Real, real, to_attenuation_d
 from circiso.core.estimate import Estimate, Reading
 from circiso.core.limits import Limit, within
 from circiso.core.text import Text
-from circiso.core.uncertainty.budget import amplitude_interval, expanded, selection
+from circiso.core.uncertainty.budget import amplitude_interval, expanded
+from circiso.core.uncertainty.selection import selection
 
 # The value, its lower and upper bound, and by how much each term of the reading moves it.
 Values = tuple[Real, Real, Real, list[Real]]
@@ -48,14 +49,12 @@ class Quantity:
         terms = tuple(replace(t, sigma=s) for t, s in zip(reading.terms, sigmas, strict=True))
         # The worst point is picked for reading badly, so the truth there is more often better.
         badness = -value if self.side == "min" else value
-        probability, bias = selection(
-            badness, within(reading.frequency_hz, *band_hz), terms, reading.probability
-        )
-        _, least, most, _ = self.values(replace(reading, probability=probability), band_hz)
+        picked = selection(badness, within(reading.frequency_hz, *band_hz), terms)
+        _, least, most, _ = self.values(picked.of(reading), band_hz)
         if self.side == "min":
-            upper = most + bias
+            upper = most + picked.bias
         else:
-            lower = np.maximum(least - bias, np.minimum(self.above, value))
+            lower = np.maximum(least - picked.bias, np.minimum(self.above, value))
         return Estimate(
             self.name, reading.pair, reading.basis, reading.frequency_hz, value, lower, upper, terms
         )
@@ -74,7 +73,8 @@ def of_amplitude(reading: Reading, convert: Callable[[Real], Real]) -> Values:
     size = np.maximum(np.abs(reading.wave), SMALLEST_AMPLITUDE)
     value = convert(size)
     slope = (convert(size * (1.0 + _NUDGE)) - value) / (size * _NUDGE)
-    low, high = map(convert, amplitude_interval(size, reading.terms, reading.probability))
+    ends = amplitude_interval(size, reading.terms, reading.probability, reading.gain_slope)
+    low, high = map(convert, ends)
     lower, upper = np.where(slope < 0.0, high, low), np.where(slope < 0.0, low, high)
     return value, lower, upper, [np.abs(slope) * term.sigma for term in reading.terms]
 

@@ -3,7 +3,7 @@
 The normal law's factor would overstate an interval that one bounded error dominates.
 """
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from statistics import NormalDist
 
 import numpy as np
@@ -14,6 +14,7 @@ _NODES = 17
 _CELLS = 1024
 # In standard deviations: wide enough for a normal law at P = 0.9999.
 _HALF_SPAN = 5.5
+_SHARES, _STEP = np.linspace(0.0, 1.0, 41), 0.1
 
 
 def normal_factor(probability: float) -> float:
@@ -27,6 +28,27 @@ def arcsine_factor(probability: float, share: Real) -> Real:
     This is the law behind table A.1.
     """
     return real(np.interp(share, *_arcsine_table(probability)))
+
+
+def any_arcsine_factor(probability: float, share: Real) -> Real:
+    """The same to 0.2 %, with no new table for each probability."""
+    place = np.clip(normal_factor(probability) / _STEP, 0.0, len(_arcsine_rows()) - 1.001)
+    low, high = _arcsine_rows()[int(place) :][:2]
+    return real(np.interp(share, _SHARES, low + (high - low) * (place % 1.0)))
+
+
+@cache
+def _arcsine_rows() -> Real:
+    """For normal factors a `_STEP` apart."""
+    x = np.linspace(-_HALF_SPAN, _HALF_SPAN, 1101)
+    normal = real([NormalDist().cdf(each) for each in x])
+    wanted = np.interp(np.arange(0.0, 5.0, _STEP), x, normal)
+    reach, columns = x[550:], []
+    for share in _SHARES:
+        wave = np.sqrt(2.0 * share) * np.cos(np.linspace(0.0, np.pi, 65)[1::2])
+        below = np.interp((reach - wave[:, None]) / np.sqrt(max(1.0 - share, 1e-6)), x, normal)
+        columns.append(np.interp(wanted, below.mean(axis=0), reach))
+    return real(columns).T
 
 
 @lru_cache(maxsize=32)

@@ -12,7 +12,7 @@ from circiso.core.arrays import Real, real
 from circiso.core.conditions import Conditions
 from circiso.core.result import Law, Term
 from circiso.core.traces import PairTraces
-from circiso.core.uncertainty.budget import GAIN
+from circiso.core.uncertainty.budget import GAIN, MISMATCH, NOISE
 from circiso.core.uncertainty.propagation import DB_PER_NEPER, relative_sigma
 
 # The size of a wave of random phase over the standard deviation of its projection. A normal
@@ -35,7 +35,7 @@ def _of_the_analyser(size: Real, conditions: Conditions) -> list[Term]:
     gain = size * relative_sigma(size * _arms(conditions)[0], sources)
     return [
         Term(GAIN, "uniform", gain, GAIN in sources.assumed),
-        Term("noise", "normal", size * sources.noise_db / DB_PER_NEPER, "noise" in sources.assumed),
+        Term(NOISE, "normal", size * sources.noise_db / DB_PER_NEPER, NOISE in sources.assumed),
     ]
 
 
@@ -53,7 +53,7 @@ def _mismatch(size: Real, port: Real, conditions: Conditions, *, vector: bool) -
     if "adapters" not in sources.assumed:
         detector += sources.adapter_gamma**2
     wave = size * np.sqrt(port**2 * (source + detector) + source * detector)
-    return _wave("mismatch", "normal", wave, conditions)
+    return _wave(MISMATCH, "normal", wave, conditions)
 
 
 def _of_the_fixture(

@@ -1,0 +1,71 @@
+"""The worst point is picked for reading badly, so the truth there is more often better."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from statistics import NormalDist
+
+import numpy as np
+
+from circiso.core.arrays import Mask, Real, real
+from circiso.core.estimate import Reading
+from circiso.core.result import Term
+from circiso.core.uncertainty.budget import MISMATCH, NOISE
+from circiso.core.uncertainty.coverage import normal_factor
+
+# For each standard uncertainty of a ripple's height. Chosen on `benchmarks.intervals`.
+_TRIES_OF_RIPPLE = 9.0
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The errors have had several `tries` at the worst point, and the noise one at each point.
+
+    The largest noise lies `bias` out, which is `shift` standard uncertainties, and scatters by a
+    share of the noise: `noise_left`.
+    """
+
+    tries: float = 1.0
+    bias: float = 0.0
+    shift: float = 0.0
+    noise_left: float = 1.0
+
+    def of(self, reading: Reading) -> Reading:
+        """The reading whose interval has the better side of this one's at its worst point.
+
+        That side takes the part of 1 − P that the other no longer uses.
+        """
+        missed = NormalDist().cdf(-normal_factor(reading.probability) - self.shift) ** self.tries
+        below = (reading.probability + missed) ** (1.0 / self.tries)
+        terms = tuple(
+            replace(term, sigma=term.sigma * self.noise_left) if term.source == NOISE else term
+            for term in reading.terms
+        )
+        return replace(reading, terms=terms, probability=2.0 * below - 1.0)
+
+
+def selection(badness: Real, inside: Mask, terms: Sequence[Term]) -> Selection:
+    """From the trace inside the band. The terms have its unit."""
+    if not inside.any():
+        return Selection()
+    badness, sigmas = badness[inside], {term.source: real(term.sigma)[inside] for term in terms}
+    worst = int(badness.argmax())
+    gap, sigma = badness[worst] - badness, math.hypot(*(each[worst] for each in sigmas.values()))
+    rivals = sigmas[NOISE][gap <= 3.0 * sigmas[NOISE]]
+    if not (sigma > 0.0 and rivals.size):
+        return Selection()
+    # Blom's formula for the expected largest of so many normal values.
+    largest = NormalDist().inv_cdf((rivals.size - 0.375) / (rivals.size + 0.25))
+    bias = largest * math.sqrt(rivals @ rivals / rivals.size)
+    # A device is worst at a band's edges, so a peak inside it is most likely an error's.
+    ripple = (peaks(badness)[gap <= 2.0 * sigma].max() - 2.0 * bias) / sigma
+    # A scalar bench's mismatch ripples, whether or not the points are close enough to show it.
+    known = (sigmas[MISMATCH][worst] / sigma) ** 2 if MISMATCH in sigmas else 0.0
+    tries = min(1.0 + _TRIES_OF_RIPPLE * max(ripple, known), len(badness))
+    return Selection(float(tries), bias, bias / sigma, (1.0 + 0.75 * largest**2) ** -0.5)
+
+
+def peaks(trace: Real) -> Real:
+    """How far each point stands over the trace on both of its sides. Zero on a slope or a bowl."""
+    before, after = np.minimum.accumulate(trace), np.minimum.accumulate(trace[::-1])[::-1]
+    return real(trace - np.maximum(before, after))
