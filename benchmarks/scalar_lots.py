@@ -1,12 +1,14 @@
 """Lots on scalar and manual benches: devices left undecided, shorts asked for, loose joints passed.
 
-python -m benchmarks.scalar_lots [LOTS [DEVICES]]
+python -m benchmarks.scalar_lots [LOTS [DEVICES [FIRST]]]
 """
 
 import sys
 import tempfile
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +19,7 @@ from circiso.core.checks import swing
 from circiso.core.estimators.fits import resolve_rotation
 from circiso.core.evaluate import evaluate, evaluate_pair
 from tests.judging import planned, traces_of
+from tests.physics import amplitude
 from tests.support import write_specs
 
 KINDS = ("scalar", "manual")
@@ -28,13 +31,19 @@ class Bench:
     """One random bench of `tests.physics` as `init` describes it, with no measured_vswr.
 
     It follows the engine's steps with the core alone. A loose joint stays loose behind the short.
+    An `awkward` lot has flat devices that differ in loss and harmonics, and a load that may bow.
     """
 
-    def __init__(self, seed, kind, method):
+    def __init__(self, seed, kind, method, awkward=False):
         self.chance = chance = np.random.default_rng([seed, KINDS.index(kind), method, 24])
         loads, self.proofs = load_class(seed), []
         self.limit_db, self.stated_db = loads.limit_db, loads.stated_db[method - 1]
         self.model = loads.model(chance, seed, kind, (0, 0, 0))
+        self.awkward, self.typical = awkward, (self.model.loss_db, self.model.harmonic_db)
+        if awkward:
+            x, (bow_db, tilt_db) = self.model.x, chance.uniform(0.0, 2.0, 2) * (seed % 2)
+            self.model.loads[1] *= amplitude(bow_db * (1 - x**2) + tilt_db * (1 + x) / 2)
+            self.model.depth_db = chance.uniform(0.0, 6.0)
         bench = loads.bench_file() | {"prove_joints": True}
         self.plan = planned(self.model, method, None, bench, {"min_isolation": self.limit_db})
         self.conditions = replace(self.plan.conditions, real_bench=True)
@@ -44,6 +53,9 @@ class Bench:
         worst_db = self.limit_db + self.chance.uniform(least_db, min(most_db, 30 - self.limit_db))
         others_db = np.minimum(worst_db + self.chance.uniform(0.0, 2.0, 2), 30.0)
         self.model.isolation_db = tuple(self.chance.permutation([worst_db, *others_db]))
+        if self.awkward:
+            spread_db = self.chance.uniform(-1.0, 1.0, 2) * (0.1, 2.0)
+            self.model.loss_db, self.model.harmonic_db = self.typical + spread_db
         self.model.arms = [self.model.arm() for _ in range(3)]
 
     def measure(self):
@@ -62,7 +74,7 @@ class Bench:
                 kept[index] = again[index]
                 if self._verdict(again[index]) != "error":
                     proof = swing.proof_of(again[index], self._rotation(again[index]))
-                    self.proofs = [*self.proofs, proof][-12:]
+                    self.proofs = [*self.proofs, proof][-swing.MOST_PROOFS :]
         if again is None:
             return verdict, first, False
         return evaluate(kept, self.conditions).verdict, first, True
@@ -84,9 +96,9 @@ class Bench:
         return evaluate_pair(traces, self.conditions)[0].verdict
 
 
-def lot(seed, kind, method, devices=100):
+def lot(seed, kind, method, devices=100, awkward=False):
     """Good devices, then on the bench that has learnt from them, bad ones behind a loose joint."""
-    bench, found = Bench(seed, kind, method), Counter()
+    bench, found = Bench(seed, kind, method, awkward), Counter()
     for number in range(devices):
         bench.mount(3.0, 8.0)
         verdict, first, asked = bench.measure()
@@ -97,7 +109,8 @@ def lot(seed, kind, method, devices=100):
     learnt = bench.proofs
     for _ in range(FAULTED):
         bench.proofs, bench.model.joint_db = learnt, bench.chance.uniform(1.0, 12.0)
-        bench.model.depth_db = bench.chance.uniform(0.0, 30.0)
+        if not awkward:
+            bench.model.depth_db = bench.chance.uniform(0.0, 30.0)
         bench.mount(-8.0, -bench.stated_db)
         verdict, first, _ = bench.measure()
         found["loose joints passed"] += verdict == "pass"
@@ -129,16 +142,23 @@ def simulated_lot(seed, kind, devices=100):
     return Counter(run["verdict"] for run in done["runs"]) + Counter(shorts=len(asked))
 
 
-def main(lots="12", devices="100"):
-    for kind in KINDS:
-        for method in (1, 2):
-            found = [lot(seed, kind, method, int(devices)) for seed in range(int(lots))]
-            total = {name: sum(each[name] for each in found) for name in found[0]}
-            print(f"{kind}, method {method}: {total}")
-            if method == 2:
-                print(f"  shorts by lot: {sorted(each['shorts'] for each in found)}")
-        print(f"{kind}, simulated: {dict(simulated_lot(3, kind, int(devices)))}")
+def main(lots=40, devices=100, first=1000):
+    """The constants of `checks.likeness` were chosen on seeds under 1,000."""
+    with ProcessPoolExecutor(2) as pool:
+        for kind in KINDS:
+            for method, awkward, count in (
+                (1, False, lots // 4),
+                (2, False, lots),
+                (2, True, lots // 2),
+            ):
+                own = partial(lot, kind=kind, method=method, devices=devices, awkward=awkward)
+                found = list(pool.map(own, range(first, first + count)))
+                total = {name: sum(each[name] for each in found) for name in found[0]}
+                print(f"{kind}, method {method}, {count}{' awkward' * awkward} lots: {total}")
+                if method == 2:
+                    print(f"  shorts by lot: {sorted(each['shorts'] for each in found)}")
+            print(f"{kind}, simulated: {dict(simulated_lot(3, kind, devices))}", flush=True)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(*map(int, sys.argv[1:]))

@@ -66,11 +66,17 @@ class Pair:
 
 @dataclass(frozen=True, eq=False)
 class ProvedLoad:
-    """The most that the sliding load's rotating Γ can be, by `count` proved connections."""
+    """The most that the sliding load's rotating Γ can be, by `count` proved connections.
+
+    `line` is where their magnitudes lie, in the form of `checks.likeness`, and `loss_db` is what
+    their shorts read.
+    """
 
     frequency_hz: Real
     gamma: Real
     count: int
+    line: Real | None = None
+    loss_db: float = 0.0
 
     def at(self, frequency_hz: Real) -> Real:
         return real(np.interp(frequency_hz, self.frequency_hz, self.gamma))

@@ -174,6 +174,8 @@ class ProvedLoad(Stored):
     frequency_hz: Array
     gamma: Array
     count: int
+    line: Array | None = None
+    loss_db: float = 0.0
 
 
 @stores(traces.PairTraces)

@@ -6,6 +6,7 @@ import numpy as np
 
 from circiso.core.arrays import SMALLEST_AMPLITUDE, Mask, Real, real, to_attenuation_db, to_vswr
 from circiso.core.checks.evidence import DEAD_FORWARD_DB
+from circiso.core.checks.likeness import most_loss_db
 from circiso.core.conditions import Conditions
 from circiso.core.estimate import Judgement, Part
 from circiso.core.estimators.fits import Rotation
@@ -116,15 +117,15 @@ def path_loss(
     stated = PathLoss(
         deficit_db, own_db, tolerance_db(level_db), direct=False, load_vswr=conditions.load_vswr
     )
-    if traces.proved_load is None:
+    if (load := traces.proved_load) is None:
         return stated
-    gamma = np.minimum(traces.proved_load.at(traces.frequency_hz), conditions.load_gamma)
-    return replace(
-        stated,
-        seen_db=to_attenuation_db(wave / gamma),
-        load_vswr=to_vswr(float(gamma.max())),
-        suspect=stated.excessive,
-    )
+    gamma = np.minimum(load.at(traces.frequency_hz), conditions.load_gamma)
+    # What the proved connections lost too is the devices' own, and a short would resolve no less.
+    added_db = most_loss_db(load, traces.frequency_hz, rotation) - min(load.loss_db, own_db)
+    added_db = added_db if added_db > tolerance_db(own_db) else 0.0
+    seen_db = np.minimum(to_attenuation_db(wave / gamma), added_db)
+    load_vswr = to_vswr(float(gamma.max()))
+    return replace(stated, seen_db=seen_db, load_vswr=load_vswr, suspect=stated.excessive)
 
 
 def connection_findings(

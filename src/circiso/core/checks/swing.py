@@ -5,13 +5,16 @@ Taking it too small would hide a lossy joint, so whatever the readings leave ope
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import log10
 
 import numpy as np
 
 from circiso.core.arrays import SMALLEST_AMPLITUDE, Real, real, to_amplitude
+from circiso.core.checks import likeness
 from circiso.core.estimators.fits import Rotation
 from circiso.core.traces import PairTraces, ProvedLoad
 
+MOST_PROOFS = 30
 _POINTS = 41
 # The analyser's error alone moves the product of the two waves by less than this over a band.
 _DEEP_DIP = 3.0
@@ -25,13 +28,15 @@ _RIPPLE_DB = 2.0
 class Proof:
     """The two waves of one connection, as shares of what passed it with the short on.
 
-    With magnitudes, `swing` is the smaller wave and `leakage` the larger, whichever is the load's.
+    `loss_db` is the short's reading. With magnitudes, `swing` is the smaller wave and `leakage`
+    the larger, whichever is the load's.
     """
 
     frequency_hz: Real
     leakage: Real
     swing: Real
     is_complex: bool
+    loss_db: float
 
 
 def proof_of(traces: PairTraces, rotation: Rotation) -> Proof:
@@ -41,16 +46,19 @@ def proof_of(traces: PairTraces, rotation: Rotation) -> Proof:
     passed = min(float(np.median(traces.shorted)), 1.0)
     some = np.unique(np.linspace(0, len(traces.frequency_hz) - 1, _POINTS, dtype=int))
     waves = rotation.leakage[some] / passed, rotation.swing[some] / passed
-    return Proof(traces.frequency_hz[some], *waves, traces.is_complex)
+    return Proof(traces.frequency_hz[some], *waves, traces.is_complex, -20.0 * log10(passed))
 
 
 def proved_load(proofs: Sequence[Proof]) -> ProvedLoad:
     """The proofs are of one sweep. No frequency gets less than the largest swing seen there."""
     leakage, swing = np.stack([p.leakage for p in proofs]), np.stack([p.swing for p in proofs])
-    gamma = swing.max(axis=0)
+    gamma, line = swing.max(axis=0), None
     if not proofs[0].is_complex:
-        gamma = np.maximum(gamma, _constant_wave(leakage, swing))
-    return ProvedLoad(proofs[0].frequency_hz, gamma, len(proofs))
+        line = likeness.line_of(leakage, swing)
+        most = np.inf if line is None else likeness.largest_wave(line)
+        gamma = np.maximum(gamma, np.minimum(most, _constant_wave(leakage, swing)))
+    loss_db = float(np.median([each.loss_db for each in proofs]))
+    return ProvedLoad(proofs[0].frequency_hz, gamma, len(proofs), line, loss_db)
 
 
 def outgrown(load: ProvedLoad, traces: PairTraces, rotation: Rotation) -> bool:

@@ -27,7 +27,6 @@ from circiso.store.facts import Fact
 from circiso.store.store import Store
 
 _LIFE = timedelta(days=7)
-_KEPT = 12
 # A reading that has fallen by more than this since its first try has a joint that came loose.
 _LOOSENED_DB = 1.5
 # No lot has this name, so its facts are those of the benches.
@@ -53,6 +52,7 @@ class _StoredProof(Stored):
     leakage: Array
     swing: Array
     is_complex: bool
+    loss_db: float = 0.0
 
 
 @stores(_Kept)
@@ -94,7 +94,7 @@ class ProofShelf:
     def add(self, rig: Rig, run: Run, proof: swing.Proof) -> None:
         if self.store is not None:
             kept = (*self._kept(rig), _Kept(run.id, now(), proof))
-            self.store.set_fact(_NO_LOT, self._fact(rig), _Proofs(kept[-_KEPT:]))
+            self.store.set_fact(_NO_LOT, self._fact(rig), _Proofs(kept[-swing.MOST_PROOFS :]))
 
     def forget(self) -> None:
         """Whatever the station's bench file and sweep were."""

@@ -1,0 +1,85 @@
+"""How much a path loses, from how its magnitudes compare with those of proved connections.
+
+The device's wave q and the load's w give a product q·w and a mean power q² + w² + h, with the
+harmonics' h. So at each frequency, sound connections lie on one line of power against the product
+squared, whichever wave is the larger. A joint multiplies both by the power that it passes, which
+moves a connection off that line.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from circiso.core.arrays import SMALLEST_AMPLITUDE, Real, real, to_amplitude
+from circiso.core.estimators.fits import Rotation
+from circiso.core.traces import ProvedLoad
+from circiso.core.uncertainty.distributions import student_factor
+
+_LEAST_PROOFS = 4
+# The devices' own mismatch moves a power by this share, however well a few of them agree.
+_LEAST_SCATTER = 0.026
+_LOSSES_DB = np.arange(-10, 300) / 10.0
+# In half-widths of the line's interval.
+_FURTHEST = 1.5
+# A loss is ruled out when its mean square is this far over the best one's. That is χ² at
+# P = 0.99, if a band holds five independent readings.
+_RULED_OUT = 0.3
+
+
+class _Line(NamedTuple):
+    """Through the mean `square` of the product and the mean `power`. Its slope is 1/w².
+
+    `scatter` is a share of the power. It and `slope_error` are half-widths at P = 0.95.
+    """
+
+    square: Real
+    power: Real
+    slope: Real
+    slope_error: Real
+    scatter: Real
+
+
+def line_of(leakage: Real, swing: Real) -> Real | None:
+    """The rows of a `_Line`, if there are connections enough. Rows given are connections."""
+    if (count := len(leakage)) < _LEAST_PROOFS:
+        return None
+    square, power = (leakage * swing) ** 2, leakage**2 + swing**2 + SMALLEST_AMPLITUDE**2
+    x, y = square - square.mean(axis=0), power - power.mean(axis=0)
+    spread = (x**2).sum(axis=0) + SMALLEST_AMPLITUDE**8
+    slope = (x * y).sum(axis=0) / spread
+    sigma = np.sqrt((((y - slope * x) / power) ** 2).sum(axis=0) / (count - 2))
+    scatter = np.maximum(sigma * student_factor(0.95, count - 2), _LEAST_SCATTER)
+    error = scatter * np.sqrt((x**2 * power**2).sum(axis=0) + SMALLEST_AMPLITUDE**8) / spread
+    # The load's wave lies between the two that were read. Alike devices show no more than that.
+    ends = np.maximum([leakage.min(axis=0), swing.max(axis=0)], SMALLEST_AMPLITUDE) ** -2.0
+    shown = (slope > error) & (slope + error > ends[0])
+    low, high = np.where(shown, np.clip([slope - error, slope + error], *ends), ends)
+    slope, error = (low + high) / 2.0, np.maximum((high - low) / 2.0, scatter * low)
+    scatter = scatter * np.sqrt(1.0 + 1.0 / count)
+    return np.stack(_Line(square.mean(axis=0), power.mean(axis=0), slope, error, scatter))
+
+
+def largest_wave(line: Real) -> Real:
+    """The most that the load's wave can be."""
+    fitted = _Line(*line)
+    return real(np.maximum(fitted.slope - fitted.slope_error, 1.0) ** -0.5)
+
+
+def most_loss_db(load: ProvedLoad, frequency_hz: Real, rotation: Rotation) -> float:
+    """The most that a short could have read, of losses that are level over the band.
+
+    Infinity unless one of them puts every point on the line.
+    """
+    if load.line is None:
+        return np.inf
+    line = _Line(*(real(np.interp(frequency_hz, load.frequency_hz, row)) for row in load.line))
+    passed = to_amplitude(_LOSSES_DB)[:, None] ** 2
+    beyond = (rotation.leakage * rotation.swing / passed) ** 2 - line.square
+    power = (rotation.leakage**2 + rotation.swing**2) / passed
+    # The true slope is as likely at either end of its range: the load is one of the two waves.
+    missed = np.abs(power - line.power - line.slope * beyond) - line.slope_error * np.abs(beyond)
+    off = np.maximum(missed, 0.0) / (line.scatter * power + SMALLEST_AMPLITUDE**2)
+    if not off.max(axis=1).min() <= _FURTHEST:
+        return np.inf
+    misfit = (off**2).mean(axis=1)
+    return float(_LOSSES_DB[misfit <= misfit.min() + _RULED_OUT].max())
