@@ -30,7 +30,8 @@ class Program:
         environment = os.environ | {"PYTHONPATH": str(self.root / "src")}
         environment.pop("PYTHONDONTWRITEBYTECODE", None)
         command = [sys.executable, *map(str, arguments)]
-        process = subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL)
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        process = subprocess.Popen(command, env=environment, **quiet)
         _, status, used = os.wait4(process.pid, 0)
         assert os.waitstatus_to_exitcode(status) in statuses, command
         peak_mb = used.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)

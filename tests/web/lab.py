@@ -15,10 +15,7 @@ from circiso.web.station.banner import headline
 from circiso.web.station.choices import Settings, ShiftForm
 from circiso.web.station.controller import StationController
 from circiso.web.station.state import Phase
-
-
-class Killed(BaseException):
-    """From here on the server does nothing more."""
+from tests.engine.chambers import Killed
 
 
 class Lab:

@@ -106,3 +106,6 @@ def main() -> None:
         # A defect of ours. Python's own status, 1, would read as a failed device.
         traceback.print_exc()
         sys.exit(4)
+    finally:
+        # Or the collector would walk everything once more, just to end.
+        gc.freeze()

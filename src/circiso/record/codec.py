@@ -1,9 +1,9 @@
 """Records as compressed MessagePack or as JSON, by way of their stored types.
 
-Reading one builds only the type that was asked for.
+Reading one builds only the type that was asked for. Long arrays may follow in a stream of their
+own, which a reader that wants none of them need not inflate.
 """
 
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import msgspec
 import numpy as np
+from isal import isal_zlib as zlib
 
 from circiso.record import stored_types  # noqa: F401 (it registers them)
 from circiso.record.stored import from_stored, stored_type, to_stored
@@ -20,8 +21,10 @@ T = TypeVar("T")
 
 MAX_UNPACKED_BYTES = 2_000_000_000
 _DTYPES = ("<f8", "<c16", "|u1")
-_IN_COLUMNS = "columns "
+_IN_COLUMNS, _APART = "columns ", "apart "
 _SHORT_BYTES = 128
+# Of ISA-L, which makes the same format as Python's zlib in a fifth of the time.
+_LEVEL = 2
 # How msgspec words a value that is none of a field's choices.
 _UNKNOWN_VALUE = "Invalid enum value"
 
@@ -34,10 +37,19 @@ class NewerError(ValueError):
     """The record is whole, but holds a value that only a newer release knows."""
 
 
-def pack(value: object) -> bytes:
-    """A record, or plain data, as the bytes that are stored."""
-    # Level 1: noisy doubles and digits gain little from more, and a lot has no time for it.
-    return zlib.compress(msgspec.msgpack.encode(to_stored(value), enc_hook=_from_array), 1)
+def pack(value: object, *, apart: bool = False) -> bytes:
+    """A record, or plain data, as the bytes that are stored. `apart` is for its long arrays."""
+    arrays = bytearray()
+
+    def moved(array: Any) -> Any:
+        plain = _from_array(array)
+        if not (isinstance(plain, list) and _is_long(plain[0], plain[2])):
+            return plain
+        arrays.extend(plain[2])
+        return [_APART + plain[0], plain[1], [len(arrays) - len(plain[2]), len(arrays)]]
+
+    record = msgspec.msgpack.encode(to_stored(value), enc_hook=moved if apart else _from_array)
+    return b"".join(zlib.compress(each, _LEVEL) for each in (record, arrays) if each)
 
 
 def unpack(data: bytes, kind: type[T], *, outline: bool = False) -> T:
@@ -45,14 +57,20 @@ def unpack(data: bytes, kind: type[T], *, outline: bool = False) -> T:
 
     In an `outline` a long array may have only its shape, and be full of NaN.
     """
+
+    def array(_: type, value: Any) -> Any:
+        dtype, shape, held = value
+        if isinstance(dtype, str) and dtype.startswith(_APART):
+            dtype = dtype.removeprefix(_APART)
+            held = None if outline else arrays[slice(*held)]
+        if outline and (held is None or _is_long(dtype, held)):
+            return _blank(dtype.removeprefix(_IN_COLUMNS), *shape)
+        return _to_array(dtype, shape, held)
+
     with _reading():
-        inflater = zlib.decompressobj()
-        raw = inflater.decompress(data, MAX_UNPACKED_BYTES)
-        if not inflater.eof:
-            raise DamagedError("cut short or too large")
-        stored = msgspec.msgpack.decode(
-            raw, type=stored_type(kind), dec_hook=_to_outline if outline else _to_array
-        )
+        record, rest = _inflated(data)
+        arrays = _inflated(rest)[0] if rest and not outline else b""
+        stored = msgspec.msgpack.decode(record, type=stored_type(kind), dec_hook=array)
         return cast("T", from_stored(stored))
 
 
@@ -76,6 +94,15 @@ def _reading() -> Iterator[None]:
         raise (NewerError if newer else DamagedError)(str(error)) from None
 
 
+def _inflated(data: bytes) -> tuple[bytes, bytes]:
+    """The first stream's content, and what follows that stream."""
+    inflater = zlib.decompressobj()
+    raw = inflater.decompress(data, MAX_UNPACKED_BYTES)
+    if not inflater.eof:
+        raise DamagedError("cut short or too large")
+    return raw, inflater.unused_data
+
+
 def _from_array(value: Any) -> Any:
     if isinstance(value, np.generic):
         return value.item()
@@ -86,11 +113,8 @@ def _from_array(value: Any) -> Any:
     return [_IN_COLUMNS + dtype, value.shape, by_columns(data, 8)]
 
 
-def _to_outline(kind: type, value: Any) -> Any:
-    dtype, shape, data = value
-    if len(data) > _SHORT_BYTES and dtype in (f"{_IN_COLUMNS}<f8", f"{_IN_COLUMNS}<c16"):
-        return _blank(dtype.removeprefix(_IN_COLUMNS), *shape)
-    return _to_array(kind, value)
+def _is_long(dtype: object, data: bytes) -> bool:
+    return len(data) > _SHORT_BYTES and dtype in (f"{_IN_COLUMNS}<f8", f"{_IN_COLUMNS}<c16")
 
 
 @lru_cache(maxsize=64)
@@ -98,8 +122,7 @@ def _blank(dtype: str, *shape: int) -> Any:
     return np.broadcast_to(np.array(np.nan, dtype), shape)
 
 
-def _to_array(_: type, value: Any) -> Any:
-    dtype, shape, data = value
+def _to_array(dtype: Any, shape: Any, data: bytes) -> Any:
     if isinstance(dtype, str) and dtype.startswith(_IN_COLUMNS):
         dtype, data = dtype.removeprefix(_IN_COLUMNS), by_rows(data, 8)
     if dtype not in _DTYPES:

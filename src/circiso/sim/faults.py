@@ -29,7 +29,7 @@ class Faults:
 
     def strikes(self, kind: FaultKind) -> bool:
         """For a fault that happens once: true the first time that it is asked when due."""
-        fault = self._due(kind)
+        fault = self._due(kind) if self.pending else None
         if fault is not None:
             self.pending.remove(fault)
         return fault is not None

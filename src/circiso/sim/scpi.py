@@ -5,6 +5,9 @@ import re
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 
+import numpy as np
+
+from circiso.core.arrays import Real
 from circiso.sim.instrument import Instrument
 from circiso.sim.world import World
 
@@ -13,6 +16,8 @@ Handler = Callable[..., str | bytes | None]
 
 _SCALES = {"": 1.0, "HZ": 1.0, "KHZ": 1e3, "MHZ": 1e6, "GHZ": 1e9, "DBM": 1.0, "V": 1.0, "A": 1.0}
 _SCALES["DB"] = 1.0
+_FIGURES = np.array([b"%04d" % number for number in range(10_000)])
+_PLACES = np.array([10**8, 10**4, 1])
 
 
 class ScpiError(Exception):
@@ -33,6 +38,22 @@ def _commands(message: bytes) -> list[tuple[str, str]]:
     commands = re.findall(r"""(?:[^;"']|"[^"]*"|'[^']*')+""", message.decode("latin-1"))
     parts = (command.strip().partition(" ") for command in commands)
     return [(header, argument.strip()) for header, _, argument in parts]
+
+
+def listed(values: Real) -> bytes:
+    """As `%+.11E` with commas between, in a third of its time. The last digit may differ."""
+    size = np.abs(values)
+    if not ((size > 1e-90) & (size < 1e90)).all():
+        return ",".join(f"{each:+.11E}" for each in values).encode()
+    exponent = np.floor(np.log10(size * (1.0 + 5e-13))).astype(np.int64)
+    digits = np.rint(size * 10.0 ** (11 - exponent)).astype(np.int64)
+    figures = _FIGURES[digits[:, None] // _PLACES % 10_000].view(np.uint8)
+    text = np.empty((len(values), 19), np.uint8)
+    text[:] = np.frombuffer(b"+0.00000000000E+00,", np.uint8)
+    text[:, 1], text[:, 3:14] = figures[:, 0], figures[:, 1:]
+    text[:, 16:18] = _FIGURES[np.abs(exponent)[:, None]].view(np.uint8)[:, 2:]
+    text[values < 0.0, 0] = text[exponent < 0, 15] = ord("-")
+    return text.tobytes()[:-1]
 
 
 def parse_number(argument: str) -> float:

@@ -7,7 +7,14 @@ from functools import lru_cache
 import numpy as np
 
 from circiso.core.arrays import Complex, Real, real
-from circiso.sim.scpi import ScpiError, ScpiInstrument, parse_choice, parse_number, parse_switch
+from circiso.sim.scpi import (
+    ScpiError,
+    ScpiInstrument,
+    listed,
+    parse_choice,
+    parse_number,
+    parse_switch,
+)
 from circiso.sim.vna_options import extrapolated, through_fixtures
 from circiso.sim.world import World
 
@@ -204,7 +211,7 @@ class Vna(ScpiInstrument):
     def array(self, values: Real) -> str | bytes:
         """In the transfer format that is set."""
         if not self.bits:
-            return ",".join(["%+.11E"] * len(values)) % tuple(values.tolist())
+            return listed(values)
         order = ">" if self.byte_order == "NORM" else "<"
         data = values.astype(f"{order}f{self.bits // 8}").tobytes()
         length = str(len(data)).zfill(self.block_digits)

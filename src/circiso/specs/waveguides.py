@@ -1,6 +1,7 @@
 """Rectangular waveguide sizes."""
 
 import re
+from functools import lru_cache
 
 from circiso.core.text import msg
 from circiso.specs.units import NUMBER, InvalidValueError
@@ -11,6 +12,7 @@ _WR_BROAD_WALL_MM = {
 }  # fmt: skip
 
 
+@lru_cache(maxsize=16)
 def broad_wall_mm(name: str) -> float:
     """From `WR90`, or from the inner size in millimetres, `23x10`."""
     named = re.fullmatch(r"WR[ -]?(\d{1,4})", name.strip(), re.IGNORECASE)

@@ -18,14 +18,16 @@ FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.5, 60.0
 _NO_LOT = ""
 _COUNT = "wrong passwords "
 
+_SEALS = sa.select(seal_table.c.sequence, seal_table.c.head).where(
+    seal_table.c.run.is_(None), seal_table.c.lot.is_(None), seal_table.c.kind == authority.name
+)
+_ENTRIES = sa.select(authority).order_by(authority.c.number)
+
 
 def read_authority(connection: sa.Connection) -> Authority:
     """A row that has no seal, or fails it, grants nothing."""
-    own = sa.select(seal_table.c.sequence, seal_table.c.head).where(
-        seal_table.c.run.is_(None), seal_table.c.lot.is_(None), seal_table.c.kind == authority.name
-    )
-    sealed = {(seal.sequence, seal.head) for seal in connection.execute(own)}
-    rows = connection.execute(sa.select(authority).order_by(authority.c.number)).mappings().all()
+    sealed = {(seal.sequence, seal.head) for seal in connection.execute(_SEALS)}
+    rows = connection.execute(_ENTRIES).mappings().all()
     entries = {
         row["number"]: unpack(row["entry"], Entry)
         for row in rows

@@ -40,7 +40,8 @@ def checks_of(database: Database, station: str | None, *, deep: bool = False) ->
 
     def read(connection: sa.Connection, before: int | None) -> list[tuple[int, CalCheck]]:
         page = query if before is None else query.where(chain_table.c.number < before)
-        sealed = list(connection.execute(page.limit(_AT_ONCE)).mappings())
+        if not (sealed := list(connection.execute(page.limit(_AT_ONCE)).mappings())):
+            return []
         columns = [each for each in calchecks.c if deep or each is not calchecks.c.curves]
         own = sa.select(*columns).where(calchecks.c.number.in_([s["sequence"] for s in sealed]))
         found = {row["number"]: row for row in connection.execute(own).mappings()}

@@ -15,6 +15,11 @@ from circiso.store.schema import hand_offs, runs
 from circiso.store.seals import Chain, Row
 
 _rows = hand_offs.c
+_BACKLOG = (
+    sa.select(_rows.folder, _rows.home, sa.func.count())
+    .where(_rows.written == 0)
+    .group_by(_rows.folder, _rows.home)
+)
 
 
 def home_of(database: Database) -> str:
@@ -59,9 +64,7 @@ def waiting(connection: sa.Connection, folder: str, most: int) -> list[Row]:
 
 def backlog(connection: sa.Connection) -> list[tuple[str, str, int]]:
     """Each folder and home with the number of files that wait."""
-    query = sa.select(_rows.folder, _rows.home, sa.func.count()).where(_rows.written == 0)
-    found = connection.execute(query.group_by(_rows.folder, _rows.home))
-    return [(folder, home, count) for folder, home, count in found]
+    return [(folder, home, count) for folder, home, count in connection.execute(_BACKLOG)]
 
 
 def mark(connection: sa.Connection, row: Row, *, written: bool) -> None:

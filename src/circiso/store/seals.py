@@ -5,6 +5,7 @@ How a digest is made is part of format 0002, and never changes.
 
 import hashlib
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -26,6 +27,9 @@ SEALED: dict[str, tuple[str | None, tuple[str, ...], tuple[str, ...]]] = {
 }
 _LINKED = ("number", "kind", "run", "sequence", "lot", "serial", "head", "body", "at_upgrade")
 _LOCK = 0x7365616C
+# Statements that every run needs are kept, since building one takes longer than running it.
+_NEWEST = sa.select(seals.c.number, seals.c.link).order_by(seals.c.number.desc()).limit(1)
+insert_into = cache(sa.insert)
 
 
 def digest(values: Iterable[object]) -> str:
@@ -71,10 +75,10 @@ class Chain:
 
     def add(self, table: sa.Table, row: dict[str, Any], serial: str | None = None) -> Row:
         """Insert the row with its seal. `serial` is a new one that its run is to be found by."""
-        done = self.connection.execute(sa.insert(table), row)
+        done = self.connection.execute(insert_into(table), row)
         if "number" in table.c:
             row = row | {"number": (done.inserted_primary_key or [None])[0]}
-        self.connection.execute(sa.insert(seals), self.seal(table.name, row, serial))
+        self.connection.execute(insert_into(seals), self.seal(table.name, row, serial))
         return row
 
     def seal(
@@ -99,8 +103,7 @@ class Chain:
 
 def end(connection: sa.Connection) -> tuple[int, str]:
     """The newest seal's number and link."""
-    newest = sa.select(seals.c.number, seals.c.link).order_by(seals.c.number.desc()).limit(1)
-    found = connection.execute(newest).first()
+    found = connection.execute(_NEWEST).first()
     return (0, "") if found is None else (found.number, found.link)
 
 

@@ -47,6 +47,17 @@ Location = str | os.PathLike[str]
 
 DEFAULT_LOCATION = "circiso.db"
 
+_NAMED = lot_facts.c.lot == sa.bindparam("lot"), lot_facts.c.name == sa.bindparam("name")
+_FACT, _FACT_REMOVAL = (
+    sa.select(lot_facts.c.value).where(*_NAMED),
+    sa.delete(lot_facts).where(*_NAMED),
+)
+_CLOSINGS = (
+    sa.select(amendments.c.amendment)
+    .where(amendments.c.lot == sa.bindparam("lot"), amendments.c.run.is_(None))
+    .order_by(amendments.c.number)
+)
+
 
 class Store:
     """An open SQLite file or PostgreSQL database of runs. Safe to share between threads."""
@@ -310,7 +321,7 @@ class Store:
         """None if it is not set."""
 
         def read(connection: sa.Connection) -> T | None:
-            blob = connection.scalar(sa.select(lot_facts.c.value).where(*_fact(lot, fact.name)))
+            blob = connection.scalar(_FACT, {"lot": lot, "name": fact.name})
             return None if blob is None else unpack(blob, fact.kind)
 
         return self.database.read(read)
@@ -322,7 +333,7 @@ class Store:
 
         def write(connection: sa.Connection) -> None:
             if not keep_first:
-                connection.execute(sa.delete(lot_facts).where(*_fact(lot, fact.name)))
+                connection.execute(_FACT_REMOVAL, {"lot": lot, "name": fact.name})
             if value is not None:
                 self._keep_first(connection, lot, fact.name, value)
 
@@ -414,8 +425,8 @@ class Store:
         if remote and not run.simulated and not any(each.identity for each in remote):
             return
         self._keep_first(connection, lot, SIMULATED.name, run.simulated)
-        first = sa.select(lot_facts.c.value).where(*_fact(lot, SIMULATED.name))
-        if unpack(connection.execute(first).scalar_one(), bool) != run.simulated:
+        first = connection.execute(_FACT, {"lot": lot, "name": SIMULATED.name}).scalar_one()
+        if unpack(first, bool) != run.simulated:
             text = msg(
                 "Lot {lot} would hold both simulated and real runs. Use another lot name.", lot=lot
             )
@@ -423,10 +434,5 @@ class Store:
 
 
 def _is_closed(connection: sa.Connection, lot: str) -> bool:
-    own = sa.select(amendments.c.amendment).where(amendments.c.lot == lot)
-    blobs = connection.scalars(own.where(amendments.c.run.is_(None)).order_by(amendments.c.number))
+    blobs = connection.scalars(_CLOSINGS, {"lot": lot})
     return is_closed([unpack(blob, Amendment) for blob in blobs])
-
-
-def _fact(lot: str, name: str) -> tuple[sa.ColumnElement[bool], ...]:
-    return lot_facts.c.lot == lot, lot_facts.c.name == name

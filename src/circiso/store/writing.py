@@ -23,11 +23,12 @@ def header_row(run: Run) -> dict[str, Any]:
 
 
 def result_row(run: Run, chunk: Chunk | None) -> dict[str, Any]:
+    ending = Ending(run.result, run.finished_at, run.closing_findings, run.closing_log)
     return {
         "run": run.id,
         "verdict": run.verdict and run.verdict.value,
         "summary": to_json(run.summary()),
-        "result": pack(Ending(run.result, run.finished_at, run.closing_findings, run.closing_log)),
+        "result": pack(ending, apart=True),
         "transcript": chunk and pack(chunk),
     }
 
@@ -37,7 +38,8 @@ def add_header(chain: Chain, run: Run) -> None:
 
 
 def add_measurement(chain: Chain, run: Run, sequence: int, chunk: Chunk | None) -> None:
-    row = {"run": run.id, "sequence": sequence, "traces": pack(run.measurements[sequence])}
+    traces = pack(run.measurements[sequence], apart=True)
+    row = {"run": run.id, "sequence": sequence, "traces": traces}
     chain.add(measurements, row | {"transcript": chunk and pack(chunk)})
 
 

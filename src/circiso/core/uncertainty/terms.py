@@ -5,11 +5,13 @@ D + Tr·S11 + Ms·S11² + Ml·S21·S12. The load on the free port adds its own w
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
 from circiso.core.arrays import Real, real
 from circiso.core.conditions import Conditions
+from circiso.core.fixture import Fixture
 from circiso.core.result import Law, Term
 from circiso.core.traces import PairTraces
 from circiso.core.uncertainty.budget import GAIN, MISMATCH, NOISE
@@ -78,9 +80,13 @@ def _of_the_fixture(
 
 def _arms(conditions: Conditions) -> tuple[float, float]:
     """What a wave keeps through a fixture's arm and back, and what the arm reflects; both rms."""
-    if (fixture := conditions.fixture) is None:
-        return 1.0, 0.0
-    s = np.abs(fixture.on(real(np.linspace(*(conditions.band_hz or fixture.band_hz), 21))))
+    fixture = conditions.fixture
+    return (1.0, 0.0) if fixture is None else _over_the_band(fixture, conditions.band_hz)
+
+
+@lru_cache(maxsize=4)
+def _over_the_band(fixture: Fixture, band_hz: tuple[float, float] | None) -> tuple[float, float]:
+    s = np.abs(fixture.on(real(np.linspace(*(band_hz or fixture.band_hz), 21))))
     return float((s[..., 0, 1] * s[..., 1, 0]).mean()), float(np.sqrt((s[..., 1, 1] ** 2).mean()))
 
 

@@ -37,7 +37,7 @@ def xlsx_bytes(report: Report, name: str, sheets: Sequence[Sheet]) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True, "remove_timezone": True}) as book:
         book.set_properties({"title": report.title})
-        formats: dict[str, Any] = {}
+        formats: dict[object, Any] = {}
         _Page(book, formats, report, name).write_report()
         for sheet in sheets:
             _Page(book, formats, report, sheet.name).write_data(sheet)
@@ -45,7 +45,7 @@ def xlsx_bytes(report: Report, name: str, sheets: Sequence[Sheet]) -> bytes:
 
 
 class _Page:
-    def __init__(self, book: Any, formats: dict[str, Any], report: Report, name: str) -> None:
+    def __init__(self, book: Any, formats: dict[object, Any], report: Report, name: str) -> None:
         self._book, self._formats, self._report = book, formats, report
         self._sheet, self._row = book.add_worksheet(name), 0
         self._sheet.set_paper(9)  # A4
@@ -165,7 +165,7 @@ class _Page:
             self._sheet.write_number(*place, value, self._look(look | {"num_format": shape}))
 
     def _look(self, look: dict[str, Any]) -> Any:
-        key = repr(look)
+        key = tuple(look.items())
         if key not in self._formats:
             self._formats[key] = self._book.add_format(look)
         return self._formats[key]
