@@ -1,6 +1,7 @@
 import time
 
 import numpy as np
+from playwright.sync_api import expect
 
 from benchmarks import tuning as benchmark
 
@@ -16,7 +17,7 @@ def test_a_browser_shows_the_changes_and_closing_its_tab_switches_rf_off(tmp_pat
             shown.add(tab(".margin").first.inner_text())
         assert len(shown) > 1
         assert {"Limit", "Best so far", "2→1"} <= set(tab.series(".gauge"))
-        assert tab(".smith .reflection").count() == 2
+        expect(tab(".smith .reflection")).to_have_count(2)
         assert "MHz" in tab(".centre").inner_text()
         assert (tab.problems, world.rf_on) == ([], True)
         tab.page.close()

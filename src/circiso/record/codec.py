@@ -4,6 +4,7 @@ Reading one builds only the type that was asked for. Long arrays may follow in a
 own, which a reader that wants none of them need not inflate.
 """
 
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
@@ -11,7 +12,7 @@ from typing import Any, TypeVar, cast
 
 import msgspec
 import numpy as np
-from isal import isal_zlib as zlib
+from isal import isal_zlib
 
 from circiso.record import stored_types  # noqa: F401 (it registers them)
 from circiso.record.stored import from_stored, stored_type, to_stored
@@ -49,7 +50,7 @@ def pack(value: object, *, apart: bool = False) -> bytes:
         return [_APART + plain[0], plain[1], [len(arrays) - len(plain[2]), len(arrays)]]
 
     record = msgspec.msgpack.encode(to_stored(value), enc_hook=moved if apart else _from_array)
-    return b"".join(zlib.compress(each, _LEVEL) for each in (record, arrays) if each)
+    return b"".join(isal_zlib.compress(each, _LEVEL) for each in (record, arrays) if each)
 
 
 def unpack(data: bytes, kind: type[T], *, outline: bool = False) -> T:
@@ -57,11 +58,14 @@ def unpack(data: bytes, kind: type[T], *, outline: bool = False) -> T:
 
     In an `outline` a long array may have only its shape, and be full of NaN.
     """
+    arrays = b""
 
     def array(_: type, value: Any) -> Any:
+        nonlocal arrays
         dtype, shape, held = value
         if isinstance(dtype, str) and dtype.startswith(_APART):
             dtype = dtype.removeprefix(_APART)
+            arrays = arrays or (b"" if outline else _inflated(rest)[0])
             held = None if outline else arrays[slice(*held)]
         if outline and (held is None or _is_long(dtype, held)):
             return _blank(dtype.removeprefix(_IN_COLUMNS), *shape)
@@ -69,7 +73,6 @@ def unpack(data: bytes, kind: type[T], *, outline: bool = False) -> T:
 
     with _reading():
         record, rest = _inflated(data)
-        arrays = _inflated(rest)[0] if rest and not outline else b""
         stored = msgspec.msgpack.decode(record, type=stored_type(kind), dec_hook=array)
         return cast("T", from_stored(stored))
 

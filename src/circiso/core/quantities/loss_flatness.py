@@ -25,7 +25,9 @@ def _values(reading: Reading, band_hz: tuple[float, float]) -> Values:
     value, _, upper, _ = symmetric(reading, loss_db - loss_db[lowest], both_db)
     named = list(zip((term.source for term in reading.terms), both_db, strict=True))
     explained_db = 4.0 * sum(each[lowest] for name, each in named if name in (NOISE, MISMATCH))
-    turns = any((peaks(side * loss_db[inside]) > explained_db).any() for side in (1.0, -1.0))
+    # Among many more points, noise alone would make such a turn.
+    some_db = loss_db[inside][:: max(round(inside.sum() / 41), 1)]
+    turns = any((peaks(side * some_db) > explained_db).any() for side in (1.0, -1.0))
     correlation = _TURNING if turns else _SMOOTH
     apart_db = [each * np.sqrt(1.0 - correlation.get(name, 0.0)) for name, each in named]
     return value, symmetric(reading, value, apart_db)[1], upper, both_db

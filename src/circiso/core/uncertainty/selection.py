@@ -51,11 +51,11 @@ def selection(badness: Real, inside: Mask, terms: Sequence[Term]) -> Selection:
     badness, sigmas = badness[inside], {term.source: real(term.sigma)[inside] for term in terms}
     worst = int(badness.argmax())
     gap, sigma = badness[worst] - badness, math.hypot(*(each[worst] for each in sigmas.values()))
-    rivals = sigmas[NOISE][gap <= 3.0 * sigmas[NOISE]]
+    # The points that noise alone could have made the worst.
+    rivals = sigmas[NOISE][gap <= max(3.0, _largest_of(len(gap)) + 0.8) * sigmas[NOISE]]
     if not (sigma > 0.0 and rivals.size):
         return Selection()
-    # Blom's formula for the expected largest of so many normal values.
-    largest = NormalDist().inv_cdf((rivals.size - 0.375) / (rivals.size + 0.25))
+    largest = _largest_of(rivals.size)
     bias = largest * math.sqrt(rivals @ rivals / rivals.size)
     # A device is worst at a band's edges, so a peak inside it is most likely an error's.
     ripple = (peaks(badness)[gap <= 2.0 * sigma].max() - 2.0 * bias) / sigma
@@ -63,6 +63,11 @@ def selection(badness: Real, inside: Mask, terms: Sequence[Term]) -> Selection:
     known = (sigmas[MISMATCH][worst] / sigma) ** 2 if MISMATCH in sigmas else 0.0
     tries = min(1.0 + _TRIES_OF_RIPPLE * max(ripple, known), len(badness))
     return Selection(float(tries), bias, bias / sigma, (1.0 + 0.75 * largest**2) ** -0.5)
+
+
+def _largest_of(count: int) -> float:
+    """The expected largest of so many standard normal values, by Blom's formula."""
+    return NormalDist().inv_cdf((count - 0.375) / (count + 0.25))
 
 
 def peaks(trace: Real) -> Real:

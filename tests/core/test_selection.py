@@ -1,0 +1,56 @@
+"""An interval at the worst point, against errors that are drawn here."""
+
+import numpy as np
+import pytest
+
+from circiso.core.estimate import Reading
+from circiso.core.quantities import quantities
+from circiso.core.result import Term
+from circiso.core.traces import Pair
+from tests.judging import judge
+from tests.physics import Model, decibels
+
+NEPERS = np.log(10) / 20
+
+
+def loss_of(loss_db, gain_db, noise_db):
+    size = 10 ** (-np.asarray(loss_db) / 20)
+    sigmas = size * NEPERS * gain_db / 3**0.5, size * NEPERS * noise_db
+    terms = Term("analyser", "uniform", sigmas[0]), Term("noise", "normal", sigmas[1])
+    frequency_hz = np.linspace(8e9, 9e9, len(size))
+    reading = Reading(Pair(1, 2), "direct", frequency_hz, size, terms, 0.95, 0.0)
+    return quantities()["insertion_loss"].estimate(reading)
+
+
+def test_one_point_has_the_plain_interval_of_its_law():
+    found = loss_of([3.0], 0.0, 0.01)
+    sides_db = found.value - found.lower, found.upper - found.value
+    assert np.concatenate(sides_db) == pytest.approx([0.0196, 0.0196], rel=0.01)
+
+
+@pytest.mark.parametrize("points", [5, 41, 1601])
+def test_the_worst_of_a_noisy_trace_still_holds_the_truth(points):
+    held = []
+    for noise_db in np.random.default_rng(points).normal(0.0, 0.02, (300, points)):
+        found = loss_of(1.0 + noise_db, 0.0, 0.02)
+        worst = found.value.argmax()
+        held.append(found.lower[worst] <= 1.0 <= found.upper[worst])
+    assert np.mean(held) >= 0.9
+
+
+def test_a_ripple_widens_only_the_better_side():
+    x = np.linspace(-1, 1, 101)
+    plain, rippled = (loss_of(2 + shape, 0.5, 0.0) for shape in (0.4 * x**2, 0.4 * np.cos(6 * x)))
+    ends = [(each.lower.max(), each.upper.max()) for each in (plain, rippled)]
+    assert ends[0][1] == pytest.approx(ends[1][1], abs=0.002)
+    # A ripple of the whole limit would put the truth 0.5 dB under the peak.
+    assert ends[1][0] <= 2.4 - 0.5 < ends[0][0]
+
+
+def test_a_leakage_under_the_loads_wave_is_inside_its_interval():
+    """From magnitudes, formula (2) returns the load's 28.3 dB wherever the device leaks less."""
+    model = Model(1, "scalar", (22, 22, 22), depth_db=20, harmonic_db=None, error=(0.1, 0.0))
+    found = judge(model, 2).pairs[0]
+    middle = decibels(model.leakage(0)).argmax()
+    assert found.value[middle] == pytest.approx(28.9, abs=1.0)
+    assert found.upper[middle] > found.value[middle] + 8.0
