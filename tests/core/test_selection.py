@@ -47,10 +47,11 @@ def test_a_ripple_widens_only_the_better_side():
     assert ends[1][0] <= 2.4 - 0.5 < ends[0][0]
 
 
-def test_a_leakage_under_the_loads_wave_is_inside_its_interval():
+def test_a_leakage_under_the_loads_wave_has_no_upper_bound():
     """From magnitudes, formula (2) returns the load's 28.3 dB wherever the device leaks less."""
     model = Model(1, "scalar", (22, 22, 22), depth_db=20, harmonic_db=None, error=(0.1, 0.0))
     found = judge(model, 2).pairs[0]
     middle = decibels(model.leakage(0)).argmax()
     assert found.value[middle] == pytest.approx(28.9, abs=1.0)
-    assert found.upper[middle] > found.value[middle] + 8.0
+    assert np.isnan(found.upper[middle])
+    assert found.worst.lower < 22.0 < found.worst.upper

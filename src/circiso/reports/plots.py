@@ -37,6 +37,8 @@ from circiso.reports.wording import Wording
 _FEW = 15
 _MOST_IN_BAND = 1000
 # A mid-band null must not flatten the part that decides.
+# An interval with no upper bound is shaded to the top.
+_OFF_THE_SCALE = 1e3
 _HEADROOM_DB = 20.0
 _COLOURS = (BLUE, "#c26a00", "#00838f", "#7a4fb5", "#6d4c41", "#c2408a")
 _DASHES: tuple[Literal["-", "--", ":", "-."], ...] = ("-", "--", ":", "-.")
@@ -209,8 +211,9 @@ def _whose(some: Sequence[Outcome], outcomes: Sequence[Outcome]) -> str:
 
 
 def _band(axes: Axes, frequency: Real, low: Real, high: Real, colour: str, name: str) -> None:
-    if not np.isfinite(low + high).any():
+    if np.isnan(low).all():
         return
+    high = np.nan_to_num(high, nan=_OFF_THE_SCALE)
     if frequency.size <= _FEW:
         axes.vlines(frequency, low, high, colour, linewidth=6, alpha=0.25, label=name)
         return

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from circiso.core.arrays import Real, real, to_attenuation_db
+from circiso.core.arrays import Mask, Real, to_attenuation_db
 from circiso.core.checks import evidence, joints
 from circiso.core.conditions import Conditions
 from circiso.core.estimate import Estimate, Part, Reading
@@ -16,7 +16,7 @@ from circiso.core.traces import PairTraces
 from circiso.core.uncertainty.guard_band import IsolationError
 from circiso.core.uncertainty.terms import leakage_terms
 
-# How far mismatch and the analyser's error move a level wave over a band.
+# How far a wave that is level may seem to change over a band.
 _LEVEL = 1.25
 
 
@@ -43,7 +43,7 @@ def by_the_standard(
     estimate = ISOLATION.estimate(reading)
     return replace(
         estimate,
-        upper=estimate.upper + _hidden_db(rotation, conditions),
+        upper=np.where(_may_be_the_load(rotation, conditions), np.nan, estimate.upper),
         findings=tuple(traces.pair.about(findings)),
         stated=IsolationError(traces, conditions, rotation, loss, further),
         flags=_flags(traces, estimate.value, rotation, conditions),
@@ -51,16 +51,19 @@ def by_the_standard(
     )
 
 
-def _hidden_db(rotation: Rotation | None, conditions: Conditions) -> Real | float:
-    """How much more the device isolates if, of two waves without phases, its own is the smaller.
+def _may_be_the_load(rotation: Rotation | None, conditions: Conditions) -> Mask | bool:
+    """Where the larger of two waves without phases, which is the result, may not be the device's.
 
-    The load's wave is level, so it is not the larger one where that stands well over its least.
+    The load's wave is level. It may be the larger where that is least, or where the smaller dips.
     """
     if rotation is None or rotation.centre is not None:
-        return 0.0
-    leakage = rotation.leakage
-    may_be_load = leakage <= min(conditions.load_gamma, _LEVEL * leakage.min())
-    return real(may_be_load * (to_attenuation_db(rotation.swing) - to_attenuation_db(leakage)))
+        return False
+    leakage, swing = rotation.leakage, rotation.swing
+    top = (leakage * swing).argmax()
+    dips = _LEVEL * swing * leakage[top] < swing[top] * leakage
+    return np.asarray(
+        (leakage <= conditions.load_gamma) & (dips | (leakage <= _LEVEL * leakage.min()))
+    )
 
 
 def _flags(
