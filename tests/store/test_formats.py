@@ -19,7 +19,7 @@ from tests.store.engines import outside
 from tests.store.make_fixture import FORMATS
 from tests.support import ROOT, cli
 
-RELEASED = "0001", "0002"
+RELEASED = "0001", "0002", "0003"
 pytestmark = pytest.mark.parametrize("revision", RELEASED)
 
 
