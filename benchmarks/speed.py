@@ -40,8 +40,8 @@ def copied(program, folder, devices, points):
     return store
 
 
-def fresh(folder):
-    (store := folder / "scratch.db").unlink(missing_ok=True)
+def fresh(folder, name="scratch"):
+    (store := folder / f"{name}.db").unlink(missing_ok=True)
     return store
 
 
@@ -50,13 +50,17 @@ def report(program, store, extension):
     return program.run("report", "--lot", "L", "--store", store, "--lang", "ru", "--out", out)
 
 
+def least_s(both, work):
+    """Each program's best of five, in turns, since a shared machine's own speed drifts."""
+    tries = [[work(program).cpu_s for program in both] for _ in range(5)]
+    return map(min, zip(*tries, strict=True))
+
+
 def lot(folder, devices=100):
     """By method 2 with 201 points and 8 positions, on instant simulators in the same process."""
-    found = []
-    for program in programs(folder):
-        cpu_s = measured(program, folder, store := fresh(folder), devices).cpu_s
-        found.append((cpu_s, store.stat().st_size / devices / 1e3))
-    (old_s, old_kb), (new_s, new_kb) = found
+    both = programs(folder)
+    old_s, new_s = least_s(both, lambda p: measured(p, folder, fresh(folder, p.name), devices))
+    old_kb, new_kb = ((folder / f"{each.name}.db").stat().st_size / devices / 1e3 for each in both)
     print(f"A lot of {devices}: {new_s:.1f} s, {new_s / old_s:.2f} of {RELEASE}'s {old_s:.1f} s")
     print(f"Stored for a device: {new_kb:.0f} kB, against {old_kb:.0f} kB")
 
@@ -64,7 +68,7 @@ def lot(folder, devices=100):
 def reports(folder, devices=1000):
     stores = {program: copied(program, folder, devices, 201) for program in programs(folder)}
     for extension in ("pdf", "xlsx"):
-        old_s, new_s = (report(*each, extension).cpu_s for each in stores.items())
+        old_s, new_s = least_s(stores, lambda p, kind=extension: report(p, stores[p], kind))
         print(
             f"The {extension} of {devices}: {new_s:.1f} s, "
             f"{new_s / old_s:.2f} of {RELEASE}'s {old_s:.1f} s"
