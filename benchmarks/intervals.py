@@ -52,11 +52,13 @@ def rows_of(result, frequency_hz, true_wave):
 def trial(seed, kind, method, error):
     if kind == "simulator":
         return simulated_trial(seed, method, error)
+    kind, equiripple = kind.replace("equiripple", "vector"), kind == "equiripple"
     chance = np.random.default_rng([seed, KINDS.index(kind), method, 5])
     loads = load_class(seed)
     isolation_db = np.minimum(loads.limit_db + chance.uniform(-2.0, 5.0, 3), 30.0)
     # A source's harmonics are in no budget: the manual asks for a filter.
     own = {"bow_db": chance.uniform(0.0, 0.4), "harmonic_db": None, "range_db": 60.0}
+    own["equiripple"] = equiripple
     model = loads.model(chance, seed, kind, isolation_db, error=error, datasheet=True, **own)
     limits = [{"quantity": name} | sides for name, sides in OF_KIND[kind].items()]
     product = {"min_isolation": loads.limit_db, "limits": limits}
@@ -119,16 +121,16 @@ def campaign(count, kind, method, first=FIRST_SEED):
 
 
 def main(count=4000, first=FIRST_SEED):
-    cases = list(product((*KINDS, "simulator"), (1, 2)))
+    cases = list(product((*KINDS, "equiripple", "simulator"), (1, 2)))
     print(f"Held in %, width over the least, and truly worse: all | {' | '.join(ANALYSERS)}")
     with ProcessPoolExecutor(2) as pool:
         jobs = [
-            pool.submit(campaign, count // (4 if kind == "simulator" else 1), kind, method, first)
+            pool.submit(campaign, count // (1 if kind in KINDS else 4), kind, method, first)
             for kind, method in cases
         ]
         for (kind, method), job in zip(cases, jobs, strict=True):
             for quantity, found in job.result().items():
-                print(f"{kind:9} {method} {quantity:14}", " | ".join(map(str, found)), flush=True)
+                print(f"{kind:10} {method} {quantity:14}", " | ".join(map(str, found)), flush=True)
 
 
 if __name__ == "__main__":

@@ -59,6 +59,8 @@ class Model:
     reconnects: bool = True
     alike: bool = False
     resonance: tuple | None = None
+    # Two dips, and between them a peak about as high as the band's edges.
+    equiripple: bool = False
 
     def __post_init__(self):
         self.chance = chance = np.random.default_rng([self.seed, 77])
@@ -81,7 +83,9 @@ class Model:
     def arm(self):
         """The shape of a pair's leakage, the phase of its transfer, and its ports' reflections."""
         floor = amplitude(self.depth_db)
-        shape = np.sqrt(1 - floor**2) * (self.x - self.chance.uniform(-0.15, 0.15)) + 1j * floor
+        off = self.chance.uniform(-0.15, 0.15)
+        curve = (1.95 + off) * self.x**2 - 1 if self.equiripple else self.x - off
+        shape = np.sqrt(1 - floor**2) * curve + 1j * floor
         return shape / np.abs(shape).max() * self.turning(0.3), *(self.turning() for _ in range(4))
 
     def leakage(self, index):

@@ -3,7 +3,9 @@ import pytest
 from benchmarks.intervals import campaign
 
 
-@pytest.mark.parametrize(("kind", "method"), [("vector", 1), ("scalar", 2), ("simulator", 2)])
+@pytest.mark.parametrize(
+    ("kind", "method"), [("vector", 1), ("scalar", 2), ("equiripple", 1), ("simulator", 2)]
+)
 def test_the_interval_at_the_worst_point_holds_the_truth_and_is_not_idly_wide(kind, method):
     found = campaign(30, kind, method)
     assert len(found) >= 3

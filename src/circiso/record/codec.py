@@ -53,6 +53,11 @@ def pack(value: object, *, apart: bool = False) -> bytes:
     return b"".join(isal_zlib.compress(each, _LEVEL) for each in (record, arrays) if each)
 
 
+def identity(value: object) -> bytes:
+    """Equal for equal records, which their packed bytes need not be."""
+    return msgspec.msgpack.encode(to_stored(value), enc_hook=_from_array)
+
+
 def unpack(data: bytes, kind: type[T], *, outline: bool = False) -> T:
     """The reverse of `pack`. Raises DamagedError or NewerError.
 

@@ -37,9 +37,9 @@ from circiso.reports.wording import Wording
 _FEW = 15
 _MOST_IN_BAND = 1000
 # A mid-band null must not flatten the part that decides.
+_HEADROOM_DB = 20.0
 # An interval with no upper bound is shaded to the top.
 _OFF_THE_SCALE = 1e3
-_HEADROOM_DB = 20.0
 _COLOURS = (BLUE, "#c26a00", "#00838f", "#7a4fb5", "#6d4c41", "#c2408a")
 _DASHES: tuple[Literal["-", "--", ":", "-."], ...] = ("-", "--", ":", "-.")
 _MARKERS: dict[str, str] = dict(zip(_DASHES, "osD^", strict=True))

@@ -29,7 +29,7 @@ _LINKED = ("number", "kind", "run", "sequence", "lot", "serial", "head", "body",
 _LOCK = 0x7365616C
 # Statements that every run needs are kept, since building one takes longer than running it.
 _NEWEST = sa.select(seals.c.number, seals.c.link).order_by(seals.c.number.desc()).limit(1)
-insert_into = cache(sa.insert)
+_insert = cache(sa.insert)
 
 
 def digest(values: Iterable[object]) -> str:
@@ -75,10 +75,10 @@ class Chain:
 
     def add(self, table: sa.Table, row: dict[str, Any], serial: str | None = None) -> Row:
         """Insert the row with its seal. `serial` is a new one that its run is to be found by."""
-        done = self.connection.execute(insert_into(table), row)
+        done = self.connection.execute(_insert(table), row)
         if "number" in table.c:
             row = row | {"number": (done.inserted_primary_key or [None])[0]}
-        self.connection.execute(insert_into(seals), self.seal(table.name, row, serial))
+        self.connection.execute(_insert(seals), self.seal(table.name, row, serial))
         return row
 
     def seal(

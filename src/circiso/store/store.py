@@ -48,10 +48,8 @@ Location = str | os.PathLike[str]
 DEFAULT_LOCATION = "circiso.db"
 
 _NAMED = lot_facts.c.lot == sa.bindparam("lot"), lot_facts.c.name == sa.bindparam("name")
-_FACT, _FACT_REMOVAL = (
-    sa.select(lot_facts.c.value).where(*_NAMED),
-    sa.delete(lot_facts).where(*_NAMED),
-)
+_FACT = sa.select(lot_facts.c.value).where(*_NAMED)
+_FACT_REMOVAL = sa.delete(lot_facts).where(*_NAMED)
 _CLOSINGS = (
     sa.select(amendments.c.amendment)
     .where(amendments.c.lot == sa.bindparam("lot"), amendments.c.run.is_(None))

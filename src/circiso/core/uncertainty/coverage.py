@@ -31,7 +31,7 @@ def arcsine_factor(probability: float, share: Real) -> Real:
 
 
 def any_arcsine_factor(probability: float, share: Real) -> Real:
-    """The same to 0.2 %, with no new table for each probability."""
+    """The same to 0.3 %, with no new table for each probability."""
     place = np.clip(normal_factor(probability) / _STEP, 0.0, len(_arcsine_rows()) - 1.001)
     low, high = _arcsine_rows()[int(place) :][:2]
     return real(np.interp(share, _SHARES, low + (high - low) * (place % 1.0)))

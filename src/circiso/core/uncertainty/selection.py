@@ -15,6 +15,7 @@ from circiso.core.uncertainty.coverage import normal_factor
 
 # For each standard uncertainty of a ripple's height. Chosen on `benchmarks.intervals`.
 _TRIES_OF_RIPPLE = 9.0
+_HIGHEST = 4.0
 
 
 @dataclass(frozen=True)
@@ -57,8 +58,10 @@ def selection(badness: Real, inside: Mask, terms: Sequence[Term]) -> Selection:
         return Selection()
     largest = _largest_of(rivals.size)
     bias = largest * math.sqrt(rivals @ rivals / rivals.size)
-    # A device is worst at a band's edges, so a peak inside it is most likely an error's.
+    # A low peak inside the band is most likely an error's.
     ripple = (peaks(badness)[gap <= 2.0 * sigma].max() - 2.0 * bias) / sigma
+    # One that is higher than the errors can make is more and more surely the device's own.
+    ripple = ripple if ripple < _HIGHEST else _HIGHEST * (_HIGHEST / ripple) ** 4
     # A scalar bench's mismatch ripples, whether or not the points are close enough to show it.
     known = (sigmas[MISMATCH][worst] / sigma) ** 2 if MISMATCH in sigmas else 0.0
     tries = min(1.0 + _TRIES_OF_RIPPLE * max(ripple, known), len(badness))

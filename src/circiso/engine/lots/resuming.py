@@ -11,7 +11,7 @@ from circiso.engine.lots.specs import differences
 from circiso.engine.session import Session, Shift
 from circiso.instruments.operator import Prompt
 from circiso.record.authority import APPROVAL
-from circiso.record.codec import pack
+from circiso.record.codec import identity
 from circiso.record.run import Run, RunSummary, now
 from circiso.store.store import Store
 from circiso.version import __version__
@@ -53,7 +53,7 @@ def interrupted(
         and run.software_version == __version__
         # The pairs of one connection are kept all or none.
         and len(run.measurements) in accumulate(map(len, plan.acquisitions), initial=0)
-        and pack(run.conditions) == pack(conditions)
+        and identity(run.conditions) == identity(conditions)
         and not any(differences(run.specs, plan.setup.snapshot(), free))
     )
     return run if same else None

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding, Severity
 from circiso.core.text import Text
-from circiso.record.codec import pack
+from circiso.record.codec import identity
 from circiso.record.rows import interval_title
 from circiso.record.run import CORRECTED, Run
 from circiso.reports.practice import Fact, practice
@@ -60,7 +60,7 @@ class LotDetails:
         for name in ("specs", "instruments", "setup_findings"):
             own, latest = getattr(run, name), (getattr(each, name) for each in self.setups[-9:])
             shared[name] = next((each for each in latest if each == own), own)
-        conditions = self._conditions.setdefault(pack(run.conditions), run.conditions)
+        conditions = self._conditions.setdefault(identity(run.conditions), run.conditions)
         return replace(run, measurements=(), result=None, conditions=conditions, **shared)
 
 
