@@ -64,3 +64,13 @@ def test_a_day_with_a_morning_check(tmp_path, open_tab):
         tab.page.reload()
         expect(tab(".view")).to_contain_text("No run was found.")
         assert (tab.problems, server.errors) == ([], "")
+
+
+def test_a_check_that_is_refused_at_once_says_why(tmp_path, open_tab):
+    specs = write_specs(tmp_path / "bench")
+    with Server(specs) as server:
+        tab = open_tab(f"{server.url}calcheck")
+        tab(".calcheck").get_by_label("Your name").fill("Operator 1")
+        specs.product.write_text("band: [")
+        tab(".calcheck button.go").click()
+        expect(tab(".calcheck .is-refusal")).to_contain_text("product.yaml")

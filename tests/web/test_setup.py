@@ -89,7 +89,8 @@ def choose(tab, key, words):
 
 
 def onward(tab, selector):
-    with tab.page.expect_navigation():
+    # Not any navigation: a set-up page also rewrites its own address.
+    with tab.page.expect_event("load"):
         tab(selector).click()
     tab.connected()
 

@@ -48,7 +48,7 @@ class _Stored:
 
 async def calcheck_view(kit: Kit, controller: JobController, check_id: str) -> None:
     """Shows the check with this id, or else the last one."""
-    working = controller.view.checking
+    working, told, left = controller.view.checking, controller.check_findings, False
     if working:
         _working(kit, controller)
     else:
@@ -57,9 +57,11 @@ async def calcheck_view(kit: Kit, controller: JobController, check_id: str) -> N
         _at_rest(kit, controller, stored, latest=not check_id)
 
     def turn(view: View) -> None:
-        nonlocal working
-        if view.checking != working:
-            working = view.checking
+        nonlocal left
+        # A check that is refused at once begins and ends between two looks.
+        refused = not working and controller.check_findings is not told
+        if not left and (view.checking != working or refused):
+            left = True
             ui.navigate.to("/calcheck")
 
     follow(controller, turn)
