@@ -39,7 +39,7 @@ def other_tab(context):
 def open_tab(other_tab):
     def opened(url):
         # The last test's page may still be calling a server that has ended.
-        other_tab.page.goto("about:blank")
+        other_tab.go("about:blank")
         other_tab.problems.clear()
         other_tab.open(url)
         return other_tab

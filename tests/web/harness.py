@@ -8,8 +8,8 @@ import subprocess
 from contextlib import closing, contextmanager
 
 import pytest
+from playwright.sync_api import Error, expect, sync_playwright
 from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
-from playwright.sync_api import expect, sync_playwright
 
 from tests.support import AS_MODULE, Specs, start_cli
 
@@ -142,8 +142,18 @@ class Tab:
     def __call__(self, selector, **filters):
         return self.page.locator(selector, **filters)
 
+    def go(self, url):
+        """The page that is left reloads itself when its server is back, which may cut in once."""
+        try:
+            self.page.goto(url)
+        except Error as error:
+            if not re.search("ERR_ABORTED|interrupted by another navigation", error.message):
+                raise
+            self.page.wait_for_load_state()
+            self.page.goto(url)
+
     def open(self, url):
-        self.page.goto(url)
+        self.go(url)
         self.connected()
 
     def connected(self):
