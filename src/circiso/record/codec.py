@@ -70,10 +70,12 @@ def unpack(data: bytes, kind: type[T], *, outline: bool = False) -> T:
         dtype, shape, held = value
         if isinstance(dtype, str) and dtype.startswith(_APART):
             dtype = dtype.removeprefix(_APART)
-            arrays = arrays or (b"" if outline else _inflated(rest)[0])
-            held = None if outline else arrays[slice(*held)]
-        if outline and (held is None or _is_long(dtype, held)):
-            return _blank(dtype.removeprefix(_IN_COLUMNS), *shape)
+            if outline:
+                return _blank(dtype, *shape)
+            arrays = arrays or _inflated(rest)[0]
+            held = arrays[slice(*held)]
+        elif outline and _is_long(dtype, held):
+            return _blank(dtype, *shape)
         return _to_array(dtype, shape, held)
 
     with _reading():
@@ -127,7 +129,7 @@ def _is_long(dtype: object, data: bytes) -> bool:
 
 @lru_cache(maxsize=64)
 def _blank(dtype: str, *shape: int) -> Any:
-    return np.broadcast_to(np.array(np.nan, dtype), shape)
+    return np.broadcast_to(np.array(np.nan, dtype.removeprefix(_IN_COLUMNS)), shape)
 
 
 def _to_array(dtype: Any, shape: Any, data: bytes) -> Any:

@@ -5,11 +5,10 @@ Taking it too small would hide a lossy joint, so whatever the readings leave ope
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import log10
 
 import numpy as np
 
-from circiso.core.arrays import SMALLEST_AMPLITUDE, Real, real, to_amplitude
+from circiso.core.arrays import SMALLEST_AMPLITUDE, Real, real, to_amplitude, to_attenuation_db
 from circiso.core.checks import likeness
 from circiso.core.estimators.fits import Rotation
 from circiso.core.traces import PairTraces, ProvedLoad
@@ -46,7 +45,8 @@ def proof_of(traces: PairTraces, rotation: Rotation) -> Proof:
     passed = min(float(np.median(traces.shorted)), 1.0)
     some = np.unique(np.linspace(0, len(traces.frequency_hz) - 1, _POINTS, dtype=int))
     waves = rotation.leakage[some] / passed, rotation.swing[some] / passed
-    return Proof(traces.frequency_hz[some], *waves, traces.is_complex, -20.0 * log10(passed))
+    loss_db = float(to_attenuation_db(passed))
+    return Proof(traces.frequency_hz[some], *waves, traces.is_complex, loss_db)
 
 
 def proved_load(proofs: Sequence[Proof]) -> ProvedLoad:

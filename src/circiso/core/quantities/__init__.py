@@ -47,7 +47,6 @@ class Quantity:
     def estimate(self, reading: Reading, band_hz: tuple[float, float] = (0.0, np.inf)) -> Estimate:
         value, lower, upper, sigmas = self.values(reading, band_hz)
         terms = tuple(replace(t, sigma=s) for t, s in zip(reading.terms, sigmas, strict=True))
-        # The worst point is picked for reading badly, so the truth there is more often better.
         badness = -value if self.side == "min" else value
         picked = selection(badness, within(reading.frequency_hz, *band_hz), terms)
         _, least, most, _ = self.values(picked.of(reading), band_hz)

@@ -25,7 +25,7 @@ def normal_factor(probability: float) -> float:
 def arcsine_factor(probability: float, share: Real) -> Real:
     """Of a normal error plus a wave of random phase that has this share of the variance.
 
-    This is the law behind table A.1.
+    This is the law behind table A.1. Stored errors are replayed to 1e-6 dB, so its table stays.
     """
     return real(np.interp(share, *_arcsine_table(probability)))
 
