@@ -25,6 +25,7 @@ from tests.support import write_specs
 KINDS = ("scalar", "manual")
 UNDECIDED = ("indeterminate", "error")
 FAULTED = 25
+FLAT_DB = 5.0
 
 
 class Bench:
@@ -32,13 +33,15 @@ class Bench:
 
     It follows the engine's steps with the core alone. A loose joint stays loose behind the short.
     An `awkward` lot has flat devices that differ in loss and harmonics, and a load that may bow.
+    A `clean` bench has a filter that takes 20 dB off the harmonics, and no load over VSWR 1.08.
     """
 
-    def __init__(self, seed, kind, method, awkward=False):
+    def __init__(self, seed, kind, method, awkward=False, clean=False):
         self.chance = chance = np.random.default_rng([seed, KINDS.index(kind), method, 24])
-        loads, self.proofs = load_class(seed), []
+        loads, self.proofs = load_class(1 + seed % 2 if clean else seed), []
         self.limit_db, self.stated_db = loads.limit_db, loads.stated_db[method - 1]
         self.model = loads.model(chance, seed, kind, (0, 0, 0))
+        self.model.harmonic_db += 20.0 * clean
         self.awkward, self.typical = awkward, (self.model.loss_db, self.model.harmonic_db)
         if awkward:
             x, (bow_db, tilt_db) = self.model.x, chance.uniform(0.0, 2.0, 2) * (seed % 2)
@@ -79,6 +82,12 @@ class Bench:
             return verdict, first, False
         return evaluate(kept, self.conditions).verdict, first, True
 
+    def passes_worst_pair(self):
+        """Whether the device would pass with the joint loose in that one connection alone."""
+        every = traces_of(self.model, self.plan, shorted=self.plan.proves_joints)
+        worst = every[np.argmin(self.model.isolation_db)]
+        return self._verdict(self._with_proved_load(worst)) == "pass"
+
     def unproved(self, traces):
         """The verdict with no short, and nothing learnt."""
         return evaluate([replace(each, shorted=None) for each in traces], self.conditions).verdict
@@ -96,9 +105,10 @@ class Bench:
         return evaluate_pair(traces, self.conditions)[0].verdict
 
 
-def lot(seed, kind, method, devices=100, awkward=False):
+def lot(seed, kind, method, devices=100, awkward=False, clean=False):
     """Good devices, then on the bench that has learnt from them, bad ones behind a loose joint."""
-    bench, found = Bench(seed, kind, method, awkward), Counter()
+    bench = Bench(seed, kind, method, awkward, clean)
+    found, depth_db = Counter(), bench.model.depth_db
     for number in range(devices):
         bench.mount(3.0, 8.0)
         verdict, first, asked = bench.measure()
@@ -115,6 +125,12 @@ def lot(seed, kind, method, devices=100, awkward=False):
         verdict, first, _ = bench.measure()
         found["loose joints passed"] += verdict == "pass"
         found["of them, only now"] += verdict == "pass" and bench.unproved(first) != "pass"
+    bench.model.depth_db = depth_db
+    for _ in range(FAULTED):
+        bench.proofs, bench.model.joint_db = learnt, bench.chance.uniform(1.0, 30.0)
+        bench.mount(-8.0, -bench.stated_db)
+        found["one open joint passed"] += bench.passes_worst_pair()
+    found["flat"] = int(depth_db < FLAT_DB)
     return found
 
 
@@ -142,22 +158,27 @@ def simulated_lot(seed, kind, devices=100):
     return Counter(run["verdict"] for run in done["runs"]) + Counter(shorts=len(asked))
 
 
-def main(lots=40, devices=100, first=1000):
+def main(lots=200, devices=100, first=1000):
     """The constants of `checks.likeness` were chosen on seeds under 1,000."""
+    cases = (
+        (1, lots // 20, {}),
+        (2, lots, {}),
+        (2, lots // 5, {"awkward": True}),
+        (2, lots // 5, {"awkward": True, "clean": True}),
+    )
     with ProcessPoolExecutor(2) as pool:
         for kind in KINDS:
-            for method, awkward, count in (
-                (1, False, lots // 4),
-                (2, False, lots),
-                (2, True, lots // 2),
-            ):
-                own = partial(lot, kind=kind, method=method, devices=devices, awkward=awkward)
+            for method, count, keys in cases:
+                own = partial(lot, kind=kind, method=method, devices=devices, **keys)
                 found = list(pool.map(own, range(first, first + count)))
                 total = {name: sum(each[name] for each in found) for name in found[0]}
-                print(f"{kind}, method {method}, {count}{' awkward' * awkward} lots: {total}")
-                if method == 2:
-                    print(f"  shorts by lot: {sorted(each['shorts'] for each in found)}")
-            print(f"{kind}, simulated: {dict(simulated_lot(3, kind, devices))}", flush=True)
+                print(f"{kind}, method {method}, {count} lots {list(keys)}: {total}")
+                for flat in (0, 1) if method == 2 else ():
+                    shorts = sorted(each["shorts"] for each in found if each["flat"] == flat)
+                    print(f"  shorts by lot, {'flat' if flat else 'with a dip'}: {shorts}")
+            whole = partial(simulated_lot, kind=kind, devices=devices)
+            found = pool.map(whole, range(first, first + lots // 20))
+            print(f"{kind}, simulated: {list(map(dict, found))}", flush=True)
 
 
 if __name__ == "__main__":

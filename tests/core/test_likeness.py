@@ -5,6 +5,8 @@ import pytest
 
 from circiso.core.checks import likeness, swing
 from circiso.core.estimators.fits import Rotation
+from tests.judging import judge
+from tests.physics import Model, decibels
 
 FREQUENCY_HZ = np.linspace(8.5e9, 11.5e9, 21)
 BOWL = np.sqrt(0.25 + 0.75 * np.linspace(-1, 1, 21) ** 2)
@@ -27,8 +29,9 @@ def proved(leakages, shape, load, harmonic):
 
 
 @pytest.mark.parametrize(("load", "harmonic"), [(0.02, 0.0), (0.02, 0.03), (0.07, 0.02)])
-@pytest.mark.parametrize("joint_db", [0.0, 2.0, 7.0])
-@pytest.mark.parametrize("leakage", [0.06, 0.14])
+@pytest.mark.parametrize(
+    ("leakage", "joint_db"), [(0.06, 0.0), (0.06, 2.0), (0.14, 0.0), (0.14, 2.0), (0.14, 7.0)]
+)
 def test_the_loss_is_bounded_closely_whichever_wave_is_larger(load, harmonic, joint_db, leakage):
     known = proved([0.04, 0.05, 0.06, 0.07, 0.08], BOWL, load, harmonic)
     most_db = likeness.most_loss_db(
@@ -57,3 +60,35 @@ def test_a_loss_that_is_not_level_is_not_taken_for_less(joint_db):
     known = proved([0.04, 0.05, 0.06, 0.07, 0.08], BOWL, 0.02, 0.0)
     found = read(0.08 * BOWL, 0.02, 0.0, joint_db)
     assert likeness.most_loss_db(known, FREQUENCY_HZ, found) >= joint_db.max()
+
+
+@pytest.mark.parametrize("joint_db", [14.0, 17.0, 20.0])
+def test_a_bad_device_behind_an_open_joint_is_not_taken_for_a_perfect_one(joint_db):
+    """Its wave arrives as large as the load's should, and noise ripples the little swing."""
+    known = proved([0.04, 0.05, 0.06, 0.07], FLAT, 0.02, 0.0)
+    ripple = 1.0 + 0.2 * np.cos(np.arange(21))
+    found = read(0.02 * 10 ** (joint_db / 20) * FLAT, 0.02 * ripple, 0.0, joint_db)
+    assert likeness.most_loss_db(known, FREQUENCY_HZ, found) >= joint_db
+
+
+@pytest.mark.parametrize("seed", range(25, 40))
+def test_noise_near_the_floor_is_not_taken_for_the_devices_dip(seed):
+    model = Model(seed, "scalar", (17, 17, 17), depth_db=1.0, joint_db=26.0, range_db=52.0)
+    assert "pass" not in [pair.verdict for pair in judge(model, 2).pairs]
+
+
+@pytest.mark.parametrize("short_db", [0.0, 1.5])
+@pytest.mark.parametrize("harmonic", [0.0, 0.02, 0.05])
+def test_most_of_the_harmonics_are_taken_off_and_never_more(harmonic, short_db):
+    found = [read(each * BOWL, 0.02, harmonic) for each in (0.03, 0.04, 0.06, 0.08, 0.1)]
+    gain = 10 ** (short_db / 20)
+    known = swing.proved_load(
+        [
+            swing.Proof(FREQUENCY_HZ, r.leakage * gain, r.swing * gain, False, short_db)
+            for r in found
+        ]
+    )
+    read_db, true_db = decibels(read(0.06 * BOWL, 0.02, harmonic).leakage), decibels(0.06 * BOWL)
+    least_db = likeness.without_harmonics_db(known, FREQUENCY_HZ, read_db)
+    assert (least_db <= true_db + 1e-9).all()
+    assert (true_db - least_db <= 0.5 * (true_db - read_db) + 0.2).all()

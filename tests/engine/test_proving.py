@@ -1,12 +1,16 @@
 """The short that is asked for when only the joints are in doubt, and the load that it proves."""
 
+from dataclasses import replace
 from datetime import timedelta
 
+import numpy as np
 import pytest
+import skrf
 import yaml
 
 import circiso
 from circiso.app.station import open_station
+from circiso.core.result import Verdict
 from circiso.engine.lots.session import LotSession
 from circiso.engine.measuring import proving
 from circiso.engine.replay import replay
@@ -29,11 +33,11 @@ def specs_of(folder, bench=None, product=None, driver="hp8757"):
     return scalar_specs(folder, driver, 2, merged(BENCH, bench), product or {})
 
 
-def asked(specs, serial="A1"):
+def asked(specs, serial="A1", dut=None):
     """The run's document, and how many shorts it asked for."""
     prompts = []
     files = {"bench": specs.bench, "product": specs.product, "store": specs.store}
-    run = circiso.run(specs.procedure, serial=serial, ask=prompts.append, **files)
+    run = circiso.run(specs.procedure, serial=serial, ask=prompts.append, dut=dut, **files)
     return run, sum("a short to port" in text for text in prompts)
 
 
@@ -87,6 +91,52 @@ def test_a_larger_load_under_the_same_name_ends_the_proof(tmp_path):
     assert specs.measure("A3")[0].verdict == "indeterminate"
 
 
+def flat_device(folder, isolation_db):
+    """A file of a circulator that leaks alike at every frequency."""
+    q, frequency_hz = 10 ** (-isolation_db / 20), np.linspace(8e9, 12e9, 41)
+    s = np.array([[q, -q, 0.96], [0.96, q, -q], [-q, 0.96, q]])
+    s = s * np.exp(-2j * np.pi * frequency_hz * 0.2e-9)[:, None, None]
+    path = folder / f"flat{10 * isolation_db:.0f}.s3p"
+    skrf.Network(frequency=skrf.Frequency.from_f(frequency_hz, unit="hz"), s=s).write_touchstone(
+        path
+    )
+    return path
+
+
+def after_flat_devices(folder, seed, isolation_db, bench=None, product=None):
+    """The specs, and the last of three runs, by which time the bench has its line."""
+    specs = specs_of(folder, merged({"simulation": {"seed": seed}}, bench), product)
+    devices = enumerate((26, 29, isolation_db))
+    return specs, [asked(specs, f"A{n}", flat_device(folder, db)) for n, db in devices][-1]
+
+
+def severities(run):
+    return {each["code"]: each["severity"] for each in run["findings"]}
+
+
+def test_a_load_that_outweighs_the_device_is_named(tmp_path):
+    specs, (run, shorts) = after_flat_devices(tmp_path, 8, 30)
+    assert (run["verdict"], shorts, severities(run)["under_the_load"]) == ("pass", 3, "note")
+    assert cli("export", run["run"], "--out", "traces", "--store", specs.store).status == 0
+    assert "under_the_load" in cli("analyze", "traces", "--json").codes
+
+
+def test_a_good_device_that_the_harmonics_fail_is_told_so(tmp_path):
+    _, (run, _) = after_flat_devices(tmp_path, 12, 22.5)
+    assert (run["verdict"], severities(run)["harmonics"]) == ("fail", "warning")
+
+
+def test_the_harmonics_excuse_no_bad_device(tmp_path):
+    _, (run, _) = after_flat_devices(tmp_path, 12, 19)
+    assert (run["verdict"], severities(run).get("harmonics", "note")) == ("fail", "note")
+
+
+def test_another_power_has_other_harmonics_and_so_no_proof(tmp_path):
+    asked(specs_of(tmp_path))
+    specs = scalar_specs(tmp_path, "hp8757", 2, BENCH, {}, power="-5 dBm")
+    assert specs.measure("A2")[0].measurements[0].traces.proved_load is None
+
+
 CHAMBER = {"chamber": {"driver": "espec", "address": "sim", "poll": "5 min"}}
 HOT = {"temperature": 85, "soak": "1 s", "min_isolation": 17}
 ONLY_HOT = {"temperatures": [HOT | {"min_isolation": 20}], "pairs": ["2-1"]}
@@ -110,6 +160,38 @@ def test_the_short_goes_on_safely_in_a_chamber_and_with_bias(bench, product, tmp
     with Store(specs.store) as store:
         run = measured(specs, store)[0]
     assert (run.verdict, "joints_proved" in codes(run)) == ("pass", True)
+
+
+@pytest.mark.parametrize(
+    ("bench", "product"),
+    [
+        ({}, {}),
+        (CHAMBER, {"temperatures": STEPS["temperatures"]}),
+        ({"bias": bundled("benches/sim-auto")["bias"]}, SWITCH),
+    ],
+    ids=["room", "chamber", "states"],
+)
+def test_with_the_line_good_devices_pass_and_loose_joints_do_not(bench, product, tmp_path):
+    specs = after_flat_devices(tmp_path, 3, 24, bench, product)[0]
+    good = specs.measure("GOOD", dut=flat_device(tmp_path, 27))[0]
+    loose = specs_of(tmp_path, merged(bench, LOOSE), product)
+    bad = loose.measure("BAD", dut=flat_device(tmp_path, 16))[0]
+    assert all(run.measurements[0].traces.proved_load.line is not None for run in (good, bad))
+    assert (good.verdict, bad.verdict) == ("pass", "indeterminate")
+    with Store(specs.store) as store:
+        for run in (good, bad):
+            assert replay(store.load(run.id), store.transcript(run.id)).verdict == run.verdict
+            assert cli("export", run.id, "--out", run.serial, "--store", specs.store).status == 0
+            assert cli("analyze", run.serial, "--json").json["verdict"] == run.verdict
+
+
+def test_a_pass_that_an_earlier_release_gave_on_a_weak_swing_replays_as_withheld(tmp_path):
+    specs = specs_of(tmp_path, LOOSE)
+    run = specs.measure("A1")[0]
+    then = replace(run, software_version="0.3.0", result=replace(run.result, verdict=Verdict.PASS))
+    with Store(specs.store) as store:
+        again = replay(then, store.transcript(run.id))
+    assert (again.verdict, "verdict_changed" in codes(again)) == ("indeterminate", True)
 
 
 def test_a_run_stopped_at_the_short_resumes_and_replays(tmp_path):

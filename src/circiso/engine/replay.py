@@ -138,9 +138,10 @@ def _numbers(run: Run, pair: Pair) -> Real:
 
 def _judged_alike(replayed: Run, recorded: Run) -> bool:
     """Whether the record's verdict was made by the rules that judge the replay."""
-    # Before 0.2.1 an analyser in doubt withheld no pass.
-    withheld = any(finding.code == ANALYSER_IN_DOUBT for finding in replayed.findings)
-    if withheld and recorded.software_version != __version__:
+    # Before 0.2.1 an analyser in doubt withheld no pass, and 0.3.1 weighs a weak swing anew.
+    codes = {finding.code for finding in (*replayed.findings, *recorded.findings)}
+    revised = ANALYSER_IN_DOUBT in codes or "path_lossy" in codes
+    if revised and recorded.software_version != __version__:
         return False
     return recorded.conditions.edition == EDITION
 

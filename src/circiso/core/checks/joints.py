@@ -6,7 +6,7 @@ import numpy as np
 
 from circiso.core.arrays import SMALLEST_AMPLITUDE, Mask, Real, real, to_attenuation_db, to_vswr
 from circiso.core.checks.evidence import DEAD_FORWARD_DB
-from circiso.core.checks.likeness import most_loss_db
+from circiso.core.checks.likeness import most_loss_db, without_harmonics_db
 from circiso.core.conditions import Conditions
 from circiso.core.estimate import Judgement, Part
 from circiso.core.estimators.fits import Rotation
@@ -123,7 +123,10 @@ def path_loss(
     # What the proved connections lost too is the devices' own, and a short would resolve no less.
     added_db = most_loss_db(load, traces.frequency_hz, rotation) - min(load.loss_db, own_db)
     added_db = added_db if added_db > tolerance_db(own_db) else 0.0
-    seen_db = np.minimum(to_attenuation_db(wave / gamma), added_db)
+    # Behind sound joints the reading would be that much worse, but the harmonics are part of it.
+    read_db = to_attenuation_db(rotation.leakage)
+    least_db = without_harmonics_db(load, traces.frequency_hz, read_db - added_db)
+    seen_db = np.minimum(to_attenuation_db(wave / gamma), np.maximum(read_db - least_db, 0.0))
     load_vswr = to_vswr(float(gamma.max()))
     return replace(stated, seen_db=seen_db, load_vswr=load_vswr, suspect=stated.excessive)
 
@@ -167,13 +170,15 @@ def load_wave(rotation: Rotation) -> Real:
     if rotation.centre is not None:
         return swing
     product, power = leakage * swing, leakage**2 + swing**2
-    ratio = swing / np.maximum(leakage, SMALLEST_AMPLITUDE)
+    ratio = swing / (larger := np.maximum(leakage, SMALLEST_AMPLITUDE))
     top = product >= 0.7 * product.max()
     dip = product <= max(1.2 * product.min(), float(np.quantile(product, 0.05)))
-    least, most = float(swing[top].mean()), float(leakage[dip].mean())
+    # Noise alone makes tops and dips too, so it is taken off the one and added to the other.
+    noise = float((rotation.scatter * leakage).max())
+    least, most = float((swing - noise / larger)[top].mean()), float(leakage[dip].mean())
     dipped = (ratio < ratio[top].mean()) & (product < product[top].mean())
     # The analyser's error alone moves the product by less than three times over a band.
-    deep = 3.0 * product[dip].mean() < product[top].mean()
+    deep = 3.0 * (product[dip].mean() + noise) < product[top].mean()
     if not deep or ratio[dip].mean() > 0.9 * ratio[top].mean():
         return real(np.where(dipped, np.maximum(swing, least), swing))
     rise = max(power[top].mean() - power[dip].mean(), SMALLEST_AMPLITUDE**2)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from circiso.core.arrays import SMALLEST_AMPLITUDE, Real, real, to_amplitude
+from circiso.core.arrays import SMALLEST_AMPLITUDE, Real, real, to_amplitude, to_attenuation_db
 from circiso.core.estimators.fits import Rotation
 from circiso.core.traces import ProvedLoad
 from circiso.core.uncertainty.distributions import student_factor
@@ -24,6 +24,8 @@ _FURTHEST = 1.5
 # A loss is ruled out when its mean square is this far over the best one's. That is χ² at
 # P = 0.99, if a band holds five independent readings.
 _RULED_OUT = 0.3
+# Far under the proved connections' product the swing is mostly noise, and the line is a guess.
+_WEAKEST_DB = 8.0
 
 
 class _Line(NamedTuple):
@@ -65,16 +67,30 @@ def largest_wave(line: Real) -> Real:
     return real(np.maximum(fitted.slope - fitted.slope_error, 1.0) ** -0.5)
 
 
+def without_harmonics_db(load: ProvedLoad, frequency_hz: Real, reading_db: Real) -> Real:
+    """The least isolation of a device that reads this behind sound joints.
+
+    The harmonics' power is at least what the line leaves at q = 0 beside the load's own.
+    """
+    if (line := _line_at(load, frequency_hz)) is None:
+        return reading_db
+    slopes = np.maximum([line.slope - line.slope_error, line.slope + line.slope_error], 1.0)
+    left = line.power * (1.0 - line.scatter) - slopes * line.square - 1.0 / slopes
+    harmonics = np.maximum(left.min(axis=0), 0.0) * to_amplitude(load.loss_db) ** 2
+    return to_attenuation_db(np.sqrt(np.maximum(to_amplitude(reading_db) ** 2 - harmonics, 0.0)))
+
+
 def most_loss_db(load: ProvedLoad, frequency_hz: Real, rotation: Rotation) -> float:
     """The most that a short could have read, of losses that are level over the band.
 
-    Infinity unless one of them puts every point on the line.
+    Infinity unless the connection is about as strong as the proved ones, and one of these losses
+    puts every point on the line.
     """
-    if load.line is None:
+    line, product = _line_at(load, frequency_hz), rotation.leakage * rotation.swing
+    if line is None or (product**2).mean() < line.square.mean() * to_amplitude(_WEAKEST_DB) ** 2:
         return np.inf
-    line = _Line(*(real(np.interp(frequency_hz, load.frequency_hz, row)) for row in load.line))
     passed = to_amplitude(_LOSSES_DB)[:, None] ** 2
-    beyond = (rotation.leakage * rotation.swing / passed) ** 2 - line.square
+    beyond = (product / passed) ** 2 - line.square
     power = (rotation.leakage**2 + rotation.swing**2) / passed
     # The true slope is as likely at either end of its range: the load is one of the two waves.
     missed = np.abs(power - line.power - line.slope * beyond) - line.slope_error * np.abs(beyond)
@@ -83,3 +99,9 @@ def most_loss_db(load: ProvedLoad, frequency_hz: Real, rotation: Rotation) -> fl
         return np.inf
     misfit = (off**2).mean(axis=1)
     return float(_LOSSES_DB[misfit <= misfit.min() + _RULED_OUT].max())
+
+
+def _line_at(load: ProvedLoad, frequency_hz: Real) -> _Line | None:
+    if load.line is None:
+        return None
+    return _Line(*(real(np.interp(frequency_hz, load.frequency_hz, row)) for row in load.line))

@@ -2,13 +2,18 @@
 
 import numpy as np
 
-from circiso.core.arrays import to_vswr
+from circiso.core.arrays import to_attenuation_db, to_vswr
+from circiso.core.checks.likeness import without_harmonics_db
 from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding
 from circiso.core.limits import within
-from circiso.core.result import Flag, Outcome
+from circiso.core.result import Flag, Outcome, Verdict
 from circiso.core.standard import ERROR_CLAUSE, LOAD_CLAUSE, MAX_CIRCULATOR_VSWR
 from circiso.core.traces import PairTraces
+
+_NOTABLE_DB = 1.0
+# Beyond this the figure is a small difference of two large powers.
+_MOST_TOLD_DB = 6.0
 
 
 def isolation_remarks(
@@ -34,4 +39,22 @@ def isolation_remarks(
         stray = sources.directivity + sources.outside_gamma
         if to_vswr(max(gamma - stray, 0.0)) > MAX_CIRCULATOR_VSWR:
             remarks.append(Finding.of("device_vswr_high.measured", vswr=min(to_vswr(gamma), 100.0)))
-    return outcome.pair.about(remarks)
+    return outcome.pair.about(remarks + _added_by_the_bench(outcome, traces))
+
+
+def _added_by_the_bench(outcome: Outcome, traces: PairTraces) -> list[Finding]:
+    """What proved connections have shown to cover the device's own wave."""
+    load, decided = traces.proved_load, outcome.verdict in (Verdict.PASS, Verdict.FAIL)
+    # Behind a joint that is in doubt the harmonics may be weaker too.
+    if load is None or load.line is None or not decided:
+        return []
+    own_db = without_harmonics_db(load, outcome.frequency_hz, outcome.value)
+    lowered_db, found = float(own_db.min() - outcome.value.min()), []
+    if lowered_db >= _NOTABLE_DB:
+        decisive = outcome.verdict is Verdict.FAIL and not (own_db < outcome.min).any()
+        cause = "failed" if decisive else "lowered"
+        found.append(Finding.of(f"harmonics.{cause}", lowered_db=min(lowered_db, _MOST_TOLD_DB)))
+    load_db = to_attenuation_db(load.at(outcome.frequency_hz))
+    if traces.shorted is not None and (own_db > load_db - _NOTABLE_DB).all():
+        found.append(Finding.of("under_the_load"))
+    return found

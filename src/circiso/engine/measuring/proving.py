@@ -106,7 +106,7 @@ class ProofShelf:
         return f"proved load {hashlib.sha256(self.station.encode()).hexdigest()} "
 
     def _fact(self, rig: Rig) -> Fact[_Proofs]:
-        """Another load, instrument, adapter or sweep has another fact."""
+        """Another load, instrument, adapter, sweep or power has another fact."""
         bench = rig.plan.setup.bench
         stated = bench.snapshot()
         parts = [
@@ -114,6 +114,7 @@ class ProofShelf:
             [each.identity for each in rig.instruments()],
             [bench.simulation.seed, bench.simulation.imperfect],
             [rig.frequency_hz.tolist(), rig.plan.conditions.band_hz],
+            rig.plan.setup.procedure.power_dbm,
         ]
         return Fact(self._name + hashlib.sha256(json.dumps(parts).encode()).hexdigest(), _Proofs)
 

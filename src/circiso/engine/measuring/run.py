@@ -221,7 +221,7 @@ class DeviceRun:
         (proved,) = read_proved()
         rig.notes += pair.about([Finding.of("joints_proved", value_db=value_db)])
         proving.learn(rig, shelf, self.run, proved, [first])
-        return proved
+        return replace(proved, traces=replace(proved.traces, proved_load=first.traces.proved_load))
 
     def _stops_at_fail(self) -> bool:
         """Whether the pairs ahead are left out. A corrected result may need them all."""
