@@ -121,7 +121,8 @@ def path_loss(
         return stated
     gamma = np.minimum(load.at(traces.frequency_hz), conditions.load_gamma)
     # What the proved connections lost too is the devices' own, and a short would resolve no less.
-    added_db = most_loss_db(load, traces.frequency_hz, rotation) - min(load.loss_db, own_db)
+    added_db = most_loss_db(load, traces.frequency_hz, rotation.leakage, rotation.swing)
+    added_db -= min(load.loss_db, own_db)
     added_db = added_db if added_db > tolerance_db(own_db) else 0.0
     # Behind sound joints the reading would be that much worse, but the harmonics are part of it.
     read_db = to_attenuation_db(rotation.leakage)

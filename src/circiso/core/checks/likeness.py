@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from circiso.core.arrays import SMALLEST_AMPLITUDE, Real, real, to_amplitude, to_attenuation_db
-from circiso.core.estimators.fits import Rotation
 from circiso.core.traces import ProvedLoad
 from circiso.core.uncertainty.distributions import student_factor
 
@@ -19,6 +18,8 @@ _LEAST_PROOFS = 4
 # The devices' own mismatch moves a power by this share, however well a few of them agree.
 _LEAST_SCATTER = 0.026
 _LOSSES_DB = np.arange(-10, 300) / 10.0
+# How far sound connections differ in loss.
+_ALIKE_DB = 0.5
 # In half-widths of the line's interval.
 _FURTHEST = 1.5
 # A loss is ruled out when its mean square is this far over the best one's. That is χ² at
@@ -80,22 +81,23 @@ def without_harmonics_db(load: ProvedLoad, frequency_hz: Real, reading_db: Real)
     return to_attenuation_db(np.sqrt(np.maximum(to_amplitude(reading_db) ** 2 - harmonics, 0.0)))
 
 
-def most_loss_db(load: ProvedLoad, frequency_hz: Real, rotation: Rotation) -> float:
+def most_loss_db(load: ProvedLoad, frequency_hz: Real, leakage: Real, swing: Real) -> float:
     """The most that a short could have read, of losses that are level over the band.
 
-    Infinity unless the connection is about as strong as the proved ones, and one of these losses
-    puts every point on the line.
+    Infinity unless the connection is like the proved ones: not far weaker, and with their loss
+    on the line at every point. A larger loss may put it on the line as well.
     """
-    line, product = _line_at(load, frequency_hz), rotation.leakage * rotation.swing
+    line, product = _line_at(load, frequency_hz), leakage * swing
     if line is None or (product**2).mean() < line.square.mean() * to_amplitude(_WEAKEST_DB) ** 2:
         return np.inf
     passed = to_amplitude(_LOSSES_DB)[:, None] ** 2
     beyond = (product / passed) ** 2 - line.square
-    power = (rotation.leakage**2 + rotation.swing**2) / passed
+    power = (leakage**2 + swing**2) / passed
     # The true slope is as likely at either end of its range: the load is one of the two waves.
     missed = np.abs(power - line.power - line.slope * beyond) - line.slope_error * np.abs(beyond)
     off = np.maximum(missed, 0.0) / (line.scatter * power + SMALLEST_AMPLITUDE**2)
-    if not off.max(axis=1).min() <= _FURTHEST:
+    sound = np.abs(_LOSSES_DB - load.loss_db) <= _ALIKE_DB
+    if not off[sound].max(axis=1).min(initial=np.inf) <= _FURTHEST:
         return np.inf
     misfit = (off**2).mean(axis=1)
     return float(_LOSSES_DB[misfit <= misfit.min() + _RULED_OUT].max())

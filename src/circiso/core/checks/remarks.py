@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from circiso.core.arrays import to_attenuation_db, to_vswr
-from circiso.core.checks.likeness import without_harmonics_db
+from circiso.core.arrays import to_amplitude, to_attenuation_db, to_vswr
+from circiso.core.checks.likeness import most_loss_db, without_harmonics_db
 from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding
 from circiso.core.limits import within
@@ -44,9 +44,11 @@ def isolation_remarks(
 
 def _added_by_the_bench(outcome: Outcome, traces: PairTraces) -> list[Finding]:
     """What proved connections have shown to cover the device's own wave."""
-    load, decided = traces.proved_load, outcome.verdict in (Verdict.PASS, Verdict.FAIL)
-    # Behind a joint that is in doubt the harmonics may be weaker too.
-    if load is None or load.line is None or not decided:
+    if (load := traces.proved_load) is None or outcome.extremes is None:
+        return []
+    largest, smallest = to_amplitude(outcome.extremes) / 2.0
+    # Of a connection that is unlike the proved ones, their line says nothing.
+    if most_loss_db(load, outcome.frequency_hz, largest + smallest, largest - smallest) == np.inf:
         return []
     own_db = without_harmonics_db(load, outcome.frequency_hz, outcome.value)
     lowered_db, found = float(own_db.min() - outcome.value.min()), []
