@@ -43,8 +43,12 @@ def test_a_joint_that_can_hide_in_the_swing_is_named():
 @pytest.mark.parametrize("vswr", [1.08, 1.18])
 def test_a_scalar_bench_passes_good_devices(vswr, harmonic_db):
     models = devices("scalar", 23, 27, 40, harmonic_db=harmonic_db, sliding_vswr=vswr)
-    found = [judge(each, 2, bench={"sliding_load": {"vswr": vswr}}).verdict for each in models]
+    bench = {"sliding_load": {"vswr": vswr}}
+    found = [judge(each, 2, None, bench).verdict for each in models]
+    doubted = [m for m, verdict in zip(models, found, strict=True) if verdict == "indeterminate"]
+    found += [judge(each, 2, {"prove_joints": True}, bench).verdict for each in doubted]
     assert "error" not in found
+    assert len(doubted) <= (1 if vswr == 1.08 else 4)
     # Behind the larger load, magnitudes give only a lower bound of 22 dB, which the analyser's
     # error and the harmonics can take under the limit.
     assert found.count("pass") >= (39 if vswr == 1.08 else 28)

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -39,4 +40,8 @@ def test_a_seeded_run_gives_the_json_of_the_release(kind):
         # The upgrade notes have both: a VSWR within its uncertainty of the limit is indeterminate
         # by the one guarded rule, and a loss that repeats is a failure and no fault.
         recorded = {k: v for k, v in recorded.items() if "near" not in k and k != "loose"}
-    assert list(differences(recorded, runs.documents(kind))) == []
+    found = differences(recorded, runs.documents(kind))
+    if kind == "scalar2":
+        # In the upgrade notes too: noise in a swing that is all but gone was taken for a dip.
+        found = (each for each in found if not re.match(r"/reversed/pairs/\d/zone/", each[0]))
+    assert list(found) == []

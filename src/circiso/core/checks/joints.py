@@ -171,13 +171,13 @@ def load_wave(rotation: Rotation) -> Real:
     if rotation.centre is not None:
         return swing
     product, power = leakage * swing, leakage**2 + swing**2
-    ratio = swing / (larger := np.maximum(leakage, SMALLEST_AMPLITUDE))
+    ratio = swing / np.maximum(leakage, SMALLEST_AMPLITUDE)
     top = product >= 0.7 * product.max()
     dip = product <= max(1.2 * product.min(), float(np.quantile(product, 0.05)))
-    # Noise alone makes tops and dips too, so it is taken off the one and added to the other.
+    least, most = float(swing[top].mean()), float(leakage[dip].mean())
+    # Noise alone makes dips too, so only what goes beyond it counts.
     noise = float((rotation.scatter * leakage).max())
-    least, most = float((swing - noise / larger)[top].mean()), float(leakage[dip].mean())
-    dipped = (ratio < ratio[top].mean()) & (product < product[top].mean())
+    dipped = (ratio < ratio[top].mean()) & (product + noise < product[top].mean())
     # The analyser's error alone moves the product by less than three times over a band.
     deep = 3.0 * (product[dip].mean() + noise) < product[top].mean()
     if not deep or ratio[dip].mean() > 0.9 * ratio[top].mean():
