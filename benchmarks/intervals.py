@@ -18,7 +18,7 @@ import numpy as np
 from benchmarks.benches import KINDS, load_class
 from circiso.core.evaluate import evaluate
 from circiso.core.limits import Limit
-from tests.bare_bench import BareBench
+from tests.bare_bench import SCALAR, BareBench
 from tests.judging import judge
 from tests.physics import BAND_HZ, PAIRS, decibels
 
@@ -32,6 +32,7 @@ OF_KIND = {
     "scalar": LIMITS,
     "manual": LIMITS | MATCH,
 }
+VARIANTS = {"equiripple": "vector", "filtered": "scalar", "filter stated": "scalar"}
 
 
 def rows_of(result, frequency_hz, true_wave):
@@ -50,19 +51,21 @@ def rows_of(result, frequency_hz, true_wave):
 
 
 def trial(seed, kind, method, error):
-    if kind == "simulator":
-        return simulated_trial(seed, method, error)
-    kind, equiripple = kind.replace("equiripple", "vector"), kind == "equiripple"
+    if kind.startswith("simulator"):
+        return simulated_trial(seed, method, error, scalar=kind != "simulator")
+    variant, kind = kind, VARIANTS.get(kind, kind)
     chance = np.random.default_rng([seed, KINDS.index(kind), method, 5])
     loads = load_class(seed)
     isolation_db = np.minimum(loads.limit_db + chance.uniform(-2.0, 5.0, 3), 30.0)
-    # A source's harmonics are in no budget: the manual asks for a filter.
-    own = {"bow_db": chance.uniform(0.0, 0.4), "harmonic_db": None, "range_db": 60.0}
-    own["equiripple"] = equiripple
+    own = {"bow_db": chance.uniform(0.0, 0.4), "equiripple": variant == "equiripple"}
+    bench = loads.bench_file()
+    if variant in ("filtered", "filter stated"):
+        own["harmonic_db"] = chance.uniform(60.0, 80.0)
+        bench["analyser"] = {"harmonics": 60} if variant == "filter stated" else {}
     model = loads.model(chance, seed, kind, isolation_db, error=error, datasheet=True, **own)
     limits = [{"quantity": name} | sides for name, sides in OF_KIND[kind].items()]
     product = {"min_isolation": loads.limit_db, "limits": limits}
-    result = judge(model, method, None, loads.bench_file(), product)
+    result = judge(model, method, None, bench, product)
 
     def true_wave(source, target):
         if source == target:
@@ -74,12 +77,13 @@ def trial(seed, kind, method, error):
     return rows_of(result, model.frequency_hz, true_wave)
 
 
-def simulated_trial(seed, method, error):
-    """The same on the simulator's ordinary vector bench, whose errors ripple over the band."""
+def simulated_trial(seed, method, error, scalar):
+    """The same on the simulator's ordinary bench, whose errors ripple over the band."""
     analyser = {"error": dict(zip(("offset", "slope"), error, strict=True))}
+    analyser, others = (analyser | SCALAR, {}) if scalar else (analyser, OF_KIND["vector"])
     bench = BareBench(seed, 18.0 + seed * 0.618 % 1.0 * 10.0, analyser=analyser, points=101)
     traces, conditions = bench.traces(method=method)
-    limits = [Limit(*BAND_HZ, quantity=name, **sides) for name, sides in OF_KIND["vector"].items()]
+    limits = [Limit(*BAND_HZ, quantity=name, **sides) for name, sides in others.items()]
     result = evaluate(traces, replace(conditions, limits=(*conditions.limits, *limits)))
     s = bench.world.true_s(bench.frequency_hz)
     return rows_of(result, bench.frequency_hz, lambda source, target: s[:, target - 1, source - 1])
@@ -121,7 +125,7 @@ def campaign(count, kind, method, first=FIRST_SEED):
 
 
 def main(count=4000, first=FIRST_SEED):
-    cases = list(product((*KINDS, "equiripple", "simulator"), (1, 2)))
+    cases = list(product((*KINDS, *VARIANTS, "simulator", "simulator, scalar"), (1, 2)))
     print(f"Held in %, width over the least, and truly worse: all | {' | '.join(ANALYSERS)}")
     with ProcessPoolExecutor(2) as pool:
         jobs = [
@@ -130,7 +134,7 @@ def main(count=4000, first=FIRST_SEED):
         ]
         for (kind, method), job in zip(cases, jobs, strict=True):
             for quantity, found in job.result().items():
-                print(f"{kind:10} {method} {quantity:14}", " | ".join(map(str, found)), flush=True)
+                print(f"{kind:17} {method} {quantity:14}", " | ".join(map(str, found)), flush=True)
 
 
 if __name__ == "__main__":

@@ -55,3 +55,27 @@ def test_a_leakage_under_the_loads_wave_has_no_upper_bound():
     assert found.value[middle] == pytest.approx(28.9, abs=1.0)
     assert np.isnan(found.upper[middle])
     assert found.worst.lower < 22.0 < found.worst.upper
+
+
+@pytest.mark.parametrize("kind", ["scalar", "manual"])
+@pytest.mark.parametrize("method", [1, 2])
+@pytest.mark.parametrize("depth_db", [0.0, 20.0])
+def test_the_interval_holds_a_device_that_harmonics_hide(kind, method, depth_db):
+    """Harmonics as strong as the leakage take 3 dB off the reading."""
+    quiet = {"error": (0.05, 0.0), "fixed_vswr": 1.0, "flange": 0.0, "mismatch": False}
+    model = Model(1, kind, (26, 26, 26), depth_db=depth_db, harmonic_db=26.0, **quiet)
+    worst = judge(model, method, None, {"fixed_load": {"vswr": 1.005}}).pairs[0].worst
+    assert worst.lower < worst.value < 23.1
+    assert worst.upper is None or worst.upper >= 26.0
+
+
+def test_a_null_or_the_bench_file_rules_harmonics_out():
+    def upward_db(depth_db, **analyser):
+        model = Model(1, "scalar", (24, 24, 24), 1.0, depth_db=depth_db, harmonic_db=None)
+        (outcome, *_) = judge(model, 1, None, {"analyser": analyser}).pairs
+        (term,) = [each for each in outcome.budget if each.source == "harmonics"]
+        return term.sigma * 3**0.5, term.assumed
+
+    assert upward_db(3.0)[0] > 2.0
+    assert upward_db(30.0) == (pytest.approx(0.0, abs=0.1), True)
+    assert upward_db(3.0, harmonics="60 dB") == (pytest.approx(0.0, abs=0.01), False)

@@ -116,9 +116,10 @@ def severities(run):
 
 def test_a_load_that_outweighs_the_device_is_named(tmp_path):
     specs, (run, shorts) = after_flat_devices(tmp_path, 8, 30)
-    assert (run["verdict"], shorts, severities(run)["under_the_load"]) == ("pass", 3, "note")
+    assert (run["verdict"], shorts, severities(run)["lower_bound"]) == ("pass", 3, "note")
     assert cli("export", run["run"], "--out", "traces", "--store", specs.store).status == 0
-    assert "under_the_load" in cli("analyze", "traces", "--json").codes
+    for each in (run, cli("analyze", "traces", "--json").json):
+        assert "a sliding load of lower VSWR" in str(each["findings"])
 
 
 def test_a_good_device_that_the_harmonics_fail_is_told_so(tmp_path):

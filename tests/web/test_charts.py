@@ -37,15 +37,17 @@ def test_the_limit_steps_at_a_sub_bands_own_edges():
     assert steps == [[9, 20], [9.5, 20], [9.5, 25], [10.2, 25], [10.2, 20], [11, 20]]
 
 
-def test_the_band_is_the_interval_where_it_has_both_ends():
+def test_the_band_is_the_interval_and_runs_off_the_top_in_a_null():
     conditions = replace(METHOD_1, load_gamma=0.07 / 2.07)
     traces = PairTraces(Pair(2, 1), FREQUENCY_HZ, np.array([[0.1, 0.1, 0.01]]))
     pair = evaluate_pair(traces, conditions)
-    band = named(charts.trace_chart(KIT, conditions, pair, "blue", 9e9))[""]
+    options = charts.trace_chart(KIT, conditions, pair, "blue", 9e9)
+    band = named(options)[""]
     low, high = pair[0].lower[0], pair[0].upper[0]
     assert low < 20.0 < high
-    expected = [[9, high], [10, high], [10, low], [9, low]]
-    np.testing.assert_allclose(band[:-1], expected, atol=0.01)
+    expected = [[9, high], [10, high], [11, pair[0].lower[2]], [10, low], [9, low]]
+    np.testing.assert_allclose(band[:2] + band[3:-1], expected, atol=0.01)
+    assert band[2][1] > options["yAxis"]["max"] >= 40.0
 
 
 def test_magnitudes_get_the_curve_between_formula_2s_extremes():

@@ -46,6 +46,7 @@ class ErrorSources(Stored):
     port_match: float = 0.02 / 2.02
     flange_gamma: float = 0.004
     assumed: tuple[str, ...] = ()
+    harmonics: float = 0.0
 
 
 @stores(limits.Limit, "isolation_db")

@@ -77,6 +77,7 @@ def budget_text(source: str) -> Text:
         "fixture": msg("Test fixture"),
         "pad": msg("Pad's reflection"),
         "misfit": msg("Misfit"),
+        "harmonics": msg("Harmonics, upwards only"),
         "adapters": msg("Adapters"),
         "known_load": msg("Load's calibration"),
         "paths": msg("Flange and paths"),

@@ -45,9 +45,14 @@ def rounded(point: Point, language: Language) -> tuple[str, str]:
         for error in _errors(point)
     )
     value = _shown(_value(point), language)
-    if minus == plus:
-        return value, minus if minus == "—" else f"±{minus}"
-    return value, " / ".join(e if e == "—" else s + e for s, e in (("−", minus), ("+", plus)))
+    return value, f"±{minus}" if minus == plus != "—" else signed_sides(minus, plus)
+
+
+def signed_sides(minus: str, plus: str) -> str:
+    """The two sides of an error. One that does not exist is a dash, and gets no sign."""
+    if minus == plus == "—":
+        return minus
+    return " / ".join(e if e == "—" else s + e for s, e in (("−", minus), ("+", plus)))
 
 
 def two_digits(uncertainty: float, language: Language) -> str:

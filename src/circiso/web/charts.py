@@ -28,6 +28,8 @@ _TUNING_POINTS = 120
 _ZOOM_POINTS = 20_000
 # A null in mid-band would flatten what happens near the limit.
 _SHOWN_ABOVE_LIMIT_DB = 30.0
+# An isolation with no upper bound is shaded to the top.
+_OFF_THE_SCALE_DB = 1e3
 
 
 def chart(options: Options, classes: str = "") -> ui.echart:
@@ -140,7 +142,8 @@ def trace_chart(
     frequency_ghz, series, curves = pair.frequency_hz / 1e9, [], []
     names: list[Words] = [pair.pair.label, msg("load-corrected")]
     for name, result, shade in zip(names, outcomes, (colour, "#263238"), strict=False):
-        band = _band(frequency_ghz, result.lower, result.upper)
+        upper_db = np.nan_to_num(result.upper, nan=_OFF_THE_SCALE_DB)
+        band = _band(frequency_ghz, result.lower, upper_db)
         data = points(frequency_ghz, result.value)
         series.append(backdrop(line("", band, shade, width=0), 0.18))
         series.append(line(kit(name), data, shade) | {"showSymbol": len(data) < 20})
@@ -245,7 +248,7 @@ def pair_colour(index: int) -> str:
 
 
 def _band(x: Real, low: Real, high: Real) -> list[object]:
-    """Out along the upper edge and back along the lower, with a gap where no error exists."""
+    """Out along the upper edge and back along the lower, with a gap where either is unknown."""
     known = np.flatnonzero(np.isfinite(low + high))
     outline: list[object] = []
     for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):

@@ -64,6 +64,7 @@ def _of_the_bench() -> dict[str, Text]:
         "source": msg("Generator"),
         "calibration_life": msg("A through holds for"),
         "max_through_loss": msg("A through loses at most"),
+        "harmonics": msg("Harmonics lie under the carrier by"),
         "range": msg("End of the meter's scale"),
         "fixed_load": msg("Fixed load, for method 1"),
         "sliding_load": msg("Sliding load, for method 2"),

@@ -147,7 +147,7 @@ def _applies(field: SpecField, place: Place, data: dict[str, Any]) -> bool:
     return {
         "source": scalar or not (profile or by_eye),
         "range": by_eye,
-        **dict.fromkeys(("calibration_life", "max_through_loss"), not vector),
+        **dict.fromkeys(("calibration_life", "max_through_loss", "harmonics"), not vector),
         **dict.fromkeys(("directivity", "port_match", "noise", "ports"), vector),
         **dict.fromkeys(("recall", "fixturing", "on_doubt"), vector and driver != FOLDER),
     }.get(key, True)

@@ -60,6 +60,7 @@ def _shown(terminal: Terminal, value: float | None, spec: str = ".3f") -> str:
 def _show_budget(terminal: Terminal, budget: Mapping[str, Any], probability: float | None) -> None:
     from circiso.cli.tables import show_table
     from circiso.record.terms import source_text, term_text
+    from circiso.record.words import signed_sides
 
     rows = [(term_text(name), _shown(terminal, value)) for name, value in budget["terms"].items()]
     show_table(terminal, [msg("Term"), msg("Value")], rows)
@@ -70,11 +71,9 @@ def _show_budget(terminal: Terminal, budget: Mapping[str, Any], probability: flo
         else msg("Error at P = {probability:g}", probability=probability)
     )
     text = msg(
-        "{title}: −{minus} / +{plus} dB. The largest part, {share:.0f} % of the variance: "
-        "{source}.",
+        "{title}: {error} dB. The largest part, {share:.0f} % of the variance: {source}.",
         title=title,
-        minus=_shown(terminal, budget["error_minus_db"]),
-        plus=_shown(terminal, budget["error_plus_db"]),
+        error=signed_sides(*(_shown(terminal, budget[f"error_{s}_db"]) for s in ("minus", "plus"))),
         share=100.0 * budget["variance_shares"][budget["dominant"]],
         source=source_text(budget["dominant"]),
     )

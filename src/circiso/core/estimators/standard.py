@@ -4,16 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from circiso.core.arrays import Mask, Real, to_attenuation_db
+from circiso.core.arrays import Mask, Real, real, to_attenuation_db
 from circiso.core.checks import evidence, joints
 from circiso.core.conditions import Conditions
 from circiso.core.estimate import Estimate, Part, Reading
 from circiso.core.estimators.fits import Rotation, resolve_rotation
 from circiso.core.quantities.isolation import QUANTITY as ISOLATION
-from circiso.core.result import Basis, Flag, Flags, forced_verdict
+from circiso.core.result import Basis, Flag, Flags, Term, forced_verdict
 from circiso.core.standard import HIGHEST_ISOLATION_DB, load_class_db
 from circiso.core.traces import PairTraces
 from circiso.core.uncertainty.guard_band import IsolationError
+from circiso.core.uncertainty.harmonics import HARMONICS, MOST_TAKEN_DB, without_harmonics
 from circiso.core.uncertainty.terms import leakage_terms
 
 # How far a wave that is level may seem to change over a band.
@@ -41,9 +42,10 @@ def by_the_standard(
     rule = conditions.probability, conditions.sources.analyser_slope
     reading = Reading(traces.pair, basis, traces.frequency_hz, leakage, terms, *rule)
     estimate = ISOLATION.estimate(reading)
+    if not traces.is_complex:
+        estimate = _of_magnitudes(estimate, traces, rotation, conditions)
     return replace(
         estimate,
-        upper=np.where(_may_be_the_load(rotation, conditions), np.nan, estimate.upper),
         findings=tuple(traces.pair.about(findings)),
         stated=IsolationError(traces, conditions, rotation, loss, further),
         flags=_flags(traces, estimate.value, rotation, conditions),
@@ -51,14 +53,30 @@ def by_the_standard(
     )
 
 
-def _may_be_the_load(rotation: Rotation | None, conditions: Conditions) -> Mask | bool:
+def _of_magnitudes(
+    estimate: Estimate, traces: PairTraces, rotation: Rotation | None, conditions: Conditions
+) -> Estimate:
+    """With the upper bound raised for what else may have reached the detector."""
+    readings, sources = real(np.abs(traces.transmission)), conditions.sources
+    extremes = readings[[0, 0]] if rotation is None else real([rotation.largest, rotation.smallest])
+    own, swing = without_harmonics(extremes, readings, sources.harmonics)
+    raised_db = np.clip(to_attenuation_db(own) - estimate.value, 0.0, MOST_TAKEN_DB)
+    unbounded = raised_db == MOST_TAKEN_DB
+    if rotation is not None:
+        unbounded |= _may_be_the_load(own, swing, conditions)
+    term = Term(HARMONICS, "uniform", raised_db / np.sqrt(3.0), HARMONICS in sources.assumed)
+    return replace(
+        estimate,
+        upper=np.where(unbounded, np.nan, estimate.upper + raised_db),
+        terms=(*estimate.terms, term) if sources.harmonics else estimate.terms,
+    )
+
+
+def _may_be_the_load(leakage: Real, swing: Real, conditions: Conditions) -> Mask:
     """Where the larger of two waves without phases, which is the result, may not be the device's.
 
     The load's wave is level. It may be the larger where that is least, or where the smaller dips.
     """
-    if rotation is None or rotation.centre is not None:
-        return False
-    leakage, swing = rotation.leakage, rotation.swing
     top = (leakage * swing).argmax()
     dips = _LEVEL * swing * leakage[top] < swing[top] * leakage
     return np.asarray(

@@ -33,6 +33,8 @@ class ErrorSources:
     # flange reflects, rms.
     port_match: float = to_gamma(1.02)
     flange_gamma: float = 0.004
+    # The largest amplitude of a source's harmonics at a broadband detector.
+    harmonics: float = 0.0
     # The sources of the budget on which the bench file is silent.
     assumed: tuple[str, ...] = (
         "analyser",

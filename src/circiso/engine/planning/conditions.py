@@ -7,6 +7,7 @@ from circiso.core.conditions import EDITION, Conditions, CorrectedRule
 from circiso.core.text import msg
 from circiso.core.topology import Topology
 from circiso.core.uncertainty.annex_a import ErrorSources
+from circiso.core.uncertainty.harmonics import HARMONICS
 from circiso.errors import InputError
 from circiso.files.fixture import read_fixture
 from circiso.specs.bench import Bench
@@ -109,6 +110,7 @@ def error_sources(bench: Bench) -> ErrorSources:
         "fixture": bench.fixture is None or "reflection_error" in bench.fixture.model_fields_set,
         "flange": "flange_gamma" in bench.adapters.model_fields_set,
         "pad": short is None or "residual_vswr" in short.model_fields_set,
+        HARMONICS: analyser.is_vector or analyser.harmonics_db is not None,
     }
     return ErrorSources(
         analyser_offset_db=analyser.error.offset_db,
@@ -121,5 +123,6 @@ def error_sources(bench: Bench) -> ErrorSources:
         noise_db=analyser.noise_db,
         port_match=analyser.directivity if analyser.port_match is None else analyser.port_match,
         flange_gamma=bench.adapters.flange_gamma,
+        harmonics=0.0 if analyser.is_vector else float(to_amplitude(analyser.least_harmonics_db)),
         assumed=tuple(source for source, given in stated.items() if not given),
     )

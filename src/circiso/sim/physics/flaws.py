@@ -6,7 +6,8 @@ from circiso.core.arrays import Complex, Real
 from circiso.sim.physics.device import mismatched
 from circiso.specs.bench import Bench
 
-_HARMONIC_DBC = -20.0
+# Far above its band a circulator hardly isolates.
+_HARMONIC_LOSS_DB = 5.0, 15.0
 # That of A.2.5, for adapters whose VSWR the bench file does not give.
 _ADAPTER_GAMMA = 0.13
 
@@ -24,8 +25,8 @@ class Flaws:
         self._delay_s = chance.uniform(0.3e-9, 1.5e-9, 3)
         self._flange_gamma = bench.adapters.flange_gamma
         self._flanges = np.zeros(joints, dtype=complex)
-        # Far above its band a circulator hardly isolates.
-        self._harmonic_loss_db = chance.uniform(5.0, 15.0)
+        self._harmonic_dbc = _HARMONIC_LOSS_DB[0] - bench.analyser.least_harmonics_db
+        self._harmonic_loss_db = chance.uniform(*_HARMONIC_LOSS_DB)
 
     def reconnect(self, route: str | None) -> None:
         """Undo and tighten the joints: the source's, the detector's and each load's.
@@ -51,7 +52,7 @@ class Flaws:
         echo = (1.0 - s[:, 0, 0] * source) * (1.0 - s[:, 1, 1] * detector)
         wave = s[:, 1, 0] / (echo - s[:, 0, 1] * s[:, 1, 0] * source * detector)
         # The detector is broadband, so it adds the harmonic's power, if anything is connected.
-        level_db = _HARMONIC_DBC - (0.0 if through else self._harmonic_loss_db)
+        level_db = self._harmonic_dbc - (0.0 if through else self._harmonic_loss_db)
         reach = np.maximum(np.abs(s[:, 0, 1]), np.abs(s[:, 1, 0]))
         s[:, 1, 0] = np.hypot(np.abs(wave), reach * 10.0 ** (level_db / 20.0))
         return np.asarray(s)

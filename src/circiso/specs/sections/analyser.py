@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from circiso.core.text import msg
 from circiso.core.uncertainty.annex_a import ErrorSources
+from circiso.core.uncertainty.harmonics import USUAL_DB
 from circiso.specs.base import Label, Spec
 from circiso.specs.sections.equipment import MANUAL, Remote
 from circiso.specs.units import DECIBEL, Decibels, Gamma, InvalidValueError, Number, Seconds
@@ -66,6 +67,9 @@ class Analyser(Remote):
     max_through_loss_db: Decibels = Field(default=15.0, alias="max_through_loss")
     """Scalar: the most that a through may lose between the procedure's `power` and the detector.
     Raise it by the loss of any pad or coupler."""
+    harmonics_db: Decibels | None = Field(default=None, alias="harmonics")
+    """Scalar or by eye: how far the source's harmonics lie under the carrier, at least, behind any
+    filter and the device. 25 dB unless given."""
     range_db: Decibels | None = Field(default=None, alias="range")
     """By eye: the end of the meter's scale, which is the bench's floor. Without it method 1 takes
     40 dB, or the largest reading if that is more."""
@@ -73,6 +77,10 @@ class Analyser(Remote):
     @property
     def is_vector(self) -> bool:
         return self.source is None and self.driver != MANUAL
+
+    @property
+    def least_harmonics_db(self) -> float:
+        return USUAL_DB if self.harmonics_db is None else self.harmonics_db
 
     @model_validator(mode="after")
     def _different_ports(self) -> Self:

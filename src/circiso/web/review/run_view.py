@@ -21,7 +21,7 @@ from circiso.record.rows import (
 from circiso.record.run import Run
 from circiso.record.standing import Standing
 from circiso.record.terms import doubt_text, term_text
-from circiso.record.words import as_stated, rounded, two_digits
+from circiso.record.words import as_stated, rounded, signed_sides, two_digits
 from circiso.reports.budgets import budget_blocks, guard_band_blocks, too_wide
 from circiso.reports.layout import Note, Table
 from circiso.reports.scope import claims
@@ -161,8 +161,8 @@ class _Explorer:
             slider.props["aria-label"] = kit(msg("Frequency, GHz"))
             self._reading = Region("reading")
             legend = msg(
-                "A click or the slider chooses a frequency; the wheel zooms. The error is shaded "
-                "where one exists."
+                "A click or the slider chooses a frequency; the wheel zooms. The interval is "
+                "shaded, to the top where it has no upper bound."
             )
             kit.text(legend, "caption")
         self._rotation = None
@@ -226,7 +226,7 @@ class _Explorer:
         sides_db = float(budget.minus_db), float(budget.plus_db)
         minus, plus = (two_digits(side_db, kit.language) for side_db in sides_db)
         name = doubt_text("ratio" if derived else "method")
-        text = msg("{name}: −{minus} / +{plus} dB", name=name, minus=minus, plus=plus)
+        text = msg("{name}: {error} dB", name=name, error=signed_sides(minus, plus))
         kit.text(text, "strong")
         if conditions.method == 2 and not derived:
             kit.text(msg("Here α_min and α_max are calculated from the load's VSWR."), "caption")

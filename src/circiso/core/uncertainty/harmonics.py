@@ -1,0 +1,21 @@
+"""A broadband detector adds the power of the source's harmonics, so a device only reads worse."""
+
+import numpy as np
+
+from circiso.core.arrays import Real, real
+
+HARMONICS = "harmonics"
+# −20 dBc, of which a circulator takes 5 dB.
+USUAL_DB = 25.0
+# Beyond this the device's wave is a small difference of two large powers, and may be none.
+MOST_TAKEN_DB = 10.0
+
+
+def without_harmonics(extremes: Real, readings: Real, most: float) -> tuple[Real, Real]:
+    """Formula (2) and its swing from the largest and smallest amplitudes, less the most harmonics.
+
+    They are taken as level over the band, and so as no larger than the least of all `readings`.
+    """
+    power = min(most, float(readings.min())) ** 2
+    largest, smallest = np.sqrt(np.maximum(extremes**2 - power, 0.0))
+    return real(largest + smallest) / 2.0, real(largest - smallest) / 2.0
