@@ -78,4 +78,5 @@ def test_a_null_or_the_bench_file_rules_harmonics_out():
 
     assert upward_db(3.0)[0] > 2.0
     assert upward_db(30.0) == (pytest.approx(0.0, abs=0.1), True)
-    assert upward_db(3.0, harmonics="60 dB") == (pytest.approx(0.0, abs=0.01), False)
+    for typed in ("60 dB", "-60 dBc", "−60 дБн"):
+        assert upward_db(3.0, harmonics=typed) == (pytest.approx(0.0, abs=0.01), False)

@@ -67,6 +67,7 @@ HERTZ = Unit(
     _scales({"1": "Hz|Гц", "1e3": "kHz|кГц", "1e6": "MHz|МГц", "1e9": "GHz|ГГц"}),
 )
 DECIBEL = Unit("dB", "20 dB", _scales({"1": "|dB|дБ"}))
+DBC = Unit("dB", "-40 dBc", _scales({"1": "|dB|дБ|dBc|дБн"}))
 DBM = Unit("dBm", "-10 dBm", _scales({"1": "|dBm|дБм"}))
 MILLIMETRE = Unit(
     "mm", "50 mm", _scales({"1": "|mm|мм", "1e-3": "um|µm|мкм", "10": "cm|см", "1e3": "m|м"})
@@ -148,6 +149,14 @@ Frequency = Annotated[
 ]
 Decibels = Annotated[
     float, BeforeValidator(DECIBEL.parse), PlainSerializer(DECIBEL.show), Field(ge=0.0, le=200.0)
+]
+# Data sheets give it with either sign.
+UnderCarrier = Annotated[
+    float,
+    BeforeValidator(DBC.parse),
+    AfterValidator(lambda level_db: abs(level_db)),
+    PlainSerializer(DBC.show),
+    Field(le=200.0),
 ]
 Dbm = Annotated[
     float, BeforeValidator(DBM.parse), PlainSerializer(DBM.show), Field(ge=-100.0, le=30.0)

@@ -21,7 +21,7 @@ from circiso.specs.base import folded
 from circiso.specs.bench import Bench
 from circiso.specs.profile import FOLDER
 from circiso.specs.sections.equipment import MANUAL, SIMULATED
-from circiso.specs.units import DBM, DECIBEL, NUMBER, parse_date, parse_frequency_hz
+from circiso.specs.units import DBC, DBM, DECIBEL, NUMBER, parse_date, parse_frequency_hz
 from circiso.specs.yaml_document import Place
 
 # No verification holds for longer.
@@ -37,6 +37,7 @@ _USUAL: dict[Place, tuple[Callable[[Any], float], float, float]] = {
     ("adapters", "loss"): (DECIBEL.parse, 0.0, 10.0),
     ("error", "offset"): (DECIBEL.parse, 0.005, 3.0),
     ("error", "slope"): (NUMBER.parse, 0.0, 0.2),
+    ("harmonics",): (lambda typed: abs(DBC.parse(typed)), 10.0, 120.0),
     ("min_isolation",): (DECIBEL.parse, 10.0, 60.0),
     ("max_vswr",): (NUMBER.parse, 1.0, 3.0),
     ("insertion_loss",): (DECIBEL.parse, 0.05, 5.0),

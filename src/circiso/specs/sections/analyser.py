@@ -9,7 +9,15 @@ from circiso.core.uncertainty.annex_a import ErrorSources
 from circiso.core.uncertainty.harmonics import USUAL_DB
 from circiso.specs.base import Label, Spec
 from circiso.specs.sections.equipment import MANUAL, Remote
-from circiso.specs.units import DECIBEL, Decibels, Gamma, InvalidValueError, Number, Seconds
+from circiso.specs.units import (
+    DECIBEL,
+    Decibels,
+    Gamma,
+    InvalidValueError,
+    Number,
+    Seconds,
+    UnderCarrier,
+)
 
 Port = Annotated[int, Field(ge=1, le=9)]
 
@@ -67,7 +75,7 @@ class Analyser(Remote):
     max_through_loss_db: Decibels = Field(default=15.0, alias="max_through_loss")
     """Scalar: the most that a through may lose between the procedure's `power` and the detector.
     Raise it by the loss of any pad or coupler."""
-    harmonics_db: Decibels | None = Field(default=None, alias="harmonics")
+    harmonics_db: UnderCarrier | None = Field(default=None, alias="harmonics")
     """Scalar or by eye: how far the source's harmonics lie under the carrier, at least, behind any
     filter and the device. 25 dB unless given."""
     range_db: Decibels | None = Field(default=None, alias="range")
