@@ -1,6 +1,7 @@
 """The engineer's views in Chromium."""
 
 import json
+import re
 from datetime import date, timedelta
 
 import numpy as np
@@ -36,6 +37,8 @@ def test_from_a_search_to_a_runs_circle_and_budget(server, open_tab, tmp_path):
     x, y = chart.evaluate("shown => getElement(shown).chart.convertToPixel('grid', [9.25, 25])")
     chart.click(position={"x": x, "y": y})
     expect(tab(".reading")).to_contain_text("9.25 GHz")
+    # What is shaded is told in figures, and Annex A's error only under its own name.
+    expect(tab(".reading")).to_contain_text(re.compile(r"GHz: [\d.]+ dB, interval [\d.]+ … "))
     pair = run["pairs"][1]
     isolation_db, error_db = pair["isolation_db"][10], pair["error_minus_db"][10]
     shown = two_digits(error_db, "en")

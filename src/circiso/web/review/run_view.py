@@ -21,7 +21,7 @@ from circiso.record.rows import (
 from circiso.record.run import Run
 from circiso.record.standing import Standing
 from circiso.record.terms import doubt_text, term_text
-from circiso.record.words import as_stated, rounded, signed_sides, two_digits
+from circiso.record.words import rounded, rounded_interval, signed_sides, two_digits
 from circiso.reports.budgets import budget_blocks, guard_band_blocks, too_wide
 from circiso.reports.layout import Note, Table
 from circiso.reports.scope import claims
@@ -198,11 +198,12 @@ class _Explorer:
     def _values(self, index: int) -> None:
         kit, pair = self._kit, self._pair
         for each in self._shown:
-            value, error = rounded(as_stated(each.point(index)), kit.language)
+            value, _ = rounded(point := each.point(index), kit.language)
+            ends = rounded_interval(point, kit.language)
             name = (
                 frequency_text(pair.frequency_hz[index]) if each is pair else msg("load-corrected")
             )
-            text = msg("{name}: {value} dB, error {error}", name=name, value=value, error=error)
+            text = msg("{name}: {value} dB, interval {ends}", name=name, value=value, ends=ends)
             kit.text(text, "strong" if each is pair else "")
         if pair.extremes is not None:
             least, most = pair.extremes[:, index]

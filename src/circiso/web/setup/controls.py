@@ -11,6 +11,7 @@ from circiso.app.lab.draft import bundled_profiles
 from circiso.core.arrays import to_attenuation_db
 from circiso.core.quantities import quantities
 from circiso.core.text import Text, frequency_text, msg
+from circiso.core.uncertainty.harmonics import USUAL_DB
 from circiso.specs import units
 from circiso.specs.base import folded
 from circiso.specs.fields import SpecField
@@ -108,6 +109,7 @@ def _placeholder(kit: Kit, field: SpecField, default: Any) -> Words:
         "verified_until": msg("YYYY-MM-DD"),
         "waveguide": msg("such as 23x10 or WR90"),
         "port_match": msg("such as 46 dB"),
+        "harmonics": kit.number(USUAL_DB, "g"),
         "calcheck_life": msg("such as 12 h"),
         "pair": "2-1",
         "pairs": "2-1; 1-3",
