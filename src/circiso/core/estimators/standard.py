@@ -59,7 +59,7 @@ def _of_magnitudes(
     """With the upper bound raised for what else may have reached the detector."""
     readings, sources = real(np.abs(traces.transmission)), conditions.sources
     extremes = readings[[0, 0]] if rotation is None else real([rotation.largest, rotation.smallest])
-    own, swing = without_harmonics(extremes, readings, sources.harmonics)
+    own, swing = without_harmonics(extremes, readings, sources)
     raised_db = np.clip(to_attenuation_db(own) - estimate.value, 0.0, MOST_TAKEN_DB)
     unbounded = raised_db == MOST_TAKEN_DB
     if rotation is not None:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from circiso.core.arrays import Real, real
+from circiso.core.arrays import Real, real, to_amplitude, to_attenuation_db
+from circiso.core.uncertainty.annex_a import ErrorSources
 
 HARMONICS = "harmonics"
 # −20 dBc, of which a circulator takes 5 dB.
@@ -11,11 +12,14 @@ USUAL_DB = 25.0
 MOST_TAKEN_DB = 10.0
 
 
-def without_harmonics(extremes: Real, readings: Real, most: float) -> tuple[Real, Real]:
+def without_harmonics(extremes: Real, readings: Real, sources: ErrorSources) -> tuple[Real, Real]:
     """Formula (2) and its swing from the largest and smallest amplitudes, less the most harmonics.
 
     They are taken as level over the band, and so as no larger than the least of all `readings`.
     """
-    power = min(most, float(readings.min())) ** 2
+    deepest_db = to_attenuation_db(readings.min())
+    # That reading was picked for being low, and gets the analyser's standard uncertainty back.
+    deepest_db -= sources.analyser_error_db(deepest_db) / np.sqrt(3.0)
+    power = min(sources.harmonics, float(to_amplitude(deepest_db))) ** 2
     largest, smallest = np.sqrt(np.maximum(extremes**2 - power, 0.0))
     return real(largest + smallest) / 2.0, real(largest - smallest) / 2.0
