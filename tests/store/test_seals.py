@@ -10,7 +10,6 @@ import pytest
 import sqlalchemy as sa
 from alembic import command, config
 from openpyxl import load_workbook
-from pypdf import PdfReader
 
 import circiso
 from circiso.core.result import Verdict
@@ -18,6 +17,7 @@ from circiso.record.fingerprint import readings_of
 from circiso.store import schema
 from circiso.store.bundle import read_bundle
 from circiso.store.store import Store
+from tests.reports import made
 from tests.store.engines import execute, outside, unguard
 from tests.store.lots import lot_cli, quick_specs
 from tests.store.make_fixture import FORMATS
@@ -71,7 +71,7 @@ def test_an_edit_is_named_and_passes_no_device(retested, location, edit):
         ]
         assert "RECORD ALTERED" in cells
         assert "RECORD ALTERED" in Path("lot.csv").read_text(encoding="utf-8")
-        assert "RECORD ALTERED" in " ".join(p.extract_text() for p in PdfReader("lot.pdf").pages)
+        assert "RECORD ALTERED" in made.words(Path("lot.pdf").read_bytes())
 
 
 def test_a_run_removed_with_its_seals_breaks_the_chain(retested, location):
