@@ -1,4 +1,4 @@
-"""The tables of GOST R 71433-2024 and its formula (1). Formula (2) is in `fits`."""
+"""The tables of GOST R 71433-2024 and its formulas (1) and (2)."""
 
 from typing import Literal
 
@@ -51,6 +51,11 @@ def stated_error_db(method: int, isolation_db: float) -> tuple[float, float] | N
 def without_adapter_loss_db(reading_db: ArrayLike, loss_db: float) -> Real:
     """Formula (1)."""
     return real(reading_db) - loss_db
+
+
+def leakage_and_swing(largest: Real, smallest: Real) -> tuple[Real, Real]:
+    """Formula (2) in amplitudes, and the swing around it."""
+    return (largest + smallest) / 2.0, (largest - smallest) / 2.0
 
 
 def allowed_loss_error_db(loss_db: float) -> float:

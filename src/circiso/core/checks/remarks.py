@@ -8,7 +8,7 @@ from circiso.core.conditions import Conditions
 from circiso.core.findings import Finding
 from circiso.core.limits import within
 from circiso.core.result import Flag, Outcome, Verdict
-from circiso.core.standard import ERROR_CLAUSE, LOAD_CLAUSE, MAX_CIRCULATOR_VSWR
+from circiso.core.standard import ERROR_CLAUSE, LOAD_CLAUSE, MAX_CIRCULATOR_VSWR, leakage_and_swing
 from circiso.core.traces import PairTraces, ProvedLoad
 from circiso.core.uncertainty.harmonics import MOST_TAKEN_DB
 
@@ -52,8 +52,8 @@ def _by_the_proofs_db(outcome: Outcome, load: ProvedLoad | None) -> Real | None:
     """The values without the harmonics that proved connections show, if this one is like them."""
     if load is None or outcome.extremes is None:
         return None
-    largest, smallest = to_amplitude(outcome.extremes) / 2.0
-    if most_loss_db(load, outcome.frequency_hz, largest + smallest, largest - smallest) == np.inf:
+    leakage, swing = leakage_and_swing(*to_amplitude(outcome.extremes))
+    if most_loss_db(load, outcome.frequency_hz, leakage, swing) == np.inf:
         return None
     return without_harmonics_db(load, outcome.frequency_hz, outcome.value)
 

@@ -7,6 +7,7 @@ import numpy as np
 from circiso.core.arrays import SMALLEST_AMPLITUDE, Complex, Real, Wave, real, to_power
 from circiso.core.conditions import Conditions
 from circiso.core.positions import lagging, load_phase_rad
+from circiso.core.standard import leakage_and_swing
 from circiso.core.traces import PairTraces
 
 # Keeps the normal equations solvable when nothing moved; the checks then report that.
@@ -140,11 +141,10 @@ def _line_terms(waves: Wave, phase_rad: Real, basis: Real) -> Real:
 
 
 def _extremes(waves: Wave) -> Rotation:
-    """Formula (2) in amplitudes, and the swing around it."""
     magnitudes = np.abs(waves)
     largest, smallest = magnitudes.max(axis=0), magnitudes.min(axis=0)
-    leakage, swing, none = (largest + smallest) / 2.0, (largest - smallest) / 2.0, 0.0 * largest
-    return Rotation(leakage, swing, largest, smallest, none, none)
+    none = 0.0 * largest
+    return Rotation(*leakage_and_swing(largest, smallest), largest, smallest, none, none)
 
 
 def _smooth_extremes(magnitudes: Real) -> Rotation:
@@ -215,5 +215,5 @@ def _power_curve(magnitudes: Real, phase_rad: Real) -> Rotation:
     largest, smallest = (np.sqrt(np.maximum(a + sign * depth, 0.0)) for sign in (1.0, -1.0))
     terms = np.stack([a, b, c])
     scatter = np.sqrt(((magnitudes - _magnitudes(terms, phasor)) ** 2).mean(axis=0))
-    fit = _fitted((largest + smallest) / 2.0, (largest - smallest) / 2.0, scatter)
+    fit = _fitted(*leakage_and_swing(largest, smallest), scatter)
     return replace(fit, phase_rad=phase_rad, power_terms=terms)

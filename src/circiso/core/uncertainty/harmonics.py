@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from circiso.core.arrays import Real, real, to_amplitude, to_attenuation_db
+from circiso.core.arrays import Real, to_amplitude, to_attenuation_db
+from circiso.core.standard import leakage_and_swing
 from circiso.core.uncertainty.annex_a import ErrorSources
 
 HARMONICS = "harmonics"
@@ -21,5 +22,4 @@ def without_harmonics(extremes: Real, readings: Real, sources: ErrorSources) -> 
     # That reading was picked for being low, and gets the analyser's standard uncertainty back.
     deepest_db -= sources.analyser_error_db(deepest_db) / np.sqrt(3.0)
     power = min(sources.harmonics, float(to_amplitude(deepest_db))) ** 2
-    largest, smallest = np.sqrt(np.maximum(extremes**2 - power, 0.0))
-    return real(largest + smallest) / 2.0, real(largest - smallest) / 2.0
+    return leakage_and_swing(*np.sqrt(np.maximum(extremes**2 - power, 0.0)))

@@ -9,6 +9,7 @@ from circiso.core.estimators.fits import resolve_rotation
 from circiso.core.evaluate import in_band_traces
 from circiso.core.findings import Finding, Severity, having
 from circiso.core.limits import within
+from circiso.core.standard import leakage_and_swing
 from circiso.core.text import band_text, frequency_text, msg
 from circiso.core.traces import PairTraces
 from circiso.errors import InputError, SetupError
@@ -112,8 +113,8 @@ def _unseen_turn(traces: PairTraces, conditions: Conditions) -> list[Finding]:
         return []
     magnitudes: Real = np.abs(traces.transmission)
     largest, smallest, gamma = magnitudes.max(axis=0), magnitudes.min(axis=0), conditions.load_gamma
-    leakage = (largest + smallest) / 2.0
-    short = (leakage > gamma) & (largest - smallest < 2.0 * _FULL_SWING * gamma)
+    leakage, swing = leakage_and_swing(largest, smallest)
+    short = (leakage > gamma) & (swing < _FULL_SWING * gamma)
     # Whatever the phases were, the leakage is at most the smallest reading plus the load's wave.
     allowed = to_amplitude(conditions.limit_db(traces.frequency_hz, traces.pair))
     hiding = short & (smallest + gamma > allowed)
