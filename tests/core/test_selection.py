@@ -7,6 +7,8 @@ from circiso.core.estimate import Reading
 from circiso.core.quantities import quantities
 from circiso.core.result import Term
 from circiso.core.traces import Pair
+from circiso.core.uncertainty.annex_a import ErrorSources
+from circiso.core.uncertainty.harmonics import without_harmonics
 from tests.judging import judge
 from tests.physics import Model, decibels
 
@@ -80,3 +82,13 @@ def test_a_null_or_the_bench_file_rules_harmonics_out():
     assert upward_db(30.0) == (pytest.approx(0.0, abs=0.1), True)
     for typed in ("60 dB", "-60 dBc", "−60 дБн"):
         assert upward_db(3.0, harmonics=typed) == (pytest.approx(0.0, abs=0.01), False)
+
+
+@pytest.mark.parametrize("adapters_db", [0.0, 6.0])
+def test_the_harmonics_bound_takes_the_analysers_error_at_its_own_reading(adapters_db):
+    """By (A.3), a null of 40 dB is read with the error of 40 dB plus the adapters' loss."""
+    readings = np.array([[0.1, 0.01]])
+    sources = ErrorSources(0.5, 0.05, adapter_loss_db=adapters_db, harmonics=1.0)
+    power = 10 ** (-(40.0 - (0.5 + 0.05 * (40.0 + adapters_db)) / 3**0.5) / 10)
+    own, _ = without_harmonics(readings[[0, 0]], readings, sources)
+    assert own[0] == pytest.approx((0.01 - power) ** 0.5)

@@ -20,6 +20,6 @@ def without_harmonics(extremes: Real, readings: Real, sources: ErrorSources) -> 
     """
     deepest_db = to_attenuation_db(readings.min())
     # That reading was picked for being low, and gets the analyser's standard uncertainty back.
-    deepest_db -= sources.analyser_error_db(deepest_db) / np.sqrt(3.0)
+    deepest_db -= sources.analyser_sigma_db(deepest_db)
     power = min(sources.harmonics, float(to_amplitude(deepest_db))) ** 2
     return leakage_and_swing(*np.sqrt(np.maximum(extremes**2 - power, 0.0)))
